@@ -1,0 +1,1 @@
+"""Spawning biomass by the daily egg production method (DEPM)."""
