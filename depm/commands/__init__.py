@@ -1,0 +1,19 @@
+"""The `depm` command. Command `x` is the function `x` in the module `x` beside this one."""
+
+from collections.abc import Sequence
+
+from depm.terminal import build_app, run_app
+
+COMMANDS = {
+    "biomass": "Spawning biomass and its uncertainty from a table of survey parameters.",
+    "estimate": "Spawning biomass from raw egg and adult survey tables.",
+    "production": "Daily egg production and egg mortality from cohort densities.",
+    "area": "Survey and spawning areas from station positions.",
+    "simulate": "Simulate surveys and measure how well the estimators do.",
+}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command, and give its exit status: 0 done, 2 bad input, 3 not converged."""
+    description = "Spawning biomass by the daily egg production method."
+    return run_app(build_app("depm", description, COMMANDS), arguments)

@@ -1,0 +1,1 @@
+"""Reading tables and settings, and writing results."""

@@ -1,0 +1,67 @@
+"""What a report is made of. All text is plain text, never markup."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+
+
+@dataclass(frozen=True)
+class Notice:
+    text: str
+    level: Literal["good", "info", "warning", "failure"] = "info"
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Headline figures, each (label, value) or (label, value, note)."""
+
+    items: Sequence[Sequence[Any]]
+
+
+@dataclass(frozen=True)
+class Table:
+    """A frame without its index. `formats` gives a column a format such as ".1%"."""
+
+    frame: "pd.DataFrame"
+    caption: str = ""
+    formats: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A figure, or one already rendered as PNG. It is also saved as figures/<name>.png."""
+
+    name: str
+    figure: "Figure | bytes"
+    caption: str = ""
+
+
+Block = Heading | Paragraph | Notice | Facts | Table | Chart
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    sections: Sequence[Section]
+    subtitle: str = ""
+    simulated: bool = False

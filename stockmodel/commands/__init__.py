@@ -1,0 +1,30 @@
+"""The `stockmodel` command. Command `x` is the function `x` in the module `x` beside this one."""
+
+from collections.abc import Sequence
+
+from depm.terminal import build_app, run_app
+from stockmodel.engine.runtime import configure_process
+
+COMMANDS = {
+    "assess": "Run a whole assessment, from the fit to the advice.",
+    "example": "Write an editable copy of the example inputs and runs.",
+    "prepare": "Turn logbooks and fish samples into model inputs.",
+    "fit": "Fit a model.",
+    "evaluate": "Run a model at given parameters, without fitting.",
+    "convert": "Translate a Stock Synthesis folder into TOML and CSV.",
+    "experiment": "Fit and compare variants of a model.",
+    "profile": "Profile the likelihood over a parameter.",
+    "jitter": "Refit from scattered starting values.",
+    "retro": "Refit with the last years left out.",
+    "sample": "Sample the posterior.",
+    "project": "Project the stock under a future catch.",
+    "advise": "Give the quota that the harvest strategy sets for a biomass.",
+    "mse": "Evaluate management strategies by simulation.",
+}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command, and give its exit status: 0 done, 2 bad input, 3 not converged."""
+    configure_process()
+    description = "Catch-at-age stock assessment, diagnostics and quota advice."
+    return run_app(build_app("stockmodel", description, COMMANDS), arguments)
