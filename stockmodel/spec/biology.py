@@ -1,0 +1,185 @@
+"""Settings for the calendar, growth, maturity, natural mortality and recruitment."""
+
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, Field, field_validator, model_validator
+
+from depm.files.settings import Settings
+from depm.files.tables import TableSource
+from depm.limits import LIMITS
+from stockmodel.spec.parameters import (
+    Bounds,
+    Parameter,
+    ParameterList,
+    Range,
+    Scalar,
+    Weight,
+    fixed,
+)
+
+
+def increasing(values: list) -> list:
+    if any(second <= first for first, second in pairwise(values)):
+        raise ValueError("must increase")
+    return values
+
+
+Month = Annotated[float, Field(ge=1, lt=13)]
+
+
+class Calendar(Settings):
+    """Months count from 1.0, the start of the model's year, so 7.0 is its middle."""
+
+    season_months: list[Annotated[float, Field(gt=0)]] = Field(
+        default=[12.0], min_length=1, max_length=LIMITS["seasons"]
+    )
+    subseasons: int = Field(default=2, ge=2, le=24, multiple_of=2)
+    spawning_month: Month = 1.0
+    settlement_month: Month | None = None
+    settlement_age: int = Field(default=0, ge=0)
+
+    @model_validator(mode="after")
+    def _fills_the_year(self) -> Self:
+        if abs(sum(self.season_months) - 12) > 0.1:
+            raise ValueError(f"season_months add up to {sum(self.season_months):g}, not 12")
+        return self
+
+
+class MaleGrowth(Settings):
+    """What differs in males."""
+
+    young_length: Parameter | None = None
+    old_length: Parameter | None = None
+    rate: Parameter | None = None
+    young_spread: Parameter | None = None
+    old_spread: Parameter | None = None
+    weight_coefficient: Parameter | None = None
+    weight_exponent: Parameter | None = None
+
+
+class Growth(Settings):
+    """Von Bertalanffy growth through two lengths. Without `old_age`, `old_length` is L∞.
+
+    Lengths are in cm and weights in kg. `length_bins` are the lower edges over which weight is
+    averaged. Growth is a straight line from the first of them up to `young_age`.
+    """
+
+    young_age: float = Field(ge=0)
+    young_length: Parameter
+    old_age: float | None = None
+    old_length: Parameter
+    rate: Parameter
+    spread: Literal["cv_by_length", "cv_by_age", "sd_by_length", "sd_by_age", "log_sd_by_age"] = (
+        "cv_by_length"
+    )
+    young_spread: Parameter
+    old_spread: Parameter | None = None
+    added_sd: float = Field(default=0.0, ge=0)
+    weight_coefficient: Parameter
+    weight_exponent: Parameter
+    length_bins: Annotated[list[float], AfterValidator(increasing)] = Field(
+        min_length=2, max_length=1000
+    )
+    plus_group: Literal["none", "linear", "decay"] = "none"
+    plus_group_decay: float = Field(default=0.2, gt=0)
+    male: MaleGrowth = Field(default_factory=MaleGrowth)
+
+    @model_validator(mode="after")
+    def _ages_in_order(self) -> Self:
+        if self.old_age is not None and self.old_age <= self.young_age:
+            raise ValueError("old_age must be above young_age")
+        return self
+
+
+class Fecundity(Settings):
+    """Spawning output of a mature fish from its weight W or length L, with coefficients a, b."""
+
+    form: Literal[
+        "per_weight", "length_power", "weight_power", "length_linear", "weight_linear"
+    ] = "per_weight"
+    a: Parameter = fixed(1.0)
+    b: Parameter = fixed(0.0)
+
+
+class Maturity(Settings):
+    """The logistic forms are 1 / (1 + exp(−slope·(x − inflection))), so slope is positive.
+
+    With `output_by_age`, `values` are maturity times fecundity.
+    """
+
+    form: Literal["logistic_age", "logistic_length", "by_age", "output_by_age"]
+    inflection: Parameter | None = None
+    slope: Parameter | None = None
+    values: list[Weight] = Field(default_factory=list)
+    first_age: int = Field(default=0, ge=0)
+    fecundity: Fecundity = Field(default_factory=Fecundity)
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if self.form.startswith("logistic") and not (self.inflection and self.slope):
+            raise ValueError(f"{self.form} needs inflection and slope")
+        if self.form == "by_age" and max(self.values, default=0) > 1:
+            raise ValueError("values are fractions mature, from 0 to 1, not percentages")
+        return self
+
+
+class WeightAtAge(Settings):
+    """Observed weights, which replace growth and maturity."""
+
+    table: TableSource | None = None
+
+
+class NaturalMortality(Settings):
+    """Per year. `rate` serves the constant and Lorenzen forms, and `rates` the others."""
+
+    form: str = "constant"
+    rate: Parameter | None = None
+    rates: ParameterList = Field(default_factory=dict)
+    male_rate: Parameter | None = None
+    male_rates: ParameterList = Field(default_factory=dict)
+    ages: list[float] = Field(default_factory=list)
+
+
+class RecruitmentDeviations(Settings):
+    """Main deviations run over `years`. Early ones come before them, and late ones after."""
+
+    years: Range | None = None
+    estimate: bool = True
+    sum_to_zero: bool = False
+    early_years: Range | None = None
+    estimate_early: bool = True
+    estimate_late: bool = True
+    late_weight: Weight = 1.0
+    bounds: Bounds = (-5.0, 5.0)
+    values: dict[int, float] = Field(default_factory=dict)
+
+
+class BiasAdjustment(Settings):
+    """The ramp's four corners are `years`. Without them, `maximum` applies throughout.
+
+    It applies to estimated deviations, and to those of `fixed_years`.
+    """
+
+    maximum: float = Field(default=1.0, ge=0)
+    years: tuple[float, float, float, float] | None = None
+    fixed_years: list[int] = Field(default_factory=list)
+
+
+class Recruitment(Settings):
+    """R0 is in thousands. For the Ricker curve, `steepness` is its β."""
+
+    curve: str = "beverton_holt"
+    log_r0: Parameter
+    steepness: Parameter
+    sigma: Scalar
+    regime: Parameter = fixed(0.0)
+    autocorrelation: Scalar | None = None
+    initial_from_curve: bool = False
+    deviations: RecruitmentDeviations | None = Field(default_factory=RecruitmentDeviations)
+    bias_adjustment: BiasAdjustment = Field(default_factory=BiasAdjustment)
+
+    @field_validator("deviations", mode="before")
+    @classmethod
+    def _switched_off(cls, value: Any) -> Any:
+        return None if value is False else value

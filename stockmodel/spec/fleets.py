@@ -1,0 +1,138 @@
+"""Settings for a fleet: its selectivity, and its catch, index and age data."""
+
+from typing import Any, Literal, Self
+
+from pydantic import ConfigDict, Field, model_validator
+
+from depm.files.settings import Settings, suggest
+from depm.files.tables import TableSource
+from stockmodel.spec.biology import Month
+from stockmodel.spec.parameters import Bounds, Parameter, Range, Scalar, Weight, fixed
+
+
+class SelectivityDeviations(Settings):
+    """Log deviations by year and age. `sd` has one entry, or one for each age from the first.
+
+    The last entry of `sd` serves the older ages. `values` is [year][age].
+    """
+
+    years: Range
+    ages: Range
+    sd: list[Scalar] = Field(min_length=1)
+    year_correlation: float = Field(default=0.0, gt=-1, lt=1)
+    age_correlation: float = Field(default=0.0, gt=-1, lt=1)
+    before: Literal["none", "nearest", "mean"] = "none"
+    after: Literal["none", "nearest", "mean"] = "none"
+    estimate: bool = True
+    bounds: Bounds = (-10.0, 10.0)
+    values: list[list[float]] = Field(default_factory=list)
+
+
+class Selectivity(Settings):
+    """A curve by age, which is zero outside `ages`. The form's parameters are further keys."""
+
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, Parameter] = Field(init=False)
+
+    form: str = "flat"
+    ages: Range | None = None
+    same_as: str | None = None
+    scale: Parameter | None = None
+    male: "Selectivity | None" = None
+    deviations: SelectivityDeviations | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _misspelt_option(cls, data: Any) -> Any:
+        for key, value in data.items() if isinstance(data, dict) else ():
+            if key not in cls.model_fields and isinstance(value, str | list):
+                raise ValueError(f"unknown key {key!r}{suggest(key, cls.model_fields)}")
+        return data
+
+    @property
+    def parameters(self) -> dict[str, Parameter]:
+        return self.__pydantic_extra__ or {}
+
+
+class InitialFishing(Settings):
+    """F per year in the equilibrium before the first year, and the catch that it should give."""
+
+    season: int = Field(default=1, ge=1)
+    f: Scalar
+    catch: float = Field(default=0.0, ge=0)
+    log_se: float = Field(default=0.05, gt=0)
+
+
+class Catch(Settings):
+    """In tonnes or thousands of fish. `log_se` serves rows that have none."""
+
+    table: TableSource | None = None
+    units: Literal["biomass", "numbers"] = "biomass"
+    log_se: float = Field(default=0.05, gt=0)
+    weight: Weight = 1.0
+    initial: list[InitialFishing] = Field(default_factory=list)
+    initial_weight: Weight = 1.0
+
+
+class Sampled(Settings):
+    """`month` and `averaged` serve rows that have none. Averaged data cover the whole season.
+
+    By default a fishery's data are averaged, and a survey's are not.
+    """
+
+    table: TableSource | None = None
+    month: Month = 7.0
+    averaged: bool | None = None
+    weight: Weight = 1.0
+
+
+class Index(Sampled):
+    """An abundance index.
+
+    Its standard error is √((log_se + added_se + extra_se)² + independent_se²).
+    """
+
+    measures: str
+    error: str = "lognormal"
+    degrees_of_freedom: float | None = Field(default=None, gt=0)
+    correlated: bool | None = None
+    catchability: Literal["parameter", "analytic", "analytic_mean"] = "parameter"
+    log_catchability: Parameter = fixed(0.0)
+    power: Parameter | None = None
+    offset: Parameter | None = None
+    added_se: float = 0.0
+    extra_se: Scalar | None = None
+    independent_se: Scalar | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.error == "student_t" and self.degrees_of_freedom is None:
+            raise ValueError("student_t errors need degrees_of_freedom")
+        if self.catchability != "parameter" and self.log_catchability.estimate:
+            raise ValueError("log_catchability cannot be estimated when it is analytic")
+        if self.catchability != "parameter" and self.error == "normal":
+            raise ValueError("catchability cannot be analytic with normal errors")
+        return self
+
+
+class Ages(Sampled):
+    """Age compositions. Sample size is max(minimum_sample_size, multiplier × the table's)."""
+
+    likelihood: str = "multinomial"
+    log_theta: Parameter | None = None
+    ageing_error: str | None = None
+    sample_size_multiplier: Weight = 1.0
+    minimum_sample_size: float = Field(default=1.0, gt=0)
+    added_proportion: float = Field(default=1e-7, ge=0)
+    tail_proportion: float | None = Field(default=None, ge=0, lt=0.5)
+    merged_oldest_bins: int = Field(default=0, ge=0)
+    combined_sex_bins: int = Field(default=0, ge=0)
+
+
+class Fleet(Settings):
+    """A fishery if it has a catch, and otherwise a survey."""
+
+    selectivity: Selectivity = Field(default_factory=Selectivity)
+    catch: Catch | None = None
+    index: Index | None = None
+    ages: Ages | None = None

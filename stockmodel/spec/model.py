@@ -1,0 +1,156 @@
+"""A model: validated settings with their tables."""
+
+import copy
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from depm.errors import InputError
+from depm.files.settings import apply_overrides, read_toml, suggest, validate_settings
+from stockmodel.spec.settings import ModelSettings
+from stockmodel.spec.tables import read_section, table_sections
+
+_PARAMETER_KEYS = {"value", "estimate", "bounds", "prior", "blocks", "trend", "deviations"}
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """`tables` is keyed like the settings, such as "fleets.commercial.catch".
+
+    `source` is the file or folder that errors name, and `files` are all that were read.
+    """
+
+    settings: ModelSettings
+    tables: Mapping[str, pd.DataFrame]
+    source: Path | None = None
+    files: tuple[Path, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Model {self.settings.name!r}, {self.years[0]}–{self.years[-1]}>"
+
+    @property
+    def years(self) -> range:
+        first, last = self.settings.first_year, self.settings.last_year
+        if last is None:
+            catches = (table for key, table in self.tables.items() if key.endswith(".catch"))
+            last = max(int(table["year"].to_numpy().max(initial=first)) for table in catches)
+        return range(first, last + 1)
+
+    def with_changes(self, changes: Mapping[str, Any]) -> "Model":
+        """A copy with settings changed by dotted key, as `--set` does.
+
+        A number given for a parameter changes its value and keeps the rest of it.
+        """
+        if not changes:
+            return self
+        document = change_document(self.settings.model_dump(exclude_unset=True), changes)
+        settings = validate_settings(ModelSettings, document, file=self.source)
+        return _with_tables(settings, self.source, self)
+
+    def with_table(self, key: str, table: pd.DataFrame) -> "Model":
+        """A copy with one table replaced. It is checked as a file would be."""
+        sections = dict(table_sections(self.settings))
+        if key not in sections:
+            raise InputError(f"the model has no table {key!r}{suggest(key, sections)}")
+        checked = read_section(key, sections[key], table, list(self.settings.fleets))
+        return replace(self, tables={**self.tables, key: checked})
+
+
+def load_toml_model(path: Path | str, changes: Mapping[str, Any] | None = None) -> Model:
+    """Read a model file and its tables. A file may start from another, named by `extends`."""
+    path = Path(path).absolute()
+    document, files = _extended_document(path, ())
+    document = change_document(document, changes or {})
+    model = _with_tables(validate_settings(ModelSettings, document, file=path), path, None)
+    return replace(model, files=(*files, *model.files))
+
+
+def change_document(document: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    for key, value in changes.items():
+        parent, _, last = key.rpartition(".")
+        if last in _PARAMETER_KEYS and _is_number(number := _look_up(document, parent)):
+            document = apply_overrides(document, {parent: {"value": number}})
+        current = _look_up(document, key)
+        if isinstance(current, dict) and "value" in current and _is_number(value):
+            key += ".value"
+        document = apply_overrides(document, {key: value})
+    return document
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def _look_up(node: Any, key: str) -> Any:
+    for quoted, bare in re.findall(r'"([^"]*)"|([^.]+)', key):
+        part = quoted or bare
+        if isinstance(node, list) and part.isdecimal() and int(part) < len(node):
+            node = node[int(part)]
+        elif isinstance(node, dict) and part in node:
+            node = node[part]
+        else:
+            return None
+    return node
+
+
+def _extended_document(path: Path, seen: tuple[Path, ...]) -> tuple[dict[str, Any], list[Path]]:
+    """The file's settings laid over those of the files that it extends."""
+    if path.resolve() in seen:
+        raise InputError("extends itself", file=path)
+    document = read_toml(path)
+    if seen:
+        _anchor_tables(document, path.parent)
+    parents = document.pop("extends", [])
+    parents = [parents] if isinstance(parents, str) else parents
+    if not isinstance(parents, list) or not all(isinstance(name, str) for name in parents):
+        raise InputError("extends: should be the path of a model file, or a list", file=path)
+    merged: dict[str, Any] = {}
+    files = [path]
+    for name in parents:
+        parent = path.parent / name.replace("\\", "/")
+        inherited, more = _extended_document(parent, (*seen, path.resolve()))
+        merged = _merge(merged, inherited)
+        files += more
+    return _merge(merged, document), files
+
+
+def _anchor_tables(node: dict[str, Any], folder: Path) -> None:
+    for key, value in node.items():
+        if key in ("table", "file") and isinstance(value, str):
+            node[key] = str(folder / Path(value.replace("\\", "/")).expanduser())
+        elif isinstance(value, dict):
+            _anchor_tables(value, folder)
+
+
+def _merge(base: dict[str, Any], over: dict[str, Any]) -> dict[str, Any]:
+    merged = copy.copy(base)
+    for key, value in over.items():
+        old = base.get(key)
+        if isinstance(value, dict) and _is_number(old):
+            old = {"value": old}
+        if isinstance(old, dict) and "value" in old and _is_number(value):
+            value = {"value": value}
+        same_kind = isinstance(old, dict) and isinstance(value, dict) and key != "table"
+        if same_kind and value.get("form", old.get("form")) == old.get("form"):
+            value = _merge(old, value)
+        merged[key] = value
+    return merged
+
+
+def _with_tables(settings: ModelSettings, source: Path | None, known: Model | None) -> Model:
+    """Read each table, unless `known` has it from the same place."""
+    before = dict(table_sections(known.settings)) if known else {}
+    tables, files = {}, list(known.files if known else ())
+    for key, section in table_sections(settings):
+        if known and key in before and before[key].table == section.table:
+            tables[key] = known.tables[key]
+        elif section.table is None:
+            raise InputError(f"{key}.table: is required", file=source)
+        else:
+            tables[key] = read_section(key, section, section.table, list(settings.fleets))
+            files.append(section.table.file)
+    return Model(settings, tables, source, tuple(dict.fromkeys(files)))

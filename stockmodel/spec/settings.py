@@ -1,0 +1,120 @@
+"""The model file."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from depm.files.settings import Settings
+from depm.limits import LIMITS
+from stockmodel.spec.biology import (
+    Calendar,
+    Growth,
+    Maturity,
+    NaturalMortality,
+    Recruitment,
+    WeightAtAge,
+    increasing,
+)
+from stockmodel.spec.fleets import Fleet
+from stockmodel.spec.parameters import Range, Scalar, Weight
+
+
+class AgeingError(Settings):
+    """Normal reading error by true age. One `sd` serves all ages; `mean` is age + 0.5 if absent."""
+
+    sd: Weight | list[Weight]
+    mean: list[float] | None = None
+
+
+class Ageing(Settings):
+    """`bins` are the lower edges of the age data's bins; by default, the tables' own ages."""
+
+    bins: Annotated[list[int], AfterValidator(increasing)] | None = None
+    errors: dict[str, AgeingError] = Field(default_factory=dict)
+
+
+class Ballpark(Settings):
+    """A weak pull of one year's F, on the reporting ages, toward `f`."""
+
+    year: int
+    f: float = Field(gt=0)
+    weight: Weight = 1.0
+
+
+class Fishing(Settings):
+    """F is solved exactly, unless `tuning_steps` asks for Stock Synthesis's approximation."""
+
+    maximum_f: float = Field(default=4.0, gt=0)
+    tuning_steps: int | None = Field(default=None, ge=1, le=100)
+    ballpark: Ballpark | None = None
+
+
+class Likelihood(Settings):
+    recruitment_weight: Weight = 1.0
+    initial_regime_weight: Weight = 1.0
+    prior_weight: Weight = 1.0
+    deviation_weight: Weight = 1.0
+    log_sd_terms: bool = True
+    soft_bounds: bool = False
+    priors_on_fixed: bool = False
+
+
+class Reporting(Settings):
+    """`f_measure` chooses what `reported_f` is. `f_ages` defaults to half the plus age."""
+
+    summary_age: int = Field(default=0, ge=0)
+    f_measure: Literal["biomass", "numbers", "apical", "ages", "mean_of_ages"] = "biomass"
+    f_ages: Range | None = None
+
+
+class ReferencePoints(Settings):
+    """Targets, and the years whose conditions are averaged; by default, the last year."""
+
+    spr_target: float = Field(default=0.4, gt=0, lt=1)
+    biomass_target: float = Field(default=0.4, gt=0, lt=1)
+    biology_years: Range | None = None
+    selectivity_years: Range | None = None
+    relative_f_years: Range | None = None
+    recruitment_years: Range | None = None
+
+
+class ModelSettings(Settings):
+    """Without `last_year`, the model ends with the last catch.
+
+    Spawning biomass is female in a two-sex model. In a one-sex model it is of both sexes, unless
+    `fraction_female` is given.
+    """
+
+    format_version: Literal[1] = 1
+    name: str = "Model"
+    notes: list[str] = Field(default_factory=list)
+    simulated: bool = False
+    first_year: int
+    last_year: int | None = None
+    plus_age: int = Field(ge=2, le=LIMITS["ages"])
+    sexes: Literal[1, 2] = 1
+    fraction_female: Scalar | None = None
+    calendar: Calendar = Field(default_factory=Calendar)
+    growth: Growth | None = None
+    maturity: Maturity | None = None
+    weight_at_age: WeightAtAge | None = None
+    natural_mortality: NaturalMortality
+    recruitment: Recruitment
+    fishing: Fishing = Field(default_factory=Fishing)
+    ageing: Ageing = Field(default_factory=Ageing)
+    fleets: dict[str, Fleet] = Field(min_length=1, max_length=LIMITS["fleets"])
+    likelihood: Likelihood = Field(default_factory=Likelihood)
+    reporting: Reporting = Field(default_factory=Reporting)
+    reference_points: ReferencePoints = Field(default_factory=ReferencePoints)
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if self.weight_at_age is None and not (self.growth and self.maturity):
+            raise ValueError("give [growth] and [maturity], or [weight_at_age]")
+        if self.sexes == 2 and self.fraction_female is None:
+            raise ValueError("a two-sex model needs fraction_female")
+        if self.fraction_female and not 0 < self.fraction_female.value < 1:
+            raise ValueError("fraction_female must be between 0 and 1, not a percentage")
+        if not any(fleet.catch for fleet in self.fleets.values()):
+            raise ValueError("no fleet has a catch")
+        return self
