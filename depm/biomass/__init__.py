@@ -1,0 +1,1 @@
+"""From the method's parameters to spawning biomass, with its covariance between years."""

@@ -1,0 +1,128 @@
+"""A parameter's yearly values with their errors, and how years come to share an error."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from depm.biomass.equation import POWERS, spawning_biomass
+
+NORMAL_95 = 1.959963984540054
+
+
+@dataclass(frozen=True)
+class Series:
+    """`value` is [year], NaN where missing; `covariance` is [year, year], in the value's units.
+
+    `draws` is [resample, year], NaN where a resample failed, or None without a bootstrap.
+    """
+
+    value: np.ndarray
+    covariance: np.ndarray
+    draws: np.ndarray | None = None
+
+    @property
+    def sd(self) -> np.ndarray:
+        return np.sqrt(np.diag(self.covariance))
+
+    def take(self, positions: np.ndarray) -> "Series":
+        """The years at `positions`. A repeated position is one estimate, with one error."""
+        draws = None if self.draws is None else self.draws[:, positions]
+        return Series(self.value[positions], self.covariance[np.ix_(positions, positions)], draws)
+
+
+def independent(value: np.ndarray, sd: np.ndarray) -> Series:
+    return Series(np.asarray(value, float), np.diag(np.nan_to_num(np.asarray(sd, float)) ** 2))
+
+
+def from_draws(value: np.ndarray, draws: np.ndarray) -> Series:
+    """A series whose covariance is that of the resamples which fitted in every known year."""
+    known = np.isfinite(value)
+    usable = draws[:, known][np.isfinite(draws[:, known]).all(axis=1)]
+    covariance = np.zeros((len(value), len(value)))
+    if len(usable) > 1 and known.any():
+        covariance[np.ix_(known, known)] = np.cov(usable, rowvar=False)
+    return Series(value, covariance, draws)
+
+
+def with_lognormal_draws(series: Series, resamples: int, random: np.random.Generator) -> Series:
+    """Stand-in resamples for estimates that come as a value and a standard deviation."""
+    relative = np.nan_to_num(series.covariance / np.outer(series.value, series.value))
+    covariance = np.log1p(relative)
+    errors = random.multivariate_normal(
+        -np.diag(covariance) / 2, covariance, resamples, method="eigh", check_valid="ignore"
+    )
+    return Series(series.value, series.covariance, series.value * np.exp(errors))
+
+
+def pooled_mean(series: Series) -> Series:
+    """Every year takes the mean of the known years."""
+    return _mean_of_known(series, np.ones(len(series.value), bool))
+
+
+def borrowed(series: Series, random: np.random.Generator | None = None) -> Series:
+    """Missing years take the mean of the known years.
+
+    They share the error of that mean. Each also gets an error of its own, for how much the known
+    years differ beyond their sampling errors. `random` is needed if the series has draws.
+    """
+    missing = np.isnan(series.value)
+    if not missing.any():
+        return series
+    filled = _mean_of_known(series, missing)
+    known = series.value[~missing]
+    spread = known.var(ddof=1) - np.mean(series.sd[~missing] ** 2) if len(known) > 1 else 0.0
+    variance = max(spread, 0.0) * missing
+    draws = filled.draws
+    if draws is not None and random is not None:
+        log_sd = np.sqrt(np.log1p(variance / filled.value**2))
+        draws = draws * np.exp(random.normal(-(log_sd**2) / 2, log_sd, draws.shape))
+    return Series(filled.value, filled.covariance + np.diag(variance), draws)
+
+
+def _mean_of_known(series: Series, replaced: np.ndarray) -> Series:
+    known = np.isfinite(series.value)
+    shares = np.where(replaced[:, None], known / known.sum(), np.eye(len(known)))
+    draws = series.draws
+    if draws is not None:
+        draws = np.where(replaced, draws[:, known].mean(axis=1, keepdims=True), draws)
+    return Series(
+        shares @ np.nan_to_num(series.value), shares @ series.covariance @ shares.T, draws
+    )
+
+
+@dataclass(frozen=True)
+class Biomass:
+    """Tonnes and 95% limits, [year]; `relative_covariance` has cv² on its diagonal."""
+
+    value: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+    relative_covariance: np.ndarray
+    failed_resamples: np.ndarray | None = None
+
+
+def by_summed_cvs(parameters: Mapping[str, Series], formulation: str) -> Biomass:
+    """The squared CV is the sum of the parameters' squared CVs; the limits are ±1.96 SD."""
+    used = {name: parameters[name] for name in POWERS[formulation]}
+    value = spawning_biomass({name: each.value for name, each in used.items()}, formulation)
+    relative = np.sum([s.covariance / np.outer(s.value, s.value) for s in used.values()], axis=0)
+    margin = NORMAL_95 * np.sqrt(np.diag(relative))
+    return Biomass(value, value * np.maximum(1 - margin, 0), value * (1 + margin), relative)
+
+
+def by_bootstrap(parameters: Mapping[str, Series], formulation: str) -> Biomass:
+    """Percentile limits, and errors from the logarithms of the resampled biomasses.
+
+    Logarithms are what an assessment fits, and a few wild resamples do not swamp them.
+    """
+    value = spawning_biomass({name: s.value for name, s in parameters.items()}, formulation)
+    draws = {name: s.value if s.draws is None else s.draws for name, s in parameters.items()}
+    with np.errstate(all="ignore"):
+        resampled = spawning_biomass(draws, formulation)
+        fitted = np.isfinite(np.log(resampled))
+    lower, upper = np.nanpercentile(np.where(fitted, resampled, np.nan), [2.5, 97.5], axis=0)
+    covariance = np.atleast_2d(np.cov(np.log(resampled[fitted.all(axis=1)]), rowvar=False))
+    variance = np.maximum(np.diag(covariance), np.finfo(float).tiny)
+    scale = np.sqrt(np.expm1(variance) / variance)
+    return Biomass(value, lower, upper, covariance * np.outer(scale, scale), (~fitted).sum(axis=0))

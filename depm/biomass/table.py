@@ -1,0 +1,172 @@
+"""A table of the method's parameters becomes an index."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from depm.biomass.equation import ADULT_PARAMETERS, LABELS, POWERS, Formulation
+from depm.biomass.result import BiomassResult, biomass_tables
+from depm.biomass.series import Series, borrowed, by_summed_cvs, independent, pooled_mean
+from depm.errors import InputError
+from depm.files.settings import suggest
+from depm.files.tables import Column, Source, read_table, row_error
+from depm.limits import check_limit
+from depm.results import listed, source_files, split_names
+
+_FRACTIONS = ("sex_ratio", "spawning_fraction")
+
+
+def estimate_biomass(
+    table: Source,
+    pooled: Source | None = None,
+    *,
+    pool: str | Sequence[str] | None = None,
+    formulation: Formulation | None = None,
+    shared: str | Sequence[str] | None = None,
+) -> BiomassResult:
+    """Spawning biomass by year, with the covariance that shared parameters give it.
+
+    `pooled` is one row of all-years values. They replace the yearly values of the parameters in
+    `pool` (by default all that it has), and fill blanks in the others. Without it, a parameter in
+    `pool` takes its mean over the years. `shared` names parameters whose repeated values are one
+    estimate; by default, those with the same value and error in every year.
+    """
+    columns = [Column("year", "integer"), *_columns(LABELS)]
+    yearly = read_table(table, columns, unique=["year"]).sort_values("year")
+    if yearly.empty:
+        raise row_error(yearly, None, "has no rows")
+    check_limit("years", len(yearly), file=yearly.attrs.get("file"))
+    overall = {} if pooled is None else read_pooled(pooled)
+    to_pool = list(overall) if pool is None else _parameter_names(pool)
+    to_share = None if shared is None else _parameter_names(shared)
+    chosen = _formulation(yearly, overall, formulation)
+    used, sources = {}, {}
+    for name in LABELS:
+        if name in POWERS[chosen] or name in overall or _is_complete(yearly, name):
+            own = _own_series(yearly, name, to_share)
+            used[name], sources[name] = _fill(yearly, name, own, overall.get(name), name in to_pool)
+    years = yearly["year"].to_numpy()
+    with np.errstate(all="ignore"):
+        biomass = by_summed_cvs(used, chosen)
+    for row in yearly.index[~(np.isfinite(biomass.upper) & (biomass.value > 0))]:
+        raise row_error(yearly, row, "these values give no finite biomass; check their units")
+    return BiomassResult(
+        **biomass_tables(years, biomass, used, sources, yearly, chosen),
+        uncertainty="summed-cvs",
+        warnings=_warnings(years, {name: used[name] for name in POWERS[chosen]}, sources),
+        inputs=source_files(table, pooled),
+    )
+
+
+def read_pooled(source: Source) -> dict[str, Series]:
+    """The parameters in a one-row table of all-years values."""
+    table = read_table(source, _columns(name for name in LABELS if name != "area"))
+    if len(table) != 1:
+        raise row_error(table, None, f"pooled parameters take one row, not {len(table)}")
+    found = {name: _own_series(table, name, []) for name in LABELS if _is_complete(table, name)}
+    if not found:
+        raise row_error(table, None, f"has none of the columns p0, {', '.join(ADULT_PARAMETERS)}")
+    return found
+
+
+def _columns(names: Iterable[str]) -> list[Column]:
+    columns = []
+    for name in names:
+        optional = Column(name, required=False, allow_blank=True, fraction=name in _FRACTIONS)
+        columns.append(replace(optional, above=0, maximum=1 if name in _FRACTIONS else None))
+        columns.append(replace(optional, name=f"{name}_sd", minimum=0))
+    return columns
+
+
+def _parameter_names(names: str | Sequence[str]) -> list[str]:
+    groups = {"none": [], "adults": ADULT_PARAMETERS, "all": ["p0", *ADULT_PARAMETERS]}
+    found: list[str] = []
+    for name in split_names(names):
+        if name not in LABELS and name not in groups:
+            hint = suggest(name, [*LABELS, *groups]) or f"; use {', '.join([*LABELS, *groups])}"
+            raise InputError(f"unknown parameter {name!r}{hint}")
+        found.extend(groups.get(name, [name]))
+    return found
+
+
+def _is_complete(table: pd.DataFrame, name: str) -> bool:
+    return name in table and bool(table[name].notna().all())
+
+
+def _formulation(yearly: pd.DataFrame, overall: dict[str, Series], asked: str | None) -> str:
+    if asked is not None and asked not in POWERS:
+        raise InputError(f"unknown formulation {asked!r}; use {' or '.join(POWERS)}")
+    present = {name for name in yearly if yearly[name].notna().any()} | set(overall)
+    if asked is None and not present & {"relative_fecundity", "female_weight", "batch_fecundity"}:
+        cause = "missing column 'relative_fecundity' (or 'female_weight' with 'batch_fecundity')"
+        raise row_error(yearly, None, cause)
+    if asked is None:
+        has_both = present >= {"female_weight", "batch_fecundity"}
+        fuller = has_both and _is_complete(yearly, "batch_fecundity")
+        relative = "relative_fecundity" in overall or _is_complete(yearly, "relative_fecundity")
+        relative |= "relative_fecundity" in present and not fuller
+        asked = "relative-fecundity" if relative else "batch-fecundity"
+    for name in (name for name in POWERS[asked] if name not in present):
+        cause = f"column {name!r} is empty" if name in yearly else f"missing column {name!r}"
+        raise row_error(yearly, None, cause)
+    return asked
+
+
+def _own_series(table: pd.DataFrame, name: str, shared: list[str] | None) -> Series:
+    pairs = table.reindex(columns=[name, f"{name}_sd"]).astype(float)
+    series = independent(*pairs.to_numpy().T)
+    groups = pairs.groupby(list(pairs), dropna=False).ngroup().to_numpy()
+    if name in shared if shared is not None else groups.max() == 0:
+        return series.take(np.unique(groups, return_index=True)[1][groups])
+    return series
+
+
+def _fill(
+    table: pd.DataFrame, name: str, own: Series, overall: Series | None, pool: bool
+) -> tuple[Series, list[str]]:
+    """The values to use, and where each year's comes from."""
+    count, missing = len(table), np.isnan(own.value)
+    if pool:
+        series = pooled_mean(own) if overall is None else overall.take(np.zeros(count, int))
+        return series, ["pooled"] * count
+    labels = np.where(np.count_nonzero(own.covariance, axis=0) > 1, "repeated", "yearly")
+    if overall is not None:
+        covariance = np.pad(own.covariance, (0, 1))
+        covariance[-1, -1] = overall.covariance[0, 0]
+        both = Series(np.append(own.value, overall.value), covariance)
+        series = both.take(np.where(missing, count, np.arange(count)))
+        return series, np.where(missing, "pooled", labels).tolist()
+    if name not in ADULT_PARAMETERS and missing.any():
+        raise row_error(table, table.index[missing][0], f"{name} is blank")
+    return borrowed(own), np.where(missing, "borrowed", labels).tolist()
+
+
+def _warnings(
+    years: np.ndarray, used: dict[str, Series], sources: dict[str, list[str]]
+) -> list[str]:
+    warnings = []
+    for name, series in used.items():
+        source = np.array(sources[name])
+        if (source == "borrowed").any():
+            warnings.append(
+                f"{name} is blank in {listed(years[source == 'borrowed'])}, and is borrowed: "
+                "it is the mean of the other years."
+            )
+        if (series.sd == 0).any() and (series.sd > 0).any():
+            warnings.append(
+                f"{name} has no standard deviation in {listed(years[series.sd == 0])}, "
+                "so the CV there is too small."
+            )
+    if repeated := [name for name in used if "repeated" in sources[name]]:
+        warnings.append(
+            f"The repeated values of {listed(repeated)} are taken as one estimate, so years share "
+            "their error. Set `shared` to none if they are separate estimates."
+        )
+    exact = [name for name, series in used.items() if name != "area" and not series.sd.any()]
+    if not any(series.sd.any() for series in used.values()):
+        warnings.append("No parameter has an _sd column: the CV is 0, which a model cannot fit.")
+    elif exact:
+        warnings.append(f"No standard deviation is given for {listed(exact)}; the CV omits it.")
+    return warnings

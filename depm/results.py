@@ -1,0 +1,108 @@
+"""What every analysis returns, and how it is saved."""
+
+import sys
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+
+from depm.files.output import OutputFolder, output_folder
+from depm.terminal import NOT_CONVERGED
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from depm.report import Block, Section
+
+_NAMES_SHOWN = 8
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result(ABC):
+    """Tables, a summary and report sections. `warnings` are for whoever uses the numbers."""
+
+    title: ClassVar[str]
+    warnings: Sequence[str] = ()
+    inputs: Sequence[Path] = ()
+    simulated: bool = False
+    converged: bool = True
+    seed: int | None = None
+
+    @abstractmethod
+    def tables(self) -> dict[str, "pd.DataFrame"]:
+        """Each table by its file name."""
+
+    @abstractmethod
+    def summary(self) -> dict[str, Any]:
+        """The headline figures."""
+
+    @abstractmethod
+    def sections(self) -> list["Section"]:
+        """The report's content."""
+
+    def notices(self) -> list["Block"]:
+        from depm.report import Notice
+
+        failure = Notice("A fit did not converge. Do not rely on its figures.", "failure")
+        warnings = [Notice(text, "warning") for text in self.warnings]
+        return [*([] if self.converged else [failure]), *warnings]
+
+    def write(self, out: OutputFolder, report: bool = True) -> None:
+        """Write into an output folder that is already open."""
+        for name, table in self.tables().items():
+            out.write_table(name, table)
+        status = {"converged": self.converged, "simulated": self.simulated}
+        summary = {**status, **self.summary(), "warnings": list(self.warnings)}
+        out.write_summary(summary, self.inputs, self.seed)
+        if report:
+            from depm.report import Report, write_report
+
+            write_report(out, Report(self.title, self.sections(), simulated=self.simulated))
+
+    def save(self, folder: Path | str, report: bool = True) -> None:
+        """Write summary.json, the tables and report.html."""
+        with output_folder(folder) as out:
+            self.write(out, report)
+
+
+AnyResult = TypeVar("AnyResult", bound=Result)
+
+
+def run_command(
+    analyse: Callable[[], AnyResult], describe: Callable[[AnyResult], str], out: Path, report: bool
+) -> int:
+    """Claim the folder, analyse, save and tell the user. Gives the exit status."""
+    with output_folder(out) as folder:
+        result = analyse()
+        result.write(folder, report)
+    for warning in result.warnings:
+        print(f"warning: {_printable(warning)}", file=sys.stderr)
+    print(_printable(describe(result)))
+    print(f"{'Results from simulated data' if result.simulated else 'Results'} are in {out}")
+    return 0 if result.converged else NOT_CONVERGED
+
+
+def _printable(text: str) -> str:
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+
+
+def listed(names: Iterable[object]) -> str:
+    """The first few names, for a message."""
+    texts = [str(name) for name in names]
+    more = f" and {len(texts) - _NAMES_SHOWN} more" if len(texts) > _NAMES_SHOWN else ""
+    return ", ".join(texts[:_NAMES_SHOWN]) + more
+
+
+def split_names(names: str | Iterable[str]) -> list[str]:
+    """Names from "a,b" or from a list, without repeats."""
+    parts = names.split(",") if isinstance(names, str) else names
+    return list(dict.fromkeys(part.strip() for part in parts if part.strip()))
+
+
+def source_files(*sources: object) -> list[Path]:
+    """The files among tables, table settings and paths."""
+    files = [
+        s if isinstance(s, str | Path) else vars(s).get("file") for s in sources if s is not None
+    ]
+    return [Path(file) for file in files if file is not None]
