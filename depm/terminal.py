@@ -2,11 +2,12 @@
 
 import sys
 import time
+import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from depm.errors import InputError
+from depm.errors import InputError, InputWarning
 
 if TYPE_CHECKING:
     import cyclopts
@@ -39,7 +40,10 @@ def run_app(app: "cyclopts.App", arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     tokens = list(sys.argv[1:] if arguments is None else map(str, arguments))
     try:
-        status = app(tokens, exit_on_error=False, print_error=False, result_action="return_value")
+        with _plain_warnings():
+            status = app(
+                tokens, exit_on_error=False, print_error=False, result_action="return_value"
+            )
     except (InputError, cyclopts.CycloptsError) as error:
         return _fail(str(error), BAD_INPUT)
     except OSError as error:
@@ -53,9 +57,34 @@ def run_app(app: "cyclopts.App", arguments: Sequence[str] | None = None) -> int:
 
 
 def _fail(message: str, status: int) -> int:
-    shown = "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in message)
-    print(f"error: {shown}", file=sys.stderr)
+    _tell(f"error: {message}")
     return status
+
+
+def _tell(message: str) -> None:
+    """Print to standard error, with no character from a user's file that a terminal would obey."""
+    shown = "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in message)
+    print(shown, file=sys.stderr)
+
+
+@contextmanager
+def _plain_warnings() -> Iterator[None]:
+    """Show each warning about the input once, without a line of our source."""
+    usual = warnings.showwarning
+    told: set[str] = set()
+
+    def show(message: Warning | str, category: type[Warning], *rest: Any, **named: Any) -> None:
+        if not issubclass(category, InputWarning):
+            usual(message, category, *rest, **named)
+        elif str(message) not in told:
+            told.add(str(message))
+            _tell(f"warning: {message}")
+
+    warnings.showwarning = show  # type: ignore[assignment]
+    try:
+        yield
+    finally:
+        warnings.showwarning = usual
 
 
 @contextmanager

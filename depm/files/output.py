@@ -1,4 +1,4 @@
-"""Writing results: tables that stay text in a spreadsheet, and a summary that says how they came."""
+"""Writing results: tables that stay text in a spreadsheet, and a summary of their origin."""
 
 import json
 import math

@@ -1,58 +1,36 @@
-"""The one table reader."""
+"""The one table reader. docs/files.md lists the forms that it accepts."""
 
-import io
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import cache
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
+import numpy as np
 import pandas as pd
-import pydantic
 
 from depm.errors import InputError
-from depm.files.settings import FilePath, Settings
-from depm.files.text import decode, read_bytes
+from depm.files.reading.delimited import delimited_grid
+from depm.files.reading.grid import Grid, cell_text
+from depm.files.reading.headers import Match, Wanted
+from depm.files.reading.layout import check_header, check_settings, describe_header, header_error
+from depm.files.reading.numbers import Notation, proven_marks
+from depm.files.reading.records import records, with_units_row
+from depm.files.reading.request import Column, TableSource
+from depm.files.reading.values import ColumnReader
+from depm.files.reading.workbook import frame_grid, is_workbook, workbook_grid
+from depm.files.text import decode, guessed_code_page, read_bytes
+from depm.limits import check_limit
 
-
-@dataclass(frozen=True)
-class Column:
-    name: str
-    kind: str = "number"
-    required: bool = True
-    allow_blank: bool = False
-    minimum: float | None = None
-    maximum: float | None = None
-    above: float | None = None
-    choices: Sequence[str] = ()
-    aliases: Sequence[str] = ()
-    fraction: bool = False
-    unit: str | None = None
-
-
-class TableSource(Settings):
-    file: FilePath
-    columns: dict[str, str] = pydantic.Field(default_factory=dict)
-    sheet: str | None = None
-    decimal: Literal[".", ","] | None = None
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None
-    encoding: str | None = None
-
-    @pydantic.model_validator(mode="before")
-    @classmethod
-    def _from_path(cls, data: Any) -> Any:
-        return {"file": data} if isinstance(data, str | Path) else data
-
+__all__ = ["Column", "Source", "TableSource", "read_table", "read_wide_or_long", "row_error"]
 
 Source = Path | str | TableSource | pd.DataFrame
+_ROWS_OF_EVIDENCE = 5000
 
 
 def row_error(table: pd.DataFrame, row: Any, cause: str) -> InputError:
+    """An error at a row (an index label, or None) of a table that was read here."""
     return InputError(cause, file=table.attrs.get("file"), row=None if row is None else int(row))
-
-
-def _key(name: str) -> str:
-    return re.sub(r"[\W_]+", "", str(name).lower())
 
 
 def read_table(
@@ -61,60 +39,120 @@ def read_table(
     *,
     unique: Sequence[str] = (),
     numbered: Sequence[Column] = (),
+    allow_empty: bool = False,
 ) -> pd.DataFrame:
-    mapping: dict[str, str] = {}
-    if isinstance(source, pd.DataFrame):
-        raw, file = source.set_axis(range(1, len(source) + 1)), "table"
-    else:
-        if isinstance(source, TableSource):
-            mapping, source = source.columns, source.file
-        file = str(source)
-        text = decode(read_bytes(Path(source)))
-        raw = pd.read_csv(io.StringIO(text), dtype=str, comment="#")
-        raw.index += 2
-    headers = {_key(name): name for name in raw.columns}
-    wanted = list(columns)
-    for family in numbered:
-        for key in headers:
-            if match := re.fullmatch(_key(family.name) + r"(\d+)", key):
-                wanted.append(replace(family, name=f"{family.name}_{match[1]}"))
-    table = pd.DataFrame(index=raw.index)
-    table.attrs["file"] = file
-    for column in wanted:
-        names = [_key(n) for n in (mapping.get(column.name, column.name), *column.aliases)]
-        found = [headers[name] for name in names if name in headers]
-        if not found:
-            if column.required:
-                raise InputError(f"has no column {column.name!r}", file=file)
-            continue
-        values = raw[found[0]]
-        if not column.allow_blank and values.isna().any():
-            raise row_error(table, values.isna().idxmax(), f"{column.name} is blank")
-        if column.kind in ("date", "datetime"):
-            values = pd.to_datetime(values)
-        elif column.kind == "time":
-            values = values.map(lambda t: int(t.split(":")[0]) + int(t.split(":")[1]) / 60)
-        elif column.kind == "boolean":
-            values = values.astype(str).str.lower().isin(["1", "true", "yes", "y", "t"])
-        elif column.kind != "text":
-            whole = column.kind == "integer" and not column.allow_blank
-            values = values.astype(float).astype(int if whole else float)
-        table[column.name] = values
-    keys = [name for name in unique if name in table]
-    if keys and table.duplicated(keys).any():
-        raise row_error(table, table.duplicated(keys).idxmax(), f"repeats {', '.join(keys)}")
+    """The `columns` that the table has, checked, and indexed by their row in the file.
+
+    No two rows may agree in all of `unique`. Each of `numbered` is a family of columns, returned
+    as <name>_0, <name>_1 and so on.
+    """
+    reader = _Reader(source, columns, numbered)
+    table = reader.read(reader.matches, allow_empty=allow_empty)
+    _refuse_repeats(table, unique)
     return table
 
 
 def read_wide_or_long(
-    source: Source, keys: Sequence[Column], *, across: str, value: Column
+    source: Source,
+    keys: Sequence[Column],
+    *,
+    across: str,
+    value: Column,
+    allow_empty: bool = False,
 ) -> pd.DataFrame:
+    """The keys, the whole number `across` and the value, one value a row.
+
+    The file has either those columns, or a column for each number: age_0, "Age 1", a2, X3 or 4.
+    """
     long = [Column(across, "integer", required=False), replace(value, required=False)]
-    table = read_table(source, [*keys, *long], numbered=[replace(value, name=across)])
-    if across in table:
+    prefixes = (
+        "",
+        "x",
+        across[0],
+        value.name,
+        f"{value.name} {across}",
+        f"{value.name} at {across}",
+    )
+    family = replace(value, name=across, aliases=prefixes, required=False)
+    reader = _Reader(source, [*keys, *long], [family])
+    named = [match for match in reader.matches if match.number is None]
+    members = [match for match in reader.matches if match.number is not None]
+    present = {match.column.name for match in named}
+    if {across, value.name} <= present and not members:
+        return reader.read(named, allow_empty=allow_empty)
+    if not members or across in present:
+        cause = f"needs either the columns {across!r} and {value.name!r}, or a column for each "
+        cause += f"{across} ({across}_1, {across}_2, …); {describe_header(reader.grid)}"
+        raise header_error(reader.grid, cause)
+    named = [match for match in named if match.column.name != value.name]
+    reader.extend_settings(value.name, across)
+    wide = reader.read(named + members, allow_empty=allow_empty)
+    table = wide[[match.column.name for match in named]].loc[wide.index.repeat(len(members))]
+    table[across] = np.tile([match.number for match in members], len(wide))
+    table[value.name] = wide[[match.column.name for match in members]].to_numpy().ravel()
+    table.attrs = wide.attrs
+    return table
+
+
+class _Reader:
+    """A table whose header has been found and matched."""
+
+    def __init__(
+        self, source: Source, columns: Sequence[Column], numbered: Sequence[Column]
+    ) -> None:
+        if isinstance(source, TableSource):
+            self._source = source
+        else:
+            file = "table" if isinstance(source, pd.DataFrame) else source
+            self._source = TableSource.model_construct(file=Path(file))
+        wanted = Wanted(columns, numbered, self._source.columns)
+        grid = frame_grid(source) if isinstance(source, pd.DataFrame) else self._load(wanted)
+        self.grid = with_units_row(grid)
+        self.matches = wanted.match(self.grid.headers)
+        check_settings(self._source, wanted, grid.file)
+        check_header(self.grid, wanted, self.matches)
+
+    def extend_settings(self, name: str, family: str) -> None:
+        """Let what the user has set for the column `name` hold for a family of columns."""
+        units, zeros = self._source.units, self._source.blank_as_zero
+        update = {
+            "units": ({family: units[name]} if name in units else {}) | units,
+            "blank_as_zero": (*zeros, family) if name in zeros else zeros,
+        }
+        self._source = self._source.model_copy(update=update)
+
+    def read(self, matches: Sequence[Match], *, allow_empty: bool) -> pd.DataFrame:
+        grid = records(self.grid, matches)
+        check_limit("rows", len(grid.rows), file=grid.file)
+        if not len(grid.rows) and not allow_empty:
+            raise InputError("has a header but no rows", file=grid.file)
+        # Only numeric columns are evidence: a label such as 1.2 says nothing of the decimal mark.
+        numeric = [m.position for m in matches if m.column.kind not in ("text", "date", "time")]
+        marks = cache(lambda: proven_marks(grid.cells[:_ROWS_OF_EVIDENCE, numeric].flat))
+        notation = Notation(self._source.decimal, grid.layout, marks)
+        values = {
+            m.column.name: ColumnReader(grid, m, self._source, notation).read() for m in matches
+        }
+        table = pd.DataFrame(values, index=pd.Index(grid.rows))
+        table.attrs["file"] = grid.file
         return table
-    names = [key.name for key in keys if key.name in table]
-    result = table.melt(names, var_name=across, value_name=value.name, ignore_index=False)
-    result[across] = result[across].str.rsplit("_", n=1).str[1].astype(int)
-    result.attrs = table.attrs
-    return result.sort_index(kind="stable")
+
+    def _load(self, wanted: Wanted) -> Grid:
+        source, file = self._source, str(self._source.file)
+        content = read_bytes(source.file)
+        if is_workbook(content):
+            return workbook_grid(content, file, wanted, source.sheet)
+        guess = "" if source.encoding else guessed_code_page(content)
+        text = decode(content, source.encoding or guess, file=source.file)
+        del content
+        return delimited_grid(text, file, wanted, guess)
+
+
+def _refuse_repeats(table: pd.DataFrame, unique: Sequence[str]) -> None:
+    keys = [name for name in unique if name in table]
+    if not keys or not (repeated := table.duplicated(keys)).any():
+        return
+    row = repeated.idxmax()
+    first = table.loc[:row].duplicated(keys, keep="last").idxmax()
+    shown = ", ".join(f"{name} {cell_text(table[name][row])}" for name in keys)
+    raise row_error(table, row, f"repeats {shown}, which row {first} has")

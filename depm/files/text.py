@@ -1,6 +1,7 @@
 """Bytes and text from a user's file, in whatever encoding it was saved."""
 
 import codecs
+import re
 from pathlib import Path
 
 from depm.errors import InputError
@@ -13,6 +14,20 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_CODE_PAGES = (
+    "cp1250",
+    "cp1251",
+    "cp1253",
+    "cp1254",
+    "cp850",
+    "mac_roman",
+    "cp932",
+    "gbk",
+    "cp949",
+)
+# Bytes that Windows-1252 lacks, or more accented letters in a row than Western languages have.
+_NOT_WESTERN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]|[\x80-\xff]{4}")
+_SAMPLE = 1_000_000
 
 
 def read_bytes(path: Path, limit: str = "bytes in a table") -> bytes:
@@ -32,7 +47,7 @@ def read_bytes(path: Path, limit: str = "bytes in a table") -> bytes:
 
 def decode(content: bytes, encoding: str | None = None, *, file: Path | None = None) -> str:
     """Text with plain line ends, from Unicode of any kind or from a legacy code page."""
-    chosen = encoding or _detect_encoding(content)
+    chosen = encoding or _unicode_encoding(content) or guessed_code_page(content)
     try:
         text = content.decode(chosen)
     except LookupError:
@@ -49,7 +64,20 @@ def decode(content: bytes, encoding: str | None = None, *, file: Path | None = N
     return text.lstrip("\ufeff").removesuffix("\x1a")
 
 
-def _detect_encoding(content: bytes) -> str:
+def guessed_code_page(content: bytes) -> str:
+    """The likeliest code page of text that is not Unicode, or else ""."""
+    if _unicode_encoding(content):
+        return ""
+    lines = b"\n".join(line for line in content[:_SAMPLE].splitlines() if not line.isascii())
+    if not _NOT_WESTERN.search(lines):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(lines, cp_isolation=list(_CODE_PAGES)).best()
+    return best.encoding if best else "cp1252"
+
+
+def _unicode_encoding(content: bytes) -> str:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
@@ -57,7 +85,7 @@ def _detect_encoding(content: bytes) -> str:
     if start.count(0) > len(start) / 4:
         return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     try:
-        content.decode("utf-8")
+        content.isascii() or content.decode("utf-8")
     except UnicodeDecodeError:
-        return "cp1252"
+        return ""
     return "utf-8"

@@ -1,0 +1,82 @@
+"""Faults in a table's header: columns that are absent, doubled or nearly named."""
+
+import difflib
+import re
+from collections.abc import Sequence
+
+from depm.errors import InputError, warn
+from depm.files.reading.grid import Grid
+from depm.files.reading.headers import Match, Wanted, header_key
+from depm.files.reading.request import TableSource, entry_setting
+from depm.files.settings import suggest
+
+_HEADERS_SHOWN = 15
+
+
+def check_header(grid: Grid, wanted: Wanted, matches: Sequence[Match]) -> None:
+    used = {match.position for match in matches}
+    spare = [text for at, text in enumerate(grid.headers) if text and at not in used]
+    found = {match.column.name for match in matches} | {match.family for match in matches}
+    for match in matches:
+        if match.rivals:
+            first, second = (grid.headers[at] for at in (match.position, match.rivals[0]))
+            cause = f"the columns {first!r} and {second!r} could both be {match.column.name}"
+            raise header_error(grid, f"{cause}; remove or rename one")
+    for name, header in wanted.mapping.items():
+        if name not in found and any(column.name == name for column in wanted.columns):
+            cause = f"has no column {header!r}, which `columns` gives for {name}"
+            raise header_error(grid, f"{cause}; {describe_header(grid)}")
+    absent = [column for column in wanted.columns if column.name not in found]
+    if needed := [column.name for column in absent if column.required]:
+        raise _missing_error(grid, needed, spare)
+    for family in wanted.numbered:
+        _check_family(grid, family.name, spare, present=family.name in found)
+    for column in absent:
+        if (near := _nearest(column.name, spare, 0.8)) and abs(len(near) - len(column.name)) < 2:
+            remedy = entry_setting("columns", column.name, near)
+            warn(
+                f"the column {near!r} is not used; if it is {column.name}, {remedy}", file=grid.file
+            )
+
+
+def check_settings(source: TableSource, wanted: Wanted, file: str) -> None:
+    """Point out settings for columns that this table does not have."""
+    known = [column.name for column in (*wanted.columns, *wanted.numbered)]
+    for option in ("columns", "units", "blank_as_zero"):
+        for name in getattr(source, option):
+            if name not in known and re.sub(r"_\d+$", "", name) not in known:
+                hint = suggest(name, known) or f"; the columns are {', '.join(known)}"
+                warn(f"`{option}` names {name!r}, which is not read here{hint}", file=file)
+
+
+def header_error(grid: Grid, cause: str) -> InputError:
+    return InputError(cause, file=grid.file, row=grid.header_row)
+
+
+def describe_header(grid: Grid) -> str:
+    names = [repr(text[:40]) for text in grid.headers if text]
+    more = ", …" if len(names) > _HEADERS_SHOWN else ""
+    return f"the header has {', '.join(names[:_HEADERS_SHOWN])}{more}"
+
+
+def _missing_error(grid: Grid, names: list[str], spare: list[str]) -> InputError:
+    near = _nearest(names[0], spare, 0.6)
+    listed = f"column{'s' * (len(names) > 1)} {', '.join(map(repr, names))}"
+    remedy = entry_setting("columns", names[0], near or "HEADER")
+    cause = f"missing {listed}; {describe_header(grid)}. To use a name of your own, {remedy}"
+    return header_error(grid, cause)
+
+
+def _check_family(grid: Grid, name: str, spare: list[str], *, present: bool) -> None:
+    """A column such as "age 1-2" or "stage 1a" must not drop out of its family unseen."""
+    stray = re.compile(rf"({re.escape(name)}[\s_.]*)?[-<>≤≥=]*\d+([-–_.,/&]\d+|\s?[a-z]|)\+?", re.I)
+    for header in spare:
+        if present and (parts := stray.fullmatch(header)) and (parts[1] or parts[2]):
+            cause = f"the column {header!r} is not one whole {name}, such as {name}_1"
+            raise header_error(grid, f"{cause}; rename, merge or remove it")
+
+
+def _nearest(name: str, headers: list[str], cutoff: float) -> str | None:
+    keys = {header_key(header): header for header in headers}
+    nearest = difflib.get_close_matches(header_key(name), list(keys), n=1, cutoff=cutoff)
+    return keys[nearest[0]] if nearest else None

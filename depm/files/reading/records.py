@@ -1,0 +1,138 @@
+"""Telling a table's records from its blank rows, comments, units, totals and footnotes."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from depm.errors import InputError, warn
+from depm.files.reading.grid import Grid, cell_text
+from depm.files.reading.headers import Match, header_key
+from depm.files.reading.units import is_unit
+
+_TOTAL = re.compile(r"(grand |sub-?)?(totals?|sum|mean|average):?", re.IGNORECASE)
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|NA|[A-Z/0]+[!?]|#+)")
+_LABEL = re.compile(r"#\s?\d\S*|#[^\s#]+")
+_RULE = re.compile(r"[-=_:+ ]{3,}")
+_LONGEST_FOOTER = 50
+
+
+def with_units_row(grid: Grid) -> Grid:
+    """Move a row of units, if one lies under the header, into the header."""
+    if grid.layout == "frame" or len(grid.cells) < 2:
+        return grid
+    texts = [cell_text(cell) for cell in grid.cells[0, : len(grid.headers)]]
+    units = [text.strip("()[]") for text in texts]
+    known = [unit for unit in units if is_unit(unit)]
+    bracketed = [text for text in texts if re.fullmatch(r"[(\[]\D.*[)\]]", text)]
+    numbers = [text for text in texts if re.match(r"[-+−.,]?\d(?!000)", text)]
+    below = [cell_text(cell) for cell in grid.cells[1, : len(texts)]]
+    over_numbers = any(
+        (text in bracketed or unit in known) and re.match(r"[-+−.,]?\d", cell)
+        for text, unit, cell in zip(texts, units, below, strict=True)
+    )
+    if numbers or not over_numbers:
+        return grid
+    headers = [
+        f"{header} ({unit})" if header and unit.strip("-–") else header
+        for header, unit in zip(grid.headers, units, strict=True)
+    ]
+    return replace(grid, headers=headers, cells=grid.cells[1:], rows=grid.rows[1:])
+
+
+def records(grid: Grid, matches: Sequence[Match]) -> Grid:
+    """The grid without the rows that are not records."""
+    if grid.layout == "frame":
+        return grid
+    typed = {match.position for match in matches if match.column.kind != "text"}
+    keep = ~_blank_rows(grid.cells)
+    first = min(at for at, header in enumerate(grid.headers) if header)
+    for at in _suspects(grid, first):
+        keep[at] &= not _is_aside(_texts(grid, at), grid.headers, typed)
+    _drop_footer(grid, keep, typed)
+    if not keep.all():
+        grid = replace(grid, cells=grid.cells[keep], rows=grid.rows[keep])
+    _check_widths(grid)
+    return grid
+
+
+def _texts(grid: Grid, at: int) -> list[str]:
+    return [cell_text(cell) for cell in grid.cells[at]]
+
+
+def _blank_rows(cells: np.ndarray) -> np.ndarray:
+    candidates = np.arange(len(cells))
+    for column in cells.T:
+        blank = [isinstance(cell, str) and not cell.strip() for cell in column[candidates]]
+        candidates = candidates[np.array(blank, dtype=bool)]
+    return np.isin(np.arange(len(cells)), candidates)
+
+
+def _suspects(grid: Grid, first: int) -> list[int]:
+    """Rows that start like a comment, a rule or the header."""
+    starts = ("#", "---", "===", "___", ":--", grid.headers[first].split(" (")[0])
+    return [
+        at
+        for position in {0, first}
+        for at, cell in enumerate(grid.cells[:, position])
+        if isinstance(cell, str) and cell.startswith(starts)
+    ]
+
+
+def _is_aside(texts: list[str], headers: list[str], typed: set[int]) -> bool:
+    filled = [(at, text) for at, text in enumerate(texts) if text]
+    if not filled or all(_RULE.fullmatch(text) for _, text in filled):
+        return True
+    position, start = filled[0]
+    if start.startswith("#") and not _SPREADSHEET_ERROR.fullmatch(start):
+        # "#12" is a station's label where labels are expected, and elsewhere a disabled row.
+        return position in typed or len(filled) == 1 or not _LABEL.fullmatch(start)
+    return bool(typed) and all(
+        header_key(text) == header_key(header) for text, header in zip(texts, headers, strict=False)
+    )
+
+
+def _drop_footer(grid: Grid, keep: np.ndarray, typed: set[int]) -> None:
+    """Clear `keep` for notes and totals under the last record."""
+    kept = np.flatnonzero(keep)[1:]
+    for at in kept[::-1][:_LONGEST_FOOTER]:
+        texts = _texts(grid, at)
+        position, start = next((p, text) for p, text in enumerate(texts) if text)
+        if _TOTAL.fullmatch(start) and position in typed:
+            warn(f"the row {start!r} is left out", file=grid.file, row=int(grid.rows[at]))
+        elif _TOTAL.fullmatch(start) and (grid.cells[:, position] == start).sum() == 1:
+            cause = f"{start!r} looks like a sum of the other rows; remove it, or rename it"
+            raise InputError(cause, file=grid.file, row=int(grid.rows[at]))
+        elif not _is_note(texts, position, typed, apart=not keep[at - 1]):
+            return
+        keep[at] = False
+
+
+def _is_note(texts: list[str], position: int, typed: set[int], *, apart: bool) -> bool:
+    """Words alone, with no figure where figures belong."""
+    start, others = texts[position], [text for text in texts[position + 1 :] if text]
+    if not re.match(r"[\W\d]{0,3}[^\W\d]{2}", start) or not typed:
+        return False
+    if any(re.match(r"[-+−.,]?\d", texts[at]) for at in typed if at > position):
+        return False
+    sentence = len(" ".join([start, *others]).split()) > 2 or start.endswith(":")
+    if others:
+        return sentence and (position in typed or ":" in start)
+    return apart or position in typed or (sentence and ":" in start)
+
+
+def _check_widths(grid: Grid) -> None:
+    """A value beyond the header, or short of it among spaces, means that the row has shifted."""
+    named = len(grid.headers)
+    beyond = np.flatnonzero((grid.cells[:, named:] != "").any(axis=1))
+    for at in beyond:
+        extra = [text for text in _texts(grid, at)[named:] if text]
+        if extra and not extra[0].startswith("#"):
+            hint = "; put quotes around a value with a comma in it" if grid.layout == "," else ""
+            cause = f"has more values than the header's {named}: {extra[0][:40]!r} is left over"
+            raise InputError(cause + hint, file=grid.file, row=int(grid.rows[at]))
+    if grid.layout == " ":
+        for at in np.flatnonzero(grid.cells[:, named - 1] == ""):
+            cause = f"has fewer values than the header's {named}; write NA for a missing one"
+            raise InputError(cause, file=grid.file, row=int(grid.rows[at]))
