@@ -1,3 +1,53 @@
 """Spawning biomass by the daily egg production method (DEPM)."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from depm.adults.estimate import adult_parameters
+    from depm.area.estimate import estimate_area
+    from depm.biomass.table import estimate_biomass
+    from depm.eggs.ageing import egg_cohorts
+    from depm.eggs.densities import station_densities
+    from depm.errors import InputError
+    from depm.index import read_index
+    from depm.production.estimate import estimate_production
+    from depm.survey.estimate import estimate_index, estimate_survey
+
 __version__ = "0.1.0"
+__all__ = [
+    "InputError",
+    "adult_parameters",
+    "egg_cohorts",
+    "estimate_area",
+    "estimate_biomass",
+    "estimate_index",
+    "estimate_production",
+    "estimate_survey",
+    "read_index",
+    "station_densities",
+]
+
+# Each name is imported on first use, so that a command pays only for what it runs.
+_MODULES = {
+    "InputError": "errors",
+    "adult_parameters": "adults.estimate",
+    "egg_cohorts": "eggs.ageing",
+    "estimate_area": "area.estimate",
+    "estimate_biomass": "biomass.table",
+    "estimate_index": "survey.estimate",
+    "estimate_production": "production.estimate",
+    "estimate_survey": "survey.estimate",
+    "read_index": "index",
+    "station_densities": "eggs.densities",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'depm' has no attribute {name!r}")
+    return getattr(import_module(f"depm.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,76 @@
+from pathlib import Path
+
+from depm.production.options import AreaWeights, NegativeZ, Pooling, Resample
+
+
+def production(
+    cohorts: Path,
+    /,
+    *,
+    out: Path,
+    models: str | None = None,
+    bootstrap: int = 0,
+    resample: Resample = "records",
+    pooling: Pooling = "yearly",
+    negative_z: NegativeZ = "keep",
+    assumed_z: float | None = None,
+    hatch_days: float = 2.0,
+    area_weights: AreaWeights = "none",
+    add_one_egg: bool = False,
+    compare: bool = True,
+    seed: int = 1,
+    report: bool = True,
+) -> int:
+    """Daily egg production P0 and egg mortality Z from cohort densities.
+
+    Parameters
+    ----------
+    cohorts
+        One row a cohort: survey, station, age_days and density (eggs/m²).
+    out
+        The folder for production.csv and the other results.
+    models
+        Names with commas, such as log-linear,nb1. By default every model that the table allows.
+    bootstrap
+        The number of resamples for confidence limits.
+    resample
+        What the bootstrap draws.
+    pooling
+        Fit each survey alone, all as one, each with the Z of all, or each with --assumed-z.
+    negative_z
+        What to do when a fitted Z is negative.
+    assumed_z
+        Z per day, for the mean-density model and wherever Z is assumed.
+    hatch_days
+        The age at hatching, for the mean-density model.
+    area_weights
+        Use the area column to scale the densities, or as regression weights.
+    add_one_egg
+        Add the one_egg column to every density, for the exponential model and the GLMs.
+    compare
+        Add the jackknife and the leave-one-out error.
+    seed
+        The seed of the resamples.
+    report
+        Write report.html.
+    """
+    from depm.production.estimate import ProductionResult, estimate_production
+    from depm.results import run_command
+
+    def analyse() -> ProductionResult:
+        return estimate_production(
+            cohorts,
+            models,
+            bootstrap=bootstrap,
+            compare=compare,
+            seed=seed,
+            resample=resample,
+            pooling=pooling,
+            negative_z=negative_z,
+            assumed_z=assumed_z,
+            hatch_days=hatch_days,
+            area_weights=area_weights,
+            add_one_egg=add_one_egg,
+        )
+
+    return run_command(analyse, ProductionResult.describe, out, report)

@@ -1,0 +1,1 @@
+"""From plankton tows and staged egg counts to densities of daily cohorts."""

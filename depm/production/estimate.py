@@ -1,0 +1,215 @@
+"""From a table of cohort densities to P0 and Z by every model."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from depm.errors import InputError
+from depm.files.settings import validate_settings
+from depm.files.tables import Column, Source, read_table, row_error
+from depm.production.model_runs import ModelRun, run_model
+from depm.production.models import MEAN_DENSITY, MODELS
+from depm.production.options import ProductionOptions, check_model
+from depm.resampling import MOST_RESAMPLES
+from depm.results import Result, listed, source_files, split_names
+from depm.terminal import progress
+
+if TYPE_CHECKING:
+    from depm.report import Section
+
+POOLED = "pooled"
+COVARIATES = ("temperature", "bottom_depth", "salinity", "chlorophyll_depth")
+_COHORT_COLUMNS = (
+    Column("survey", "text", required=False, aliases=("year",)),
+    Column("station", "text", required=False),
+    Column("age_days", allow_blank=True, minimum=0),
+    Column("density", minimum=0),
+    Column("one_egg", required=False, above=0),
+    Column("area", required=False, minimum=0),
+    Column("station_density", required=False, minimum=0),
+    *(Column(name, required=False, allow_blank=True) for name in COVARIATES),
+)
+_PRODUCTION_COLUMNS = (
+    *("survey", "model", "p0", "z", "converged", "z_source", "fitted_z", "records"),
+    *("p0_sd", "p0_cv", "p0_lower", "p0_upper", "z_sd", "z_lower", "z_upper"),
+    *("resamples", "failed_resamples"),
+    *("jackknife_sd", "jackknife_lower", "jackknife_upper", "jackknife_failed", "loo_rmse"),
+    *("dispersion", "p0_corrected_mean", "note"),
+)
+_FALLBACKS = {
+    "other-years": "the mean Z of the other surveys is used",
+    "assumed": "the assumed Z is used",
+    "first-day": "only eggs under a day old are fitted",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProductionResult(Result):
+    """`production` has one row for each survey and model."""
+
+    title = "Daily egg production"
+    production: pd.DataFrame
+    options: ProductionOptions
+    surveys: Mapping[str, pd.DataFrame]
+    runs: Mapping[str, ModelRun]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {"production.csv": self.production}
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "surveys": list(self.surveys),
+            "models": list(self.runs),
+            "options": self.options,
+            "resamples": int(self.production["resamples"].max()),
+            "failed_resamples": int(self.production["failed_resamples"].sum()),
+        }
+
+    def sections(self) -> list["Section"]:
+        from depm.production.sections import production_sections
+
+        return production_sections(self, self.notices())
+
+    def describe(self) -> str:
+        table = self.production[["survey", "model", "p0", "z"]]
+        return table.to_string(
+            index=False, na_rep="no fit", float_format="{:.4g}".format, max_rows=60
+        )
+
+
+def estimate_production(
+    cohorts: Source,
+    models: str | Sequence[str] | None = None,
+    *,
+    bootstrap: int = 0,
+    compare: bool = True,
+    seed: int = 1,
+    **options: Any,
+) -> ProductionResult:
+    """P0 and Z of each survey by each model; by default, every model that the table allows.
+
+    `compare` adds the jackknife and leave-one-out error. `options` are pooling, negative_z,
+    assumed_z, hatch_days, area_weights, add_one_egg and resample.
+    """
+    settings = validate_settings(ProductionOptions, options, file=None)
+    if not 0 <= bootstrap <= MOST_RESAMPLES:
+        raise InputError(f"bootstrap must be from 0 to {MOST_RESAMPLES:,}, not {bootstrap:,}")
+    if seed < 0:
+        raise InputError(f"the seed cannot be negative: {seed}")
+    table = read_cohorts(cohorts)
+    names = usual_models(table, settings) if models is None else split_names(models)
+    _check_needs(table, names, settings)
+    result = fit_models(table, dict.fromkeys(names, bootstrap), settings, compare, seed)
+    for survey, rows in result.production.groupby("survey", sort=False):
+        if not rows["converged"].any() and set(names) <= set(MODELS):
+            raise row_error(
+                table, None, f"survey {survey} cannot be fitted: {rows['note'].iloc[0]}"
+            )
+    return replace(result, inputs=source_files(cohorts))
+
+
+def read_cohorts(source: Source) -> pd.DataFrame:
+    table = read_table(source, _COHORT_COLUMNS)
+    if table.empty:
+        raise row_error(table, None, "has no rows")
+    table["survey"] = table["survey"].astype(str) if "survey" in table else "all"
+    table.attrs["has_stations"] = "station" in table
+    if "station" not in table:
+        table["station"] = table.index
+    by_survey = table.groupby("survey", sort=False)
+    for row in table.index[by_survey["density"].transform("max") == 0]:
+        cause = f"survey {table['survey'][row]} has no eggs: every density is zero"
+        raise row_error(table, row, cause)
+    for row in table.index[
+        table["age_days"].isna() & (by_survey["age_days"].transform("count") > 0)
+    ]:
+        raise row_error(table, row, "age_days is blank, but others in its survey have ages")
+    return table
+
+
+def usual_models(cohorts: pd.DataFrame, options: ProductionOptions) -> list[str]:
+    lacking = {"log-linear-one-egg": "one_egg" not in cohorts}
+    lacking[MEAN_DENSITY] = options.assumed_z is None
+    return [name for name in MODELS if not lacking.get(name)]
+
+
+def _check_needs(table: pd.DataFrame, models: list[str], options: ProductionOptions) -> None:
+    if not [check_model(name) for name in models]:
+        raise InputError("no model is named")
+    if MEAN_DENSITY in models and options.assumed_z is None:
+        raise InputError(f"the {MEAN_DENSITY} model needs an assumed Z; give assumed_z")
+    if (options.add_one_egg or "log-linear-one-egg" in models) and "one_egg" not in table:
+        cause = "missing column 'one_egg', the density that one egg stands for at each station"
+        raise row_error(table, None, cause)
+    if options.area_weights != "none" and "area" not in table:
+        raise row_error(table, None, "missing column 'area', which area weights need")
+    by_station = options.resample == "stations" or MEAN_DENSITY in models
+    if by_station and not table.attrs["has_stations"]:
+        raise row_error(table, None, "missing column 'station'")
+
+
+def fit_models(
+    cohorts: pd.DataFrame,
+    resamples: Mapping[str, int],
+    options: ProductionOptions,
+    compare: bool,
+    seed: int,
+) -> ProductionResult:
+    """Fit checked cohorts by each model of `resamples`. A fit that fails is marked, not raised."""
+    surveys = {str(name): rows for name, rows in cohorts.groupby("survey", sort=False)}
+    if options.pooling == "pooled":
+        staged = cohorts.dropna(subset="age_days")
+        surveys = {POOLED: staged if len(staged) else cohorts}
+    with progress(sum(resamples.values()), "Resampling egg production") as advance:
+        runs = {
+            model: run_model(
+                surveys,
+                model,
+                options,
+                resamples=count,
+                compare=compare,
+                seed=seed,
+                advance=advance,
+            )
+            for model, count in resamples.items()
+        }
+    rows = [run.rows[place] for place in range(len(surveys)) for run in runs.values()]
+    production = pd.DataFrame(rows, columns=_PRODUCTION_COLUMNS)
+    return ProductionResult(
+        production=production,
+        options=options,
+        surveys=surveys,
+        runs=runs,
+        converged=bool(production["converged"].all()),
+        warnings=production_warnings(production),
+        seed=seed,
+    )
+
+
+def production_warnings(production: pd.DataFrame) -> list[str]:
+    def fits(rows: pd.DataFrame) -> str:
+        return listed(rows["survey"] + " (" + rows["model"] + ")")
+
+    fitted = production[production["converged"]]
+    warnings = [
+        f"{'' if converged else 'No estimate for '}{fits(rows)}: {note}."
+        for (converged, note), rows in production.groupby(["converged", "note"])
+        if note or not converged
+    ]
+    if len(negative := fitted[fitted["z"] < 0]):
+        warnings.append(
+            f"Z is negative in {fits(negative)}, so P0 is likely to be too low. "
+            "The negative_z setting chooses a fallback."
+        )
+    by_age = fitted[(fitted["model"] != MEAN_DENSITY) & (fitted["note"] == "")]
+    for source, action in _FALLBACKS.items():
+        if len(rows := by_age[(by_age["z_source"] == source) & ~(by_age["fitted_z"] >= 0)]):
+            warnings.append(f"The fitted Z is negative or absent in {fits(rows)}: {action}.")
+    if len(failing := fitted[fitted["failed_resamples"] > 0]):
+        warnings.append(
+            f"{failing['failed_resamples'].sum():,} of {failing['resamples'].sum():,} resamples "
+            f"failed to fit in {fits(failing)}, and are left out of the intervals."
+        )
+    return warnings
