@@ -1,0 +1,121 @@
+"""What a data file holds, in either layout. Fleets and seasons count from 0."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from stockmodel.ss3.reading.problems import Place
+from stockmodel.ss3.reading.timing import Calendar, Timing
+from stockmodel.ss3.reading.values import Row
+
+FISHERY, BYCATCH, SURVEY, PREDATOR = 1, 2, 3, 4
+
+
+@dataclass
+class CompositionOptions:
+    tail_compression: float = -1.0
+    added_constant: float = 0.0
+    combined_sex_bins: int = 0
+    compressed_bins: int = 0
+    likelihood: int = 0
+    dispersion_number: int = 0
+    smallest_sample: float = 1.0
+
+
+@dataclass
+class Fleet:
+    """`timing` is negative where samples stand for the catch of the whole season."""
+
+    name: str
+    kind: int
+    timing: float
+    catch_units: int
+    place: Place
+    has_catch_multiplier: bool = False
+    index_units: int = 1
+    index_error: int = 0
+    index_place: Place | None = None
+    ages: CompositionOptions = field(default_factory=CompositionOptions)
+
+
+class Catch(NamedTuple):
+    amount: float
+    se: float
+
+
+@dataclass(frozen=True)
+class Observation:
+    timing: Timing
+    fleet: int
+    used: bool
+    place: Place
+
+
+@dataclass(frozen=True)
+class IndexObservation(Observation):
+    value: float
+    se: float
+
+
+@dataclass(frozen=True)
+class AgeObservation(Observation):
+    """`counts` holds the females' bins, then the males' in a model with two sexes."""
+
+    sex: int
+    ageing_error: int
+    sample_size: float
+    counts: list[float]
+    limited_by_length: bool
+
+
+@dataclass(frozen=True)
+class OtherObservation(Observation):
+    """A kind of data that is not supported, which matters unless its lambda is 0."""
+
+    kind: str
+    lambda_code: int
+
+
+class AgeingError(NamedTuple):
+    means: list[float]
+    sds: list[float]
+    place: Place
+
+
+@dataclass
+class Data:
+    """`catches` is keyed by (year, season, fleet); the year before the first is the equilibrium."""
+
+    old_layout: bool
+    calendar: Calendar
+    spawning_month: float
+    sex_code: int
+    oldest_age: int
+    areas: int
+    fleets: list[Fleet]
+    catches: dict[tuple[int, int, int], Catch] = field(default_factory=dict)
+    indices: list[IndexObservation] = field(default_factory=list)
+    length_bins: list[float] = field(default_factory=list)
+    data_length_bins: list[float] = field(default_factory=list)
+    age_bins: list[float] = field(default_factory=list)
+    ageing_errors: list[AgeingError] = field(default_factory=list)
+    ages: list[AgeObservation] = field(default_factory=list)
+    others: list[OtherObservation] = field(default_factory=list)
+    # The likelihood code of each set of dispersion parameters, in order of their numbers.
+    dispersions: list[int] = field(default_factory=list)
+    tag_groups: int = 0
+
+    @property
+    def sexes(self) -> int:
+        return abs(self.sex_code)
+
+    def fleet_in(self, row: Row, column: int) -> int:
+        """The fleet whose number, from 1, stands in a column."""
+        return row.integer(column, "a fleet's number", 1, len(self.fleets)) - 1
+
+    def has_index(self, fleet: int) -> bool:
+        return any(observation.fleet == fleet for observation in self.indices)
+
+    def add_catch(self, year: int, season: int, fleet: int, amount: float, se: float) -> None:
+        """Records for the same time and fleet add up, as in SS3."""
+        earlier = self.catches.get((year, season, fleet), Catch(0.0, se))
+        self.catches[year, season, fleet] = Catch(earlier.amount + amount, se)

@@ -1,0 +1,171 @@
+"""The control file's fishing mortality and catchability."""
+
+from dataclasses import dataclass, field
+
+from stockmodel.ss3.reading.data_records import BYCATCH, FISHERY, Data
+from stockmodel.ss3.reading.parameters import Line, LineReader
+from stockmodel.ss3.reading.problems import Place
+from stockmodel.ss3.reading.values import Row, Values
+
+SIMPLE, MIRROR, POWER, SCALED_MIRROR, OFFSET, OFFSET_AND_POWER = range(1, 7)
+_ALWAYS_HYBRID = 99
+_DETAILS_FOLLOW = -9998
+_UNCHANGED = -999
+_LABEL = "Q_parm"
+
+
+@dataclass
+class Fishing:
+    """`initial` is keyed by (season, fleet)."""
+
+    ballpark: float
+    ballpark_year: int
+    largest_f: float
+    iterations: int
+    initial: dict[tuple[int, int], Line] = field(default_factory=dict)
+
+
+@dataclass
+class Catchability:
+    """`base` is log catchability, or catchability itself where the error is normal."""
+
+    link: int
+    mirrored: int
+    has_extra_se: bool
+    bias_adjusted: bool
+    analytic: bool
+    place: Place
+    base: Line | None = None
+    power: Line | None = None
+    offset: Line | None = None
+    extra_se: Line | None = None
+
+
+def read_fishing(reader: LineReader, data: Data, last_phase: int) -> Fishing:
+    values = reader.values
+    ballpark = values.number("the ballpark F", 0)
+    year = values.integer("the year of the ballpark F")
+    method = values.integer("the F method", 1, 3 if data.old_layout else 4)
+    if method == 1:
+        values.refuse("Pope's approximation (F method 1); the hybrid methods are supported")
+    if method == 2:
+        values.refuse("F as parameters (F method 2); the hybrid methods are supported")
+    largest = values.number("the largest F", 0.01)
+    if method == 2:
+        values.number("the starting F")
+        values.integer("the phase of F")
+        values.skip_rows(values.integer("the number of detailed F rows"), 6, "a detailed F")
+    iterations = _read_fleet_methods(values, data, last_phase) if method == 4 else 0
+    if method == 3:
+        iterations = _read_iterations(values)
+    return Fishing(ballpark, year, largest, iterations, _read_initial_f(reader, data))
+
+
+def _read_iterations(values: Values) -> int:
+    return values.integer("the number of iterations for hybrid F", 1, 1000)
+
+
+def _read_fleet_methods(values: Values, data: Data, last_phase: int) -> int:
+    """A fleet's F stays hybrid if the phase that would make it a parameter never comes."""
+
+    def check(row: Row, column: int) -> None:
+        name = data.fleets[data.fleet_in(row, 0)].name
+        if row[column] != _UNCHANGED and row[column] < min(last_phase + 1, _ALWAYS_HYBRID):
+            row.refuse(f"F as parameters for {name}; a phase of 99 keeps it hybrid")
+
+    while (row := values.row(3, "a fleet, its starting F and phase, or the closing row"))[0] >= 0:
+        check(row, 2)
+    iterations = _read_iterations(values)
+    if row[0] == _DETAILS_FOLLOW:
+        while (row := values.row(6, "a detailed F, or the closing row"))[0] >= 0:
+            check(row, 5)
+            if row[4] != _UNCHANGED:
+                row.refuse("standard errors of catch set in the control file")
+    return iterations
+
+
+def _read_initial_f(reader: LineReader, data: Data) -> dict[tuple[int, int], Line]:
+    """3.30 has a line for each equilibrium catch, and 3.24 one for each fishery."""
+    lines, year = {}, data.calendar.first_year - 1
+    for season in range(1 if data.old_layout else data.calendar.seasons):
+        for number, fleet in enumerate(data.fleets):
+            catch = data.catches.get((year, season, number))
+            has_line = data.old_layout or (catch is not None and catch.amount != 0)
+            if fleet.kind in (FISHERY, BYCATCH) and has_line:
+                lines[season, number] = reader.short("init_F", f"the initial F of {fleet.name}")
+    return lines
+
+
+def read_catchability(reader: LineReader, data: Data) -> dict[int, Catchability]:
+    if data.old_layout:
+        return _read_old_catchability(reader, data)
+    values, setups = reader.values, {}
+    while (row := values.row(6, "a fleet's catchability settings, or the closing row"))[0] > 0:
+        setups[data.fleet_in(row, 0)] = _setup(row, data)
+    for number, fleet in enumerate(data.fleets):
+        if data.has_index(number) and number not in setups:
+            raise values.error(
+                f"expected catchability settings for {fleet.name}, which has an index"
+            )
+    setups = dict(sorted(setups.items()))
+    for number, setup in setups.items():
+        _read_lines(reader, setup, data.fleets[number].name)
+    reader.read_variation(_LABEL, [each.base for each in setups.values() if each.base], category=2)
+    return setups
+
+
+def _setup(row: Row, data: Data) -> Catchability:
+    fleet = data.fleet_in(row, 0)
+    if not data.has_index(fleet):
+        raise row.unexpected(0, "the number of a fleet that has an index")
+    link = row.integer(1, "the link of catchability", SIMPLE, OFFSET_AND_POWER)
+    is_mirror = link in (MIRROR, SCALED_MIRROR)
+    mirrored = row.integer(2, "the earlier fleet to mirror", 1, fleet) - 1 if is_mirror else -1
+    switches = ["an extra standard error", "bias adjustment", "analytic catchability"]
+    extra, adjusted, analytic = (
+        row.integer(3 + at, f"the switch for {what}", 0) > 0 for at, what in enumerate(switches)
+    )
+    return Catchability(link, mirrored, extra, adjusted, analytic, row.place)
+
+
+def _read_lines(reader: LineReader, setup: Catchability, name: str) -> None:
+    setup.base = reader.long(_LABEL, f"the catchability of {name}")
+    if setup.link in (SCALED_MIRROR, OFFSET, OFFSET_AND_POWER):
+        setup.offset = reader.long(_LABEL, f"the catchability offset of {name}")
+    if setup.link in (POWER, OFFSET_AND_POWER):
+        setup.power = reader.long(_LABEL, f"the catchability power of {name}")
+    if setup.has_extra_se:
+        setup.extra_se = reader.long(_LABEL, f"the extra standard error of {name}")
+
+
+def _read_old_catchability(reader: LineReader, data: Data) -> dict[int, Catchability]:
+    """3.24 lists all powers, then environmental links, extra errors and catchabilities."""
+    values = reader.values
+    rows = [values.row(4, f"the catchability settings of {fleet.name}") for fleet in data.fleets]
+    setups = [_old_setup(row, number) for number, row in enumerate(rows)]
+    has_details = any(row[3] in (3, 4) for row in rows) and values.choice("the detail", [0, 1])
+    fleets = list(zip(rows, setups, (fleet.name for fleet in data.fleets), strict=True))
+    for row, setup, name in fleets:
+        if row[0] > 0:
+            setup.power = reader.short(_LABEL, f"the catchability power of {name}")
+    for row, _, name in fleets:
+        if row[1] != 0:
+            row.refuse(f"an environmental link on the catchability of {name}")
+            reader.short(_LABEL, f"the environmental link of {name}")
+    for _, setup, name in fleets:
+        if setup.has_extra_se:
+            setup.extra_se = reader.short(_LABEL, f"the extra standard error of {name}")
+    for number, (row, setup, name) in enumerate(fleets):
+        if row[3] >= 2:
+            setup.base = reader.short(_LABEL, f"the catchability of {name}")
+        if row[3] in (3, 4):
+            row.refuse(f"a catchability for each observation of {name}, in the 3.24 layout")
+            count = sum(each.fleet == number for each in data.indices) - (row[3] == 4)
+            values.skip_rows(count if has_details else 1, 7, "a deviation in catchability")
+    return {number: setup for number, setup in enumerate(setups) if data.has_index(number)}
+
+
+def _old_setup(row: Row, fleet: int) -> Catchability:
+    kind = row.integer(3, "the kind of catchability", -fleet, 5)
+    link = MIRROR if kind < 0 else POWER if row[0] > 0 else SIMPLE
+    return Catchability(link, -kind - 1, row[2] > 0, kind in (1, 5), kind in (0, 1, 5), row.place)

@@ -1,0 +1,66 @@
+"""All the files of one SS3 model."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from depm.errors import InputError
+from stockmodel.ss3.reading.control import Control, read_control
+from stockmodel.ss3.reading.data import read_data
+from stockmodel.ss3.reading.data_records import Data
+from stockmodel.ss3.reading.forecast import Forecast, read_forecast
+from stockmodel.ss3.reading.par import apply_par
+from stockmodel.ss3.reading.problems import Unsupported
+from stockmodel.ss3.reading.starter import Starter, find_file, read_starter, require_file
+from stockmodel.ss3.reading.values import Values
+from stockmodel.ss3.reading.weights import Weights, read_weights
+
+
+@dataclass
+class Files:
+    starter: Starter
+    data: Data
+    forecast: Forecast
+    control: Control
+    weights: Weights | None
+    paths: list[Path]
+    unsupported: Unsupported
+
+
+def read_files(folder: Path, par: Path | None = None) -> Files:
+    """Read a folder. Unsupported features are gathered, and left for the caller to raise."""
+    unsupported = Unsupported()
+    try:
+        return _read_files(folder, par, unsupported)
+    except InputError as error:
+        if unsupported:
+            error.args = (f"{error}\nAlso, these are not supported:\n{unsupported.listing()}",)
+        raise
+
+
+def _read_files(folder: Path, par: Path | None, unsupported: Unsupported) -> Files:
+    if not folder.is_dir():
+        raise InputError("expected a folder of SS3 files; there is no such folder", file=folder)
+    paths: list[Path] = []
+
+    def opened(path: Path) -> Values:
+        paths.append(path)
+        return Values(path, unsupported)
+
+    starter = read_starter(opened(require_file(folder, "starter.ss")))
+    data = read_data(opened(starter.data_file), starter.old_layout)
+    forecast = read_forecast(opened(require_file(folder, "forecast.ss")), data)
+    control = read_control(opened(starter.control_file), starter, data, forecast.years)
+    weights = None
+    if asked_at := control.structure.empirical_weights:
+        season, _ = data.calendar.locate(control.structure.settlement_month)
+        weights = read_weights(opened(require_file(folder, "wtatage.ss", asked_at)), data, season)
+    if par is None and starter.starts_from_par:
+        par = find_file(folder, "ss3.par") or find_file(folder, "ss.par")
+        if par is None:
+            raise InputError(
+                "says to start from ss3.par or ss.par; there is neither", file=paths[0]
+            )
+    if par is not None and not unsupported:
+        paths.append(par)
+        apply_par(par, control)
+    return Files(starter, data, forecast, control, weights, paths, unsupported)

@@ -1,0 +1,58 @@
+"""What can be wrong with an SS3 folder: a fault on a line, or features that are not supported."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from depm.errors import InputError
+
+
+class Place(NamedTuple):
+    """A line of a file, counted from 1."""
+
+    file: Path
+    line: int
+
+    def __str__(self) -> str:
+        return f"{self.file}, line {self.line}"
+
+    def error(self, cause: str) -> InputError:
+        """An error that reads "file, line N: cause"."""
+        error = InputError(cause, file=self.file, row=self.line)
+        error.args = (f"{self}: {cause}",)
+        return error
+
+
+class Unsupported:
+    """The features met so far that would change the answer, so that one message can list all."""
+
+    def __init__(self) -> None:
+        self._places: dict[str, Place] = {}
+
+    def __bool__(self) -> bool:
+        return bool(self._places)
+
+    def add(self, place: Place, feature: str) -> None:
+        """Note a feature. One that recurs is listed at its first place."""
+        self._places.setdefault(feature, place)
+
+    def forget_from(self, place: Place) -> None:
+        """Drop what was noted from `place` on, where the values were read out of step."""
+        self._places = {
+            feature: noted
+            for feature, noted in self._places.items()
+            if noted.file != place.file or noted.line < place.line
+        }
+
+    def listing(self) -> str:
+        """One line for each feature, in the order of the files."""
+        ordered = sorted(self._places.items(), key=lambda item: item[1])
+        return "\n".join(f"  {at.file.name}, line {at.line}: {feature}" for feature, at in ordered)
+
+    def raise_if_any(self, folder: Path) -> None:
+        """Refuse the model if anything was noted."""
+        if self:
+            raise InputError(
+                "this model uses features that are not supported, and leaving them out would "
+                f"change the answer:\n{self.listing()}",
+                file=folder,
+            )

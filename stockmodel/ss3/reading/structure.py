@@ -1,0 +1,127 @@
+"""The opening of a control file: growth patterns, settlement, movement and block designs."""
+
+from dataclasses import dataclass
+
+from depm.limits import LIMITS
+from stockmodel.ss3.reading.data_records import Data
+from stockmodel.ss3.reading.parameters import LineReader, Period
+from stockmodel.ss3.reading.problems import Place
+from stockmodel.ss3.reading.values import Values
+
+_TO_LAST_YEAR, _TO_LAST_FORECAST_YEAR = -1, -2
+_MOST_GROUPS = 100
+
+
+@dataclass
+class Structure:
+    """The counts are of parameter lines that the biology section must then hold."""
+
+    patterns: int
+    settlement_place: Place
+    empirical_weights: Place | None = None
+    settlement_month: float = 1.0
+    settlement_age: int = 0
+    distribution_lines: int = 0
+    other_lines: int = 0
+
+
+def read_structure(reader: LineReader, data: Data) -> Structure:
+    values = reader.values
+    empirical = not data.old_layout and values.choice("whether to read wtatage.ss", [0, 1])
+    empirical_place = values.place if empirical else None
+    patterns = values.integer("the number of growth patterns", 1, _MOST_GROUPS)
+    if patterns > 1:
+        values.refuse(f"more than one growth pattern ({patterns} patterns)")
+    structure = Structure(patterns, values.place, empirical_place)
+    _read_platoons(values, structure)
+    if data.old_layout:
+        _read_old_settlement(values, data, structure)
+    else:
+        _read_settlement(values, data, structure)
+    _read_movement(values, data, structure)
+    _read_block_designs(reader, data)
+    if not data.old_layout:
+        values.integer("the check on time-varying parameters' bounds", 1, 3)
+        row = values.row(5, "whether time-varying parameter lines are read or generated")
+        reader.generation = [row.integer(at, "read or generate", 0, 2) for at in range(5)]
+    return structure
+
+
+def _read_platoons(values: Values, structure: Structure) -> None:
+    platoons = values.choice("the number of platoons", [1, 3, 5])
+    if platoons > 1:
+        values.refuse("platoons within a growth pattern")
+        structure.other_lines += values.number("the platoons' ratio of spread") < 0
+        values.row(platoons, "the share of each platoon")
+
+
+def _read_settlement(values: Values, data: Data, structure: Structure) -> None:
+    method = values.integer("the method of distributing recruits", 2, 4)
+    values.integer("the scope of the stock-recruit curve")
+    events = values.integer("the number of settlement events", 0, 1 if method == 4 else 1000)
+    if events > 1:
+        values.refuse(f"more than one settlement event ({events} events)")
+    values.integer("an unused settlement option")
+    timings = set()
+    for _ in range(events):
+        row = values.row(4, "a settlement event (growth pattern, month, area, age)")
+        row.integer(0, "a growth pattern", 1, structure.patterns)
+        row.integer(2, "an area", 1, data.areas)
+        structure.settlement_month = row.number(1, "the month of settlement", 1, 24.999)
+        structure.settlement_age = row.integer(3, "the age at settlement", 0, data.oldest_age - 2)
+        structure.settlement_place = row.place
+        timings.add((row[1], row[3]))
+    by_effect = structure.patterns + data.areas + max(len(timings), 1)
+    structure.distribution_lines = {2: by_effect, 3: events, 4: 0}[method]
+
+
+def _read_old_settlement(values: Values, data: Data, structure: Structure) -> None:
+    calendar = data.calendar
+    cells = structure.patterns * data.areas * calendar.seasons
+    structure.distribution_lines = structure.patterns + data.areas + calendar.seasons
+    if cells == 1:
+        return
+    events = values.integer("the number of settlement events", 1, cells)
+    if events > 1:
+        values.refuse(f"more than one settlement event ({events} events)")
+    structure.distribution_lines += cells * values.choice("whether effects interact", [0, 1])
+    for _ in range(events):
+        row = values.row(3, "a settlement event (growth pattern, season, area)")
+        season = row.integer(1, "the season of settlement", 1, calendar.seasons)
+        structure.settlement_month = calendar.month_at(season - 1)
+        structure.settlement_place = row.place
+        if structure.settlement_month < data.spawning_month:
+            row.refuse("settlement in a season before spawning, in the 3.24 layout")
+
+
+def _read_movement(values: Values, data: Data, structure: Structure) -> None:
+    routes = values.integer("the number of movements", 0) if data.areas > 1 else 0
+    if routes:
+        values.refuse("movement between areas")
+        values.number("the first age that moves")
+        values.skip_rows(routes, 6, "a movement")
+        structure.other_lines += 2 * routes
+
+
+def _read_block_designs(reader: LineReader, data: Data) -> None:
+    values = reader.values
+    designs = values.integer("the number of block designs", 0, LIMITS["years"])
+    row = values.row(designs, "the number of blocks in each design")
+    counts = [row.integer(at, "a number of blocks", 0, LIMITS["years"]) for at in range(designs)]
+    for number, count in enumerate(counts, start=1):
+        reader.designs.append(_read_design(reader, data, number, count))
+
+
+def _read_design(reader: LineReader, data: Data, number: int, count: int) -> list[Period]:
+    first_year, latest = data.calendar.first_year, reader.last_forecast_year
+    special = {_TO_LAST_YEAR: data.calendar.last_year, _TO_LAST_FORECAST_YEAR: latest}
+    row = reader.values.row(2 * count, f"the first and last years of block design {number}")
+    periods = []
+    for column in range(0, 2 * count, 2):
+        first = row.integer(column, "the first year of a block")
+        first = first_year if first < first_year - 1 else first
+        last = special.get(int(row[column + 1]))
+        if last is None:
+            last = row.integer(column + 1, "the last year of a block", first)
+        periods.append((first, min(last, latest)))
+    return periods
