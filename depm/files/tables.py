@@ -135,6 +135,7 @@ class _Reader:
         }
         table = pd.DataFrame(values, index=pd.Index(grid.rows))
         table.attrs["file"] = grid.file
+        table.attrs["header_units"] = {m.column.name: m.unit for m in matches if m.unit}
         return table
 
     def _load(self, wanted: Wanted) -> Grid:
