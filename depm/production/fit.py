@@ -41,6 +41,8 @@ class TableFit:
     converged: bool = True
     z: float = np.nan
     note: str = ""
+    z_source: str = "none"
+    curve: Callable[[np.ndarray], np.ndarray] | None = None  # mean density at ages in days
 
 
 def age_moments(age: np.ndarray, weight: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -3,6 +3,7 @@
 import pkgutil
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from depm.production.models import MEAN_DENSITY, TABLE_MODELS
 from depm.production.options import ProductionOptions
 from depm.production.records import Records, survey_records
 from depm.production.surveys import fit_surveys
-from depm.resampling import percentile_limits
+from depm.resampling import percentile_limits, resample_counts
 
 # Models that are fitted to a table are refitted one resample at a time.
 _TABLE_RESAMPLES = 200
@@ -46,9 +47,7 @@ def run_model(
     """Every model starts from the same seed, so that all are compared on the same resamples."""
     random = np.random.default_rng(seed)
     if model in TABLE_MODELS:
-        run = _run_table_model(surveys, model, options, resamples, compare, random)
-        advance(resamples)
-        return run
+        return _run_table_model(surveys, model, options, resamples, compare, random, advance)
     records = [survey_records(cohorts, model, options) for cohorts in surveys.values()]
     fits = fit_surveys(records, resamples, random, advance)
     run = ModelRun([], fits.p0_draws)
@@ -121,11 +120,14 @@ def _run_table_model(
     resamples: int,
     compare: bool,
     random: np.random.Generator,
+    advance: Callable[[int], None],
 ) -> ModelRun:
-    fit_table = pkgutil.resolve_name(TABLE_MODELS[model])
+    fit_table = partial(pkgutil.resolve_name(TABLE_MODELS[model]), options=options)
     everything = pd.concat(surveys.values()).dropna(subset="age_days")
     common_z = (
-        survey_records(everything, "log-linear", options).fit().z[0] if len(everything) else np.nan
+        survey_records(everything, options.additive.z_model, options).fit().z[0]
+        if len(everything)
+        else np.nan
     )
     run = ModelRun([], np.full((min(resamples, _TABLE_RESAMPLES), len(surveys)), np.nan))
     refusals = []
@@ -138,10 +140,14 @@ def _run_table_model(
             fit = TableFit(np.nan, lambda rows: np.full(len(rows), np.nan), False, note=error.cause)
         draws = run.draws[: len(run.draws) if fit.converged else 0, place]
         for resample in range(len(draws)):
-            drawn = table.iloc[random.integers(len(table), size=len(table))]
-            draws[resample] = _refit(fit_table, drawn, table[:0])[0]
+            draws[resample] = _refit(fit_table, _drawn(table, options, random), table[:0])[0]
+        advance(resamples * (place + 1) // len(surveys) - resamples * place // len(surveys))
         row = _row(name, model, table, fit.p0, fit.z, draws)
-        run.rows.append(row | {"converged": fit.converged, "z_source": "none", "note": fit.note})
+        run.rows.append(
+            row | {"converged": fit.converged, "z_source": fit.z_source, "note": fit.note}
+        )
+        if fit.converged and fit.curve:
+            run.curves[name] = fit.curve(np.linspace(0, table["age_days"].max(), CURVE_POINTS))
         if fit.converged:
             errors = table["density"].to_numpy() - fit.predict(table)
             run.residuals[name] = comparison.standardised(errors[np.isfinite(errors)], 2)
@@ -149,6 +155,17 @@ def _run_table_model(
     if len(refusals) == len(surveys):
         raise InputError(f"{model}: {refusals[0].cause}", file=everything.attrs.get("file"))
     return run
+
+
+def _drawn(
+    table: pd.DataFrame, options: ProductionOptions, random: np.random.Generator
+) -> pd.DataFrame:
+    """One resample of whole stations if those are asked for, and otherwise of records."""
+    unit = np.arange(len(table))
+    if options.resample == "stations":
+        unit = table.groupby(["survey", "station"], sort=False).ngroup().to_numpy()
+    counts = resample_counts(random, 1, unit.max() + 1)[0, unit].astype(int)
+    return table.iloc[np.repeat(np.arange(len(table)), counts)]
 
 
 def _refit(

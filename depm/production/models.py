@@ -73,8 +73,14 @@ MODELS = {
 }
 
 # Models that need more than age, as "module:function". The function takes one survey's cohorts
-# and returns a TableFit. Its module is imported only when the model is asked for.
-TABLE_MODELS: dict[str, str] = {}
+# and the options, and returns a TableFit. Its module is imported only when it is asked for.
+TABLE_MODELS = {
+    "gam-age": "depm.additive.fits:age_only",
+    "gam-constrained": "depm.additive.fits:constrained",
+    "gam-unconstrained": "depm.additive.fits:unconstrained",
+    "gam-corrected": "depm.additive.fits:corrected",
+    "gam-corrected-common": "depm.additive.fits:corrected_by_common_z",
+}
 
 
 def fit_model(

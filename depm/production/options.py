@@ -4,6 +4,7 @@ from typing import Literal
 
 import pydantic
 
+from depm.additive.settings import AdditiveOptions
 from depm.errors import InputError
 from depm.files.settings import Settings, suggest
 from depm.production.models import MODELS, TABLE_MODELS
@@ -22,6 +23,7 @@ class ProductionOptions(Settings):
     area_weights: AreaWeights = "none"
     add_one_egg: bool = False
     resample: Resample = "records"
+    additive: AdditiveOptions = pydantic.Field(default_factory=AdditiveOptions)
 
     @pydantic.model_validator(mode="after")
     def _has_assumed_z(self) -> "ProductionOptions":

@@ -52,7 +52,9 @@ def production_sections(result: ProductionResult, notices: Sequence[Block] = ())
     )
     if result.production["resamples"].any():
         method += f" Limits are 95% percentiles from resampling {options.resample}."
-    described = "; ".join(f"{n}: {MODELS[n].description}" for n in result.runs if n in MODELS)
+    described = "; ".join(
+        f"{n}: {MODELS[n].description if n in MODELS else 'an additive model'}" for n in result.runs
+    )
     table = result.production[list(_HEADERS)].replace("", np.nan).dropna(axis=1, how="all")
     blocks = [
         *notices,

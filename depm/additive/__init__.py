@@ -1,0 +1,1 @@
+"""Additive models of egg density, which bend with age and with the environment."""
