@@ -11,6 +11,8 @@ LIMITS = {
     "fleets": 100,
     "parameters": 10_000,
     "replicates": 100_000,
+    "items in a batch": 1_000_000,
+    "bytes of results in a batch": 2_000_000_000,
     "rows": 10_000_000,
     "columns": 2_000,
     "cells": 120_000_000,

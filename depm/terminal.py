@@ -57,11 +57,11 @@ def run_app(app: "cyclopts.App", arguments: Sequence[str] | None = None) -> int:
 
 
 def _fail(message: str, status: int) -> int:
-    _tell(f"error: {message}")
+    tell(f"error: {message}")
     return status
 
 
-def _tell(message: str) -> None:
+def tell(message: str) -> None:
     """Print to standard error, with no character from a user's file that a terminal would obey."""
     shown = "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in message)
     print(shown, file=sys.stderr)
@@ -78,7 +78,7 @@ def _plain_warnings() -> Iterator[None]:
             usual(message, category, *rest, **named)
         elif str(message) not in told:
             told.add(str(message))
-            _tell(f"warning: {message}")
+            tell(f"warning: {message}")
 
     warnings.showwarning = show  # type: ignore[assignment]
     try:

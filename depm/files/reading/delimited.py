@@ -2,6 +2,7 @@
 
 import csv
 import io
+import itertools
 import re
 import warnings
 from contextlib import suppress
@@ -83,7 +84,7 @@ class _Header:
 
 def _parse(body: str, header: _Header, file: str) -> np.ndarray:
     lines = body.split("\n")
-    widest = max(line.count(header.delimiter) for line in lines) + 1
+    widest = max(map(str.count, lines, itertools.repeat(header.delimiter))) + 1
     if header.delimiter == " ":
         widest = max(len(line.split()) for line in lines) + 1
     width = max(widest, len(header.names))

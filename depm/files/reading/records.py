@@ -1,7 +1,7 @@
 """Telling a table's records from its blank rows, comments, units, totals and footnotes."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -62,22 +62,25 @@ def _texts(grid: Grid, at: int) -> list[str]:
 
 
 def _blank_rows(cells: np.ndarray) -> np.ndarray:
-    candidates = np.arange(len(cells))
+    blank = np.ones(len(cells), dtype=bool)
     for column in cells.T:
-        blank = [isinstance(cell, str) and not cell.strip() for cell in column[candidates]]
-        candidates = candidates[np.array(blank, dtype=bool)]
-    return np.isin(np.arange(len(cells)), candidates)
+        blank[blank] = _texts_that(column[blank], lambda text: not text.strip())
+    return blank
 
 
 def _suspects(grid: Grid, first: int) -> list[int]:
     """Rows that start like a comment, a rule or the header."""
     starts = ("#", "---", "===", "___", ":--", grid.headers[first].split(" (")[0])
-    return [
-        at
-        for position in {0, first}
-        for at, cell in enumerate(grid.cells[:, position])
-        if isinstance(cell, str) and cell.startswith(starts)
-    ]
+    found = [_texts_that(grid.cells[:, at], lambda t: t.startswith(starts)) for at in {0, first}]
+    return np.flatnonzero(np.any(found, axis=0)).tolist()
+
+
+def _texts_that(column: np.ndarray, test: Callable[[str], bool]) -> np.ndarray:
+    """Whether each cell is a text that passes the test, [row]."""
+    passing = {cell for cell in set(column) if isinstance(cell, str) and test(cell)}
+    if not passing:
+        return np.zeros(len(column), dtype=bool)
+    return np.fromiter(map(passing.__contains__, column), dtype=bool, count=len(column))
 
 
 def _is_aside(texts: list[str], headers: list[str], typed: set[int]) -> bool:

@@ -3,6 +3,8 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from contextlib import suppress
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -61,7 +63,7 @@ class ColumnReader:
         try:
             if missing.any() and not self._column.allow_blank:
                 self._refuse_blank(cells[int(missing.argmax())])
-            values = self._parse([cell for cell, m in zip(cells, missing, strict=True) if not m])
+            values = self._parse(list(compress(cells, (~missing).tolist())))
         except CellError as error:
             row = int(self._grid.rows[np.argmax(codes == cells.index(error.cell))])
             shown = "" if error.cell == "" else f" {cell_text(error.cell)[:60]!r}"
@@ -79,6 +81,9 @@ class ColumnReader:
         own = {mark.strip().lower() for mark in self._source.missing}
         marks |= own | missing_codes(column)
         numbers = {float(mark) for mark in marks if re.fullmatch(r"-?\d+(\.\d+)?", mark)}
+        with suppress(TypeError):
+            if marks.isdisjoint(map(str.lower, cells)):
+                return np.zeros(len(cells), dtype=bool)
         found = (cell.lower() in marks if type(cell) is str else cell in numbers for cell in cells)
         return np.fromiter(found, dtype=bool, count=len(cells))
 
