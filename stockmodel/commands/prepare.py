@@ -1,0 +1,65 @@
+"""`stockmodel prepare`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+from cyclopts import Parameter
+
+from depm.terminal import NOT_CONVERGED
+
+_SHOWN_FAILURES = 10
+
+
+def prepare(
+    file: Path,
+    *,
+    out: Path,
+    changes: Annotated[tuple[str, ...], Parameter(name="--set", negative=())] = (),
+    report: bool = True,
+) -> int:
+    """Turn logbooks and fish samples into model inputs.
+
+    Parameters
+    ----------
+    file
+        TOML settings that name the records, such as runs/prepare.toml.
+    out
+        Folder for the results.
+    changes
+        KEY=VALUE, to change a setting for this run. May be repeated.
+    report
+        Write report.html.
+    """
+    from depm.files.output import output_folder
+    from depm.files.settings import parse_overrides
+    from stockmodel import sampling
+
+    with output_folder(out) as folder:
+        prepared = sampling.prepare(file, parse_overrides(changes))
+        prepared.write(folder, report=report)
+    summary = prepared.summary
+    _print_summary(summary)
+    print(f"Results are in {out}.")
+    if summary["model"]:
+        print(f"The model is {out / summary['model']}.")
+    return 0 if summary["complete"] else NOT_CONVERGED
+
+
+def _print_summary(summary: dict[str, Any]) -> None:
+    counts = ", ".join(f"{name} {count:,}" for name, count in summary["rows_read"].items() if count)
+    print(f"Rows of {'simulated ' if summary['simulated'] else ''}records: {counts}.")
+    print(f"Rows with a fault: {summary['rows_with_faults']:,}. left_out.csv lists them.")
+    for entry in summary["left_out"]:
+        if entry["kind"] == "fault":
+            print("  {file}: {rows:,} left out of {left_out_of}: {reason}".format(**entry))
+    for zone, latest in summary["latest_mean_length"].items():
+        print(f"Mean length in {zone}, {latest['year']}: {latest['mean_length_mm']:.2f} mm.")
+    # Single years come last, so that they cannot crowd out what the model needs.
+    failures = sorted(summary["not_fitted"].items(), key=lambda item: item[0][-1].isdigit())
+    for name, cause in failures[:_SHOWN_FAILURES]:
+        print(f"No result for {name}: {cause}.", file=sys.stderr)
+    if hidden := failures[_SHOWN_FAILURES:]:
+        print(f"And {len(hidden)} more, listed in summary.json.", file=sys.stderr)
+    for text in summary["warnings"]:
+        print(f"warning: {text}", file=sys.stderr)

@@ -1,0 +1,144 @@
+"""Reading logbooks, landings and fish samples into tables with fixed columns and units.
+
+Every table has all of its columns, blank where the files have none, and `file` and `row`.
+"""
+
+import re
+import warnings
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from depm.errors import InputError
+from depm.files.tables import Column, TableSource, read_table
+from depm.limits import check_limit
+from stockmodel.sampling.units import with_stated_units
+
+WHOLE_AREA = "all"
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`needs` lists groups of columns, of which a file must fill at least one each."""
+
+    columns: Sequence[Column]
+    quantities: Sequence[Column]
+    needs: Sequence[Sequence[str]]
+
+
+def _optional(name: str, kind: str, *aliases: str) -> Column:
+    return Column(name, kind, required=False, allow_blank=True, aliases=aliases)
+
+
+def _quantity(name: str, unit: str, *aliases: str) -> Column:
+    return Column(name, required=False, allow_blank=True, aliases=aliases, unit=unit)
+
+
+_CATCH = _quantity("catch", "t", "landings", "landed")
+_WHEN_AND_WHERE = (
+    _optional("date", "date", "capture_date", "fishing_date", "landing_date", "sample_date"),
+    Column("year", "integer", required=False, allow_blank=True, minimum=1000, maximum=3000),
+    Column("month", "integer", required=False, allow_blank=True, minimum=1, maximum=12),
+    _optional("zone", "text", "region"),
+)
+LOGBOOKS = Layout(
+    [
+        *_WHEN_AND_WHERE,
+        _optional("vessel", "text", "boat", "vessel_id"),
+        _optional("sets", "integer", "net_sets", "shots"),
+        _optional("record", "text", "record_id"),
+    ],
+    [_CATCH],
+    [["date"], ["vessel"], ["catch_t"]],
+)
+LANDINGS = Layout(
+    [*_WHEN_AND_WHERE, _optional("record", "text", "record_id")],
+    [_CATCH],
+    [["date", "year"], ["catch_t"]],
+)
+SAMPLES = Layout(
+    [
+        *_WHEN_AND_WHERE,
+        _optional("sample", "text", "sample_id"),
+        _optional("fish", "text", "fish_id"),
+        _optional("source", "text"),
+        _optional("sex", "text"),
+        _optional("stage", "integer", "maturity_stage", "gonad_stage"),
+        _optional("zone_count", "integer", "tzc", "translucent_zones", "annuli"),
+        _optional("readability", "integer", "readability_index"),
+        Column("count", "integer", required=False, allow_blank=True, minimum=0, maximum=1e7),
+    ],
+    [
+        _quantity("length", "mm", "fork_length", "fl", "total_length", "tl"),
+        _quantity("weight", "g", "fish_weight", "body_weight"),
+        _quantity("gonad_weight", "g", "gonad"),
+        _quantity("otolith_weight", "mg", "otolith"),
+        _quantity("age", "years"),
+    ],
+    [["length_mm", "sex", "otolith_weight_mg", "zone_count", "age_years", "readability"]],
+)
+
+
+def read_records(sources: Sequence[TableSource], layout: Layout) -> pd.DataFrame:
+    """The rows of all files."""
+    if not sources:
+        names = [f"{quantity.name}_{quantity.unit}" for quantity in layout.quantities]
+        return _complete(pd.DataFrame(columns=names, dtype=float), layout).assign(file="")
+    for (file, _), times in Counter((s.file.resolve(), s.sheet) for s in sources).items():
+        if times > 1:
+            raise InputError("is listed twice in the settings", file=file)
+    parts = [
+        _read_file(source, layout).assign(file=label)
+        for source, label in zip(sources, _labels(sources), strict=True)
+    ]
+    table = pd.concat(parts, ignore_index=True)
+    check_limit("rows", len(table))
+    return table.assign(file=table["file"].astype("category"))
+
+
+def _labels(sources: Sequence[TableSource]) -> list[str]:
+    """Short names for the files, with their folders only if the names alone are the same."""
+    paths = {source.file for source in sources}
+    distinct = len({path.name for path in paths}) == len(paths)
+    return [
+        (s.file.name if distinct else s.file.as_posix()) + (f" [{s.sheet}]" if s.sheet else "")
+        for s in sources
+    ]
+
+
+def _read_file(source: TableSource, layout: Layout) -> pd.DataFrame:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", r".*\b(zone|sex|source)\b.* has both")  # Case is ignored.
+        table = read_table(source, [*layout.columns, *layout.quantities])
+    table = with_stated_units(table, layout.quantities, source)
+    for group in layout.needs:
+        if not any(name in table and table[name].notna().any() for name in group):
+            names = [re.sub(r"_(t|mm|mg|years)$", "", name) for name in group]
+            raise InputError(
+                f"needs a column {' or '.join(names)} with values in it; if it has another name, "
+                f'set columns = {{ {names[0]} = "its header" }} for this table',
+                file=source.file,
+            )
+    return _complete(table, layout)
+
+
+def _complete(table: pd.DataFrame, layout: Layout) -> pd.DataFrame:
+    absent = {"zone": WHOLE_AREA, "count": 1.0}
+    for column in layout.columns:
+        if column.name not in table:
+            table[column.name] = absent.get(column.name, np.nan)
+        if column.kind == "text":
+            table[column.name] = table[column.name].astype(object)
+    return _with_calendar(table).assign(row=table.index)
+
+
+def _with_calendar(table: pd.DataFrame) -> pd.DataFrame:
+    date = pd.to_datetime(table["date"]).dt.normalize().astype("datetime64[s]")
+    return table.assign(
+        date=date,
+        year=date.dt.year.astype(float).fillna(table["year"].astype(float)),
+        month=date.dt.month.astype(float).fillna(table["month"].astype(float)),
+    )
