@@ -12,11 +12,19 @@ import pydantic
 from pydantic_core import PydanticCustomError
 
 from depm.errors import InputError
-from depm.files.text import decode, read_bytes
+from depm.files.text import as_on_disk, decode, read_bytes
 
 Model = TypeVar("Model", bound=pydantic.BaseModel)
 
 _SHOWN_ERRORS = 8
+_SLIPS = {
+    "[“”‘’]": 'use straight quotes, "like these"',
+    r"\\": "put a Windows path in 'single quotes'",
+    r"=\s*-?\d+,\d": "write numbers with a decimal point and no commas",
+    r"=\s*-?\.\d": "write 0.5, not .5",
+    r"=\s*(TRUE|FALSE|True|False)\b": "write true and false in lower case",
+    r"=\s*[^\W\d]": "put text in quotes",
+}
 # A double-quoted Windows path, in which TOML would take \t of "data\tows.csv" for a tab.
 _WINDOWS_PATH = re.compile(
     r"""(?<=[=\[,\s])"((?=[^"'\n]*\\)(?:[A-Za-z]:\\[^"'\n]*|\.\.?\\[^"'\n]*|[^"'\n]*\."""
@@ -62,7 +70,9 @@ def _resolve_path(value: Any, info: pydantic.ValidationInfo) -> Any:
         if value.parts[:1] == ("~",):
             value = value.expanduser()
     folder = (info.context or {}).get("folder")
-    return Path(folder) / value if folder is not None and isinstance(value, Path) else value
+    if folder is None or not isinstance(value, Path):
+        return value
+    return as_on_disk(Path(folder) / value)
 
 
 FilePath = Annotated[Path, pydantic.BeforeValidator(_resolve_path)]
@@ -74,10 +84,15 @@ def read_toml(path: Path | str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except ValueError as error:
-        hint = "; put a Windows path in 'single quotes'" if "\\" in str(error) else ""
-        raise InputError(f"is not valid TOML: {error}{hint}", file=path) from None
+        raise InputError(f"is not valid TOML: {error}{_hint(error, text)}", file=path) from None
     except RecursionError:
         raise InputError("is not valid TOML: it is nested too deeply", file=path) from None
+
+
+def _hint(error: ValueError, text: str) -> str:
+    place = re.search(r"at line (\d+)", str(error))
+    line = text.split("\n")[int(place[1]) - 1][:1000] if place else ""
+    return next((f"; {hint}" for sign, hint in _SLIPS.items() if re.search(sign, line)), "")
 
 
 def _read_text(path: Path) -> str:

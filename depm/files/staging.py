@@ -55,11 +55,14 @@ def refuse_foreign(folder: Path, names: Iterable[str]) -> None:
     ours = _read_manifest(folder / _PRIVATE / "manifest.json")
     for name in names:
         target = folder / name
+        blocking = [folder / each for each in Path(name).parents if (folder / each).is_file()]
         if os.path.lexists(target) and (name not in ours or not target.is_file()):
+            blocking.append(target)
+        if blocking:
             raise InputError(
                 "would be replaced, but is not from an earlier run into this folder; "
                 "move it, or choose another output folder",
-                file=target,
+                file=blocking[0],
             )
 
 
@@ -112,12 +115,12 @@ def _swap(folder: Path) -> None:
             target.parent.mkdir(parents=True, exist_ok=True)
             source.replace(target)
             done.append((source, target))
+        (private / "next.json").replace(private / "manifest.json")
     except OSError:
         for source, target in reversed(done):
             target.replace(source)
         (private / "next.json").unlink()
         raise
-    (private / "next.json").replace(private / "manifest.json")
     for source, _ in done:
         with suppress(OSError):
             for parent in source.relative_to(folder).parents[:-1]:

@@ -2,6 +2,8 @@
 
 import codecs
 import re
+import unicodedata
+from contextlib import suppress
 from pathlib import Path
 
 from depm.errors import InputError
@@ -27,7 +29,23 @@ _CODE_PAGES = (
 )
 # Bytes that Windows-1252 lacks, or more accented letters in a row than Western languages have.
 _NOT_WESTERN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]|[\x80-\xff]{4}")
+_DEEPEST_PATH = 100
 _SAMPLE = 1_000_000
+
+
+def as_on_disk(path: Path) -> Path:
+    """`path`, or the one file that Windows or macOS would take it for: they ignore letter case."""
+    with suppress(OSError, ValueError):
+        if path.exists() or len(path.parts) > _DEEPEST_PATH or path == path.parent:
+            return path
+        names = as_on_disk(path.parent).iterdir()
+        (found,) = (each for each in names if _folded(each.name) == _folded(path.name))
+        return found
+    return path
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()
 
 
 def read_bytes(path: Path, limit: str = "bytes in a table") -> bytes:
@@ -50,13 +68,13 @@ def decode(content: bytes, encoding: str | None = None, *, file: Path | None = N
     chosen = encoding or _unicode_encoding(content) or guessed_code_page(content)
     try:
         text = content.decode(chosen)
-    except LookupError:
-        raise InputError(f"unknown encoding {chosen!r}", file=file) from None
     except UnicodeError:
         raise InputError(
             f"is not {chosen} text; save it as UTF-8, or name its code page with `encoding`",
             file=file,
         ) from None
+    except (LookupError, ValueError):
+        raise InputError(f"unknown encoding {chosen!r}", file=file) from None
     if "\0" in text:
         raise InputError("is not a text file, or is damaged: it holds zero bytes", file=file)
     if "\r" in text:
