@@ -1,10 +1,11 @@
 """The one table reader. docs/files.md lists the forms that it accepts."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -24,7 +25,7 @@ from depm.limits import check_limit
 
 __all__ = ["Column", "Source", "TableSource", "read_table", "read_wide_or_long", "row_error"]
 
-Source = Path | str | TableSource | pd.DataFrame
+Source: TypeAlias = Path | str | TableSource | pd.DataFrame
 _ROWS_OF_EVIDENCE = 5000
 
 
@@ -63,34 +64,55 @@ def read_wide_or_long(
     """The keys, the whole number `across` and the value, one value a row.
 
     The file has either those columns, or a column for each number: age_0, "Age 1", a2, X3 or 4.
+    Or it is turned, with `across` down the side and a whole-number key, such as year, on top.
     """
+    try:
+        reader = _wide_or_long_reader(source, keys, across, value)
+    except InputError as error:
+        for key in keys:
+            if key.kind == "integer" and key.required:
+                others = [*(each for each in keys if each is not key), Column(across, "integer")]
+                with suppress(InputError):
+                    reader = _wide_or_long_reader(source, others, key.name, value)
+                    break
+        else:
+            raise error from None
+    table = _long_table(reader, value.name, allow_empty=allow_empty)
+    return table[[*(key.name for key in keys if key.name in table), across, value.name]]
+
+
+def _wide_or_long_reader(
+    source: Source, keys: Sequence[Column], across: str, value: Column
+) -> "_Reader":
     long = [Column(across, "integer", required=False), replace(value, required=False)]
     prefixes = (
         "",
         "x",
         across[0],
-        value.name,
-        f"{value.name} {across}",
-        f"{value.name} at {across}",
+        *(f"{value.name} {end}" for end in ("", across, f"at {across}")),
     )
     family = replace(value, name=across, aliases=prefixes, required=False)
     reader = _Reader(source, [*keys, *long], [family])
-    named = [match for match in reader.matches if match.number is None]
-    members = [match for match in reader.matches if match.number is not None]
-    present = {match.column.name for match in named}
-    if {across, value.name} <= present and not members:
-        return reader.read(named, allow_empty=allow_empty)
-    if not members or across in present:
+    present = {match.column.name for match in reader.matches}
+    is_wide = any(match.family for match in reader.matches)
+    if is_wide and across not in present:
+        reader.extend_settings(value.name, across)
+    elif is_wide or not {across, value.name} <= present:
         cause = f"needs either the columns {across!r} and {value.name!r}, or a column for each "
         cause += f"{across} ({across}_1, {across}_2, …); {describe_header(reader.grid)}"
         raise header_error(reader.grid, cause)
-    named = [match for match in named if match.column.name != value.name]
-    reader.extend_settings(value.name, across)
-    wide = reader.read(named + members, allow_empty=allow_empty)
-    table = wide[[match.column.name for match in named]].loc[wide.index.repeat(len(members))]
-    table[across] = np.tile([match.number for match in members], len(wide))
-    table[value.name] = wide[[match.column.name for match in members]].to_numpy().ravel()
-    table.attrs = wide.attrs
+    return reader
+
+
+def _long_table(reader: "_Reader", value: str, *, allow_empty: bool) -> pd.DataFrame:
+    members = [match for match in reader.matches if match.family]
+    if not members:
+        return reader.read(reader.matches, allow_empty=allow_empty)
+    keys = [match for match in reader.matches if not match.family and match.column.name != value]
+    wide = reader.read(keys + members, allow_empty=allow_empty)
+    table = wide[[match.column.name for match in keys]].loc[wide.index.repeat(len(members))]
+    table[members[0].family] = np.tile([match.number or 0 for match in members], len(wide))
+    table[value] = wide[[match.column.name for match in members]].to_numpy().ravel()
     return table
 
 

@@ -30,6 +30,7 @@ _CODE_PAGES = (
 # Bytes that Windows-1252 lacks, or more accented letters in a row than Western languages have.
 _NOT_WESTERN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]|[\x80-\xff]{4}")
 _DEEPEST_PATH = 100
+_MIXED = "UTF-8 mixed with cp1252"
 _SAMPLE = 1_000_000
 
 
@@ -67,7 +68,7 @@ def decode(content: bytes, encoding: str | None = None, *, file: Path | None = N
     """Text with plain line ends, from Unicode of any kind or from a legacy code page."""
     chosen = encoding or _unicode_encoding(content) or guessed_code_page(content)
     try:
-        text = content.decode(chosen)
+        text = _decode_mixed(content) if chosen == _MIXED else content.decode(chosen)
     except UnicodeError:
         raise InputError(
             f"is not {chosen} text; save it as UTF-8, or name its code page with `encoding`",
@@ -87,12 +88,23 @@ def guessed_code_page(content: bytes) -> str:
     if _unicode_encoding(content):
         return ""
     lines = b"\n".join(line for line in content[:_SAMPLE].splitlines() if not line.isascii())
+    as_unicode = lines.decode("utf-8", "replace")
+    if len(re.findall("[\xa0-\u017f]", as_unicode)) > as_unicode.count("\ufffd") / 4:
+        return _MIXED
     if not _NOT_WESTERN.search(lines):
         return "cp1252"
     from charset_normalizer import from_bytes
 
     best = from_bytes(lines, cp_isolation=list(_CODE_PAGES)).best()
     return best.encoding if best else "cp1252"
+
+
+def _decode_mixed(content: bytes) -> str:
+    """UTF-8 into which some Windows-1252 has been pasted."""
+    escaped = content.decode("utf-8-sig", "surrogateescape")
+    return re.sub(
+        "[\udc80-\udcff]", lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252"), escaped
+    )
 
 
 def _unicode_encoding(content: bytes) -> str:

@@ -92,7 +92,7 @@ def _plain_ticks(figure: "Figure") -> None:
                 axis.set_major_formatter(ticker.StrMethodFormatter("{x:,.10g}"))
                 axis.set_minor_formatter(ticker.NullFormatter())
                 if axis.get_scale() == "log" and high < 100 * low:
-                    steps = (1, 2, 5) if high > 4 * low else "all"
+                    steps: Any = (1, 2, 5) if high > 4 * low else "all"
                     axis.set_major_locator(ticker.LogLocator(subs=steps))
             elif type(formatter) is ticker.ScalarFormatter and type(locator) is ticker.AutoLocator:
                 if low > 1800 and high < 2300:

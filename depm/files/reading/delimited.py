@@ -17,6 +17,8 @@ from depm.limits import check_limit
 
 _DELIMITERS = (",", ";", "\t", "|", " ")
 _CHARACTERS_SEARCHED = 300_000
+_DELIMITERS_IN_A_CELL = 10
+_QUOTED = re.compile(r'"[^"]*"')
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n')
 _COMMENT_WITH_QUOTE = re.compile(r'^# [^\n"]*"[^\n]*', re.MULTILINE)
 
@@ -40,14 +42,17 @@ def delimited_grid(text: str, file: str, wanted: Wanted, guessed_encoding: str) 
     body = "".join(text.split("\n", header.last_line)[header.last_line :])
     if header.delimiter == " ":
         body = body.replace("\t", " ")
-    cells = _parse(body, header, file)
+    widest, uneven = _count_values(body, header, file)
+    cells = _parse(body, widest, header, file)
     rows = np.arange(len(cells)) + header.last_line + 1
     if len(cells) < body.count("\n") + (not body.endswith("\n")):
         _refuse_swallowed_rows(cells, rows, header, file)
+        uneven = {}
     names = header.names
     if _has_row_names(cells, len(names)):
         names = ["", *names]
-    return Grid(file, names, header.last_line, cells, rows, header.delimiter, guessed_encoding)
+    layout = header.delimiter
+    return Grid(file, names, header.last_line, cells, rows, layout, guessed_encoding, uneven)
 
 
 def _present(text: str) -> list[str]:
@@ -82,16 +87,25 @@ class _Header:
         return bool(found), found, not spaces, self._regular, self.score.filled
 
 
-def _parse(body: str, header: _Header, file: str) -> np.ndarray:
-    lines = body.split("\n")
-    widest = max(map(str.count, lines, itertools.repeat(header.delimiter))) + 1
+def _count_values(body: str, header: _Header, file: str) -> tuple[int, dict[int, int]]:
+    """The most values that a line can hold, and the counts in a minority of uneven lines."""
+    lines, named = body.split("\n"), len(header.names)
     if header.delimiter == " ":
-        widest = max(len(line.split()) for line in lines) + 1
-    width = max(widest, len(header.names))
-    check_limit("columns", len(header.names), file=file)
-    check_limit("columns", width // 10, file=file)
-    check_limit("cells", len(lines) * width, file=file)
-    del lines
+        counts = np.fromiter((len(line.split()) + 1 for line in lines), int)
+    else:
+        counts = np.fromiter(map(str.count, lines, itertools.repeat(header.delimiter)), int) + 1
+    widest = max(int(counts.max()), named)
+    check_limit("columns", max(named, widest // _DELIMITERS_IN_A_CELL), file=file)
+    check_limit("cells", len(lines) * widest, file=file)
+    odd = [at for at in np.flatnonzero(counts != named).tolist() if lines[at]]
+    if header.delimiter == " " or len(odd) > (counts == named).sum():
+        return widest, {}
+    for at in odd:
+        counts[at] = _QUOTED.sub("", lines[at]).count(header.delimiter) + 1
+    return widest, {at + header.last_line + 1: int(counts[at]) for at in odd if counts[at] != named}
+
+
+def _parse(body: str, width: int, header: _Header, file: str) -> np.ndarray:
     # A first row of full width keeps pandas from taking a longer row's start for an index.
     padded = header.delimiter.join("x" * width) + "\n" + body
     try:

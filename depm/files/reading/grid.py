@@ -1,7 +1,7 @@
 """A table's cells before they are understood, and the search for its header."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ class Grid:
 
     `rows` are the rows' numbers in the file. `layout` is the delimiter, "workbook" or "frame".
     `guessed_encoding` is the code page, when neither the file nor the user named one.
+    `uneven` gives, by row number, the count of values in the odd rows that differ from the header.
     """
 
     file: str
@@ -26,6 +27,7 @@ class Grid:
     rows: np.ndarray
     layout: str
     guessed_encoding: str = ""
+    uneven: Mapping[int, int] = field(default_factory=dict)
 
 
 class HeaderScore(NamedTuple):

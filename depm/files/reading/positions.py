@@ -59,7 +59,7 @@ def parse_positions(cells: Sequence[Any], kind: str, unit: str) -> np.ndarray:
     if degrees is None:
         degrees = np.array([_degrees(cell, kind, side) for cell in cells], dtype=float)
     low, high = _RANGES[kind]
-    for at in np.flatnonzero(~((degrees >= low) & (degrees <= high))):
+    for at in np.flatnonzero(~((degrees >= low) & (degrees <= high))).tolist():
         hint = f"; {_SWAPPED}" if kind == "latitude" and abs(degrees[at]) <= 360 else ""
         raise CellError(cells[at], f"is not between {low} and {high} degrees{hint}")
     return degrees

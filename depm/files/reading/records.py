@@ -13,8 +13,8 @@ from depm.files.reading.units import is_unit
 
 _TOTAL = re.compile(r"(grand |sub-?)?(totals?|sum|mean|average):?", re.IGNORECASE)
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NA|[A-Z/0]+[!?]|#+)")
-_LABEL = re.compile(r"#\s?\d\S*|#[^\s#]+")
-_RULE = re.compile(r"[-=_:+ ]{3,}")
+_LABEL = re.compile(rf"(?!{_SPREADSHEET_ERROR.pattern}$)(#\s?\d\S*|#[^\s#]+)")
+_RULE = re.compile(r"[-=_:+ ]{3,}|```\w*")
 _LONGEST_FOOTER = 50
 
 
@@ -32,7 +32,8 @@ def with_units_row(grid: Grid) -> Grid:
         (text in bracketed or unit in known) and re.match(r"[-+−.,]?\d", cell)
         for text, unit, cell in zip(texts, units, below, strict=True)
     )
-    if numbers or not over_numbers:
+    dashes = set(texts) - {""} in ({"-"}, {"–"})
+    if numbers or not (over_numbers or dashes):
         return grid
     headers = [
         f"{header} ({unit})" if header and unit.strip("-–") else header
@@ -48,12 +49,22 @@ def records(grid: Grid, matches: Sequence[Match]) -> Grid:
     typed = {match.position for match in matches if match.column.kind != "text"}
     keep = ~_blank_rows(grid.cells)
     first = min(at for at, header in enumerate(grid.headers) if header)
-    for at in _suspects(grid, first):
-        keep[at] &= not _is_aside(_texts(grid, at), grid.headers, typed)
+    suspects = _suspects(grid, first)
+    # "#12" is a station's label if most are written so, and otherwise a disabled row.
+    labelled = 2 * sum(bool(_LABEL.fullmatch(_texts(grid, at)[first])) for at in suspects)
+    labels = first not in typed and labelled > keep.sum()
+    for at in suspects:
+        texts = _texts(grid, at)
+        if _LABEL.fullmatch(texts[first]) and first not in typed and any(texts[first + 1 :]):
+            if labels:
+                continue
+            warn("a row that starts with # is left out", file=grid.file, row=int(grid.rows[at]))
+        keep[at] &= not _is_aside(texts, grid.headers, typed)
     _drop_footer(grid, keep, typed)
     if not keep.all():
         grid = replace(grid, cells=grid.cells[keep], rows=grid.rows[keep])
     _check_widths(grid)
+    _check_uneven(grid)
     return grid
 
 
@@ -70,7 +81,7 @@ def _blank_rows(cells: np.ndarray) -> np.ndarray:
 
 def _suspects(grid: Grid, first: int) -> list[int]:
     """Rows that start like a comment, a rule or the header."""
-    starts = ("#", "---", "===", "___", ":--", grid.headers[first].split(" (")[0])
+    starts = ("#", "---", "===", "___", ":--", "```", grid.headers[first].split(" (")[0])
     found = [_texts_that(grid.cells[:, at], lambda t: t.startswith(starts)) for at in {0, first}]
     return np.flatnonzero(np.any(found, axis=0)).tolist()
 
@@ -84,13 +95,11 @@ def _texts_that(column: np.ndarray, test: Callable[[str], bool]) -> np.ndarray:
 
 
 def _is_aside(texts: list[str], headers: list[str], typed: set[int]) -> bool:
-    filled = [(at, text) for at, text in enumerate(texts) if text]
-    if not filled or all(_RULE.fullmatch(text) for _, text in filled):
+    filled = [text for text in texts if text]
+    if all(_RULE.fullmatch(text) for text in filled):
         return True
-    position, start = filled[0]
-    if start.startswith("#") and not _SPREADSHEET_ERROR.fullmatch(start):
-        # "#12" is a station's label where labels are expected, and elsewhere a disabled row.
-        return position in typed or len(filled) == 1 or not _LABEL.fullmatch(start)
+    if filled[0].startswith("#"):
+        return not _SPREADSHEET_ERROR.fullmatch(filled[0])
     return bool(typed) and all(
         header_key(text) == header_key(header) for text, header in zip(texts, headers, strict=False)
     )
@@ -129,7 +138,7 @@ def _check_widths(grid: Grid) -> None:
     """A value beyond the header, or short of it among spaces, means that the row has shifted."""
     named = len(grid.headers)
     beyond = np.flatnonzero((grid.cells[:, named:] != "").any(axis=1))
-    for at in beyond:
+    for at in beyond.tolist():
         extra = [text for text in _texts(grid, at)[named:] if text]
         if extra and not extra[0].startswith("#"):
             hint = "; put quotes around a value with a comma in it" if grid.layout == "," else ""
@@ -139,3 +148,20 @@ def _check_widths(grid: Grid) -> None:
         for at in np.flatnonzero(grid.cells[:, named - 1] == ""):
             cause = f"has fewer values than the header's {named}; write NA for a missing one"
             raise InputError(cause, file=grid.file, row=int(grid.rows[at]))
+
+
+def _check_uneven(grid: Grid) -> None:
+    """One delimiter too many or too few shifts a row unseen where the last column may be blank."""
+    named = len(grid.headers)
+    odd = np.isin(grid.rows, list(grid.uneven))
+    if not odd.any():
+        return
+    if grid.layout == "," and (grid.cells[~odd, named - 1] == "").any():
+        for row in grid.rows[odd & (grid.cells[:, named - 1] != "")].tolist():
+            if grid.uneven[row] > named:
+                cause = "has more commas than the header; put quotes around a value with a comma"
+                raise InputError(cause, file=grid.file, row=row)
+    titled = max(at for at, header in enumerate(grid.headers) if header) + 1
+    if row := next((row for row in grid.rows[odd].tolist() if grid.uneven[row] < titled), None):
+        cause = f"has {grid.uneven[row]} of {titled} values; the last are taken to be blank"
+        warn(cause, file=grid.file, row=row)

@@ -33,7 +33,7 @@ _SIZES = {
     "d day days": ("time", 86400.0),
     "mo mon month months": ("time", 86400 * 365.25 / 12),
     "y yr yrs year years": ("time", 86400 * 365.25),
-    "c degc celsius": ("Celsius temperature", 1.0),
+    "c oc degc degreesc celsius": ("Celsius temperature", 1.0),
     "f degf fahrenheit": ("Fahrenheit temperature", 1.0),
     "k kelvin": ("absolute temperature", 1.0),
     "% pct percent percentage": ("share", 1.0),
@@ -44,7 +44,8 @@ _MULTIPLIERS = (
     (re.compile(r"(?:[x×]\s*)?(?:\b1[, ]?000[, ]?000\b|\b10\^?6\b|\b1e6\b)|\bmillions?\b"), 1e6),
     (re.compile(r"(?:[x×]\s*)?(?:(?<![\d.])1?[, '’]?000(?!\d)s?|\b10\^?3\b)|\bthousands?\b"), 1e3),
 )
-_OTHER_SCALE = re.compile(r"(?<![a-z\d^-])\d*\.?\d*0|\blog|\bln\b|hundred|billion")
+_OTHER_SCALE = re.compile(r"(?<![a-z\d^-])\d*\.?\d*0|\blog|\bln\b|hundred|billion|‰|per mille")
+_SYMBOL = re.compile("[ABDLVW]")
 
 
 def is_unit(text: str) -> bool:
@@ -74,11 +75,13 @@ def conversion(written: str, wanted: str | None) -> float | None:
         scaled = factor != 1 or _OTHER_SCALE.search(text) or is_percent(text)
         return None if scaled or _other_units(text, _plain(wanted or "")) else 1.0
     found = _lookup(text)
-    if found is None and target[0] == "share" and factor == 1:
-        return 1.0 if target == _UNITS["fraction"] else None
-    if found is None or found[0] != target[0] or _OTHER_SCALE.search(text):
+    if _OTHER_SCALE.search(text):
         return None
-    return factor * found[1] / target[1]
+    if found and found[0] == target[0]:
+        return factor * found[1] / target[1]
+    # A fraction has no unit to mistake, and a capital alone is a symbol, as in "Weight (W)".
+    remark = target == _UNITS["fraction"] or (target[0] != "share" and _SYMBOL.fullmatch(written))
+    return 1.0 if remark and factor == 1 and "%" not in text else None
 
 
 def _other_units(written: str, wanted: str) -> bool:

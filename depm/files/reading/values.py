@@ -34,6 +34,10 @@ _BOOLEANS = {
     **dict.fromkeys(("0", "0.0", "false", "f", "no", "n"), False),
 }
 _ESCAPED_FORMULA = re.compile(r"^'(?='*(?:[\t\r]|\s*[=+\-@]))")
+# Full-width letters and digits, a no-break space, and characters that cannot be seen.
+_LOOKALIKES = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | str.maketrans(
+    "\u00a0", " ", "\u200b\u200e\u200f\ufeff"
+)
 _UNIVERSAL_TIME = re.compile(r"\d\s?(z|utc|gmt)$", re.IGNORECASE)
 _MOST_LABELS_COMPARED = 1000
 
@@ -56,7 +60,7 @@ class ColumnReader:
         codes, distinct = pd.factorize(
             position_cells(self._grid, self._match) if is_position else raw
         )
-        cells = [cell.strip() if isinstance(cell, str) else cell for cell in distinct]
+        cells = _trimmed(distinct.tolist())
         if {self._column.name, self._match.family} & set(self._source.blank_as_zero):
             cells = [0 if cell == "" else cell for cell in cells]
         missing = self._missing(cells)
@@ -159,7 +163,7 @@ class ColumnReader:
         elif len(texts) <= _MOST_LABELS_COMPARED:
             spellings: dict[str, str] = {}
             for text in texts:
-                if (other := spellings.setdefault(text.casefold(), text)) != text:
+                if (other := spellings.setdefault(text.casefold().rstrip("."), text)) != text:
                     cause = f"{self._label} has both {other!r} and {text!r}, which are kept apart"
                     warn(cause, file=self._grid.file)
                     break
@@ -170,14 +174,21 @@ class ColumnReader:
         return np.array(texts, dtype=object)
 
 
+def _trimmed(cells: list[Any]) -> list[Any]:
+    with suppress(TypeError):
+        if all(map(str.isascii, cells)):
+            return list(map(str.strip, cells))
+    return [cell.translate(_LOOKALIKES).strip() if type(cell) is str else cell for cell in cells]
+
+
 def _without_plus_group(cells: list[Any]) -> list[Any]:
     return [cell[:-1] if re.fullmatch(r"\d+\+", str(cell)) else cell for cell in cells]
 
 
 def _text(cell: Any) -> str:
-    text = cell_text(cell)
-    if not text.isascii():
-        text = unicodedata.normalize("NFC", text).replace("\u00a0", " ").strip("\u200b\ufeff ")
+    text = unicodedata.normalize("NFC", cell_text(cell))
+    if text.endswith(".0") and text[:-2].isdecimal():
+        return text[:-2]
     return _ESCAPED_FORMULA.sub("", text) if text.startswith("'") else text
 
 

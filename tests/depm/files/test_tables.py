@@ -55,7 +55,10 @@ FORMS = {
     "thin spaces": SEMICOLONS.replace("1234", "1\u202f234").replace("42750", "42 750"),
     "footnotes": CLEAN + "\nSource: logbooks, as of May\n* provisional\n",
     "repeated header": CLEAN.replace("\n2020", "\nyear,zone,catch,sex_ratio\n2020"),
-    "short row": CLEAN.replace("42750,", "42750"),
+    "fence": f"```csv\n{CLEAN}```\n",
+    "dashes for units": CLEAN.replace("\n2019", "\n,,-,-\n2019"),
+    "symbols": CLEAN.replace("catch,sex_ratio", "catch (W),sex ratio (S)"),
+    "full width": CLEAN.replace("Gulf", "Ｇｕｌｆ").replace("42750", "４２７５０\u200b"),
     "R write.csv": '"",' + CLEAN.replace("\n2019", '\n"1",2019').replace("\n2020", '\n"2",2020'),
     "R write.table": '"year" "zone" "catch" "sex_ratio"\n"1" 2019 "Gulf" 1234.5 0.55\n'
     '"2" 2020 "Outside" 42750 NA\n',
@@ -106,6 +109,26 @@ def test_a_guessed_code_page_is_announced(save, encoding, name):
         assert read_table(save(CLEAN.replace("Gulf", name), encoding), COLUMNS).zone[2] == name
 
 
+def test_a_stray_byte_does_not_garble_the_rest(save):
+    source = save(CLEAN.replace("Gulf", "Cádiz"))
+    source.file.write_bytes(source.file.read_bytes().replace(b"Outside", b"C\xe1diz"))
+    with pytest.warns(InputWarning, match="mixed"):
+        assert set(read_table(source, COLUMNS).zone) == {"Cádiz"}
+
+
+def test_a_short_row_is_pointed_out(save):
+    with pytest.warns(InputWarning, match="row 3: has 3 of 4 values"):
+        assert_clean(read_table(save(CLEAN.replace("42750,", "42750")), COLUMNS))
+
+
+def test_labels_that_are_numbers_agree_however_saved(save):
+    assert read_table(save("zone\n1.0\n1\n1.10\n"), COLUMNS[1:2]).zone.tolist() == [
+        "1",
+        "1",
+        "1.10",
+    ]
+
+
 def test_a_named_code_page(save):
     source = save(CLEAN.replace("Gulf", "Łeba"), "cp1250").model_copy(update={"encoding": "cp1250"})
     assert read_table(source, COLUMNS).zone[2] == "Łeba"
@@ -148,6 +171,7 @@ def test_an_alias_or_a_name_with_another_unit_is_converted(save):
         ("42750", "5%", r"row 3: .* is a percentage"),
         ("42750", '"4,5"', r"row 3: .* another decimal mark"),
         ("1234.5", "1234,5", r"row 2: has more values than the header"),
+        ("42750,\n", "42750,\n2021,Gulf,42,1,\n", r"row 4: has more commas than the header"),
         ("0.55", "55", r"row 2: sex_ratio '55' .* looks like a percentage.*units"),
         ("2020", "2020.5", r"row 3: year '2020.5' is not a whole number"),
         ("2020", "2019", r"row 3: repeats year 2019, which row 2 has"),
@@ -185,6 +209,8 @@ def test_totals_are_never_counted(save):
 
 def test_labels_that_look_like_comments_or_notes_are_not_dropped(save):
     assert read_table(save("zone,catch\n#1,5\n# 2,6\n"), COLUMNS[1:3]).catch.tolist() == [5, 6]
+    with pytest.warns(InputWarning, match="row 3: a row that starts with #"):
+        assert len(read_table(save("zone,catch\n1,5\n#2,6\n3,7\n"), COLUMNS[1:3])) == 2
     with pytest.raises(InputError, match="row 3: catch is blank"):
         read_table(save("zone,catch\nA,1\nGulf St Vincent,\n"), COLUMNS[1:3])
 
@@ -257,6 +283,12 @@ def read_ages(source):
 def test_ages_in_rows_or_columns(save, text):
     expected = {"year": [2019, 2019, 2020, 2020], "age": [1, 2, 1, 2], "count": [5, 6, 7, 0]}
     assert read_ages(save(text)).to_dict("list") == expected
+
+
+def test_ages_down_the_side_and_years_on_top(save):
+    table = read_ages(save("Age,2019,2020\n1,5,7\n2+,6,0\n"))
+    assert table.to_numpy().tolist() == [[2019, 1, 5], [2020, 1, 7], [2019, 2, 6], [2020, 2, 0]]
+    assert table.attrs["file"].endswith("ñ.csv")
 
 
 def test_wide_settings_and_faults(save):
