@@ -49,6 +49,8 @@ def prepare(
 def _print_summary(summary: dict[str, Any]) -> None:
     counts = ", ".join(f"{name} {count:,}" for name, count in summary["rows_read"].items() if count)
     print(f"Rows of {'simulated ' if summary['simulated'] else ''}records: {counts}.")
+    for file, names in summary["columns_read"].items():
+        print(f"  {file}: {', '.join(names)}")
     print(f"Rows with a fault: {summary['rows_with_faults']:,}. left_out.csv lists them.")
     for entry in summary["left_out"]:
         if entry["kind"] == "fault":

@@ -45,6 +45,7 @@ def _screened_records(found: Findings) -> list[pd.DataFrame]:
     unified = screening.unify_zones(tables, settings.screening.zones)
     for (name, (sources, _, screen)), table in zip(kinds.items(), unified, strict=True):
         found.rows_read[name] = len(table)
+        found.columns_read |= records.filled_columns(table)
         kept = screen(table, settings.screening, found.audit) if sources else table
         if sources and kept.empty:
             rows = found.audit.rows()

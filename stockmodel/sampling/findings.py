@@ -26,6 +26,7 @@ class Findings:
     settings: PrepareSettings
     audit: Audit = field(default_factory=Audit)
     rows_read: dict[str, int] = field(default_factory=dict)
+    columns_read: dict[str, list[str]] = field(default_factory=dict)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     points: dict[str, pd.DataFrame] = field(default_factory=dict)
     not_fitted: dict[str, str] = field(default_factory=dict)

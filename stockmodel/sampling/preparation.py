@@ -52,6 +52,7 @@ class Prepared:
             "complete": _MODEL not in found.not_fitted,
             "model": _MODEL if self.model else None,
             "rows_read": found.rows_read,
+            "columns_read": found.columns_read,
             "rows_with_faults": found.faulty_rows(),
             "left_out": self.tables["left_out_counts"].to_dict("records"),
             "not_fitted": found.not_fitted,

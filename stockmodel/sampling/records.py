@@ -37,7 +37,7 @@ def _quantity(name: str, unit: str, *aliases: str) -> Column:
     return Column(name, required=False, allow_blank=True, aliases=aliases, unit=unit)
 
 
-_CATCH = _quantity("catch", "t", "landings", "landed")
+_CATCH = _quantity("catch", "t", "landings", "landed", "catch_weight", "landed_weight")
 _WHEN_AND_WHERE = (
     _optional("date", "date", "capture_date", "fishing_date", "landing_date", "sample_date"),
     Column("year", "integer", required=False, allow_blank=True, minimum=1000, maximum=3000),
@@ -97,6 +97,14 @@ def read_records(sources: Sequence[TableSource], layout: Layout) -> pd.DataFrame
     table = pd.concat(parts, ignore_index=True)
     check_limit("rows", len(table))
     return table.assign(file=table["file"].astype("category"))
+
+
+def filled_columns(table: pd.DataFrame) -> dict[str, list[str]]:
+    """The columns that hold values in each file, so that one not recognised can be noticed."""
+    values = table.drop(columns=["file", "row", "count"], errors="ignore")
+    filled = values.notna().assign(zone=values["zone"].notna() & (values["zone"] != WHOLE_AREA))
+    files = filled.groupby(table["file"], observed=True, sort=False).any()
+    return {str(file): list(row.index[row]) for file, row in files.iterrows()}
 
 
 def _labels(sources: Sequence[TableSource]) -> list[str]:

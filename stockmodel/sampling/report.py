@@ -40,6 +40,9 @@ def _overview(found: Findings, model_files: list[str]) -> Iterator[Block]:
         for row in found.latest_lengths().itertuples()
     ]
     yield Facts(facts)
+    columns = [(file, ", ".join(names)) for file, names in found.columns_read.items()]
+    caption = "Columns recognised, after conversion to these units. Any other is ignored."
+    yield Table(pd.DataFrame(columns, columns=["file", "columns"]), caption)
     yield from (Notice(text, "warning") for text in found.audit.warnings)
     if found.not_fitted:
         table = pd.DataFrame(list(found.not_fitted.items()), columns=["estimate", "why not"])

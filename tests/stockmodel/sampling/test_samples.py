@@ -95,3 +95,8 @@ def test_a_year_entered_wholly_in_the_wrong_unit_is_left_out(run):
 def test_a_file_listed_twice_is_refused(run):
     with pytest.raises(InputError, match="listed twice"):
         run('samples = ["samples.csv", "./samples.csv"]', samples="year,length_mm\n2020,140\n")
+
+
+def test_the_columns_that_were_recognised_are_listed(run):
+    result = run(samples="year,Fishing ground,FL (cm),wt\n2020,North,14,30\n")
+    assert result.summary["columns_read"] == {"samples.csv": ["year", "length_mm"]}
