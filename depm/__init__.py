@@ -10,8 +10,10 @@ if TYPE_CHECKING:
     from depm.eggs.ageing import egg_cohorts
     from depm.eggs.densities import station_densities
     from depm.errors import InputError
+    from depm.field_ageing.estimate import estimate_key
     from depm.index import read_index
     from depm.production.estimate import estimate_production
+    from depm.simulation.run import simulate_designs
     from depm.survey.estimate import estimate_index, estimate_survey
 
 __version__ = "0.1.0"
@@ -22,9 +24,11 @@ __all__ = [
     "estimate_area",
     "estimate_biomass",
     "estimate_index",
+    "estimate_key",
     "estimate_production",
     "estimate_survey",
     "read_index",
+    "simulate_designs",
     "station_densities",
 ]
 
@@ -36,9 +40,11 @@ _MODULES = {
     "estimate_area": "area.estimate",
     "estimate_biomass": "biomass.table",
     "estimate_index": "survey.estimate",
+    "estimate_key": "field_ageing.estimate",
     "estimate_production": "production.estimate",
     "estimate_survey": "survey.estimate",
     "read_index": "index",
+    "simulate_designs": "simulation.run",
     "station_densities": "eggs.densities",
 }
 

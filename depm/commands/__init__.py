@@ -9,6 +9,7 @@ COMMANDS = {
     "estimate": "Spawning biomass from raw egg and adult survey tables.",
     "production": "Daily egg production and egg mortality from cohort densities.",
     "area": "Survey and spawning areas from station positions.",
+    "ageing": "A development key and the spawning time from a survey's staged eggs.",
     "simulate": "Simulate surveys and measure how well the estimators do.",
 }
 

@@ -19,6 +19,17 @@ def nearest_night(key_age: ArrayLike, elapsed: ArrayLike) -> np.ndarray:
     return np.asarray(elapsed) + DAY * np.round(np.subtract(key_age, elapsed) / DAY)
 
 
+def day_classes(amount: np.ndarray, age_hours: np.ndarray) -> np.ndarray:
+    """Each stage's age in whole days, from 0.
+
+    Where eggs of the coming night were caught, they are class 0 and the others move up, because
+    they are a day younger than the last night's.
+    """
+    days = age_hours // DAY
+    early = ((days < 0) & (amount > 0)).any(axis=-1, keepdims=True)
+    return np.maximum(days + early, 0)
+
+
 def daily_cohorts(
     amount: ArrayLike,
     age_hours: ArrayLike,
@@ -33,9 +44,10 @@ def daily_cohorts(
     """
     amounts, ages = np.broadcast_arrays(np.asarray(amount, float), np.asarray(age_hours, float))
     ages = np.where(amounts > 0, ages, 0.0)
-    classes = np.maximum(ages // DAY, 0) if day is None else np.where(amounts > 0, day, 0)
+    classes = day_classes(amounts, ages) if day is None else np.where(amounts > 0, day, 0)
     hatch = np.asarray(hatch_hours, float)[..., None]
-    days = np.arange(int(max(classes.max(initial=0), np.ceil(hatch.max(initial=0) / DAY) - 1)) + 1)
+    last = np.ceil(hatch.max(initial=0) / DAY) - 1 + (ages < 0).any()
+    days = np.arange(int(max(classes.max(initial=0), last)) + 1)
     members = [amounts * (classes == each) for each in days]
     total = np.stack([member.sum(axis=-1) for member in members], axis=-1)
     age_sum = np.stack([(member * ages).sum(axis=-1) for member in members], axis=-1)

@@ -1,0 +1,34 @@
+from pathlib import Path
+from typing import Annotated
+
+from cyclopts import Parameter
+
+
+def ageing(
+    file: Path,
+    /,
+    *,
+    out: Path,
+    overrides: Annotated[tuple[str, ...], Parameter(name="--set", negative=())] = (),
+    report: bool = True,
+) -> int:
+    """Estimate the spawning time and a development key from a survey's own staged eggs.
+
+    Parameters
+    ----------
+    file
+        A TOML file that names the station and egg tables, such as runs/egg-ageing.toml.
+    out
+        The folder for key.csv, which `depm estimate` takes as its key, and the other results.
+    overrides
+        Change a setting, as KEY=VALUE: for example spawning.time=02:00. May be repeated.
+    report
+        Write report.html.
+    """
+    from depm.field_ageing.estimate import estimate_key
+    from depm.field_ageing.result import KeyResult
+    from depm.files.settings import parse_overrides
+    from depm.results import run_command
+
+    changes = parse_overrides(overrides)
+    return run_command(lambda: estimate_key(file, changes), KeyResult.describe, out, report)

@@ -1,0 +1,96 @@
+"""The staged eggs of a survey's tables, as arrays."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from depm.eggs.counts import UNSTAGED, read_counts
+from depm.eggs.keys import stage_label
+from depm.errors import InputError
+from depm.field_ageing.settings import FieldAgeing
+from depm.files.tables import Column, read_table, row_error
+
+_MOST_STAGES = 50
+_COLUMNS = (
+    Column("year", "integer", required=False, aliases=("survey",)),
+    Column("station", "text", aliases=("site",)),
+    Column("time", "time", required=False, allow_blank=True),
+    Column("datetime", "datetime", required=False, allow_blank=True),
+    Column("date", "date", required=False, allow_blank=True),
+    Column(
+        "temperature",
+        required=False,
+        allow_blank=True,
+        minimum=-3,
+        maximum=40,
+        unit="degC",
+        aliases=("sst", "temp"),
+    ),
+)
+
+
+@dataclass(frozen=True)
+class Records:
+    """`hours` (local time) and `temperature` are [station], and NaN where not recorded."""
+
+    stages: list[str]
+    hours: NDArray
+    temperature: NDArray
+    counts: NDArray  # [station, stage]
+
+    def where(self, chosen: NDArray) -> "Records":
+        return Records(
+            self.stages, self.hours[chosen], self.temperature[chosen], self.counts[chosen]
+        )
+
+
+def read_records(settings: FieldAgeing, file: Path | str) -> Records:
+    """Volumes are not read: the ages depend on which stages a tow caught, not on their density."""
+    stations = _read_stations(settings)
+    counts = read_counts(settings.tables.eggs, stations)
+    staged = counts[(counts["stage"] != UNSTAGED) & (counts["count"] > 0)]
+    if staged.empty:
+        raise row_error(counts, None, "has no staged eggs")
+    stages = _stage_order(staged, settings, file)
+    stage = pd.Index(stages).get_indexer(staged["stage"])
+    for row, label in staged["stage"][stage < 0].items():
+        raise row_error(counts, row, f"unknown stage {label!r}; the stages are {', '.join(stages)}")
+    by_stage = np.zeros((len(stations), len(stages)))
+    by_stage[staged["position"], stage] = staged["count"]
+    hours, temperature = stations.reindex(columns=["time", "temperature"]).to_numpy(float).T
+    return Records(stages, hours, temperature, by_stage)
+
+
+def _read_stations(settings: FieldAgeing) -> pd.DataFrame:
+    table = read_table(settings.tables.stations, _COLUMNS)
+    if "time" not in table:
+        if "datetime" not in table:
+            raise row_error(table, None, "missing column 'time', the local time of each tow")
+        table["time"] = (table["datetime"] - table["datetime"].dt.normalize()) / pd.Timedelta("1h")
+    if "year" not in table:
+        dates = table.get("datetime", table.get("date"))
+        table["year"] = 0 if dates is None else dates.dt.year.fillna(0).astype(int)
+    for row in table.index[table.duplicated(["year", "station"])]:
+        raise row_error(table, row, f"repeats station {table['station'][row]} in its year")
+    if "temperature" not in table and np.isfinite([band.limits for band in settings.bands]).any():
+        raise row_error(table, None, "missing column 'temperature', which the bands need")
+    return table
+
+
+def _stage_order(staged: pd.DataFrame, settings: FieldAgeing, file: Path | str) -> list[str]:
+    if settings.stages is not None:
+        stages = list(dict.fromkeys(stage_label(stage) for stage in settings.stages))
+    else:
+        found = {label: re.fullmatch(r"(\d+)([a-c]?)", label) for label in staged["stage"].unique()}
+        places = {label: (int(parts[1]), parts[2]) for label, parts in found.items() if parts}
+        for label in found.keys() - places.keys():
+            cause = f"stage {label!r} is not numbered: list all stages in order as `stages`"
+            raise InputError(cause, file=file)
+        stages = sorted(places, key=places.__getitem__)
+    if not 3 <= len(stages) <= _MOST_STAGES:
+        raise InputError(f"a key needs 3 to {_MOST_STAGES} stages, not {len(stages)}", file=file)
+    return stages

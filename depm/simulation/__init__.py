@@ -1,0 +1,1 @@
+"""Simulated egg surveys with known truth, for comparing survey designs."""
