@@ -1,0 +1,111 @@
+"""The `compiled` wrapper."""
+
+import contextlib
+import functools
+import pickle
+import threading
+from collections.abc import Callable, Hashable
+from typing import Any
+
+import jax
+import numpy as np
+from jax.experimental import serialize_executable
+
+from stockmodel.compiling import store
+from stockmodel.compiling.packing import Packed
+
+# XLA turns a loop below this size into one function, instead of dispatching each operation.
+_OPTIONS = {
+    "xla_cpu_multi_thread_eigen": False,
+}
+_ALWAYS_USED = ("compiling", "engine")
+_MOST_IN_MEMORY = 64
+_traces: list[str] = []
+
+
+def compilation_count() -> int:
+    """How many times this process has traced and compiled a function."""
+    return len(_traces)
+
+
+class Compiled:
+    """`function(static, *arguments)`, compiled once for each `static` and shape of arguments.
+
+    `static` is hashable, and its repr must tell it from any other. A `Packed` argument reaches
+    the function unpacked. Results are NumPy arrays.
+    """
+
+    def __init__(self, function: Callable[..., Any], uses: tuple[str, ...]) -> None:
+        self.function = function
+        self._uses = uses
+        self._ready: dict[Hashable, Any] = {}
+        self._lock = threading.Lock()
+
+    def __call__(self, static: Hashable, *arguments: Any) -> Any:
+        leaves, (executable, structure) = self._find(static, arguments)
+        return jax.tree.unflatten(structure, [np.asarray(each) for each in executable(*leaves)])
+
+    def prepare(self, static: Hashable, *arguments: Any) -> None:
+        """Compile or load without running. Other threads go on meanwhile."""
+        self._find(static, arguments)
+
+    def __reduce__(self) -> tuple:
+        return compiled, (self.function, self._uses)
+
+    def _find(self, static: Hashable, arguments: tuple) -> tuple[list, Any]:
+        leaves, structure = jax.tree.flatten(arguments)
+        leaves = [each if isinstance(each, jax.Array) else np.asarray(each) for each in leaves]
+        key = (static, structure, tuple((each.shape, each.dtype) for each in leaves))
+        if (found := self._ready.get(key)) is None:
+            with self._lock:
+                found = self._ready.get(key) or self._load_or_compile(key, leaves)
+                self._ready[key] = found
+                if len(self._ready) > _MOST_IN_MEMORY:
+                    del self._ready[next(iter(self._ready))]
+        return leaves, found
+
+    def _load_or_compile(self, key: tuple, leaves: list) -> tuple[Any, Any]:
+        name = self._entry_name(key)
+        if name and (content := store.read_entry(name)):
+            with contextlib.suppress(Exception):  # Compiling again mends whatever went wrong.
+                serialised, structure = pickle.loads(content)
+                devices = jax.devices("cpu")[:1]
+                loaded = serialize_executable.deserialize_and_load(*serialised, "cpu", devices)
+                return loaded, structure
+        executable, structure = self._compile(key[0], key[1], leaves)
+        if name:
+            with contextlib.suppress(ValueError, RuntimeError, pickle.PicklingError):
+                serialised = serialize_executable.serialize(executable)
+                store.write_entry(name, pickle.dumps((serialised, structure)))
+        return executable, structure
+
+    def _entry_name(self, key: tuple) -> str | None:
+        package, *modules = self.function.__module__.split(".")
+        if package != "stockmodel" or "<" in self.function.__qualname__:
+            return None
+        description = repr((self.function.__module__, self.function.__qualname__, key))
+        return store.entry_name((*_ALWAYS_USED, modules[0], *self._uses), description)
+
+    def _compile(self, static: Hashable, structure: Any, leaves: list) -> tuple[Any, Any]:
+        found = []
+
+        def flat_function(*leaves: Any) -> list:
+            arguments = jax.tree.unflatten(structure, leaves)
+            arguments = [each.unpack() if isinstance(each, Packed) else each for each in arguments]
+            results, result_structure = jax.tree.flatten(self.function(static, *arguments))
+            found.append(result_structure)
+            return results
+
+        _traces.append(self.function.__qualname__)
+        with jax.enable_x64(True), jax.default_device(jax.devices("cpu")[0]):
+            return jax.jit(flat_function).lower(*leaves).compile(_OPTIONS), found[0]
+
+
+@functools.cache
+def compiled(function: Callable[..., Any], uses: tuple[str, ...] = ()) -> Compiled:
+    """The compiled form of a function.
+
+    Its entry on disk expires when the engine's source changes, or that of its own subpackage, or
+    that of the further subpackages of `stockmodel` that it `uses`.
+    """
+    return Compiled(function, uses)

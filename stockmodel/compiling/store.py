@@ -1,0 +1,100 @@
+"""Compiled code on disk, in the user's own cache folder. Any fault here only costs time."""
+
+import contextlib
+import functools
+import hashlib
+import os
+import platform
+import sys
+import tempfile
+from pathlib import Path
+
+_MOST_BYTES = 500_000_000
+_PACKAGE = Path(__file__).resolve().parents[1]
+
+
+def cache_folder() -> Path:
+    if stated := os.environ.get("STOCKMODEL_CACHE"):
+        return Path(stated)
+    import platformdirs
+
+    return platformdirs.user_cache_path("stockmodel", appauthor=False)
+
+
+def entry_name(subpackages: tuple[str, ...], description: str) -> str:
+    """A name that changes with the source of `subpackages`, the libraries and the processor."""
+    parts = [_environment(), *map(_source_digest, subpackages), description]
+    return hashlib.sha256("\n".join(parts).encode()).hexdigest() + ".compiled"
+
+
+@functools.cache
+def _source_digest(subpackage: str) -> str:
+    digest = hashlib.sha256()
+    for path in sorted((_PACKAGE / subpackage).rglob("*.py")):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()
+
+
+@functools.cache
+def _environment() -> str:
+    import jax
+    import jaxlib
+    import numpy
+
+    versions = (sys.version, jax.__version__, jaxlib.__version__, numpy.__version__)
+    flags = sorted(item for item in os.environ.items() if item[0].startswith(("XLA_", "JAX_")))
+    return repr((versions, flags, sys.platform, _processor()))
+
+
+def _processor() -> str:
+    """Compiled code may use every instruction of the processor that it was made on."""
+    with contextlib.suppress(OSError), Path("/proc/cpuinfo").open() as lines:
+        for line in lines:
+            if line.startswith(("flags", "Features")):
+                return line
+    return f"{platform.node()} {platform.machine()} {platform.processor()}"
+
+
+def read_entry(name: str) -> bytes | None:
+    path = cache_folder() / name
+    try:
+        with path.open("rb") as file:
+            # An entry is code, so one that another user could have written is not run.
+            status = os.fstat(file.fileno())
+            if hasattr(os, "getuid") and (status.st_uid != os.getuid() or status.st_mode & 0o022):
+                return None
+            checksum, content = file.read(32), file.read()
+    except OSError:
+        return None
+    if checksum != _checksum(name, content):
+        return None
+    with contextlib.suppress(OSError):
+        path.touch()
+    return content
+
+
+def write_entry(name: str, content: bytes) -> None:
+    folder = cache_folder()
+    with contextlib.suppress(OSError):
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        handle, temporary = tempfile.mkstemp(suffix=".compiled", dir=folder)
+        try:
+            with os.fdopen(handle, "wb") as file:
+                file.write(_checksum(name, content) + content)
+            Path(temporary).replace(folder / name)
+        finally:
+            Path(temporary).unlink(missing_ok=True)
+        _drop_least_used(folder)
+
+
+def _checksum(name: str, content: bytes) -> bytes:
+    return hashlib.sha256(name.encode() + content).digest()
+
+
+def _drop_least_used(folder: Path) -> None:
+    entries = [(path.stat(), path) for path in folder.glob("*.compiled")]
+    total = 0
+    for status, path in sorted(entries, key=lambda entry: -entry[0].st_mtime):
+        total += status.st_size
+        if total > _MOST_BYTES:
+            path.unlink(missing_ok=True)

@@ -1,0 +1,47 @@
+"""Array types and helpers that keep a whole fit inside one compiled loop.
+
+XLA merges a loop into a single function only if it has no scatter, sort or library call. So the
+engine slices where it might index, and sums where it might call LAPACK.
+"""
+
+from typing import Any, TypeAlias
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+jax.config.update("jax_enable_x64", True)
+
+# A NumPy array outside compiled code, and a JAX one inside.
+Array: TypeAlias = Any
+
+
+def running_sum(values: Array) -> Array:
+    """Cumulative sum along the last axis."""
+    size = values.shape[-1]
+    return jnp.sum(values[..., :, None] * np.triu(np.ones((size, size))), axis=-2)
+
+
+def stack(arrays: list[Array], axis: int = 0) -> Array:
+    """Stack arrays after broadcasting them to one shape."""
+    return jnp.stack(jnp.broadcast_arrays(*arrays), axis=axis)
+
+
+def solve_small(matrix: Array, vector: Array) -> Array:
+    """Solve a small system that needs no pivoting, by Gauss-Jordan elimination."""
+    size = len(vector)
+    if size == 1:
+        return vector / matrix[0]
+    for row in range(size):
+        factors = (matrix[:, row] - np.eye(size)[row]) / matrix[row, row]
+        vector = vector - factors * vector[row]
+        matrix = matrix - factors[:, None] * matrix[row]
+    return vector
+
+
+def normal_cdf(z: Array) -> Array:
+    return 0.5 + 0.5 * jax.lax.erf(z * 0.5**0.5)
+
+
+def logistic(x: Array) -> Array:
+    return jax.lax.logistic(x)

@@ -1,0 +1,93 @@
+"""The arrays that a model's compiled code takes as arguments. Changing them compiles nothing.
+
+Masks are 0 or 1. Observations are laid out [layer, year], and `used` marks those that count.
+"""
+
+from typing import NamedTuple
+
+from stockmodel.engine.arrays import Array
+
+
+class PriorData(NamedTuple):
+    """Each is [parameter], except `present`, which is [form, parameter]."""
+
+    present: Array
+    mean: Array
+    sd: Array
+    lower: Array
+    upper: Array
+    softly_bounded: Array
+
+
+class CatchData(NamedTuple):
+    observed: Array  # [year, season, fishery]; tonnes or thousands.
+    log_se: Array
+    weight: Array  # [fishery]
+    initial: Array  # [season, fishery]
+    initial_log_se: Array
+    initial_weight: Array  # [fishery]
+    maximum_f: Array
+
+
+class RecruitmentData(NamedTuple):
+    """Each is [early years + years]."""
+
+    penalised: Array  # Early and main deviations.
+    centred: Array  # Those that sum to zero.
+    late: Array
+    bias_adjustment: Array
+
+
+class ObservedWeights(NamedTuple):
+    """In kg."""
+
+    start: Array  # [year, season, sex, age]
+    fleet: Array  # [year, season, fleet, sex, age]
+    spawning: Array  # [year, age]; maturity times fecundity.
+
+
+class IndexData(NamedTuple):
+    observed: Array
+    log_se: Array
+    used: Array
+    delay: Array  # Years from the start of the season.
+    correlation: Array | None  # [layer × year, layer × year]
+    degrees_of_freedom: Array
+    weight: Array
+
+
+class AgesData(NamedTuple):
+    observed: Array  # [layer, year, bin]; proportions as the likelihood sees them.
+    sample_size: Array
+    used: Array
+    delay: Array
+    reading: Array  # [layer, year, true age (by sex), bin]; ageing error and merged bins.
+    kept: Array  # [layer, year, bin]; the bins left after merging.
+    added_proportion: Array
+    weight: Array
+
+
+class Weights(NamedTuple):
+    """Multipliers on the parts of the objective that belong to no fleet."""
+
+    recruitment: Array
+    late_recruitment: Array
+    initial_regime: Array
+    priors: Array
+    priors_on_fixed: Array
+    deviations: Array
+    log_sd_terms: Array
+    ballpark: Array  # [year]
+    ballpark_f: Array
+
+
+class ModelData(NamedTuple):
+    estimated: Array  # [parameter]
+    priors: PriorData
+    catch: CatchData
+    recruitment: RecruitmentData
+    observed_weights: ObservedWeights | None
+    maturity: Array  # [age], for the forms that list it.
+    indices: tuple[IndexData, ...]
+    compositions: tuple[AgesData, ...]
+    weights: Weights

@@ -1,0 +1,146 @@
+"""Abundance indices: what they measure, and their likelihood."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+
+from stockmodel.engine.arrays import Array
+from stockmodel.engine.data import IndexData, ModelData
+from stockmodel.engine.history import History, fleet_weight
+from stockmodel.engine.sampling import selected_numbers
+from stockmodel.engine.shape import IndexShape, ModelShape
+from stockmodel.engine.variation import yearly
+
+
+class IndexFit(NamedTuple):
+    """Each is [layer, year]."""
+
+    expected: Array
+    se: Array  # With every extra error.
+    residual: Array  # Standardised; given the earlier years, if errors are correlated.
+    log_catchability: Array
+    terms: Array  # Of the negative log likelihood, before the index's weight.
+
+
+class _Stock(NamedTuple):
+    history: History
+    numbers: Array  # [layer, year, sex, age], selected
+    weight: Array
+    deviations: Array  # [year]
+
+    @property
+    def spawning(self) -> Array:
+        return self.history.years.spawning_biomass
+
+
+MEASURES: dict[str, Callable[[_Stock], Array]] = {
+    "biomass": lambda stock: jnp.sum(stock.numbers * stock.weight, axis=(-2, -1)),
+    "numbers": lambda stock: jnp.sum(stock.numbers, axis=(-2, -1)),
+    "spawning_biomass": lambda stock: stock.spawning,
+    "total_spawning_biomass": lambda stock: stock.spawning / stock.history.female_share,
+    "depletion": lambda stock: stock.spawning / stock.history.unfished.spawning_biomass,
+    "recruits": lambda stock: stock.history.years.recruits,
+    "recruitment_deviation": lambda stock: stock.deviations,
+    "recruitment_multiplier": lambda stock: jnp.exp(stock.deviations),
+    "spawning_times_multiplier": lambda stock: stock.spawning * jnp.exp(stock.deviations),
+}
+
+
+def _squared(residual: Array, data: IndexData) -> Array:
+    return 0.5 * residual**2
+
+
+def _student_t(residual: Array, data: IndexData) -> Array:
+    return 0.5 * (data.degrees_of_freedom + 1) * jnp.log1p(residual**2 / data.degrees_of_freedom)
+
+
+class Error(NamedTuple):
+    term: Callable[[Array, IndexData], Array]
+    on_logs: bool = True
+    about_mean: bool = False  # The expected value is the mean, not the median.
+
+
+INDEX_ERRORS = {
+    "lognormal": Error(_squared),
+    "lognormal_mean": Error(_squared, about_mean=True),
+    "student_t": Error(_student_t),
+    "normal": Error(_squared, on_logs=False),
+}
+
+
+def fit_index(
+    shape: ModelShape, position: int, values: Array, model: ModelData, history: History
+) -> IndexFit:
+    index, data = shape.indices[position], model.indices[position]
+    error = INDEX_ERRORS[index.error]
+    abundance = _abundance(shape, index, values, model, data, history)
+    shared_se = data.log_se + values[index.extra_se_slot]
+    independent = values[index.independent_se_slot] ** 2
+    se = jnp.sqrt(shared_se**2 + independent)
+
+    def standardise(*series: Array) -> tuple[Array, list[Array]]:
+        if not index.correlated:
+            return se, [data.used * each / se for each in series]
+        return _given_earlier(data, shared_se, independent, series)
+
+    log_q = yearly(index.log_catchability, values, shape.years) + jnp.zeros_like(se)
+    if error.on_logs:
+        abundance = abundance + (1e-6 if index.catchability == "parameter" else 1e-100)
+        misfit = jnp.log(data.observed / abundance)
+        if index.catchability != "parameter":
+            _, (ratio, ones) = standardise(misfit, jnp.ones_like(se))
+            bias = 0.5 * data.used.sum() if index.catchability == "analytic_mean" else 0
+            log_q = 0 * log_q + (jnp.sum(ratio * ones) + bias) / (jnp.sum(ones**2) + 1e-100)
+        misfit = misfit - log_q + (0.5 * se**2 if error.about_mean else 0)
+    else:
+        misfit = data.observed - jnp.exp(log_q) * abundance
+    sd, (residual,) = standardise(misfit)
+    terms = data.used * (error.term(residual, data) + model.weights.log_sd_terms * jnp.log(sd))
+    return IndexFit(jnp.exp(log_q) * abundance, se, residual, log_q, terms)
+
+
+def _abundance(
+    shape: ModelShape,
+    index: IndexShape,
+    values: Array,
+    model: ModelData,
+    data: IndexData,
+    history: History,
+) -> Array:
+    weights = [
+        fleet_weight(shape, model, history.body, index.fleet, timing.subseason)[:, timing.season]
+        for timing in index.layers
+    ]
+    numbers = selected_numbers(shape, history, index.fleet, index.layers, data.delay)
+    deviations = history.deviations[shape.recruitment.early_years :]
+    abundance = MEASURES[index.measures](_Stock(history, numbers, jnp.stack(weights), deviations))
+    if index.offset:
+        abundance = abundance + yearly(index.offset, values, shape.years)
+    if index.power:
+        abundance = jnp.maximum(abundance, 1e-100) ** (1 + yearly(index.power, values, shape.years))
+    return jnp.broadcast_to(abundance, data.observed.shape)
+
+
+def _given_earlier(
+    data: IndexData, se: Array, independent: Array, series: tuple[Array, ...]
+) -> tuple[Array, list[Array]]:
+    """Each observation's sd and standardised errors given those before it (a Cholesky solve)."""
+    layout = se.shape[::-1]
+    used, se = data.used.T.ravel(), se.T.ravel()
+    covariance = data.correlation * jnp.outer(used * se, used * se)
+    covariance += jnp.diag(jnp.where(used > 0, independent, 1))
+    errors = jnp.stack([used * each.T.ravel() for each in series])
+
+    def condition(state: tuple[Array, Array], at: Array) -> tuple[tuple, tuple]:
+        covariance, errors = state
+        row = jax.lax.dynamic_index_in_dim(covariance, at, 0, keepdims=False)
+        variance = jax.lax.dynamic_index_in_dim(row, at, 0, keepdims=False)
+        error = jax.lax.dynamic_index_in_dim(errors, at, 1, keepdims=False)
+        gain = row / variance
+        state = covariance - jnp.outer(row, gain), errors - jnp.outer(error, gain)
+        return state, (jnp.sqrt(variance), error / jnp.sqrt(variance))
+
+    _, (sd, residuals) = jax.lax.scan(condition, (covariance, errors), jnp.arange(len(used)))
+    return sd.reshape(layout).T, [each.reshape(layout).T for each in residuals.T]

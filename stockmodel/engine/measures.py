@@ -1,0 +1,56 @@
+"""Summaries of a year. Each also works along leading axes, such as that of years."""
+
+import jax.numpy as jnp
+import numpy as np
+
+from stockmodel.engine.arrays import Array
+from stockmodel.engine.dynamics import Conditions, Year
+from stockmodel.engine.shape import ModelShape
+
+
+def biomass(year: Year, conditions: Conditions, youngest: int = 0) -> Array:
+    """Tonnes at the start of the year."""
+    return jnp.sum((year.numbers * conditions.weight)[..., 0, :, youngest:], axis=(-2, -1))
+
+
+def catch_at_age(year: Year, conditions: Conditions) -> Array:
+    """Thousands, [season, fishery, sex, age]."""
+    selected = year.mean_numbers[..., None, :, :] * conditions.selectivity[..., None, :, :, :]
+    return year.f[..., None, None] * selected
+
+
+def catch_biomass(year: Year, conditions: Conditions) -> Array:
+    """Tonnes, [season, fishery]."""
+    return jnp.sum(catch_at_age(year, conditions) * conditions.catch_weight, axis=(-2, -1))
+
+
+def apical_f(shape: ModelShape, year: Year) -> Array:
+    """The year's F at full selection, summed over fisheries."""
+    return jnp.sum(year.f * np.array(shape.calendar.durations)[:, None], axis=(-2, -1))
+
+
+def f_on_ages(shape: ModelShape, year: Year, conditions: Conditions) -> Array:
+    """The log of survivors without fishing over survivors with it, on the reporting ages."""
+    ages = slice(shape.f_ages[0], shape.f_ages[1] + 1)
+    durations = np.array(shape.calendar.durations)[:, None, None]
+    axes = -2 if shape.f_measure == "mean_of_ages" else (-2, -1)
+
+    def survivors(rate: Array) -> Array:
+        survival = jnp.exp(-jnp.sum(rate[..., ages] * durations, axis=-3))
+        return jnp.sum(year.numbers[..., 0, :, ages] * survival, axes, keepdims=True) + 1e-100
+
+    ratio = survivors(conditions.mortality) / survivors(year.total_mortality)
+    return jnp.mean(jnp.log(ratio), axis=(-2, -1))
+
+
+def reported_f(shape: ModelShape, year: Year, conditions: Conditions) -> Array:
+    """Fishing intensity on the model's chosen measure."""
+    if shape.f_measure == "biomass":
+        taken = catch_biomass(year, conditions).sum(axis=(-2, -1))
+        return taken / biomass(year, conditions, shape.summary_age)
+    if shape.f_measure == "numbers":
+        taken = catch_at_age(year, conditions).sum(axis=(-4, -3, -2, -1))
+        return taken / year.numbers[..., 0, :, shape.summary_age :].sum(axis=(-2, -1))
+    if shape.f_measure == "apical":
+        return apical_f(shape, year)
+    return f_on_ages(shape, year, conditions)

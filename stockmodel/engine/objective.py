@@ -1,0 +1,118 @@
+"""The penalised negative log likelihood, by named component."""
+
+from typing import NamedTuple
+
+import jax.numpy as jnp
+
+from stockmodel.engine.arrays import Array
+from stockmodel.engine.compositions import AgesFit, fit_ages
+from stockmodel.engine.data import ModelData
+from stockmodel.engine.growth import Body
+from stockmodel.engine.history import History, run_history
+from stockmodel.engine.indices import IndexFit, fit_index
+from stockmodel.engine.measures import f_on_ages
+from stockmodel.engine.priors import prior_terms, soft_bound_terms
+from stockmodel.engine.recruitment import centring_penalty, deviation_terms
+from stockmodel.engine.selectivity import age_year_penalty
+from stockmodel.engine.shape import ModelShape
+from stockmodel.engine.variation import deviation_penalty
+
+COMPONENTS = (
+    "index",
+    "age_composition",
+    "recruitment",
+    "catch",
+    "equilibrium_catch",
+    "initial_regime",
+    "late_recruitment",
+    "priors",
+    "soft_bounds",
+    "parameter_deviations",
+    "f_ballpark",
+)
+
+
+class Evaluation(NamedTuple):
+    history: History
+    indices: tuple[IndexFit, ...]
+    compositions: tuple[AgesFit, ...]
+    components: dict[str, Array]  # Weighted, so that they add up to the objective.
+
+
+def evaluate(
+    shape: ModelShape, values: Array, data: ModelData, body: Body | None = None
+) -> Evaluation:
+    history = run_history(shape, values, data, body)
+    indices = [fit_index(shape, at, values, data, history) for at in range(len(data.indices))]
+    ages = [fit_ages(shape, at, values, data, history) for at in range(len(data.compositions))]
+    catch = data.catch
+    components = {
+        "index": _weighted(indices, data.indices),
+        "age_composition": _weighted(ages, data.compositions),
+        "catch": _catch(catch.observed, history.years.catch, catch.log_se, catch.weight),
+        "equilibrium_catch": _catch(
+            catch.initial, history.initial.catch, catch.initial_log_se, catch.initial_weight
+        ),
+        "f_ballpark": _ballpark(shape, data, history),
+        **_recruitment(shape, values, data, history),
+        **_parameters(shape, values, data),
+    }
+    return Evaluation(history, tuple(indices), tuple(ages), components)
+
+
+def objective(shape: ModelShape, values: Array, data: ModelData, body: Body | None = None) -> Array:
+    """What a fit minimises: the components' sum, plus a term that is zero at any optimum."""
+    total = sum(evaluate(shape, values, data, body).components.values())
+    return total + centring_penalty(shape, values, data.recruitment)
+
+
+def _weighted(fits: list, data: tuple) -> Array:
+    totals = (each.weight * fit.terms.sum() for fit, each in zip(fits, data, strict=True))
+    return sum(totals, jnp.zeros(()))
+
+
+def _catch(observed: Array, taken: Array, log_se: Array, weight: Array) -> Array:
+    """The tenth of the observed catch on both sides keeps the term finite in a crash."""
+    caught = observed > 0
+    ratio = jnp.where(caught, taken, 1) / jnp.where(caught, observed, 1)
+    return 0.5 * jnp.sum(weight * (jnp.log((ratio + 0.1) / 1.1) / log_se) ** 2)
+
+
+def _ballpark(shape: ModelShape, data: ModelData, history: History) -> Array:
+    f = jnp.maximum(f_on_ages(shape, history.years, history.conditions), 0)
+    misfit = jnp.log((data.weights.ballpark_f + 1e-6) / (f + 1e-6))
+    return 0.5 * jnp.sum(data.weights.ballpark * misfit**2)
+
+
+def _recruitment(
+    shape: ModelShape, values: Array, model: ModelData, history: History
+) -> dict[str, Array]:
+    data, weights = model.recruitment, model.weights
+    sigma = values[shape.recruitment.sigma_slot]
+    innovations, plain = deviation_terms(shape, values, history.deviations, data)
+    log_sigmas = weights.log_sd_terms * data.bias_adjustment.sum() * jnp.log(sigma)
+    late = weights.late_recruitment * plain
+    if shape.recruitment.autocorrelation_slot is not None:
+        late += innovations
+    # The initial regime stands for the mean of about as many year classes as the stock holds.
+    year_classes = 1 / history.conditions.mortality[0, 0, 0, (shape.ages - 1) // 2] - 0.5
+    regime = jnp.log(history.initial.recruits / history.initial.expected_recruits)
+    return {
+        "recruitment": weights.recruitment * (jnp.sum(data.penalised * innovations) + log_sigmas),
+        "late_recruitment": jnp.sum(data.late * late),
+        "initial_regime": weights.initial_regime * 0.5 * (regime * year_classes / sigma) ** 2,
+    }
+
+
+def _parameters(shape: ModelShape, values: Array, data: ModelData) -> dict[str, Array]:
+    weights = data.weights
+    counted = jnp.maximum(data.estimated, weights.priors_on_fixed)
+    priors = jnp.sum(counted * prior_terms(shape.prior_forms, values, data.priors))
+    surfaces = dict.fromkeys(fleet.deviations for fleet in shape.selectivity)
+    penalties = [deviation_penalty(each, values) for each in shape.deviating]
+    penalties += [age_year_penalty(each, values) for each in surfaces if each]
+    return {
+        "priors": weights.priors * priors,
+        "soft_bounds": jnp.sum(data.estimated * soft_bound_terms(values, data.priors)),
+        "parameter_deviations": weights.deviations * sum(penalties, jnp.zeros(())),
+    }

@@ -1,0 +1,68 @@
+"""What a fit reports."""
+
+from typing import NamedTuple
+
+import jax.numpy as jnp
+
+from stockmodel.engine import measures
+from stockmodel.engine.arrays import Array
+from stockmodel.engine.data import ModelData
+from stockmodel.engine.history import History
+from stockmodel.engine.objective import Evaluation, evaluate
+from stockmodel.engine.shape import ModelShape
+
+SERIES = (
+    "spawning_biomass",
+    "total_spawning_biomass",
+    "depletion",
+    "recruits",
+    "recruitment_deviation",
+    "expected_recruits",
+    "biomass",
+    "summary_biomass",
+    "catch",
+    "fishing_mortality",
+    "exploitation_rate",
+    "reported_f",
+)
+SCALARS = ("unfished_spawning_biomass", "unfished_total_spawning_biomass", "unfished_recruits")
+
+
+class Outputs(NamedTuple):
+    evaluation: Evaluation
+    series: dict[str, Array]  # Each [year].
+    scalars: dict[str, Array]
+
+
+def outputs(shape: ModelShape, values: Array, data: ModelData) -> Outputs:
+    evaluation = evaluate(shape, values, data)
+    history = evaluation.history
+    unfished = history.unfished
+    scalars = (
+        unfished.spawning_biomass,
+        unfished.spawning_biomass / history.female_share,
+        unfished.recruits,
+    )
+    return Outputs(
+        evaluation, time_series(shape, history), dict(zip(SCALARS, scalars, strict=True))
+    )
+
+
+def time_series(shape: ModelShape, history: History) -> dict[str, Array]:
+    years, conditions = history.years, history.conditions
+    total = years.spawning_biomass / history.female_share
+    catch = jnp.sum(measures.catch_biomass(years, conditions), axis=(-2, -1))
+    return {
+        "spawning_biomass": years.spawning_biomass,
+        "total_spawning_biomass": total,
+        "depletion": years.spawning_biomass / history.unfished.spawning_biomass,
+        "recruits": years.recruits,
+        "recruitment_deviation": history.deviations[shape.recruitment.early_years :],
+        "expected_recruits": years.expected_recruits,
+        "biomass": measures.biomass(years, conditions),
+        "summary_biomass": measures.biomass(years, conditions, shape.summary_age),
+        "catch": catch,
+        "fishing_mortality": measures.apical_f(shape, years),
+        "exploitation_rate": catch / total,
+        "reported_f": measures.reported_f(shape, years, conditions),
+    }

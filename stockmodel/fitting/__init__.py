@@ -1,0 +1,1 @@
+"""Finding the optimum, and the uncertainty around it."""

@@ -1,0 +1,131 @@
+"""The shapes of the calendar, growth, maturity and natural mortality."""
+
+import numpy as np
+
+from stockmodel.engine.mortality import MORTALITY
+from stockmodel.engine.shape import (
+    CalendarShape,
+    GrowthShape,
+    MaturityShape,
+    MortalityShape,
+    ParameterShape,
+)
+from stockmodel.problem.registry import Registry
+from stockmodel.spec.biology import MaleGrowth
+
+
+def season_of(durations: tuple[float, ...], month: float) -> tuple[int, float]:
+    """The season that holds a month, and the years from its start."""
+    time, season = (month - 1) / 12, 0
+    while season < len(durations) - 1 and time >= durations[season] - 1e-9:
+        time, season = time - durations[season], season + 1
+    return season, round(max(time, 0.0), 12)
+
+
+def calendar_shape(registry: Registry) -> CalendarShape:
+    calendar = registry.settings.calendar
+    durations = tuple(months / sum(calendar.season_months) for months in calendar.season_months)
+    settlement_month = calendar.settlement_month or calendar.spawning_month
+    spawning_season, spawning_delay = season_of(durations, calendar.spawning_month)
+    season, delay = season_of(durations, settlement_month)
+    age = calendar.settlement_age
+    lag = max(age, int(settlement_month < calendar.spawning_month))
+    if lag == 0 and season == spawning_season and spawning_delay > 0:
+        raise registry.error(
+            "calendar",
+            "recruits cannot settle in the season of their spawning unless it opens that season; "
+            "set settlement_month to a later season, or to an earlier month for the next year",
+        )
+    if age >= registry.settings.plus_age:
+        raise registry.error("calendar.settlement_age", "should be below plus_age")
+    return CalendarShape(
+        durations, calendar.subseasons, spawning_season, spawning_delay, season, delay, age, lag
+    )
+
+
+def growth_shape(registry: Registry) -> GrowthShape | None:
+    growth = registry.settings.growth
+    if growth is None:
+        return None
+
+    def stated(section: object, prefix: str) -> dict[str, ParameterShape]:
+        return {
+            key: registry.constant(f"{prefix}.{key}", parameter, "growth")
+            for key in MaleGrowth.model_fields
+            if (parameter := getattr(section, key))
+        }
+
+    female = stated(growth, "growth")
+    sexes = [female]
+    if registry.settings.sexes == 2:
+        sexes.append(female | stated(growth.male, "growth.male"))
+    for sex in sexes:
+        sex.setdefault("old_spread", sex["young_spread"])
+    return GrowthShape(
+        tuple(tuple(sex.items()) for sex in sexes),
+        growth.young_age,
+        growth.old_age,
+        growth.spread,
+        growth.added_sd,
+        tuple(growth.length_bins),
+        growth.plus_group,
+        growth.plus_group_decay,
+    )
+
+
+def maturity_shape(registry: Registry) -> tuple[MaturityShape | None, np.ndarray]:
+    """The shape, and the values listed by age."""
+    maturity, ages = registry.settings.maturity, registry.settings.plus_age + 1
+    if maturity is None or registry.settings.weight_at_age:
+        return None, np.zeros(ages)
+    parameters = {"fecundity.a": maturity.fecundity.a, "fecundity.b": maturity.fecundity.b}
+    listed = np.zeros(ages)
+    if maturity.inflection and maturity.slope and maturity.form.startswith("logistic"):
+        parameters |= {"inflection": maturity.inflection, "slope": maturity.slope}
+    elif len(maturity.values) == ages:
+        listed = np.array(maturity.values)
+    else:
+        raise registry.error("maturity.values", f"needs {ages} values, for ages 0 to {ages - 1}")
+    named = tuple(
+        (key.rpartition(".")[2], registry.constant(f"maturity.{key}", parameter, "growth"))
+        for key, parameter in parameters.items()
+    )
+    return MaturityShape(maturity.form, maturity.first_age, maturity.fecundity.form, named), listed
+
+
+def mortality_shape(registry: Registry) -> MortalityShape:
+    mortality = registry.settings.natural_mortality
+    form = registry.choice("natural_mortality.form", mortality.form, MORTALITY)
+    ages = registry.settings.plus_age + 1
+    count = {"breakpoints": len(mortality.ages), "by_age": ages, "by_age_interpolated": ages}
+    _check_mortality_ages(registry, form, mortality.ages)
+    used, unused = ("rates", "rate") if form in count else ("rate", "rates")
+    by_sex = []
+    for prefix in ("", "male_")[: registry.settings.sexes]:
+        key, stated = f"natural_mortality.{prefix}{used}", getattr(mortality, prefix + used)
+        if getattr(mortality, prefix + unused):
+            raise registry.error(f"natural_mortality.{prefix}{unused}", f"{form} takes {used}")
+        if prefix and not stated:
+            break
+        rates = {f"{key}.{name}": each for name, each in stated.items()} if form in count else {}
+        rates = rates or ({key: stated} if stated else {})
+        if len(rates) != count.get(form, 1):
+            raise registry.error(key, f"needs {count.get(form, 1)} for {form}, not {len(rates)}")
+        for name, rate in rates.items():
+            if rate.value <= 0 and not (rate.relative_to or rate.added_to):
+                raise registry.error(name, "should be above zero")
+        by_sex.append(tuple(registry.parameter(*item, "mortality") for item in rates.items()))
+    return MortalityShape(form, tuple(mortality.ages), tuple(by_sex))
+
+
+def _check_mortality_ages(registry: Registry, form: str, ages: list[float]) -> None:
+    key = "natural_mortality.ages"
+    if form == "breakpoints" and (not ages or sorted(ages) != ages):
+        raise registry.error(key, "needs the age of each rate, youngest first")
+    if form.startswith("lorenzen"):
+        if registry.settings.growth is None:
+            raise registry.error("natural_mortality.form", f"{form} needs [growth]")
+        wanted = "the reference age" if form == "lorenzen" else "the first and last reference ages"
+        valid = len(ages) == (1 if form == "lorenzen" else 2) and sorted(ages) == ages
+        if not valid or not 0 <= ages[0] <= registry.settings.plus_age or ages[-1] > 500:
+            raise registry.error(key, f"needs {wanted}")

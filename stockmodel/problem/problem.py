@@ -1,0 +1,97 @@
+"""A model that is ready for the engine."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from depm.errors import InputError
+from depm.files.settings import suggest
+from stockmodel.compiling import Packed, pack
+from stockmodel.engine.data import ModelData
+from stockmodel.engine.shape import ModelShape
+from stockmodel.spec import Model
+
+
+class Source(NamedTuple):
+    """Where each row of an index or age table lies in its data's [layer, year] arrays."""
+
+    fleet: str
+    rows: np.ndarray  # Positions in the table; rows outside the model's years are absent.
+    layer: np.ndarray
+    year: np.ndarray
+    month: np.ndarray
+    bins: tuple[tuple[str, int], ...] = ()  # Sex and youngest age of each bin.
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Parameters are described by parallel arrays, [parameter]. A missing bound is infinite.
+
+    A role is one of scale, catchability, recruitment, recruitment_deviation, mortality, growth,
+    selectivity, fishing, error and deviation.
+    """
+
+    model: Model
+    shape: ModelShape
+    data: ModelData
+    names: tuple[str, ...]
+    roles: np.ndarray
+    values: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+    index_sources: tuple[Source, ...]
+    age_sources: tuple[Source, ...]
+    notes: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Problem {self.model.settings.name!r}, {self.estimated.sum()} estimated>"
+
+    @property
+    def estimated(self) -> np.ndarray:
+        return self.data.estimated > 0
+
+    @property
+    def years(self) -> np.ndarray:
+        return self.model.settings.first_year + np.arange(self.shape.years)
+
+    @property
+    def fleets(self) -> list[str]:
+        return list(self.model.settings.fleets)
+
+    @cached_property
+    def packed(self) -> Packed:
+        """`data` as one array, which is far quicker to hand to compiled code."""
+        return pack(self.data)
+
+    def slot(self, name: str) -> int:
+        if name not in self.names:
+            cause = f"has no parameter {name!r}{suggest(name, self.names)}"
+            raise InputError(cause, file=self.model.source)
+        return self.names.index(name)
+
+    def with_data(self, **fields: Any) -> "Problem":
+        """A copy with fields of `data` replaced. `model` still describes the original."""
+        return replace(self, data=self.data._replace(**fields))
+
+    def with_values(self, values: Mapping[str, float] | np.ndarray) -> "Problem":
+        """A copy with other starting or fixed values: some by name, or the whole vector."""
+        if isinstance(values, Mapping):
+            vector = self.values.copy()
+            vector[[self.slot(name) for name in values]] = list(values.values())
+        else:
+            vector = np.array(values, dtype=float)
+        changed = replace(self, values=vector)
+        changed.__dict__["packed"] = self.packed
+        return changed
+
+    def with_estimated(self, names: Iterable[str], estimate: bool) -> "Problem":
+        """A copy in which the named parameters are estimated, or fixed at their values."""
+        mask = self.data.estimated.copy()
+        mask[[self.slot(name) for name in names]] = estimate
+        changed = self.with_data(estimated=mask)
+        if not self.shape.growth_is_estimated and mask[self.roles == "growth"].any():
+            return replace(changed, shape=replace(self.shape, growth_is_estimated=True))
+        return changed

@@ -1,0 +1,79 @@
+"""The shape and data of recruitment."""
+
+import numpy as np
+
+from depm.limits import check_limit
+from stockmodel.engine.data import RecruitmentData
+from stockmodel.engine.recruitment import STOCK_RECRUIT
+from stockmodel.engine.shape import RecruitmentShape
+from stockmodel.problem.registry import Entry, Registry
+from stockmodel.spec.biology import BiasAdjustment, RecruitmentDeviations
+
+
+def build_recruitment(registry: Registry) -> tuple[RecruitmentShape, RecruitmentData]:
+    settings = registry.settings.recruitment
+    curve = registry.choice("recruitment.curve", settings.curve, STOCK_RECRUIT)
+    if curve == "beverton_holt" and not 0.2 <= settings.steepness.value <= 1:
+        raise registry.error("recruitment.steepness", "should be from 0.2 to 1")
+    if settings.sigma.value <= 0:
+        raise registry.error("recruitment.sigma", "should be above zero")
+    parameters = (
+        registry.parameter("recruitment.log_r0", settings.log_r0, "scale"),
+        registry.parameter("recruitment.steepness", settings.steepness, "recruitment"),
+        registry.parameter("recruitment.regime", settings.regime, "recruitment"),
+        registry.scalar("recruitment.sigma", settings.sigma, "error"),
+        registry.optional("recruitment.autocorrelation", settings.autocorrelation, "error"),
+    )
+    first_slot = len(registry.entries)
+    data = _deviations(registry, settings.deviations, settings.bias_adjustment)
+    early_years = len(data.late) - len(registry.years)
+    shape = RecruitmentShape(
+        curve, *parameters, settings.initial_from_curve, first_slot, early_years
+    )
+    return shape, data
+
+
+def bias_ramp(years: np.ndarray, bias: BiasAdjustment) -> np.ndarray:
+    if bias.years is None:
+        return np.full(len(years), bias.maximum)
+    start, full, last_full, end = bias.years
+    rising = (years - start) / max(full - start, 1e-9)
+    falling = 1 - (years - last_full) / max(end - last_full, 1e-9)
+    stages = [years <= start, years <= full, years <= last_full, years <= end]
+    return bias.maximum * np.select(stages, [0, rising, 1, falling], 0)
+
+
+def _deviations(
+    registry: Registry, stated: RecruitmentDeviations | None, bias: BiasAdjustment
+) -> RecruitmentData:
+    """Every year has a slot, which is fixed at zero where there is no deviation."""
+    model = registry.years
+    settings = stated or RecruitmentDeviations()
+    main_years = settings.years or (model[0], model[-1])
+    early_years = settings.early_years or (main_years[0], main_years[0] - 1)
+    if early_years[1] >= main_years[0]:
+        raise registry.error(
+            "recruitment.deviations.early_years", "should end before the main ones"
+        )
+    check_limit("years", model[-1] - early_years[0], file=registry.model.source)
+    years = np.arange(min(early_years[0], model[0]), model[-1] + 1)
+    early, main, late = (
+        (first <= years) & (years <= last) & (stated is not None)
+        for first, last in (early_years, main_years, (main_years[1] + 1, model[-1]))
+    )
+    estimated = main * settings.estimate | early * settings.estimate_early
+    estimated |= late * settings.estimate_late
+    for year in settings.values.keys() - set(years[early | main | late].tolist()):
+        if year <= model[-1]:
+            raise registry.error("recruitment.deviations.values", f"{year} has no deviation")
+    for year, estimate in zip(years.tolist(), estimated.tolist(), strict=True):
+        name, value = f"recruitment.deviations.values.{year}", settings.values.get(year, 0.0)
+        registry.add(Entry(name, "recruitment_deviation", value, settings.bounds, estimate))
+    adjusted = estimated | np.isin(years, bias.fixed_years)
+    adjusted &= years >= model[0] - registry.settings.plus_age
+    return RecruitmentData(
+        penalised=1.0 * (early | main),
+        centred=1.0 * main * (settings.sum_to_zero and settings.estimate),
+        late=1.0 * late,
+        bias_adjustment=adjusted * bias_ramp(years, bias),
+    )

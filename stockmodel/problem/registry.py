@@ -1,0 +1,184 @@
+"""Laying parameters out in one vector, each under its dotted key in the model file."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from pydantic import BaseModel
+
+from depm.errors import InputError
+from depm.files.settings import suggest
+from stockmodel.engine.data import PriorData
+from stockmodel.engine.priors import PRIORS
+from stockmodel.engine.shape import DeviationShape, ParameterShape, TrendShape
+from stockmodel.spec import Model
+from stockmodel.spec.parameters import Deviations, Parameter, Prior, Scalar
+
+_UNBOUNDED = (-np.inf, np.inf)
+
+
+class Entry(NamedTuple):
+    name: str
+    role: str
+    value: float
+    bounds: tuple[float, float]
+    estimate: bool
+    prior: Prior | None = None
+    softly_bounded: bool = False
+
+
+class Registry:
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.settings = model.settings
+        self.years = model.years
+        self.entries: list[Entry] = []
+        self.deviating: list[DeviationShape] = []
+        self.notes: list[str] = []
+        self._shapes: dict[str, ParameterShape] = {}
+        self._pending: set[str] = set()
+
+    def error(self, key: str, cause: str) -> InputError:
+        return InputError(f"{key}: {cause}", file=self.model.source)
+
+    def choice(self, key: str, word: str, known: Collection[str]) -> str:
+        if word not in known:
+            hint = suggest(word, known) or f"; choose from {', '.join(known) or 'none'}"
+            raise self.error(key, f"{word!r} is unknown{hint}")
+        return word
+
+    def position(self, year: int) -> int:
+        """Counted from the year before the first."""
+        return year - self.years[0] + 1
+
+    def add(self, entry: Entry) -> int:
+        lower, upper = entry.bounds
+        if not lower <= entry.value <= upper:
+            cause = f"{entry.value:g} is outside its bounds, {lower:g} to {upper:g}"
+            raise self.error(entry.name, cause)
+        self.entries.append(entry)
+        return len(self.entries) - 1
+
+    def scalar(self, name: str, scalar: Scalar, role: str) -> int:
+        if scalar.prior:
+            self._check_prior(name, scalar, scalar.prior)
+        soft = self.settings.likelihood.soft_bounds and scalar.bounds is not None
+        soft = soft and (".selectivity." in name or ".log_theta" in name)
+        bounds = scalar.bounds or _UNBOUNDED
+        soft = soft and bounds[0] < bounds[1]
+        return self.add(
+            Entry(name, role, scalar.value, bounds, scalar.estimate, scalar.prior, soft)
+        )
+
+    def optional(self, name: str, scalar: Scalar | None, role: str) -> int | None:
+        return None if scalar is None else self.scalar(name, scalar, role)
+
+    def parameter(self, name: str, parameter: Parameter, role: str) -> ParameterShape:
+        if name in self._pending:
+            raise self.error(name, "is defined in terms of itself")
+        if name not in self._shapes:
+            self._pending.add(name)
+            self._shapes[name] = self._parameter(name, parameter, role)
+            self._pending.remove(name)
+        return self._shapes[name]
+
+    def constant(self, name: str, parameter: Parameter, role: str) -> ParameterShape:
+        """A parameter that may not vary by year."""
+        shape: ParameterShape | None = self.parameter(name, parameter, role)
+        while shape:
+            if shape.blocks or shape.trend or shape.deviations:
+                raise self.error(name, "cannot vary by year; use [weight_at_age] for that")
+            shape = shape.relative_to or shape.added_to
+        return self._shapes[name]
+
+    def _parameter(self, name: str, parameter: Parameter, role: str) -> ParameterShape:
+        links = {
+            key: self._linked(f"{name}.{key}", target, role)
+            for key in ("relative_to", "added_to")
+            if (target := getattr(parameter, key))
+        }
+        shape = ParameterShape(self.scalar(name, parameter, role))
+        if not (links or parameter.blocks or parameter.trend or parameter.deviations):
+            return shape
+        blocks = []
+        for number, block in enumerate(parameter.blocks):
+            self.scalar(f"{name}.blocks.{number}", block, role)
+            blocks.append((self.position(block.years[0]), self.position(block.years[1])))
+            if block.years[1] < self.years[0] - 1 or block.years[0] > self.years[-1]:
+                self.notes.append(f"Block {number} of {name} lies outside the model's years.")
+        changes: dict[str, Any] = {"blocks": tuple(blocks), "block_effect": parameter.block_effect}
+        if trend := parameter.trend:
+            parts = ("end", "midpoint", "width")
+            slots = [self.scalar(f"{name}.trend.{key}", getattr(trend, key), role) for key in parts]
+            changes["trend"] = TrendShape(slots[0], trend.scale, self.years[0])
+        if parameter.deviations:
+            changes["deviations"] = self._deviations(f"{name}.deviations", parameter.deviations)
+        if parameter.bounds and (trend or parameter.deviations):
+            changes["bounds"] = parameter.bounds
+        return replace(shape, **links, **changes)
+
+    def _linked(self, key: str, target: str, role: str) -> ParameterShape:
+        if target in self._shapes:
+            return self._shapes[target]
+        known = dict(_parameters_in(self.settings, ""))
+        return self.parameter(target, known[self.choice(key, target, known)], role)
+
+    def _deviations(self, name: str, deviations: Deviations) -> DeviationShape:
+        first, last = deviations.years
+        if not self.years[0] - 1 <= first <= self.years[-1] or last - first > 2 * len(self.years):
+            raise self.error(f"{name}.years", "should lie within the model's years")
+        for year in deviations.values.keys() - set(range(first, last + 1)):
+            raise self.error(f"{name}.values", f"{year} is not among its years")
+        sd = self.scalar(f"{name}.sd", deviations.sd, "error")
+        memory = self.optional(f"{name}.autocorrelation", deviations.autocorrelation, "error")
+        for year in range(first, last + 1):
+            value = deviations.values.get(year, 0.0)
+            key = f"{name}.values.{year}"
+            self.add(Entry(key, "deviation", value, deviations.bounds, deviations.estimate))
+        shape = DeviationShape(
+            len(self.entries) - (last - first + 1),
+            (self.position(first), self.position(last)),
+            sd,
+            memory,
+            deviations.effect,
+            deviations.penalty,
+            deviations.hold_last,
+        )
+        self.deviating.append(shape)
+        return shape
+
+    def _check_prior(self, name: str, scalar: Scalar, prior: Prior) -> None:
+        form = self.choice(f"{name}.prior.form", prior.form, PRIORS)
+        lower, upper = scalar.bounds or _UNBOUNDED
+        if form.endswith("beta") and scalar.bounds is None:
+            raise self.error(name, f"a {form} prior needs bounds")
+        if form == "beta" and not lower < prior.mean < upper:
+            raise self.error(f"{name}.prior.mean", "should lie between the bounds")
+        if form.startswith("lognormal") or form == "gamma":
+            if scalar.value <= 0 or (scalar.estimate and lower < 0):
+                raise self.error(name, f"a {form} prior needs a value and bounds above zero")
+            if form == "gamma" and prior.mean <= 0:
+                raise self.error(f"{name}.prior.mean", "should be above zero")
+
+    def priors(self) -> tuple[tuple[str, ...], PriorData]:
+        priors = [entry.prior for entry in self.entries]
+        forms = tuple(sorted({prior.form for prior in priors if prior}))
+        present = [[bool(prior and prior.form == form) for prior in priors] for form in forms]
+        bounds = np.array([entry.bounds for entry in self.entries])
+        return forms, PriorData(
+            np.array(present, dtype=float).reshape(len(forms), len(priors)),
+            np.array([prior.mean if prior else 0.0 for prior in priors]),
+            np.array([prior.sd if prior else 1.0 for prior in priors]),
+            bounds[:, 0],
+            bounds[:, 1],
+            np.array([entry.softly_bounded for entry in self.entries], dtype=float),
+        )
+
+
+def _parameters_in(node: Any, name: str) -> Iterator[tuple[str, Parameter]]:
+    if isinstance(node, Parameter):
+        yield name, node
+    elif isinstance(node, BaseModel | dict):
+        for key, item in node.items() if isinstance(node, dict) else node:
+            yield from _parameters_in(item, f"{name}.{key}" if name else key)

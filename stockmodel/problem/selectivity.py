@@ -1,0 +1,92 @@
+"""The shape of each fleet's selectivity."""
+
+import numpy as np
+
+from depm.files.settings import suggest
+from stockmodel.engine.selectivity import SELECTIVITY
+from stockmodel.engine.shape import AgeYearShape, CurveShape, SelectivityShape
+from stockmodel.problem.registry import Entry, Registry
+from stockmodel.spec.fleets import Selectivity, SelectivityDeviations
+
+
+def selectivity_shapes(registry: Registry) -> tuple[SelectivityShape, ...]:
+    fleets = registry.settings.fleets
+    shapes: dict[str, SelectivityShape] = {}
+
+    def shape_of(name: str, seen: tuple[str, ...]) -> SelectivityShape:
+        key, settings = f"fleets.{name}.selectivity", fleets[name].selectivity
+        if name in seen:
+            raise registry.error(f"{key}.same_as", "leads back to itself")
+        if name in shapes:
+            return shapes[name]
+        if settings.same_as is None:
+            return shapes.setdefault(name, _own_shape(registry, key, settings))
+        if set(settings.model_dump(exclude_defaults=True)) != {"same_as"}:
+            raise registry.error(key, "same_as takes no other keys")
+        return shape_of(registry.choice(f"{key}.same_as", settings.same_as, fleets), (*seen, name))
+
+    return tuple(shape_of(name, ()) for name in fleets)
+
+
+def _own_shape(registry: Registry, key: str, settings: Selectivity) -> SelectivityShape:
+    curves = [_curve(registry, key, settings)]
+    if male := settings.male:
+        if registry.settings.sexes == 1 or male.male or male.deviations or male.same_as:
+            raise registry.error(f"{key}.male", "is only a curve, and needs a two-sex model")
+        curves.append(_curve(registry, f"{key}.male", male))
+    deviations = settings.deviations
+    surface = _age_year(registry, f"{key}.deviations", deviations) if deviations else None
+    return SelectivityShape(tuple(curves), surface)
+
+
+def _curve(registry: Registry, key: str, settings: Selectivity) -> CurveShape:
+    oldest = registry.settings.plus_age
+    form = SELECTIVITY[registry.choice(f"{key}.form", settings.form, SELECTIVITY)]
+    known = [f"age_{age}" for age in range(oldest + 1)] if form.by_age else []
+    known += [*form.required, *form.optional]
+    for name in settings.parameters:
+        if name not in known:
+            hint = suggest(name, [*known, *Selectivity.model_fields])
+            hint = hint or f"; {settings.form} takes {', '.join(known) or 'no parameters'}"
+            raise registry.error(f"{key}.{name}", f"unknown key{hint}")
+    for name in form.required:
+        if name not in settings.parameters:
+            raise registry.error(f"{key}.{name}", f"is required for {settings.form}")
+    if form.by_age and not settings.parameters:
+        raise registry.error(key, f"{settings.form} needs parameters such as age_1")
+    parameters = tuple(
+        (name, registry.parameter(f"{key}.{name}", settings.parameters[name], "selectivity"))
+        for name in known
+        if name in settings.parameters
+    )
+    scale = settings.scale
+    scale_shape = registry.parameter(f"{key}.scale", scale, "selectivity") if scale else None
+    return CurveShape(settings.form, parameters, settings.ages or (0, oldest), scale_shape)
+
+
+def _age_year(registry: Registry, key: str, settings: SelectivityDeviations) -> AgeYearShape:
+    years = range(settings.years[0], settings.years[1] + 1)
+    ages = range(settings.ages[0], settings.ages[1] + 1)
+    if years[0] not in registry.years or len(years) > 2 * len(registry.years):
+        raise registry.error(f"{key}.years", "should lie within the model's years")
+    if ages[0] < 0 or ages[-1] > registry.settings.plus_age:
+        raise registry.error(f"{key}.ages", "should lie within the model's ages")
+    values = settings.values or np.zeros((len(years), len(ages))).tolist()
+    if [len(row) for row in values] != [len(ages)] * len(years):
+        raise registry.error(f"{key}.values", f"needs {len(years)} rows of {len(ages)} values")
+    sd = [registry.scalar(f"{key}.sd.{at}", each, "error") for at, each in enumerate(settings.sd)]
+    first_slot = len(registry.entries)
+    for year, row in zip(years, values, strict=True):
+        for age, value in zip(ages, row, strict=True):
+            name = f"{key}.{year}.age_{age}"
+            registry.add(Entry(name, "deviation", value, settings.bounds, settings.estimate))
+    return AgeYearShape(
+        first_slot,
+        (registry.position(years[0]), registry.position(years[-1])),
+        settings.ages,
+        tuple(sd[min(at, len(sd) - 1)] for at in range(len(ages))),
+        settings.year_correlation,
+        settings.age_correlation,
+        settings.before,
+        settings.after,
+    )
