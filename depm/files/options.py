@@ -26,7 +26,7 @@ class TableOptions:
     sheet
         The worksheet to read.
     decimal
-        The decimal mark.
+        The decimal mark: "." or ",".
     date_order
         The order of day, month and year in dates.
     time_format
@@ -42,7 +42,7 @@ class TableOptions:
     column: _Repeated = ()
     unit: _Repeated = ()
     sheet: str | None = None
-    decimal: Decimal | None = None
+    decimal: Annotated[Decimal | None, Parameter(show_choices=False)] = None
     date_order: DateOrder | None = None
     time_format: TimeFormat | None = None
     encoding: str | None = None

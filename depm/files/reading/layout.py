@@ -40,12 +40,17 @@ def check_header(grid: Grid, wanted: Wanted, matches: Sequence[Match]) -> None:
 
 
 def check_settings(source: TableSource, wanted: Wanted, file: str) -> None:
-    """Point out settings for columns that this table does not have."""
+    """Point out misspelt or reversed settings. Others may be meant for another reading."""
     known = [column.name for column in (*wanted.columns, *wanted.numbered)]
     for option in ("columns", "units", "blank_as_zero"):
         for name in getattr(source, option):
-            if name not in known and re.sub(r"_\d+$", "", name) not in known:
-                hint = suggest(name, known) or f"; the columns are {', '.join(known)}"
+            if name in known or re.sub(r"_\d+$", "", name) in known:
+                continue
+            if option == "columns" and source.columns[name] in known:
+                hint = f"; {entry_setting(option, source.columns[name], name)}"
+            else:
+                hint = suggest(name, [each for each in known if abs(len(each) - len(name)) < 3])
+            if hint:
                 warn(f"`{option}` names {name!r}, which is not read here{hint}", file=file)
 
 

@@ -145,7 +145,7 @@ def _check_widths(grid: Grid) -> None:
             cause = f"has more values than the header's {named}: {extra[0][:40]!r} is left over"
             raise InputError(cause + hint, file=grid.file, row=int(grid.rows[at]))
     if grid.layout == " ":
-        for at in np.flatnonzero(grid.cells[:, named - 1] == ""):
+        for at in np.flatnonzero(grid.cells[:, named - 1] == "").tolist():
             cause = f"has fewer values than the header's {named}; write NA for a missing one"
             raise InputError(cause, file=grid.file, row=int(grid.rows[at]))
 

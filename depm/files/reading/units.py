@@ -87,6 +87,8 @@ def conversion(written: str, wanted: str | None) -> float | None:
 def _other_units(written: str, wanted: str) -> bool:
     """Whether two compound units, such as eggs/kg and eggs/g, measure something differently."""
     sizes = dict(_units_in(wanted))
+    if sizes.keys() & {"area", "volume"}:
+        sizes = {"area": 0.0, "volume": 0.0} | sizes
     return any(sizes.get(measure, size) != size for measure, size in _units_in(written))
 
 

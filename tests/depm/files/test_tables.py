@@ -220,6 +220,20 @@ def test_a_misspelt_optional_column_is_pointed_out(save):
         read_table(save("catch,catch_se\n1,2\n"), [COLUMNS[2], Column("catch_sd", required=False)])
 
 
+def test_a_reversed_mapping_is_pointed_out(save):
+    with pytest.warns(InputWarning, match='catch_sd = "error"'):
+        source = save("catch,error\n1,2\n", columns={"error": "catch_sd"})
+        read_table(source, [COLUMNS[2], Column("catch_sd", required=False)])
+
+
+def test_compound_units_must_agree(save):
+    wanted = [Column("density", unit="eggs/m2")]
+    assert read_table(save("Density (eggs m⁻²)\n5\n"), wanted).density[2] == 5
+    for unit in ("eggs/m3", "eggs/km2", "eggs/0.05 m2"):
+        with pytest.raises(InputError, match="cannot be converted"):
+            read_table(save(f"Density ({unit})\n5\n"), wanted)
+
+
 def test_choices_and_booleans(save):
     wanted = [Column("sex", "text", choices=["female", "male"]), Column("ripe", "boolean")]
     table = read_table(save("sex,ripe\nFemale,Y\n MALE ,false\n"), wanted)
