@@ -59,8 +59,9 @@ def mean_at_age(quantity, time):
 
 def population(rng):
     """Female spawning biomass [year], and by zone the catch in numbers [year, age] and tonnes."""
-    mature = mean_at_age(lambda x: logistic(x, *TRUTH["l50_l95_mm"]["female"]), 0) * (AGES > 0)
-    spawning = SEX_SHARES["female"] * mature * mean_at_age(lambda x: weight_kg(x, "female"), 0)
+    ogive = TRUTH["l50_l95_mm"]["female"]
+    mature_weight = mean_at_age(lambda x: logistic(x, *ogive) * weight_kg(x, "female"), 0)
+    spawning = SEX_SHARES["female"] * mature_weight * (AGES > 0)
     weight = mean_at_age(lambda x: sum(p * weight_kg(x, s) for s, p in SEX_SHARES.items()), 0.5)
     m, h, sd = (TRUTH[key] for key in ("natural_mortality", "steepness", "recruitment_sd"))
     numbers = TRUTH["unfished_recruits"] * np.exp(-m * AGES)

@@ -1,9 +1,10 @@
 """Every analysis that the records support, in order."""
 
+import numpy as np
 import pandas as pd
 
 from depm.errors import InputError
-from depm.limits import check_limit
+from depm.limits import LIMITS, check_limit
 from depm.terminal import progress
 from stockmodel.sampling import biology_steps, records, screening
 from stockmodel.sampling.age_steps import analyse_ages
@@ -11,18 +12,17 @@ from stockmodel.sampling.ageing import ageing_error
 from stockmodel.sampling.audit import count_reasons
 from stockmodel.sampling.findings import Findings
 from stockmodel.sampling.fishery_steps import analyse_catch_samples, analyse_catches
-from stockmodel.sampling.settings import PrepareSettings
+from stockmodel.sampling.settings import ModelFrame, PrepareSettings
 
 _WHOLE_NUMBERS = ("year", "month", "sets", "readability", "age_class")
 
 
-def analyse(settings: PrepareSettings, max_age: int | None = None) -> Findings:
-    """`max_age` is the model's oldest age, if there is a model."""
-    found = Findings(settings)
+def analyse(settings: PrepareSettings, frame: ModelFrame) -> Findings:
+    found = Findings(settings, frame)
     logbooks, landings, fish = _screened_records(found)
     analyse_catches(found, logbooks, landings)
     if len(fish):
-        _analyse_fish(found, fish, max_age)
+        _analyse_fish(found, fish)
     found.tables["left_out"] = found.audit.rows()
     found.tables["left_out_counts"] = count_reasons(found.tables["left_out"])
     found.tables = {name: _with_whole_numbers(table) for name, table in found.tables.items()}
@@ -58,8 +58,8 @@ def _screened_records(found: Findings) -> list[pd.DataFrame]:
     return screened
 
 
-def _analyse_fish(found: Findings, fish: pd.DataFrame, max_age: int | None) -> None:
-    options = found.settings.ageing
+def _analyse_fish(found: Findings, fish: pd.DataFrame) -> None:
+    options, max_age = found.settings.ageing, found.frame.plus_age
     if max_age and options.plus_group and options.plus_group > max_age:
         raise InputError(f"ageing.plus_group is above the model's oldest age, {max_age}")
     has = fish.notna().any()
@@ -74,7 +74,11 @@ def _analyse_fish(found: Findings, fish: pd.DataFrame, max_age: int | None) -> N
     if has["gonad_weight_g"]:
         biology_steps.analyse_gonads(found, fish)
     if len(readable):
-        oldest = max_age or options.plus_group or int(readable["read_age"].max()) + 1
+        oldest = (
+            max_age
+            or options.plus_group
+            or int(np.clip(readable["read_age"].max() + 1, 2, LIMITS["ages"]))
+        )
         biology_steps.convert_maturity(found, oldest)
         if found.otolith:
             found.tables["ageing_error"] = ageing_error(

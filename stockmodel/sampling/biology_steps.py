@@ -159,14 +159,15 @@ def _ogive(found: Findings, sex: str, fish: pd.DataFrame, year: int | None) -> d
 
 
 def convert_maturity(found: Findings, max_age: int) -> None:
-    """Maturity on 1 January at each of the model's ages, and the ages at L50 and L95."""
+    """Maturity at spawning at each of the model's ages, and the ages at L50 and L95."""
     fit = found.growth
     if fit is None or not found.maturity:
         return
     ages = np.arange(max_age + 1)
+    decimal_ages = ages + found.frame.spawning_time - found.age_offset
     parts = [
         pd.DataFrame({"sex": sex, "age": ages}).assign(
-            maturity=maturity.maturity_at_age(ogive, fit, ages - found.age_offset)
+            maturity=maturity.maturity_at_age(ogive, fit, decimal_ages)
         )
         for sex, ogive in found.maturity.items()
     ]

@@ -178,7 +178,7 @@ def ogives(found: Findings) -> "Figure":
             right.plot("age", "maturity", "o-", data=at_age[at_age["sex"] == sex], color=colour)
     left.set(xlabel="Length (mm)", ylabel="Proportion mature")
     left.legend()
-    right.set(xlabel="Age in the model, on 1 January", visible=at_age is not None)
+    right.set(xlabel="Age in the model, at spawning", visible=at_age is not None)
     return figure
 
 

@@ -10,7 +10,7 @@ from stockmodel.sampling.ageing import OtolithFit
 from stockmodel.sampling.audit import Audit, CannotFit
 from stockmodel.sampling.growth import GrowthFit, WeightFit
 from stockmodel.sampling.maturity import MaturityFit
-from stockmodel.sampling.settings import PrepareSettings
+from stockmodel.sampling.settings import ModelFrame, PrepareSettings
 
 Fit = TypeVar("Fit")
 SEXES = ("female", "male")
@@ -20,10 +20,11 @@ SEXES = ("female", "male")
 class Findings:
     """`tables` are written as CSV. `points` are the fish behind each fit, for drawing.
 
-    A fish's decimal age is its age in the model less `age_offset` (years).
+    A fish's decimal age is its age class, plus the time since 1 January, less `age_offset` (years).
     """
 
     settings: PrepareSettings
+    frame: ModelFrame
     audit: Audit = field(default_factory=Audit)
     rows_read: dict[str, int] = field(default_factory=dict)
     columns_read: dict[str, list[str]] = field(default_factory=dict)

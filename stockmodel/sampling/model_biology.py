@@ -16,15 +16,16 @@ def _rounded(values: Any) -> Any:
     return [_rounded(each) for each in values] if np.ndim(values) else float(f"{values:.6g}")
 
 
-def biology_document(found: Findings, sexes: int | None) -> dict[str, Any]:
-    """Whatever was estimated. There are two sexes if the fish were sexed, unless `sexes` is 1."""
+def biology_document(found: Findings) -> dict[str, Any]:
+    """Whatever was estimated. There are two sexes if the fish were sexed, unless the model has one."""
     document: dict[str, Any] = {"format_version": 1}
     if found.settings.simulated:
         document["simulated"] = True
-    two_sexes = sexes != 1 and found.fraction_female is not None
+    two_sexes = found.frame.sexes != 1 and found.fraction_female is not None
     if two_sexes:
         document |= {"sexes": 2, "fraction_female": _rounded(found.fraction_female)}
-    growth = _length_keys(found.growth, found.age_offset) if found.growth else {}
+    offset = found.age_offset - found.frame.growth_start
+    growth = _length_keys(found.growth, offset) if found.growth else {}
     if found.weight:
         growth |= _weight_keys(found.weight[_own_or_pooled(found, "weight", "female", two_sexes)])
         if two_sexes:
@@ -34,9 +35,9 @@ def biology_document(found: Findings, sexes: int | None) -> dict[str, Any]:
     if growth:
         document["growth"] = growth
     if (table := found.tables.get("maturity_at_age")) is not None:
-        rows = table[table["sex"] == _own_or_pooled(found, "maturity", "female", two_sexes)]
-        document["plus_age"] = int(rows["age"].max())
-        document["maturity"] = {"form": "by_age", "values": rows["maturity"].round(6).tolist()}
+        document["plus_age"] = int(table["age"].max())
+        sex = _own_or_pooled(found, "maturity", "female", two_sexes)
+        document["maturity"] = _maturity_keys(found, sex)
     if (table := found.tables.get("ageing_error")) is not None:
         document["plus_age"] = int(table["age"].max())
         error = {"sd": _rounded(table["sd"].iloc[0])}
@@ -55,6 +56,20 @@ def _own_or_pooled(found: Findings, topic: str, sex: str, wanted: bool) -> str:
         source = "all fish" if used == "both" else f"{used}s"
         found.audit.warn(f"The model's {sex} {topic} is that fitted to {source}.")
     return used
+
+
+def _maturity_keys(found: Findings, sex: str) -> dict[str, Any]:
+    if found.settings.maturity.model_form == "by_age":
+        table = found.tables["maturity_at_age"]
+        values = table.loc[table["sex"] == sex, "maturity"].round(6)
+        return {"form": "by_age", "values": values.tolist()}
+    fit = found.maturity[sex]
+    return {
+        "form": "logistic_length",
+        "inflection": _rounded(fit.l50_mm / 10),
+        "slope": _rounded(10 * np.log(19) / (fit.l95_mm - fit.l50_mm)),
+        "first_age": 1,
+    }
 
 
 def _weight_keys(fit: WeightFit) -> dict[str, Any]:

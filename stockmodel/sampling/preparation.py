@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from depm.errors import InputError
 from depm.files.output import OutputFolder, output_folder
 from depm.files.settings import load_settings
 from stockmodel.sampling.analysis import analyse
@@ -14,8 +15,8 @@ from stockmodel.sampling.audit import CannotFit
 from stockmodel.sampling.findings import Findings
 from stockmodel.sampling.model_biology import biology_document
 from stockmodel.sampling.model_fleets import fleet_inputs
-from stockmodel.sampling.settings import PrepareSettings
-from stockmodel.sampling.template import complete_model, read_template
+from stockmodel.sampling.settings import ModelFrame, PrepareSettings
+from stockmodel.sampling.template import complete_model
 from stockmodel.spec import Model, write_model
 from stockmodel.spec.saving import toml_text
 
@@ -92,10 +93,12 @@ def prepare(file: Path | str, changes: Mapping[str, Any] | None = None) -> Prepa
     """Analyse the records that a settings file names. `changes` set its keys, as `--set` does."""
     settings = load_settings(PrepareSettings, file, changes)
     path = settings.model.template
-    template = read_template(path) if path else {}
-    found = analyse(settings, template.get("plus_age"))
+    frame = load_settings(ModelFrame, path) if path else ModelFrame()
+    if path and frame.plus_age is None:
+        raise InputError("plus_age: is required in the template itself", file=path)
+    found = analyse(settings, frame)
     fleets, tables = fleet_inputs(found)
-    parts = {"biology.toml": biology_document(found, template.get("sexes")), "fleets.toml": fleets}
+    parts = {"biology.toml": biology_document(found), "fleets.toml": fleets}
     parts = {
         name: part for name, part in parts.items() if part.keys() - {"format_version", "simulated"}
     }

@@ -9,6 +9,7 @@ from pydantic import Field
 from depm.files.settings import FilePath, Settings
 from depm.files.tables import TableSource
 from depm.limits import LIMITS
+from stockmodel.spec.biology import Calendar
 
 Month = Annotated[int, Field(ge=1, le=12)]
 Positive = Annotated[float, Field(gt=0)]
@@ -77,7 +78,7 @@ class Ageing(Settings):
     fit_zero_counts: bool = False
     method: Literal["otolith_weight", "read"] | None = None
     age_class: Literal["year_class", "last_birthday"] = "year_class"
-    plus_group: int | None = Field(default=None, ge=1, le=LIMITS["ages"])
+    plus_group: int | None = Field(default=None, ge=2, le=LIMITS["ages"])
     correct_shrinkage: bool = False
     sample_size: Literal["fish", "samples"] = "fish"
 
@@ -99,11 +100,39 @@ class Maturity(Settings):
     first_mature_stage: int = 2
     zones: tuple[str, ...] = ()
     year: Literal["season", "calendar"] = "season"
+    model_form: Literal["by_age", "logistic_length"] = "by_age"
 
 
 class ModelOptions(Settings):
     template: FilePath | None = None
     single_fleet: str | None = Field(default=None, min_length=1)
+
+
+class ModelFrame(Settings):
+    """The keys of a model's template that the biology depends on."""
+
+    model_config = pydantic.ConfigDict(extra="ignore")
+
+    plus_age: int | None = Field(default=None, ge=2, le=LIMITS["ages"])
+    sexes: Literal[1, 2] | None = None
+    calendar: Calendar = Field(default_factory=Calendar)
+
+    @pydantic.model_validator(mode="after")
+    def _is_yearly(self) -> Self:
+        if len(self.calendar.season_months) > 1:
+            raise ValueError("calendar.season_months: catches are prepared by year, not by season")
+        return self
+
+    @property
+    def spawning_time(self) -> float:
+        """Years from 1 January."""
+        return (self.calendar.spawning_month - 1) / 12
+
+    @property
+    def growth_start(self) -> float:
+        """Years from 1 January at age 0 to the age 0 of the model's growth curve."""
+        month = self.calendar.settlement_month or self.calendar.spawning_month
+        return (month - 1) / 12 + self.calendar.settlement_age
 
 
 class PrepareSettings(Settings):

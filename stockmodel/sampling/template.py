@@ -11,7 +11,6 @@ import pandas as pd
 from depm.errors import InputError
 from depm.files.output import table_text
 from depm.files.settings import read_toml, suggest
-from depm.limits import LIMITS
 from stockmodel.sampling.audit import Audit, CannotFit
 from stockmodel.spec import Model, load_toml_model
 from stockmodel.spec.saving import toml_text
@@ -22,15 +21,6 @@ _NEEDED = {
     "growth.weight_exponent": "weight at length",
     "maturity.form": "maturity at age",
 }
-
-
-def read_template(path: Path) -> dict[str, Any]:
-    template = read_toml(path)
-    age = template.get("plus_age")
-    if not isinstance(age, int) or not 2 <= age <= LIMITS["ages"]:
-        cause = f"plus_age: must be in this file, as a whole number from 2 to {LIMITS['ages']}"
-        raise InputError(cause, file=path)
-    return template
 
 
 def _keys(document: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
@@ -47,7 +37,7 @@ def complete_model(
     audit: Audit,
 ) -> Model:
     """The template at `path` over `parts`, loaded from files exactly as `fit` would load it."""
-    own = set(_keys(read_template(path)))
+    own = set(_keys(read_toml(path)))
     prepared = {key for document in parts.values() for key in _keys(document)}
     _require_estimates(own | prepared)
     leaves = {key for key in prepared if not any(k.startswith(f"{key}.") for k in prepared)}

@@ -23,12 +23,12 @@ def test_growth_of_chilean_sardine_matches_r(run, shared):
 def test_weight_maturity_and_gonads_match_r(example):
     """R's nls, glm with MASS::dose.p, and mean, on the females of the simulated samples."""
     weight, ogive = (example.summary[topic]["female"] for topic in ("weight_at_length", "maturity"))
-    assert weight["coefficient_kg_cm"] == pytest.approx(5.284822e-6, rel=1e-5)
-    assert weight["exponent"] == pytest.approx(3.240056, rel=1e-6)
+    assert weight["coefficient_kg_cm"] == pytest.approx(5.031984e-6, rel=1e-5)
+    assert weight["exponent"] == pytest.approx(3.257184, rel=1e-6)
     found = [ogive[name] for name in ("l50_mm", "l50_se", "l95_mm", "l95_se")]
-    assert found == pytest.approx([143.406466, 0.791226, 164.314902, 1.300390], rel=1e-5)
+    assert found == pytest.approx([141.755020, 0.824040, 163.025350, 1.318870], rel=1e-5)
     february = example.tables["gsi"].query("sex == 'female' and month == 2").iloc[0]
-    assert [february["gsi"], february["gsi_se"]] == pytest.approx([5.8972047, 0.1055979])
+    assert [february["gsi"], february["gsi_se"]] == pytest.approx([5.8197752, 0.1108194])
 
 
 def test_simulated_biology_is_recovered(example, generator):

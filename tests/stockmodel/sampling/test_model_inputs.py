@@ -37,6 +37,18 @@ def test_the_biology_is_in_the_models_units_and_on_its_clock(example, generator)
     assert settings.growth.male.weight_exponent.value != settings.growth.weight_exponent.value
 
 
+def test_a_model_born_on_the_real_birthday_needs_no_shift(copy, example):
+    calendar = f"plus_age = 9\ncalendar.settlement_month = {1 + 12 * 59 / 365}"
+    edit(copy.parent / "templates/two_zones.toml", "plus_age = 9", calendar)
+    settings = prepare(copy, QUICK | {"maturity.model_form": "logistic_length"}).model.settings
+    fit, ogive = example.summary["growth"]["free_t0"], example.summary["maturity"]["female"]
+    at_one = fit["asymptotic_length_mm"] * (1 - np.exp(-fit["k"] * (1 - fit["t0"])))
+    assert settings.growth.young_length.value == pytest.approx(at_one / 10, rel=1e-5)
+    slope, inflection = settings.maturity.slope.value, settings.maturity.inflection.value
+    at_l95 = 1 / (1 + np.exp(-slope * (ogive["l95_mm"] / 10 - inflection)))
+    assert at_l95 == pytest.approx(0.95, rel=1e-4)
+
+
 def test_the_saved_model_stands_alone(example, root, tmp_path):
     example.save(tmp_path / "first", report=False)
     model = load_toml_model((tmp_path / "first").rename(tmp_path / "moved") / "model.toml")
