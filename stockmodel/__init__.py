@@ -1,1 +1,30 @@
-"""Catch-at-age stock assessment, diagnostics and quota advice."""
+"""Catch-at-age stock assessment, diagnostics and quota advice.
+
+Each name is imported when it is first used, so that commands start quickly.
+"""
+
+import importlib
+from typing import Any
+
+from depm import __version__ as __version__
+
+_HOMES = {
+    "Fit": "stockmodel.fitting.result",
+    "InputError": "depm.errors",
+    "Model": "stockmodel.spec",
+    "evaluate": "stockmodel.fitting.running",
+    "fit": "stockmodel.fitting.running",
+    "load": "stockmodel.loading",
+    "save_model": "stockmodel.spec",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

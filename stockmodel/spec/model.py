@@ -47,9 +47,16 @@ class Model:
         """
         if not changes:
             return self
-        document = change_document(self.settings.model_dump(exclude_unset=True), changes)
+        document = change_document(self.settings.model_dump(), changes)
         settings = validate_settings(ModelSettings, document, file=self.source)
         return _with_tables(settings, self.source, self)
+
+    def with_values(self, values: Mapping[str, float]) -> "Model":
+        """A copy with other parameter values, named as in a fit's `parameters`."""
+        document = self.settings.model_dump()
+        for name, value in values.items():
+            _set_value(document, name, float(value))
+        return replace(self, settings=validate_settings(ModelSettings, document, file=self.source))
 
     def with_table(self, key: str, table: pd.DataFrame) -> "Model":
         """A copy with one table replaced. It is checked as a file would be."""
@@ -72,6 +79,8 @@ def load_toml_model(path: Path | str, changes: Mapping[str, Any] | None = None) 
 def change_document(document: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     for key, value in changes.items():
         parent, _, last = key.rpartition(".")
+        if _look_up(document, parent) is None:
+            _open_sections(document := copy.deepcopy(document), parent)
         if last in _PARAMETER_KEYS and _is_number(number := _look_up(document, parent)):
             document = apply_overrides(document, {parent: {"value": number}})
         current = _look_up(document, key)
@@ -79,6 +88,33 @@ def change_document(document: dict[str, Any], changes: Mapping[str, Any]) -> dic
             key += ".value"
         document = apply_overrides(document, {key: value})
     return document
+
+
+def _open_sections(node: Any, key: str) -> None:
+    """Let a change reach into a section that the model leaves out."""
+    for part in key.split("."):
+        if not isinstance(node, dict) or part not in node:
+            return
+        if node[part] is None:
+            node[part] = {}
+        node = node[part]
+
+
+def _set_value(document: dict[str, Any], name: str, value: float) -> None:
+    parent, _, last = name.rpartition(".")
+    if surface := re.fullmatch(r"(.*\.deviations)\.(\d+)\.age_(\d+)", name):
+        node = _look_up(document, surface[1])
+        (first, final), (youngest, oldest) = node["years"], node["ages"]
+        blank = [[0.0] * (oldest - youngest + 1) for _ in range(first, final + 1)]
+        node["values"] = node["values"] or blank
+        node["values"][int(surface[2]) - first][int(surface[3]) - youngest] = value
+    elif parent.endswith(".values") and isinstance(node := _look_up(document, parent), dict):
+        if value or int(last) in node:
+            node[int(last)] = value
+    elif isinstance(node := _look_up(document, name), dict):
+        node["value"] = value
+    elif value:
+        document |= apply_overrides(document, {name: value})
 
 
 def _is_number(value: Any) -> bool:

@@ -1,0 +1,30 @@
+"""`stockmodel evaluate`."""
+
+from pathlib import Path
+
+from depm.files.output import output_folder
+from stockmodel.commands.options import Changes, ModelPath, Out, Report, announce, load_model
+
+
+def evaluate(
+    model: ModelPath,
+    *,
+    out: Out,
+    par: Path | None = None,
+    changes: Changes = (),
+    report: Report = True,
+) -> int:
+    """Run a model at given parameters, without fitting or standard errors.
+
+    Parameters
+    ----------
+    par
+        The parameters.csv of a fit, or a Stock Synthesis .par file. Without it, the model's own
+        starting values are used.
+    """
+    from stockmodel.fitting import running
+
+    result = running.evaluate(load_model(model, changes, par))
+    with output_folder(out) as folder:
+        result.write(folder, report=report)
+    return announce(result)

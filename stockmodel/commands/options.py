@@ -1,0 +1,48 @@
+"""What the commands that take a model have in common."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from cyclopts import Parameter
+
+from depm.terminal import NOT_CONVERGED
+
+if TYPE_CHECKING:
+    from stockmodel.fitting.result import Fit
+    from stockmodel.spec import Model
+
+ModelPath = Annotated[Path, Parameter(help="A TOML model file, or a Stock Synthesis folder.")]
+Out = Annotated[Path, Parameter(help="The folder for the results.")]
+Report = Annotated[bool, Parameter(help="Write report.html and its figures.")]
+Changes = Annotated[
+    tuple[str, ...],
+    Parameter(
+        name="--set",
+        negative=(),
+        consume_multiple=False,
+        show_default=False,
+        help="KEY=VALUE: change a setting of the model. May be repeated.",
+    ),
+]
+
+
+def load_model(path: Path, changes: tuple[str, ...] = (), par: Path | None = None) -> "Model":
+    from depm.files.settings import parse_overrides
+    from stockmodel.loading import load
+
+    return load(path, parse_overrides(changes), par=par)
+
+
+def announce(fit: "Fit") -> int:
+    """Say how a fit went, and give the exit status."""
+    year, series = fit.problem.years[-1], fit.outputs.series
+    sexes = "Female" if fit.model.settings.fraction_female else "Total"
+    print(f"{fit.model.settings.name}: {fit.status}, objective {fit.objective['total']:.3f}")
+    if not fit.checks.failures:
+        print(f"{sexes} spawning biomass in {year}: {series['spawning_biomass'][-1]:,.0f}")
+    remarks = {"note": fit.problem.notes, "warning": fit.checks.warnings}
+    for kind, messages in (remarks | {"failure": fit.checks.failures}).items():
+        for message in messages:
+            print(f"{kind}: {message}", file=sys.stderr)
+    return NOT_CONVERGED if fit.optimum and not fit.converged else 0

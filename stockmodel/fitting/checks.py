@@ -1,0 +1,82 @@
+"""Whether a fit can be trusted."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from stockmodel.engine.outputs import Outputs
+from stockmodel.fitting.search import GRADIENT_LIMIT
+from stockmodel.problem import Problem
+
+_NEAR_BOUND = 1e-3  # Of the range.
+_NOTED_SHORTFALL = 0.01
+_FAILED_SHORTFALL = 0.05
+
+
+@dataclass(frozen=True)
+class Checks:
+    """`max_gradient` is None without a fit, and `positive_definite` without standard errors."""
+
+    max_gradient: float | None
+    positive_definite: bool | None
+    at_bounds: list[str]
+    catch_not_taken: list[dict]
+    failures: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def check_fit(
+    problem: Problem,
+    outputs: Outputs,
+    max_gradient: float | None,
+    undetermined: list[str] | None = None,
+) -> Checks:
+    """`undetermined` names the flat parameters, and is None if the Hessian was not formed."""
+    failures, warnings = [], []
+    if not np.isfinite(sum(outputs.evaluation.components.values())):
+        failures.append("The objective is not a finite number at these parameters.")
+    elif max_gradient is not None and not max_gradient < GRADIENT_LIMIT:
+        failures.append(f"The largest gradient is {max_gradient:.2g}, above {GRADIENT_LIMIT:g}.")
+    if undetermined:
+        failures.append(
+            "The Hessian is not positive definite, so there are no standard errors. "
+            f"The data do not determine: {_listed(undetermined)}."
+        )
+    bounded = at_bounds(problem)
+    if bounded:
+        warnings.append(f"At a bound, and treated as fixed in the errors: {_listed(bounded)}.")
+    shortfalls, severe = _shortfalls(problem, outputs)
+    if shortfalls:
+        years = _listed(list(dict.fromkeys(str(each["year"]) for each in shortfalls)))
+        message = f"The stock could not supply the recorded catch in {years}."
+        (failures if severe else warnings).append(message)
+    definite = None if undetermined is None else not undetermined
+    return Checks(max_gradient, definite, bounded, shortfalls, failures, warnings)
+
+
+def at_bounds(problem: Problem) -> list[str]:
+    gap = np.minimum(problem.values - problem.lower, problem.upper - problem.values)
+    near = np.isfinite(gap) & (gap <= _NEAR_BOUND * (problem.upper - problem.lower))
+    return [problem.names[slot] for slot in np.flatnonzero(near & problem.estimated)]
+
+
+def _shortfalls(problem: Problem, outputs: Outputs) -> tuple[list[dict], bool]:
+    recorded, taken = problem.data.catch.observed, outputs.evaluation.history.years.catch
+    short = np.maximum(recorded - taken, 0)
+    rows = [
+        {
+            "year": int(problem.years[year]),
+            "season": int(season) + 1,
+            "fleet": problem.fleets[problem.shape.fisheries[fishery]],
+            "recorded": float(recorded[year, season, fishery]),
+            "taken": float(taken[year, season, fishery]),
+        }
+        for year, season, fishery in np.argwhere(short > _NOTED_SHORTFALL * recorded)
+    ]
+    severe = short.sum(axis=(1, 2)) > _FAILED_SHORTFALL * recorded.sum(axis=(1, 2))
+    return rows, bool(severe.any())
+
+
+def _listed(items: list[str], most: int = 8) -> str:
+    more = f" and {len(items) - most} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + more

@@ -1,0 +1,164 @@
+"""The result of fitting or evaluating a model."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from depm.files.output import OutputFolder, output_folder
+from stockmodel.compiling import compiled
+from stockmodel.engine.objective import COMPONENTS
+from stockmodel.engine.outputs import SCALARS, SERIES, Outputs, outputs
+from stockmodel.fitting import tables
+from stockmodel.fitting.checks import Checks
+from stockmodel.fitting.search import Optimum
+from stockmodel.fitting.uncertainty import Uncertainty
+from stockmodel.problem import Problem
+from stockmodel.spec import Model
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """`problem` holds the fitted values. `optimum` is None if the model was only evaluated."""
+
+    problem: Problem
+    outputs: Outputs
+    checks: Checks
+    optimum: Optimum | None = None
+    uncertainty: Uncertainty | None = None
+
+    def __repr__(self) -> str:
+        total = self.objective["total"]
+        return f"<Fit of {self.model.settings.name!r}: {self.status}, objective {total:.3f}>"
+
+    @property
+    def model(self) -> Model:
+        return self.problem.model
+
+    @property
+    def converged(self) -> bool:
+        return self.optimum is not None and not self.checks.failures
+
+    @property
+    def status(self) -> str:
+        if self.optimum is None:
+            return "evaluated"
+        return "converged" if self.converged else "NOT CONVERGED"
+
+    @property
+    def objective(self) -> dict[str, float]:
+        components = {name: float(self.outputs.evaluation.components[name]) for name in COMPONENTS}
+        return {"total": sum(components.values()), **components}
+
+    @cached_property
+    def _standard_errors(self) -> dict[str, np.ndarray]:
+        problem = self.problem
+
+        def reported(values: np.ndarray) -> np.ndarray:
+            found = compiled(outputs)(problem.shape, values, problem.packed)
+            series = [found.series[name] for name in SERIES]
+            return np.hstack([*series, *(found.scalars[name] for name in SCALARS), values])
+
+        sizes = [problem.shape.years] * len(SERIES) + [1] * len(SCALARS) + [len(problem.values)]
+        errors = np.full(sum(sizes), np.nan)
+        if self.uncertainty:
+            errors = self.uncertainty.standard_errors(reported)
+        parts = np.split(errors, np.cumsum(sizes)[:-1])
+        return dict(zip((*SERIES, *SCALARS, "parameters"), parts, strict=True))
+
+    @cached_property
+    def timeseries(self) -> pd.DataFrame:
+        """By year, each series followed by its standard error. Tonnes and thousands."""
+        columns = {"year": self.problem.years}
+        for name in SERIES:
+            columns[name] = self.outputs.series[name]
+            if name != "catch":
+                columns[f"{name}_se"] = self._standard_errors[name]
+        return pd.DataFrame(columns)
+
+    @cached_property
+    def parameters(self) -> pd.DataFrame:
+        problem = self.problem
+        return pd.DataFrame(
+            {
+                "parameter": problem.names,
+                "value": problem.values,
+                "se": np.where(problem.estimated, self._standard_errors["parameters"], np.nan),
+                "estimated": problem.estimated,
+                "lower": np.where(np.isfinite(problem.lower), problem.lower, np.nan),
+                "upper": np.where(np.isfinite(problem.upper), problem.upper, np.nan),
+                "at_bound": np.isin(problem.names, self.checks.at_bounds),
+            }
+        )
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Every table, under the name of its CSV file."""
+        arguments = self.problem, self.outputs
+        return {
+            "timeseries": self.timeseries,
+            "parameters": self.parameters,
+            "likelihood": tables.likelihood_table(*arguments),
+            "index_fit": tables.index_table(*arguments),
+            "age_fit": tables.age_table(*arguments),
+            "catch_fit": tables.catch_table(*arguments),
+            "selectivity": tables.selectivity_table(*arguments),
+            "numbers_at_age": tables.numbers_table(*arguments),
+        }
+
+    def figures(self) -> dict[str, "Figure"]:
+        """The report's figures, by name."""
+        from stockmodel.report import fit_figures
+
+        return fit_figures(self)
+
+    def summary(self) -> dict[str, Any]:
+        """What `summary.json` holds."""
+        settings, checks = self.model.settings, self.checks
+        scalars = {}
+        for name in SCALARS:
+            scalars[name] = float(self.outputs.scalars[name])
+            scalars[f"{name}_se"] = float(self._standard_errors[name][0])
+        return {
+            "model": settings.name,
+            "simulated": settings.simulated,
+            "first_year": int(self.problem.years[0]),
+            "last_year": int(self.problem.years[-1]),
+            "status": self.status.lower(),
+            "converged": self.converged if self.optimum else None,
+            "max_gradient": checks.max_gradient,
+            "hessian_positive_definite": checks.positive_definite,
+            "estimated_parameters": int(self.problem.estimated.sum()),
+            "parameters_at_bounds": checks.at_bounds,
+            "catch_not_taken": checks.catch_not_taken,
+            "failures": checks.failures,
+            "warnings": checks.warnings,
+            "notes": list(self.problem.notes),
+            "objective": self.objective,
+            "spawning_biomass_is": "female" if settings.fraction_female else "both sexes",
+            **scalars,
+        }
+
+    def write_tables(self, out: OutputFolder) -> None:
+        for name, table in self.tables().items():
+            labelled = table.assign(simulated=True) if self.model.settings.simulated else table
+            out.write_table(f"{name}.csv", labelled)
+
+    def write(self, out: OutputFolder, *, report: bool = True) -> None:
+        self.write_tables(out)
+        out.write_summary(self.summary(), inputs=self.model.files)
+        if report:
+            from depm.report import write_report
+            from stockmodel.report import fit_report
+
+            write_report(out, fit_report(self))
+
+    def save(self, folder: Path | str, *, report: bool = True) -> None:
+        """Write the summary, the tables and the report, as `stockmodel fit` does."""
+        with output_folder(folder) as out:
+            self.write(out, report=report)

@@ -1,0 +1,133 @@
+"""A fit's arrays as tidy tables."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stockmodel.engine.indices import INDEX_ERRORS
+from stockmodel.engine.objective import COMPONENTS
+from stockmodel.engine.outputs import Outputs
+from stockmodel.problem import Problem
+
+
+def _grid(axes: Mapping[str, Sequence | np.ndarray], **arrays: np.ndarray) -> pd.DataFrame:
+    """One row for each cell of arrays that share the given axes."""
+    labels = np.meshgrid(*axes.values(), indexing="ij")
+    columns = dict(zip(axes, labels, strict=True)) | arrays
+    return pd.DataFrame({name: np.ravel(values) for name, values in columns.items()})
+
+
+def _joined(parts: list[dict[str, Any]]) -> pd.DataFrame:
+    frames = [pd.DataFrame(part) for part in parts]
+    blank = pd.DataFrame(columns=["fleet", "year", "observed", "expected", "used"])
+    return pd.concat(frames, ignore_index=True) if frames else blank
+
+
+def _sex_and_age(problem: Problem) -> dict[str, Any]:
+    sexes = ["female", "male"] if problem.shape.sexes == 2 else ["combined"]
+    return {"sex": sexes, "age": np.arange(problem.shape.ages)}
+
+
+def _year_and_season(problem: Problem) -> dict[str, Any]:
+    return {"year": problem.years, "season": 1 + np.arange(problem.shape.seasons)}
+
+
+def index_table(problem: Problem, outputs: Outputs) -> pd.DataFrame:
+    parts = []
+    for shape, source, data, fit in zip(
+        problem.shape.indices,
+        problem.index_sources,
+        problem.data.indices,
+        outputs.evaluation.indices,
+        strict=True,
+    ):
+        at = source.layer, source.year
+        observed, expected = data.observed[at], fit.expected[at]
+        on_logs = INDEX_ERRORS[shape.error].on_logs
+        parts.append(
+            {
+                "fleet": source.fleet,
+                "year": problem.years[source.year],
+                "month": source.month,
+                "measures": shape.measures,
+                "observed": observed,
+                "expected": expected,
+                "input_se": data.log_se[at],
+                "se": fit.se[at],
+                "catchability": np.exp(fit.log_catchability[at]),
+                "residual": np.log(observed / expected) if on_logs else observed - expected,
+                "standardised_residual": np.where(data.used[at] > 0, fit.residual[at], np.nan),
+                "used": data.used[at] > 0,
+            }
+        )
+    return _joined(parts)
+
+
+def age_table(problem: Problem, outputs: Outputs) -> pd.DataFrame:
+    parts = []
+    for source, data, fit in zip(
+        problem.age_sources, problem.data.compositions, outputs.evaluation.compositions, strict=True
+    ):
+        row, column = np.nonzero(data.kept[source.layer, source.year])
+        at = source.layer[row], source.year[row]
+        observed, expected = data.observed[(*at, column)], fit.expected[(*at, column)]
+        variance = expected * (1 - expected) / fit.effective_size[at]
+        parts.append(
+            {
+                "fleet": source.fleet,
+                "sample": row,
+                "year": problem.years[at[1]],
+                "month": source.month[row],
+                "sex": np.array([sex for sex, _ in source.bins])[column],
+                "age": np.array([age for _, age in source.bins])[column],
+                "observed": observed,
+                "expected": expected,
+                "sample_size": data.sample_size[at],
+                "effective_size": fit.effective_size[at],
+                "pearson_residual": (observed - expected) / np.sqrt(np.maximum(variance, 1e-300)),
+                "used": data.used[at] > 0,
+            }
+        )
+    return _joined(parts)
+
+
+def catch_table(problem: Problem, outputs: Outputs) -> pd.DataFrame:
+    years = outputs.evaluation.history.years
+    fleets = [problem.fleets[fleet] for fleet in problem.shape.fisheries]
+    axes = _year_and_season(problem) | {"fleet": fleets}
+    return _grid(axes, recorded=problem.data.catch.observed, taken=years.catch, f=years.f)
+
+
+def numbers_table(problem: Problem, outputs: Outputs) -> pd.DataFrame:
+    history = outputs.evaluation.history
+    return _grid(
+        _year_and_season(problem) | _sex_and_age(problem),
+        thousands=history.years.numbers,
+        weight=history.conditions.weight,
+        natural_mortality=history.conditions.mortality,
+        total_mortality=history.years.total_mortality,
+    )
+
+
+def selectivity_table(problem: Problem, outputs: Outputs) -> pd.DataFrame:
+    axes = {"fleet": problem.fleets, "year": problem.years} | _sex_and_age(problem)
+    return _grid(axes, selectivity=np.array(outputs.evaluation.history.selectivity))
+
+
+def likelihood_table(problem: Problem, outputs: Outputs) -> pd.DataFrame:
+    """The objective by component, with the data's components by fleet."""
+    evaluation, data = outputs.evaluation, problem.data
+    by_fleet = {
+        "index": (problem.index_sources, data.indices, evaluation.indices),
+        "age_composition": (problem.age_sources, data.compositions, evaluation.compositions),
+    }
+    rows = [
+        (name, source.fleet, float(each.weight * fit.terms.sum()))
+        for name, parts in by_fleet.items()
+        for source, each, fit in zip(*parts, strict=True)
+    ]
+    others = [name for name in COMPONENTS if name not in by_fleet]
+    rows += [(name, "", float(evaluation.components[name])) for name in others]
+    return pd.DataFrame(rows, columns=["component", "fleet", "value"])
