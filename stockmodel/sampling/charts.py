@@ -27,7 +27,7 @@ def _series(axes: Any, table: pd.DataFrame, x: str, y: str, by: str, se: str | N
     """A line for each group, broken where an x is missing."""
     for name, group in table.groupby(by, observed=True):
         steps = np.arange(group[x].min(), group[x].max() + 1)
-        line = group.set_index(x).reindex(steps)
+        line = group.set_index(x)[[y, se] if se else [y]].astype(float).reindex(steps)
         errors = line[se] if se else None
         axes.errorbar(steps, line[y], errors, marker="o", elinewidth=0.8, label=str(name))
     _legend(axes)

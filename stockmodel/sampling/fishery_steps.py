@@ -10,7 +10,7 @@ from stockmodel.sampling.records import WHOLE_AREA
 
 # Landings and logbooks may differ by these factors before a warning, and before a refusal.
 _NOTABLE_GAP = 1.5
-_UNIT_GAP = 100
+_UNIT_GAP = 500
 
 
 def analyse_catches(found: Findings, logbooks: pd.DataFrame, landings: pd.DataFrame) -> None:

@@ -9,6 +9,7 @@ from stockmodel.sampling.audit import CannotFit, require_fish
 
 # An asymptote this many times the longest fish is a straight line's, not the stock's.
 _FARTHEST_ASYMPTOTE = 5
+_LEAST_GROWTH = 0.02
 _TOLERANCE = 1e-12
 
 
@@ -47,6 +48,8 @@ def fit_growth(
     if np.isnan(parameters).any():
         raise CannotFit("length does not level off with age in these fish")
     expected = length_at_age(parameters, age)
+    if np.ptp(expected) < _LEAST_GROWTH * expected.max():
+        raise CannotFit("length hardly changes with age in these fish; younger ones are needed")
     squares, count = float(np.sum((length_mm - expected) ** 2)), len(age)
     asymptote, k, t0 = parameters.tolist()
     return GrowthFit(

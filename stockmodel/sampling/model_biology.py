@@ -17,7 +17,7 @@ def _rounded(values: Any) -> Any:
 
 
 def biology_document(found: Findings) -> dict[str, Any]:
-    """Whatever was estimated. There are two sexes if the fish were sexed, unless the model has one."""
+    """Whatever was estimated. Sexed fish give two sexes, unless the model has one."""
     document: dict[str, Any] = {"format_version": 1}
     if found.settings.simulated:
         document["simulated"] = True
@@ -83,7 +83,8 @@ def _length_keys(fit: GrowthFit, age_offset: float) -> dict[str, Any]:
     """The same curve on the model's clock, by which fish are `age_offset` older."""
     asymptote = fit.asymptotic_length_mm / 10
     young_age = max(1, int(np.ceil(fit.t0 + age_offset + 0.1 / fit.k)))
-    newborn, young = length_at_age(fit.parameters, np.array([0, young_age]) - age_offset) / 10
+    ages = np.maximum(np.array([0, young_age]) - age_offset, fit.t0)
+    newborn, young = length_at_age(fit.parameters, ages) / 10
     width = float(f"{asymptote / _LENGTH_BINS:.1g}")
     first = width * np.floor(np.clip(newborn, width, 0.9 * young) / width)
     return {

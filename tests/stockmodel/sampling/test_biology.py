@@ -72,6 +72,7 @@ def test_bootstrap_intervals_match_the_normal_approximation(run):
         (np.arange(4.0), np.arange(4.0), "too few fish: 4, where at least 30"),
         (np.tile([1.0, 2], 20), np.tile([90.0, 120], 20), "too few different ages"),
         (np.arange(40.0), 50 + np.arange(40.0), "does not level off"),
+        (np.arange(5.0, 45), 200 - 200 * np.exp(-np.arange(5.0, 45)), "hardly changes"),
         (np.arange(40.0), 200 - np.arange(40.0), "does not level off"),
     ],
 )

@@ -131,6 +131,7 @@ def test_the_report_shows_every_analysis_and_keeps_text_as_text(copy, tmp_path):
 @pytest.mark.parametrize(
     "tables",
     [
+        {"logbooks": "date,vessel,sets,catch_t\n2019-01-01,A,,5\n2020-01-01,A,1,5\n"},
         {"landings": "year,catch_t\n2020,5\n"},
         {"logbooks": "date,vessel,catch_t\n2020-01-01,A,0\n"},
         {"samples": "length_mm,weight_g,sex,stage,gonad_weight_g\n140,30,F,2,1\n"},
