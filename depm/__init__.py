@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from depm.index import read_index
     from depm.production.estimate import estimate_production
     from depm.simulation.run import simulate_designs
-    from depm.survey.estimate import estimate_index, estimate_survey
+    from depm.survey.any_source import estimate_index
+    from depm.survey.estimate import estimate_survey
 
 __version__ = "0.1.0"
 __all__ = [
@@ -39,7 +40,7 @@ _MODULES = {
     "egg_cohorts": "eggs.ageing",
     "estimate_area": "area.estimate",
     "estimate_biomass": "biomass.table",
-    "estimate_index": "survey.estimate",
+    "estimate_index": "survey.any_source",
     "estimate_key": "field_ageing.estimate",
     "estimate_production": "production.estimate",
     "estimate_survey": "survey.estimate",

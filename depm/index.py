@@ -17,9 +17,9 @@ from depm.files.tables import Column, TableSource, read_table, row_error
 
 _COLUMNS = (
     Column("year", "integer"),
-    Column("biomass", required=False, above=0),
+    Column("biomass", required=False, above=0, unit="t"),
     Column("value", required=False, above=0),
-    Column("cv", required=False, allow_blank=True, above=0, fraction=True),
+    Column("cv", required=False, allow_blank=True, above=0, maximum=5, fraction=True),
     Column("log_se", required=False, allow_blank=True, above=0),
 )
 _CORRELATION = Column("correlation", required=False, minimum=-1, maximum=1)

@@ -1,12 +1,15 @@
 """What every analysis returns, and how it is saved."""
 
 import sys
+import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
+from depm.errors import InputWarning
 from depm.files.output import OutputFolder, output_folder
 from depm.terminal import NOT_CONVERGED
 
@@ -45,8 +48,8 @@ class Result(ABC):
         from depm.report import Notice
 
         failure = Notice("A fit did not converge. Do not rely on its figures.", "failure")
-        warnings = [Notice(text, "warning") for text in self.warnings]
-        return [*([] if self.converged else [failure]), *warnings]
+        cautions = [Notice(text, "warning") for text in self.warnings]
+        return [*([] if self.converged else [failure]), *cautions]
 
     def write(self, out: OutputFolder, report: bool = True) -> None:
         """Write into an output folder that is already open."""
@@ -85,6 +88,18 @@ def run_command(
 
 def _printable(text: str) -> str:
     return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Keep the block's input warnings for a result, in a list that is filled as the block ends."""
+    texts: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        yield texts
+    texts.extend(dict.fromkeys(str(w.message) for w in caught if w.category is InputWarning))
+    for other in (each for each in caught if each.category is not InputWarning):
+        warnings.warn_explicit(other.message, other.category, other.filename, other.lineno)
 
 
 def listed(names: Iterable[object]) -> str:

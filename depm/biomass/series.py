@@ -30,6 +30,12 @@ class Series:
         draws = None if self.draws is None else self.draws[:, positions]
         return Series(self.value[positions], self.covariance[np.ix_(positions, positions)], draws)
 
+    def with_missing(self, years: int) -> "Series":
+        """This series followed by more years, which are missing."""
+        value = np.pad(self.value, (0, years), constant_values=np.nan)
+        draws = None if self.draws is None else np.pad(self.draws, ((0, 0), (0, years)))
+        return Series(value, np.pad(self.covariance, (0, years)), draws)
+
 
 def independent(value: np.ndarray, sd: np.ndarray) -> Series:
     return Series(np.asarray(value, float), np.diag(np.nan_to_num(np.asarray(sd, float)) ** 2))
@@ -93,13 +99,16 @@ def _mean_of_known(series: Series, replaced: np.ndarray) -> Series:
 
 @dataclass(frozen=True)
 class Biomass:
-    """Tonnes and 95% limits, [year]; `relative_covariance` has cv² on its diagonal."""
+    """Tonnes and 95% limits, [year]; `relative_covariance` has cv² on its diagonal.
+
+    `failed` counts the resamples of a bootstrap that gave no biomass.
+    """
 
     value: np.ndarray
     lower: np.ndarray
     upper: np.ndarray
     relative_covariance: np.ndarray
-    failed_resamples: np.ndarray | None = None
+    failed: int | None = None
 
 
 def by_summed_cvs(parameters: Mapping[str, Series], formulation: str) -> Biomass:
@@ -111,18 +120,22 @@ def by_summed_cvs(parameters: Mapping[str, Series], formulation: str) -> Biomass
     return Biomass(value, value * np.maximum(1 - margin, 0), value * (1 + margin), relative)
 
 
-def by_bootstrap(parameters: Mapping[str, Series], formulation: str) -> Biomass:
+def resampled_biomass(parameters: Mapping[str, Series], formulation: str) -> np.ndarray:
+    """[resample, year], NaN where a fit failed or the biomass is zero or infinite."""
+    with np.errstate(all="ignore"):
+        draws = spawning_biomass({name: s.draws for name, s in parameters.items()}, formulation)
+        return np.where(np.isfinite(np.log(draws)), draws, np.nan)
+
+
+def by_bootstrap(parameters: Mapping[str, Series], draws: np.ndarray, formulation: str) -> Biomass:
     """Percentile limits, and errors from the logarithms of the resampled biomasses.
 
     Logarithms are what an assessment fits, and a few wild resamples do not swamp them.
     """
     value = spawning_biomass({name: s.value for name, s in parameters.items()}, formulation)
-    draws = {name: s.value if s.draws is None else s.draws for name, s in parameters.items()}
-    with np.errstate(all="ignore"):
-        resampled = spawning_biomass(draws, formulation)
-        fitted = np.isfinite(np.log(resampled))
-    lower, upper = np.nanpercentile(np.where(fitted, resampled, np.nan), [2.5, 97.5], axis=0)
-    covariance = np.atleast_2d(np.cov(np.log(resampled[fitted.all(axis=1)]), rowvar=False))
+    lower, upper = np.nanpercentile(draws, [2.5, 97.5], axis=0)
+    failed = np.isnan(draws).any(axis=1)
+    covariance = np.atleast_2d(np.cov(np.log(draws[~failed]), rowvar=False))
     variance = np.maximum(np.diag(covariance), np.finfo(float).tiny)
     scale = np.sqrt(np.expm1(variance) / variance)
-    return Biomass(value, lower, upper, covariance * np.outer(scale, scale), (~fitted).sum(axis=0))
+    return Biomass(value, lower, upper, covariance * np.outer(scale, scale), int(failed.sum()))

@@ -16,6 +16,7 @@ from depm.limits import check_limit
 from depm.results import listed, source_files, split_names
 
 _FRACTIONS = ("sex_ratio", "spawning_fraction")
+_UNITS = {"p0": "eggs/m2/day", "area": "km2", "female_weight": "g", "relative_fecundity": "eggs/g"}
 
 
 def estimate_biomass(
@@ -35,8 +36,6 @@ def estimate_biomass(
     """
     columns = [Column("year", "integer"), *_columns(LABELS)]
     yearly = read_table(table, columns, unique=["year"]).sort_values("year")
-    if yearly.empty:
-        raise row_error(yearly, None, "has no rows")
     check_limit("years", len(yearly), file=yearly.attrs.get("file"))
     overall = {} if pooled is None else read_pooled(pooled)
     to_pool = list(overall) if pool is None else _parameter_names(pool)
@@ -74,7 +73,13 @@ def read_pooled(source: Source) -> dict[str, Series]:
 def _columns(names: Iterable[str]) -> list[Column]:
     columns = []
     for name in names:
-        optional = Column(name, required=False, allow_blank=True, fraction=name in _FRACTIONS)
+        optional = Column(
+            name,
+            required=False,
+            allow_blank=True,
+            fraction=name in _FRACTIONS,
+            unit=_UNITS.get(name),
+        )
         columns.append(replace(optional, above=0, maximum=1 if name in _FRACTIONS else None))
         columns.append(replace(optional, name=f"{name}_sd", minimum=0))
     return columns

@@ -1,6 +1,7 @@
 from pathlib import Path
 
 from depm.biomass.equation import Formulation
+from depm.files.options import DEFAULT_TABLE_OPTIONS, TableOptions
 
 
 def biomass(
@@ -13,6 +14,7 @@ def biomass(
     formulation: Formulation | None = None,
     shared: str | None = None,
     report: bool = True,
+    reading: TableOptions = DEFAULT_TABLE_OPTIONS,
 ) -> int:
     """Spawning biomass and its covariance between years, from a table of survey parameters.
 
@@ -41,7 +43,9 @@ def biomass(
     from depm.results import run_command
 
     return run_command(
-        lambda: estimate_biomass(table, pooled, pool=pool, formulation=formulation, shared=shared),
+        lambda: estimate_biomass(
+            reading.source(table), pooled, pool=pool, formulation=formulation, shared=shared
+        ),
         BiomassResult.describe,
         out,
         report,

@@ -1,5 +1,6 @@
 from pathlib import Path
 
+from depm.files.options import DEFAULT_TABLE_OPTIONS, TableOptions
 from depm.production.options import AreaWeights, NegativeZ, Pooling, Resample
 
 
@@ -20,6 +21,7 @@ def production(
     compare: bool = True,
     seed: int = 1,
     report: bool = True,
+    reading: TableOptions = DEFAULT_TABLE_OPTIONS,
 ) -> int:
     """Daily egg production P0 and egg mortality Z from cohort densities.
 
@@ -59,7 +61,7 @@ def production(
 
     def analyse() -> ProductionResult:
         return estimate_production(
-            cohorts,
+            reading.source(cohorts),
             models,
             bootstrap=bootstrap,
             compare=compare,

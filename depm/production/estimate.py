@@ -24,10 +24,17 @@ COVARIATES = ("temperature", "bottom_depth", "salinity", "chlorophyll_depth")
 _COHORT_COLUMNS = (
     Column("survey", "text", required=False, aliases=("year",)),
     Column("station", "text", required=False),
-    Column("age_days", allow_blank=True, minimum=0),
-    Column("density", minimum=0),
+    Column(
+        "age_days",
+        allow_blank=True,
+        minimum=0,
+        maximum=365,
+        unit="days",
+        aliases=("age", "age_hours"),
+    ),
+    Column("density", minimum=0, maximum=1e12, unit="eggs/m2"),
     Column("one_egg", required=False, above=0),
-    Column("area", required=False, minimum=0),
+    Column("area", required=False, minimum=0, unit="km2"),
     Column("station_density", required=False, minimum=0),
     *(Column(name, required=False, allow_blank=True) for name in COVARIATES),
 )
@@ -112,8 +119,6 @@ def estimate_production(
 
 def read_cohorts(source: Source) -> pd.DataFrame:
     table = read_table(source, _COHORT_COLUMNS)
-    if table.empty:
-        raise row_error(table, None, "has no rows")
     table["survey"] = table["survey"].astype(str) if "survey" in table else "all"
     table.attrs["has_stations"] = "station" in table
     if "station" not in table:

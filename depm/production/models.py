@@ -22,7 +22,7 @@ MEAN_DENSITY = "mean-density"
 def mean_density(
     age: np.ndarray, density: np.ndarray, weight: np.ndarray, z: np.ndarray | None
 ) -> Fit:
-    """P0 = mean density / ∫ exp(−Z·t) dt up to hatching. Records are stations; `age` is hatching."""
+    """P0 = mean density / ∫ exp(−Z·t) dt up to `age`, that of hatching. Records are stations."""
     if z is None:
         raise InputError(f"the {MEAN_DENSITY} model needs an assumed Z (assumed_z)")
     count, total, days = weighted_sums(weight, 1.0, density, age)
@@ -94,7 +94,7 @@ def fit_model(
     add_one_egg: bool = False,
     hatch_days: float = 2.0,
 ) -> Fit:
-    """Fit one model to many data sets, with ages in days. Arrays are [data set, record] or [record].
+    """Fit a model to many data sets. Arrays are [data set, record] or [record]; ages are days.
 
     A weight of zero leaves a record out. `z` fixes mortality. `one_egg` is the density that a
     single egg stands for. The result is [data set], with NaN where there is no finite fit.

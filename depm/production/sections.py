@@ -8,9 +8,9 @@ import numpy as np
 
 from depm.production.estimate import ProductionResult
 from depm.production.models import MODELS
-from depm.report import PALETTE, Block, Chart, Heading, Paragraph, Section, Table, new_figure
+from depm.report import PALETTE, Block, Chart, Heading, Paragraph, Section, Table
+from depm.report.panels import MOST_PANELS, panels
 
-MOST_PANELS = 24
 _POINTS_DRAWN = 3_000
 _HEADERS = {
     "survey": "Survey",
@@ -32,16 +32,6 @@ _POOLING = {
     "common-z": "Z comes from all surveys together, and P0 from each survey with that Z.",
     "assumed-z": "Z is assumed, and P0 is fitted to each survey.",
 }
-
-
-def panels(count: int, columns: int, row_height: float, **options: Any) -> tuple[Any, list[Any]]:
-    """A figure with `count` panels."""
-    columns = min(count, columns)
-    rows = -(-count // columns)
-    figure, grid = new_figure(rows, columns, height=1 + row_height * rows, squeeze=False, **options)
-    for axes in grid.flat[count:]:
-        axes.remove()
-    return figure, list(grid.flat[:count])
 
 
 def production_sections(result: ProductionResult, notices: Sequence[Block] = ()) -> list[Section]:
@@ -100,7 +90,7 @@ def _mortality_chart(result: ProductionResult) -> list[Chart]:
         figure.legend(lines.values(), lines, loc="upper center", ncols=4, fontsize=8)
         legend_inches = 0.15 + 0.18 * -(-len(lines) // 4)
         figure.get_layout_engine().set(rect=(0, 0, 1, 1 - legend_inches / figure.get_figheight()))
-    caption = "Cohort densities and fitted mortality curves. The scale is logarithmic above its first step."
+    caption = "Cohort densities and fitted mortality curves, on a log scale that includes zero."
     return [Chart("depm-mortality", figure, caption)]
 
 

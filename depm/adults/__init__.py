@@ -1,0 +1,1 @@
+"""Sex ratio, spawning fraction, female weight and fecundity from individual fish."""

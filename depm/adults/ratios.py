@@ -1,0 +1,74 @@
+"""Each adult parameter as a ratio of sums over samples, with its two kinds of error.
+
+The mean of the sample means, weighted by sample size, is such a ratio. Arrays named `terms` are
+[..., term]: the numerators of RATIOS, then their denominators.
+"""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from depm.resampling import CACHED, blocks, resample_counts
+
+RATIOS = ("sex_ratio", "spawning_fraction", "female_weight", "gonad_free_weight")
+_BLOCK_NUMBERS = 4_000_000
+
+
+def fish_values(fish: pd.DataFrame, days: Sequence[str]) -> np.ndarray:
+    """[fish, 8]: what each fish adds to its sample's totals. `days` are the follicle classes."""
+    female, weight, free = fish["female"], fish["weight"], fish["gonad_free_weight"]
+    spawning = fish[list(days)].mean(axis=1)
+    columns = [weight, spawning, weight * female, free.fillna(0)]
+    columns += [np.ones(len(fish)), fish["examined"], female, free.notna()]
+    return np.column_stack(columns).astype(float)
+
+
+def sample_terms(totals: np.ndarray) -> np.ndarray:
+    """A sample's sex ratio is by weight, and counts in proportion to its number of fish."""
+    terms = totals.copy()
+    terms[..., 0] = totals[..., 4] * totals[..., 2] / totals[..., 0]
+    return terms
+
+
+def ratios(terms: np.ndarray) -> np.ndarray:
+    """[..., ratio], NaN where no fish was measured."""
+    numerator, denominator = np.split(terms, 2, axis=-1)
+    return numerator / np.where(denominator > 0, denominator, np.nan)
+
+
+def sample_influences(terms: np.ndarray) -> np.ndarray:
+    """[sample, ratio], from `terms` by sample. Their squares sum to a ratio estimator's variance.
+
+    That is m/(m − 1) · Σ (yᵢ − r·xᵢ)² / (Σ xᵢ)², over the m samples with any x.
+    """
+    numerator, denominator = np.split(terms, 2, axis=-1)
+    samples = (denominator > 0).sum(axis=0)
+    with np.errstate(all="ignore"):
+        residual = (numerator - ratios(terms.sum(axis=0)) * denominator) / denominator.sum(axis=0)
+        return np.where(samples > 1, residual * np.sqrt(samples / (samples - 1)), 0.0)
+
+
+def two_stage_bootstrap(
+    samples: Sequence[np.ndarray],
+    resamples: int,
+    random: np.random.Generator,
+    advance: Callable[[int], None],
+) -> np.ndarray:
+    """[resample, ratio]: samples are drawn with replacement, then the fish of each one drawn.
+
+    `samples` holds each sample's `fish_values`.
+    """
+    summed = np.zeros((resamples, 2 * len(RATIOS)))
+    for rows in blocks(resamples, len(samples), _BLOCK_NUMBERS):
+        count = rows.stop - rows.start
+        times_drawn = resample_counts(random, count, len(samples)).T
+        for values, times in zip(samples, times_drawn, strict=True):
+            owner = np.repeat(np.arange(count), times.astype(int))
+            totals = np.empty((len(owner), values.shape[1]))
+            for part in blocks(len(owner), len(values), CACHED):
+                totals[part] = resample_counts(random, part.stop - part.start, len(values)) @ values
+            for term, column in enumerate(sample_terms(totals).T):
+                summed[rows, term] += np.bincount(owner, column, count)
+            advance(count)
+    return ratios(summed)

@@ -1,0 +1,1 @@
+"""The area that each station stands for, and the spawning area."""

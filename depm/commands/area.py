@@ -1,0 +1,44 @@
+from pathlib import Path
+
+from depm.files.options import DEFAULT_TABLE_OPTIONS, TableOptions
+
+
+def area(
+    stations: Path,
+    /,
+    *,
+    out: Path,
+    boundary: Path | None = None,
+    land: Path | None = None,
+    edge_km: float | None = None,
+    report: bool = True,
+    reading: TableOptions = DEFAULT_TABLE_OPTIONS,
+) -> int:
+    """The area surveyed and the spawning area, from Voronoi cells around the stations.
+
+    Parameters
+    ----------
+    stations
+        One row a station: latitude, longitude and eggs. It may have station, survey or year, and
+        area (km²) to use your own cells.
+    out
+        The folder for summary.json and the other results.
+    boundary
+        GeoJSON polygons of the region surveyed.
+    land
+        GeoJSON polygons to cut out of the cells.
+    edge_km
+        Without a boundary, how far the survey reaches beyond its outer stations. By default half
+        of the usual spacing.
+    report
+        Write report.html.
+    """
+    from depm.area.estimate import AreaResult, estimate_area
+    from depm.results import run_command
+
+    return run_command(
+        lambda: estimate_area(reading.source(stations), boundary, land, edge_km=edge_km),
+        AreaResult.describe,
+        out,
+        report,
+    )

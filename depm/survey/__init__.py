@@ -1,0 +1,1 @@
+"""The whole method, from raw survey tables to an index."""
