@@ -36,6 +36,10 @@ class RecruitmentData(NamedTuple):
     centred: Array  # Those that sum to zero.
     late: Array
     bias_adjustment: Array
+    years_after: Array = 0.0  # One number: later years that the ln σ term counts.
+    fixed_after: Array | None = None  # [years after the model]
+    late_multiplier: Array = 1.0  # One number.
+    averaged: Array | None = None  # [years]: the weights of mean recruitment.
 
 
 class ObservedWeights(NamedTuple):
@@ -87,7 +91,7 @@ class ModelData(NamedTuple):
     catch: CatchData
     recruitment: RecruitmentData
     observed_weights: ObservedWeights | None
-    maturity: Array  # [age], for the forms that list it.
+    maturity: Array  # [age] or [length bin], for the forms that list it.
     indices: tuple[IndexData, ...]
     compositions: tuple[AgesData, ...]
     weights: Weights

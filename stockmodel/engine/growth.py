@@ -118,11 +118,13 @@ def _output(
     if maturity.form == "output_by_age":
         return listed
     given = _constants(maturity.parameters, values)
-    age = np.arange(len(listed), dtype=float)
+    age = np.arange(len(shares), dtype=float)
     at_length = FECUNDITY[maturity.fecundity_form](lengths, weights, given["a"], given["b"])
     at_age = listed if maturity.form == "by_age" else 1.0 * (age >= maturity.first_age)
     if maturity.form == "logistic_length":
         at_length *= logistic(given["slope"] * (lengths - given["inflection"]))
+    elif maturity.form == "by_length":
+        at_length *= listed
     elif maturity.form == "logistic_age":
         at_age *= logistic(given["slope"] * (age - given["inflection"]))
     return at_age * jnp.sum(shares * at_length, axis=-1)

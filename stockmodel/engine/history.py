@@ -11,6 +11,7 @@ from stockmodel.engine.data import ModelData
 from stockmodel.engine.dynamics import Conditions, Harvest, State, Year, advance_year, settlers
 from stockmodel.engine.equilibrium import per_recruit, scaled
 from stockmodel.engine.growth import Body, body_at_age
+from stockmodel.engine.late import advance_with_late_base
 from stockmodel.engine.mortality import natural_mortality
 from stockmodel.engine.recruitment import (
     StockRecruit,
@@ -35,6 +36,7 @@ class History(NamedTuple):
     deviations: Array  # [early years + years]
     female_share: Array  # Spawning biomass over that of both sexes.
     body: Body | None
+    earlier_recruits: Array  # From the spawning of the year before the first.
 
 
 def run_history(
@@ -54,7 +56,8 @@ def run_history(
     variance = values[shape.recruitment.sigma_slot] ** 2
     multipliers = jnp.exp(deviations - 0.5 * variance * data.recruitment.bias_adjustment)
     early = shape.recruitment.early_years
-    curves = _curves(shape, values, unfished.spawning_biomass, multipliers[early:], sex_shares)
+    potential = _updated_potential(shape, conditions, sex_shares, unfished.spawning_biomass)
+    curves = _curves(shape, values, potential, multipliers[early:], sex_shares)
     before = jax.tree.map(lambda each: each[0], curves)
     curves = jax.tree.map(lambda each: each[1:], curves)
     initial = _initial_equilibrium(shape, values, first, before, unfished)
@@ -64,7 +67,18 @@ def run_history(
         conditions, curve, catch = inputs
         return advance_year(shape, state, conditions, curve, Harvest(catch, data.catch.maximum_f))
 
-    state, years = jax.lax.scan(advance, state, (conditions, curves, data.catch.observed))
+    if shape.recruitment.late_base:
+        state, years = advance_with_late_base(
+            shape,
+            values,
+            data,
+            advance,
+            state,
+            (conditions, curves, data.catch.observed),
+            deviations,
+        )
+    else:
+        state, years = jax.lax.scan(advance, state, (conditions, curves, data.catch.observed))
     unfished = scaled(unfished, jnp.exp(values[shape.recruitment.log_r0.slot]))
     return History(
         years,
@@ -77,6 +91,7 @@ def run_history(
         deviations,
         jnp.asarray(female_share),
         body,
+        initial.recruits * (multipliers[early - 1] if early else 1),
     )
 
 
@@ -119,6 +134,19 @@ def _conditions(
         output[:, None] * counted,
     )
     return jax.tree.map(lambda x: jnp.broadcast_to(x, (shape.years, *x.shape[1:])), conditions)
+
+
+def _updated_potential(
+    shape: ModelShape, conditions: Conditions, sex_shares: Array, first: Array
+) -> Array:
+    """Unfished spawning biomass per recruit: `first`, or [1 + years] if some years reset it."""
+    starts = shape.recruitment.unfished_years
+    if not starts:
+        return first
+    no_fishing = np.zeros((shape.seasons, len(shape.fisheries)))
+    each_year = jax.vmap(lambda year: per_recruit(shape, year, sex_shares, no_fishing))(conditions)
+    sources = [max(y for y in (0, *starts) if y <= max(at, 0)) for at in range(-1, shape.years)]
+    return jnp.sum(np.eye(shape.years)[sources] * each_year.spawning_biomass, axis=-1)
 
 
 def _curves(

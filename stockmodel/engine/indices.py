@@ -29,10 +29,8 @@ class _Stock(NamedTuple):
     numbers: Array  # [layer, year, sex, age], selected
     weight: Array
     deviations: Array  # [year]
-
-    @property
-    def spawning(self) -> Array:
-        return self.history.years.spawning_biomass
+    spawning: Array  # [year] or [layer, year]
+    recruits: Array
 
 
 MEASURES: dict[str, Callable[[_Stock], Array]] = {
@@ -41,7 +39,7 @@ MEASURES: dict[str, Callable[[_Stock], Array]] = {
     "spawning_biomass": lambda stock: stock.spawning,
     "total_spawning_biomass": lambda stock: stock.spawning / stock.history.female_share,
     "depletion": lambda stock: stock.spawning / stock.history.unfished.spawning_biomass,
-    "recruits": lambda stock: stock.history.years.recruits,
+    "recruits": lambda stock: stock.recruits,
     "recruitment_deviation": lambda stock: stock.deviations,
     "recruitment_multiplier": lambda stock: jnp.exp(stock.deviations),
     "spawning_times_multiplier": lambda stock: stock.spawning * jnp.exp(stock.deviations),
@@ -94,6 +92,11 @@ def fit_index(
             bias = 0.5 * data.used.sum() if index.catchability == "analytic_mean" else 0
             log_q = 0 * log_q + (jnp.sum(ratio * ones) + bias) / (jnp.sum(ones**2) + 1e-100)
         misfit = misfit - log_q + (0.5 * se**2 if error.about_mean else 0)
+    elif index.linear_catchability:
+        q = yearly(index.linear_catchability, values, shape.years)
+        log_q = 0 * log_q + jnp.log(jnp.abs(q) + 1e-100)
+        misfit = data.observed - q * abundance
+        abundance = jnp.sign(q) * abundance
     else:
         misfit = data.observed - jnp.exp(log_q) * abundance
     sd, (residual,) = standardise(misfit)
@@ -109,18 +112,32 @@ def _abundance(
     data: IndexData,
     history: History,
 ) -> Array:
-    weights = [
-        fleet_weight(shape, model, history.body, index.fleet, timing.subseason)[:, timing.season]
-        for timing in index.layers
-    ]
+    weights = []
+    for timing in index.layers:
+        part = shape.calendar.subseasons // 2 if index.mid_season_weights else timing.subseason
+        weights.append(
+            fleet_weight(shape, model, history.body, index.fleet, part)[:, timing.season]
+        )
     numbers = selected_numbers(shape, history, index.fleet, index.layers, data.delay)
     deviations = history.deviations[shape.recruitment.early_years :]
-    abundance = MEASURES[index.measures](_Stock(history, numbers, jnp.stack(weights), deviations))
+    spawning = _seen(shape, index, history.years.spawning_biomass, history.initial.spawning_biomass)
+    recruits = _seen(shape, index, history.years.recruits, history.earlier_recruits)
+    stock = _Stock(history, numbers, jnp.stack(weights), deviations, spawning, recruits)
+    abundance = MEASURES[index.measures](stock)
     if index.offset:
         abundance = abundance + yearly(index.offset, values, shape.years)
     if index.power:
         abundance = jnp.maximum(abundance, 1e-100) ** (1 + yearly(index.power, values, shape.years))
     return jnp.broadcast_to(abundance, data.observed.shape)
+
+
+def _seen(shape: ModelShape, index: IndexShape, by_year: Array, before: Array) -> Array:
+    """The outcome of spawning that each layer measures: this year's, or else the latest."""
+    if not index.latest_spawning:
+        return by_year
+    earlier = jnp.concatenate([before[None], by_year[:-1]])
+    spawning_season = shape.calendar.spawning_season
+    return jnp.stack([earlier if at.season < spawning_season else by_year for at in index.layers])
 
 
 def _given_earlier(

@@ -12,7 +12,7 @@ from stockmodel.engine.history import History, run_history
 from stockmodel.engine.indices import IndexFit, fit_index
 from stockmodel.engine.measures import f_on_ages
 from stockmodel.engine.priors import prior_terms, soft_bound_terms
-from stockmodel.engine.recruitment import centring_penalty, deviation_terms
+from stockmodel.engine.recruitment import centring_penalty, deviation_terms, fixed_after_penalty
 from stockmodel.engine.selectivity import age_year_penalty
 from stockmodel.engine.shape import ModelShape
 from stockmodel.engine.variation import deviation_penalty
@@ -90,16 +90,20 @@ def _recruitment(
     data, weights = model.recruitment, model.weights
     sigma = values[shape.recruitment.sigma_slot]
     innovations, plain = deviation_terms(shape, values, history.deviations, data)
-    log_sigmas = weights.log_sd_terms * data.bias_adjustment.sum() * jnp.log(sigma)
+    adjusted_years = data.bias_adjustment.sum() + data.years_after
+    log_sigmas = weights.log_sd_terms * adjusted_years * jnp.log(sigma)
     late = weights.late_recruitment * plain
     if shape.recruitment.autocorrelation_slot is not None:
         late += innovations
+    late = jnp.sum(data.late * late)
+    if data.fixed_after is not None:
+        late += fixed_after_penalty(shape, values, history.deviations[-1], data.fixed_after)
     # The initial regime stands for the mean of about as many year classes as the stock holds.
     year_classes = 1 / history.conditions.mortality[0, 0, 0, (shape.ages - 1) // 2] - 0.5
     regime = jnp.log(history.initial.recruits / history.initial.expected_recruits)
     return {
         "recruitment": weights.recruitment * (jnp.sum(data.penalised * innovations) + log_sigmas),
-        "late_recruitment": jnp.sum(data.late * late),
+        "late_recruitment": late,
         "initial_regime": weights.initial_regime * 0.5 * (regime * year_classes / sigma) ** 2,
     }
 

@@ -24,6 +24,7 @@ class StockRecruit(NamedTuple):
     steepness: Array
     multiplier: Array
     sex_shares: Array  # [sex]
+    replacement: Array | None = None  # Thousands; where above 0, it stands in for the curve.
 
 
 def beverton_holt(depletion: Array, steepness: Array) -> Array:
@@ -32,6 +33,11 @@ def beverton_holt(depletion: Array, steepness: Array) -> Array:
 
 def beverton_holt_equilibrium(ratio: Array, steepness: Array) -> Array:
     return (4 * steepness * ratio - (1 - steepness)) / ((5 * steepness - 1) * ratio)
+
+
+def beverton_holt_flat_top(depletion: Array, steepness: Array) -> Array:
+    """No more than R0, however large the stock."""
+    return beverton_holt(jnp.minimum(depletion, 1), steepness)
 
 
 def ricker(depletion: Array, steepness: Array) -> Array:
@@ -49,6 +55,7 @@ class Curve(NamedTuple):
 
 STOCK_RECRUIT = {
     "beverton_holt": Curve(beverton_holt, beverton_holt_equilibrium),
+    "beverton_holt_flat_top": Curve(beverton_holt_flat_top, beverton_holt_equilibrium),
     "ricker": Curve(ricker, ricker_equilibrium),
 }
 
@@ -56,7 +63,10 @@ STOCK_RECRUIT = {
 def expected_recruits(shape: ModelShape, curve: StockRecruit, spawning_biomass: Array) -> Array:
     depletion = (spawning_biomass + _SPAWNING_FLOOR) / curve.unfished_spawning_biomass
     fraction = STOCK_RECRUIT[shape.recruitment.curve].recruits(depletion, curve.steepness)
-    return curve.unfished_recruits * fraction
+    recruits = curve.unfished_recruits * fraction
+    if curve.replacement is None:
+        return recruits
+    return jnp.where(curve.replacement > 0, curve.replacement, recruits)
 
 
 def equilibrium_recruits(shape: ModelShape, curve: StockRecruit, per_recruit: Array) -> Array:
@@ -95,3 +105,12 @@ def deviation_terms(
     innovations = deviations - memory * jnp.pad(deviations[:-1], (1, 0))
     variance = values[shape.recruitment.sigma_slot] ** 2 * (1 - memory**2)
     return 0.5 * innovations**2 / variance, plain
+
+
+def fixed_after_penalty(shape: ModelShape, values: Array, last: Array, after: Array) -> Array:
+    """The terms of fixed deviations that follow the model's `last` one."""
+    slot = shape.recruitment.autocorrelation_slot
+    memory = 0.0 if slot is None else values[slot]
+    innovations = after - memory * jnp.concatenate([last[None], after[:-1]])
+    variance = values[shape.recruitment.sigma_slot] ** 2 * (1 - memory**2)
+    return 0.5 * jnp.sum(innovations**2) / variance

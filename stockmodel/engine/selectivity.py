@@ -7,7 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from stockmodel.engine.arrays import Array, logistic, stack
-from stockmodel.engine.shape import AgeYearShape, CurveShape, ModelShape, SelectivityShape
+from stockmodel.engine.shape import AgeYearShape, CurveShape, ModelShape, Named, SelectivityShape
 from stockmodel.engine.variation import yearly
 
 
@@ -34,11 +34,23 @@ def free(age: Array, **logits: Array) -> Array:
     return jnp.sum(serves * logistic(values + 9 - values.max(axis=1, keepdims=True)), axis=1)
 
 
-def random_walk(age: Array, **steps: Array) -> Array:
-    """Each parameter is the step in log selectivity into its age. The largest value is 1."""
+def random_walk(
+    age: Array,
+    first_reference_age: Array | None = None,
+    last_reference_age: Array | None = None,
+    **steps: Array,
+) -> Array:
+    """Each parameter is the step in log selectivity into its age.
+
+    The largest value is 1, or else the geometric mean from `first_reference_age` on.
+    """
     stated, values = _stated_ages(steps)
     walk = jnp.sum(values * (stated[:, None] <= age), axis=1)
-    return jnp.exp(walk - walk.max(axis=-1, keepdims=True))
+    if first_reference_age is None:
+        return jnp.exp(walk - walk.max(axis=-1, keepdims=True))
+    last = age[-1] if last_reference_age is None else last_reference_age
+    reference = (first_reference_age <= age) & (age <= last)
+    return jnp.exp(walk - jnp.sum(walk * reference, -1)[:, None] / reference.sum(-1)[:, None])
 
 
 def double_normal(
@@ -49,21 +61,31 @@ def double_normal(
     descending_width: Array,
     youngest: Array | None = None,
     oldest: Array | None = None,
+    apex: Array | None = None,
+    constant_from: Array | None = None,
 ) -> Array:
     """Two half normal curves joined by a plateau that starts at `peak`.
 
     The widths are logs, and `top_width` is a logit. `youngest` and `oldest` are logits of the
-    selectivity at the end ages; without them the limbs fall freely.
+    selectivity at the end ages; without them the limbs fall freely. The plateau's height is
+    `apex`, or 1, and the curve is level from the age `constant_from`.
     """
-    end = peak + 1 + (0.99 * age[-1] - peak - 1) * logistic(top_width)
+    if constant_from is not None:
+        age = jnp.minimum(age, constant_from)
+    end = peak + 1 + (0.99 * age[..., -1:] - peak - 1) * logistic(top_width)
     rise = jnp.exp(-((age - peak) ** 2) * jnp.exp(-ascending_width))
     fall = jnp.exp(-((age - end) ** 2) * jnp.exp(-descending_width))
+
+    def drop(logit: Array) -> Array:
+        return logistic(-logit) if apex is None else 1 - logistic(logit) / apex
+
     if youngest is not None:
-        rise = 1 - logistic(-youngest) * (1 - rise) / (1 - rise[:, :1])
+        rise = 1 - drop(youngest) * (1 - rise) / (1 - rise[:, :1])
     if oldest is not None:
-        fall = 1 - logistic(-oldest) * (1 - fall) / (1 - fall[:, -1:])
+        fall = 1 - drop(oldest) * (1 - fall) / (1 - fall[:, -1:])
     past_peak, past_end = _join(age - peak), _join(age - end)
-    return rise * (1 - past_peak) + past_peak * (1 - past_end + fall * past_end)
+    curve = rise * (1 - past_peak) + past_peak * (1 - past_end + fall * past_end)
+    return curve if apex is None else apex * curve
 
 
 def _join(distance: Array) -> Array:
@@ -81,11 +103,11 @@ SELECTIVITY = {
     "flat": Curve(flat),
     "logistic": Curve(logistic_curve, ("inflection", "width")),
     "free": Curve(free, by_age=True),
-    "random_walk": Curve(random_walk, by_age=True),
+    "random_walk": Curve(random_walk, (), ("first_reference_age", "last_reference_age"), True),
     "double_normal": Curve(
         double_normal,
         ("peak", "top_width", "ascending_width", "descending_width"),
-        ("youngest", "oldest"),
+        ("youngest", "oldest", "apex", "constant_from"),
     ),
 }
 
@@ -98,6 +120,8 @@ def selectivity_at_age(shape: ModelShape, values: Array) -> list[Array]:
 
 def _fleet(shape: ModelShape, fleet: SelectivityShape, values: Array) -> Array:
     selectivity = stack([_curve(shape, curve, values) for curve in fleet.curves], axis=1)
+    if fleet.sex_ratio:
+        selectivity = _with_sex_ratio(shape, selectivity, *fleet.sex_ratio, values)
     if fleet.deviations:
         selectivity *= jnp.exp(_log_multipliers(shape, fleet.deviations, values))[:, None]
     return jnp.broadcast_to(selectivity, (shape.years, shape.sexes, shape.ages))
@@ -109,7 +133,26 @@ def _curve(shape: ModelShape, curve: CurveShape, values: Array) -> Array:
     selectivity = SELECTIVITY[curve.form].function(age, **given)
     if curve.scale:
         selectivity *= yearly(curve.scale, values, shape.years)[:, None]
-    return selectivity * ((curve.ages[0] <= age) & (age <= curve.ages[1]))
+    inside = (curve.ages[0] <= age) & (age <= curve.ages[1])
+    return selectivity * inside + curve.outside * ~inside if curve.outside else selectivity * inside
+
+
+def _with_sex_ratio(
+    shape: ModelShape, selectivity: Array, sex: int, named: Named, values: Array
+) -> Array:
+    """[year, sex, age], with one sex's selectivity offset from the other's."""
+    age = np.arange(shape.ages, dtype=float)
+    bend, youngest, at_bend, oldest = (
+        yearly(each, values, shape.years)[:, None] for _, each in named
+    )
+    bend = bend - 1e-5  # So that a bend at the first or last age leaves no line of zero length.
+    log_ratio = jnp.where(
+        age <= bend,
+        youngest + (at_bend - youngest) * age / bend,
+        at_bend + (oldest - at_bend) * (age - bend) / (age[-1] - bend),
+    )
+    both = selectivity * jnp.exp(log_ratio[:, None] * (np.arange(2) == sex)[:, None])
+    return both / both.max(axis=(-2, -1), keepdims=True)
 
 
 def _deviations(shape: AgeYearShape, values: Array) -> tuple[Array, Array]:
@@ -137,8 +180,8 @@ def age_year_penalty(shape: AgeYearShape, values: Array) -> Array:
     innovations = _whiten(_whiten(deviations / sd, shape.year_correlation).T, shape.age_correlation)
     log_determinant = ages * (years - 1) * np.log1p(-(shape.year_correlation**2))
     log_determinant += years * (ages - 1) * np.log1p(-(shape.age_correlation**2))
-    constant = 0.5 * (log_determinant + years * ages * np.log(2 * np.pi))
-    return constant + 0.5 * jnp.sum(innovations**2) + years * jnp.sum(jnp.log(sd))
+    constant = 0.5 * (log_determinant + shape.observed_years * ages * np.log(2 * np.pi))
+    return constant + 0.5 * jnp.sum(innovations**2) + shape.observed_years * jnp.sum(jnp.log(sd))
 
 
 def _whiten(series: Array, correlation: float) -> Array:

@@ -116,6 +116,8 @@ class RecruitmentShape:
     initial_from_curve: bool
     first_deviation_slot: int
     early_years: int  # Deviations before the first year.
+    late_base: str | None = None
+    unfished_years: tuple[int, ...] = ()  # From 0: those whose biology resets unfished biomass.
 
 
 @dataclass(frozen=True)
@@ -124,6 +126,7 @@ class CurveShape:
     parameters: Named
     ages: tuple[int, int]
     scale: ParameterShape | None
+    outside: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -138,12 +141,14 @@ class AgeYearShape:
     age_correlation: float
     before: str
     after: str
+    observed_years: int
 
 
 @dataclass(frozen=True)
 class SelectivityShape:
     curves: tuple[CurveShape, ...]  # By sex; one entry serves both.
     deviations: AgeYearShape | None
+    sex_ratio: tuple[int, Named] | None = None  # The sex that is offset from the other.
 
 
 @dataclass(frozen=True)
@@ -168,6 +173,9 @@ class IndexShape:
     offset: ParameterShape | None
     extra_se_slot: int
     independent_se_slot: int
+    linear_catchability: ParameterShape | None = None
+    latest_spawning: bool = False
+    mid_season_weights: bool = False
 
 
 @dataclass(frozen=True)

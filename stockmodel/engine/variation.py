@@ -100,7 +100,10 @@ def _with_deviations(
 
 
 def deviation_penalty(shape: DeviationShape, values: Array) -> Array:
-    """½ Σ d², or ½ Σ (d − ρ·previous)² / (1 − ρ²). `unit_variance` adds 100·(1 − mean d²)²."""
+    """½ Σ d², or ½ Σ (d − ρ·previous)² / (1 − ρ²).
+
+    `unit_variance` adds 100·(1 − mean d²)², and `with_log_sd` adds ln sd for each year.
+    """
     deviations = _standard_deviations(shape, values)
     if shape.penalty == "independent":
         return 0.5 * jnp.sum(deviations**2)
@@ -109,4 +112,6 @@ def deviation_penalty(shape: DeviationShape, values: Array) -> Array:
     penalty = 0.5 * squares / (1 - memory**2)
     if shape.penalty == "unit_variance":
         penalty += 100 * (1 - jnp.mean(deviations**2)) ** 2
+    if shape.penalty == "with_log_sd":
+        penalty += len(deviations) * jnp.log(values[shape.sd_slot])
     return penalty

@@ -171,7 +171,9 @@ def _sex_targets(settings: Ages, size: int, sex: str) -> np.ndarray:
 def _tails(settings: Ages, shares: np.ndarray) -> tuple[int, int]:
     """The first and last bins that stay, once each tail holds more than `tail_proportion`."""
     first, last = 0, len(shares) - 1
-    if settings.tail_proportion is not None and np.count_nonzero(shares) > 1:
+    if np.count_nonzero(shares) <= 1:
+        return first, last
+    if settings.tail_proportion is not None:
         first = int(np.argmax(np.cumsum(shares) > settings.tail_proportion))
         last -= int(np.argmax(np.cumsum(shares[::-1]) > settings.tail_proportion))
     last = max(min(last, len(shares) - 1 - settings.merged_oldest_bins), 0)

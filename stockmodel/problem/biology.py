@@ -82,6 +82,10 @@ def maturity_shape(registry: Registry) -> tuple[MaturityShape | None, np.ndarray
     listed = np.zeros(ages)
     if maturity.inflection and maturity.slope and maturity.form.startswith("logistic"):
         parameters |= {"inflection": maturity.inflection, "slope": maturity.slope}
+    elif maturity.form == "by_length" and registry.settings.growth:
+        listed = np.array(maturity.values)
+        if len(listed) != len(registry.settings.growth.length_bins):
+            raise registry.error("maturity.values", "needs a value for each of growth.length_bins")
     elif len(maturity.values) == ages:
         listed = np.array(maturity.values)
     else:

@@ -34,6 +34,8 @@ def build_problem(model: Model) -> Problem:
     fleets = settings.fleets.items()
     indices = [build_index(registry, calendar, name, f.index) for name, f in fleets if f.index]
     ages = [build_ages(registry, calendar, name, f.ages) for name, f in fleets if f.ages]
+    for name, idle in settings.idle_parameters.items():
+        registry.scalar(f"idle_parameters.{name}", idle, "error", idle.soft_bounds)
     prior_forms, priors = registry.priors()
     entries = registry.entries
     check_limit("parameters", len(entries), file=model.source)

@@ -45,6 +45,9 @@ def build_index(
         parameter("offset"),
         error_slot("extra_se"),
         error_slot("independent_se"),
+        parameter("linear_catchability"),
+        settings.latest_spawning,
+        settings.mid_season_weights,
     )
     data = IndexData(
         layout.spread(table["value"].to_numpy(float)[rows], 1),

@@ -7,13 +7,13 @@ from stockmodel.engine.data import RecruitmentData
 from stockmodel.engine.recruitment import STOCK_RECRUIT
 from stockmodel.engine.shape import RecruitmentShape
 from stockmodel.problem.registry import Entry, Registry
-from stockmodel.spec.biology import BiasAdjustment, RecruitmentDeviations
+from stockmodel.spec.biology import BiasAdjustment, LateRecruitment, RecruitmentDeviations
 
 
 def build_recruitment(registry: Registry) -> tuple[RecruitmentShape, RecruitmentData]:
     settings = registry.settings.recruitment
     curve = registry.choice("recruitment.curve", settings.curve, STOCK_RECRUIT)
-    if curve == "beverton_holt" and not 0.2 <= settings.steepness.value <= 1:
+    if curve.startswith("beverton_holt") and not 0.2 <= settings.steepness.value <= 1:
         raise registry.error("recruitment.steepness", "should be from 0.2 to 1")
     if settings.sigma.value <= 0:
         raise registry.error("recruitment.sigma", "should be above zero")
@@ -27,10 +27,31 @@ def build_recruitment(registry: Registry) -> tuple[RecruitmentShape, Recruitment
     first_slot = len(registry.entries)
     data = _deviations(registry, settings.deviations, settings.bias_adjustment)
     early_years = len(data.late) - len(registry.years)
+    updates = sorted(set(settings.unfished_update_years) & set(registry.years[1:]))
     shape = RecruitmentShape(
-        curve, *parameters, settings.initial_from_curve, first_slot, early_years
+        curve,
+        *parameters,
+        settings.initial_from_curve,
+        first_slot,
+        early_years,
+        settings.late.base if settings.late else None,
+        tuple(year - registry.years[0] for year in updates),
     )
-    return shape, data
+    return shape, _with_late_base(registry, settings.late, data) if settings.late else data
+
+
+def _with_late_base(
+    registry: Registry, late: LateRecruitment, data: RecruitmentData
+) -> RecruitmentData:
+    data = data._replace(late_multiplier=late.multiplier)
+    if late.base != "mean":
+        return data
+    years, is_late = np.array(registry.years), data.late[-len(registry.years) :]
+    first, last = late.years or (years[0], years[-1] - is_late.sum())
+    averaged = (first <= years) & (years <= last)
+    if not averaged.any() or (averaged * is_late).any():
+        raise registry.error("recruitment.late.years", "should be years before the late ones")
+    return data._replace(averaged=averaged / averaged.sum())
 
 
 def bias_ramp(years: np.ndarray, bias: BiasAdjustment) -> np.ndarray:
@@ -76,4 +97,6 @@ def _deviations(
         centred=1.0 * main * (settings.sum_to_zero and settings.estimate),
         late=1.0 * late,
         bias_adjustment=adjusted * bias_ramp(years, bias),
+        years_after=bias.years_after * bias.maximum,
+        fixed_after=np.array(settings.fixed_after) if settings.fixed_after else None,
     )

@@ -60,11 +60,11 @@ class Registry:
         self.entries.append(entry)
         return len(self.entries) - 1
 
-    def scalar(self, name: str, scalar: Scalar, role: str) -> int:
+    def scalar(self, name: str, scalar: Scalar, role: str, soft: bool = False) -> int:
         if scalar.prior:
             self._check_prior(name, scalar, scalar.prior)
-        soft = self.settings.likelihood.soft_bounds and scalar.bounds is not None
-        soft = soft and (".selectivity." in name or ".log_theta" in name)
+        soft = soft or ".selectivity." in name or ".log_theta" in name
+        soft = soft and self.settings.likelihood.soft_bounds and scalar.bounds is not None
         bounds = scalar.bounds or _UNBOUNDED
         soft = soft and bounds[0] < bounds[1]
         return self.add(

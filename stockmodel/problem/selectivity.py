@@ -4,7 +4,7 @@ import numpy as np
 
 from depm.files.settings import suggest
 from stockmodel.engine.selectivity import SELECTIVITY
-from stockmodel.engine.shape import AgeYearShape, CurveShape, SelectivityShape
+from stockmodel.engine.shape import AgeYearShape, CurveShape, Named, SelectivityShape
 from stockmodel.problem.registry import Entry, Registry
 from stockmodel.spec.fleets import Selectivity, SelectivityDeviations
 
@@ -31,12 +31,31 @@ def selectivity_shapes(registry: Registry) -> tuple[SelectivityShape, ...]:
 def _own_shape(registry: Registry, key: str, settings: Selectivity) -> SelectivityShape:
     curves = [_curve(registry, key, settings)]
     if male := settings.male:
-        if registry.settings.sexes == 1 or male.male or male.deviations or male.same_as:
+        if (
+            registry.settings.sexes == 1
+            or male.male
+            or male.deviations
+            or male.same_as
+            or male.sex_ratio
+        ):
             raise registry.error(f"{key}.male", "is only a curve, and needs a two-sex model")
         curves.append(_curve(registry, f"{key}.male", male))
     deviations = settings.deviations
     surface = _age_year(registry, f"{key}.deviations", deviations) if deviations else None
-    return SelectivityShape(tuple(curves), surface)
+    return SelectivityShape(tuple(curves), surface, _sex_ratio(registry, key, settings))
+
+
+def _sex_ratio(registry: Registry, key: str, settings: Selectivity) -> tuple[int, Named] | None:
+    ratio, key = settings.sex_ratio, f"{key}.sex_ratio"
+    if ratio is None:
+        return None
+    if registry.settings.sexes == 1 or settings.male:
+        raise registry.error(key, "needs a two-sex model, and no separate male curve")
+    named = tuple(
+        (name, registry.parameter(f"{key}.{name}", getattr(ratio, name), "selectivity"))
+        for name in ("bend_age", "youngest", "at_bend", "oldest")
+    )
+    return int(ratio.sex == "male"), named
 
 
 def _curve(registry: Registry, key: str, settings: Selectivity) -> CurveShape:
@@ -52,7 +71,7 @@ def _curve(registry: Registry, key: str, settings: Selectivity) -> CurveShape:
     for name in form.required:
         if name not in settings.parameters:
             raise registry.error(f"{key}.{name}", f"is required for {settings.form}")
-    if form.by_age and not settings.parameters:
+    if form.by_age and not any(name.startswith("age_") for name in settings.parameters):
         raise registry.error(key, f"{settings.form} needs parameters such as age_1")
     parameters = tuple(
         (name, registry.parameter(f"{key}.{name}", settings.parameters[name], "selectivity"))
@@ -61,7 +80,8 @@ def _curve(registry: Registry, key: str, settings: Selectivity) -> CurveShape:
     )
     scale = settings.scale
     scale_shape = registry.parameter(f"{key}.scale", scale, "selectivity") if scale else None
-    return CurveShape(settings.form, parameters, settings.ages or (0, oldest), scale_shape)
+    ages = settings.ages or (0, oldest)
+    return CurveShape(settings.form, parameters, ages, scale_shape, settings.outside)
 
 
 def _age_year(registry: Registry, key: str, settings: SelectivityDeviations) -> AgeYearShape:
@@ -89,4 +109,5 @@ def _age_year(registry: Registry, key: str, settings: SelectivityDeviations) -> 
         settings.age_correlation,
         settings.before,
         settings.after,
+        len(years) if settings.observed_years is None else settings.observed_years,
     )

@@ -105,10 +105,11 @@ class Fecundity(Settings):
 class Maturity(Settings):
     """The logistic forms are 1 / (1 + exp(−slope·(x − inflection))), so slope is positive.
 
-    With `output_by_age`, `values` are maturity times fecundity.
+    With `output_by_age`, `values` are maturity times fecundity. With `by_length`, there is one for
+    each of growth's length bins.
     """
 
-    form: Literal["logistic_age", "logistic_length", "by_age", "output_by_age"]
+    form: Literal["logistic_age", "logistic_length", "by_age", "by_length", "output_by_age"]
     inflection: Parameter | None = None
     slope: Parameter | None = None
     values: list[Weight] = Field(default_factory=list)
@@ -119,7 +120,7 @@ class Maturity(Settings):
     def _complete(self) -> Self:
         if self.form.startswith("logistic") and not (self.inflection and self.slope):
             raise ValueError(f"{self.form} needs inflection and slope")
-        if self.form == "by_age" and max(self.values, default=0) > 1:
+        if self.form in ("by_age", "by_length") and max(self.values, default=0) > 1:
             raise ValueError("values are fractions mature, from 0 to 1, not percentages")
         return self
 
@@ -142,7 +143,10 @@ class NaturalMortality(Settings):
 
 
 class RecruitmentDeviations(Settings):
-    """Main deviations run over `years`. Early ones come before them, and late ones after."""
+    """Main deviations run over `years`. Early ones come before them, and late ones after.
+
+    `fixed_after` are fixed deviations of the years after the model, which only join the penalty.
+    """
 
     years: Range | None = None
     estimate: bool = True
@@ -153,21 +157,36 @@ class RecruitmentDeviations(Settings):
     late_weight: Weight = 1.0
     bounds: Bounds = (-5.0, 5.0)
     values: dict[int, float] = Field(default_factory=dict)
+    fixed_after: list[float] = Field(default_factory=list)
+
+
+class LateRecruitment(Settings):
+    """What the late deviations apply to: `multiplier` times the curve, R0, or a mean of `years`."""
+
+    base: Literal["curve", "unfished", "mean"] = "curve"
+    multiplier: float = Field(default=1.0, gt=0)
+    years: Range | None = None
 
 
 class BiasAdjustment(Settings):
     """The ramp's four corners are `years`. Without them, `maximum` applies throughout.
 
-    It applies to estimated deviations, and to those of `fixed_years`.
+    It applies to estimated deviations, and to those of `fixed_years`. The ln σ term of the
+    penalty also counts `years_after` years beyond the model.
     """
 
     maximum: float = Field(default=1.0, ge=0)
     years: tuple[float, float, float, float] | None = None
     fixed_years: list[int] = Field(default_factory=list)
+    years_after: int = Field(default=0, ge=0)
 
 
 class Recruitment(Settings):
-    """R0 is in thousands. For the Ricker curve, `steepness` is its β."""
+    """R0 is in thousands. For the Ricker curve, `steepness` is its β.
+
+    The curve's unfished biomass follows the first year's biology, and is worked out again from
+    that of each of `unfished_update_years`.
+    """
 
     curve: str = "beverton_holt"
     log_r0: Parameter
@@ -178,6 +197,8 @@ class Recruitment(Settings):
     initial_from_curve: bool = False
     deviations: RecruitmentDeviations | None = Field(default_factory=RecruitmentDeviations)
     bias_adjustment: BiasAdjustment = Field(default_factory=BiasAdjustment)
+    late: LateRecruitment | None = None
+    unfished_update_years: list[int] = Field(default_factory=list)
 
     @field_validator("deviations", mode="before")
     @classmethod

@@ -13,7 +13,8 @@ from stockmodel.spec.parameters import Bounds, Parameter, Range, Scalar, Weight,
 class SelectivityDeviations(Settings):
     """Log deviations by year and age. `sd` has one entry, or one for each age from the first.
 
-    The last entry of `sd` serves the older ages. `values` is [year][age].
+    The last entry of `sd` serves the older ages. `values` is [year][age]. The constant of the
+    penalty counts `observed_years` years; by default, all.
     """
 
     years: Range
@@ -26,19 +27,35 @@ class SelectivityDeviations(Settings):
     estimate: bool = True
     bounds: Bounds = (-10.0, 10.0)
     values: list[list[float]] = Field(default_factory=list)
+    observed_years: int | None = Field(default=None, ge=0)
+
+
+class SexRatio(Settings):
+    """The log of one sex's selectivity over the other's: two straight lines that meet at an age.
+
+    Both sexes are then scaled so that the largest value is 1.
+    """
+
+    sex: Literal["male", "female"] = "male"
+    bend_age: Parameter
+    youngest: Parameter
+    at_bend: Parameter
+    oldest: Parameter
 
 
 class Selectivity(Settings):
-    """A curve by age, which is zero outside `ages`. The form's parameters are further keys."""
+    """A curve by age, which is `outside` beyond `ages`. The form's parameters are further keys."""
 
     model_config = ConfigDict(extra="allow")
     __pydantic_extra__: dict[str, Parameter] = Field(init=False)
 
     form: str = "flat"
     ages: Range | None = None
+    outside: Weight = 0.0
     same_as: str | None = None
     scale: Parameter | None = None
     male: "Selectivity | None" = None
+    sex_ratio: SexRatio | None = None
     deviations: SelectivityDeviations | None = None
 
     @model_validator(mode="before")
@@ -89,7 +106,9 @@ class Sampled(Settings):
 class Index(Sampled):
     """An abundance index.
 
-    Its standard error is √((log_se + added_se + extra_se)² + independent_se²).
+    Its standard error is √((log_se + added_se + extra_se)² + independent_se²). With
+    `latest_spawning`, a survey before the spawning season measures last year's spawning.
+    `linear_catchability` replaces `log_catchability` where errors are normal.
     """
 
     measures: str
@@ -98,11 +117,14 @@ class Index(Sampled):
     correlated: bool | None = None
     catchability: Literal["parameter", "analytic", "analytic_mean"] = "parameter"
     log_catchability: Parameter = fixed(0.0)
+    linear_catchability: Parameter | None = None
     power: Parameter | None = None
     offset: Parameter | None = None
     added_se: float = 0.0
     extra_se: Scalar | None = None
     independent_se: Scalar | None = None
+    latest_spawning: bool = False
+    mid_season_weights: bool = False
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -112,6 +134,8 @@ class Index(Sampled):
             raise ValueError("log_catchability cannot be estimated when it is analytic")
         if self.catchability != "parameter" and self.error == "normal":
             raise ValueError("catchability cannot be analytic with normal errors")
+        if self.linear_catchability and (self.error != "normal" or self.log_catchability.estimate):
+            raise ValueError("linear_catchability needs normal errors, and no log_catchability")
         return self
 
 

@@ -54,6 +54,12 @@ class Scalar(Settings):
         return self
 
 
+class IdleParameter(Scalar):
+    """Touches the objective only through its prior or soft bounds, as some of SS3's do."""
+
+    soft_bounds: bool = False
+
+
 class Block(Scalar):
     years: Range
 
@@ -78,7 +84,9 @@ class Deviations(Settings):
     sd: Scalar
     effect: Literal["add", "multiply", "random_walk", "mean_reverting", "bounded"] = "add"
     autocorrelation: Scalar | None = None
-    penalty: Literal["independent", "autocorrelated", "unit_variance"] = "independent"
+    penalty: Literal["independent", "autocorrelated", "with_log_sd", "unit_variance"] = (
+        "independent"
+    )
     hold_last: bool = False
     estimate: bool = True
     bounds: Bounds = (-10.0, 10.0)
