@@ -49,7 +49,7 @@ def read_control(values: Values, starter: Starter, data: Data, forecast_years: i
         biology,
         read_recruitment(reader, data),
         read_deviations(reader, data, calendar.last_year - starter.years_left_out),
-        read_fishing(reader, data, starter.last_phase),
+        read_fishing(reader, data),
         read_catchability(reader, data),
         *read_selectivity(reader, data),
         read_weighting(values, data),

@@ -8,7 +8,7 @@ from stockmodel.ss3.reading.values import Row, Values
 
 _EQUILIBRIUM_YEAR = -999
 _DEFAULT_CATCH_SE = 0.01
-_MOST_SUBSEASONS = 100
+_MOST_SUBSEASONS = 24
 
 
 def read_data(values: Values, old_layout: bool) -> Data:
@@ -24,7 +24,7 @@ def read_data(values: Values, old_layout: bool) -> Data:
 
 def _read_calendar(values: Values, old_layout: bool) -> Calendar:
     first_year = values.integer("the first year", -9000, 9000)
-    last_year = values.integer("the last year", first_year, first_year + LIMITS["years"] - 1)
+    last_year = values.integer("the last year", first_year + 1, first_year + LIMITS["years"] - 1)
     seasons = values.integer("the number of seasons", 1, LIMITS["seasons"])
     row = values.row(seasons, "the months in each season")
     months = row.within("the months in a season", 0.01, 366)
@@ -32,7 +32,7 @@ def _read_calendar(values: Values, old_layout: bool) -> Calendar:
         row.refuse("seasons treated as years (the months add up to less than 12)")
     subseasons = 2
     if not old_layout:
-        subseasons = values.integer("the number of subseasons", 2, _MOST_SUBSEASONS)
+        subseasons = values.choice("the number of subseasons", range(2, _MOST_SUBSEASONS + 1, 2))
     return Calendar(first_year, last_year, [12 * each / sum(months) for each in months], subseasons)
 
 

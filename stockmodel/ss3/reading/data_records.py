@@ -103,6 +103,8 @@ class Data:
     # The likelihood code of each set of dispersion parameters, in order of their numbers.
     dispersions: list[int] = field(default_factory=list)
     tag_groups: int = 0
+    # The years with an index, length or age observation, whether used or not.
+    observed_years: set[int] = field(default_factory=set)
 
     @property
     def sexes(self) -> int:

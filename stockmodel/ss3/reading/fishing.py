@@ -31,6 +31,7 @@ class Catchability:
 
     link: int
     mirrored: int
+    setting: int
     has_extra_se: bool
     bias_adjusted: bool
     analytic: bool
@@ -41,7 +42,7 @@ class Catchability:
     extra_se: Line | None = None
 
 
-def read_fishing(reader: LineReader, data: Data, last_phase: int) -> Fishing:
+def read_fishing(reader: LineReader, data: Data) -> Fishing:
     values = reader.values
     ballpark = values.number("the ballpark F", 0)
     year = values.integer("the year of the ballpark F")
@@ -55,7 +56,7 @@ def read_fishing(reader: LineReader, data: Data, last_phase: int) -> Fishing:
         values.number("the starting F")
         values.integer("the phase of F")
         values.skip_rows(values.integer("the number of detailed F rows"), 6, "a detailed F")
-    iterations = _read_fleet_methods(values, data, last_phase) if method == 4 else 0
+    iterations = _read_fleet_methods(values, data) if method == 4 else 0
     if method == 3:
         iterations = _read_iterations(values)
     return Fishing(ballpark, year, largest, iterations, _read_initial_f(reader, data))
@@ -65,12 +66,10 @@ def _read_iterations(values: Values) -> int:
     return values.integer("the number of iterations for hybrid F", 1, 1000)
 
 
-def _read_fleet_methods(values: Values, data: Data, last_phase: int) -> int:
-    """A fleet's F stays hybrid if the phase that would make it a parameter never comes."""
-
+def _read_fleet_methods(values: Values, data: Data) -> int:
     def check(row: Row, column: int) -> None:
         name = data.fleets[data.fleet_in(row, 0)].name
-        if row[column] != _UNCHANGED and row[column] < min(last_phase + 1, _ALWAYS_HYBRID):
+        if row[column] not in (0, _UNCHANGED) and row[column] < _ALWAYS_HYBRID:
             row.refuse(f"F as parameters for {name}; a phase of 99 keeps it hybrid")
 
     while (row := values.row(3, "a fleet, its starting F and phase, or the closing row"))[0] >= 0:
@@ -125,7 +124,7 @@ def _setup(row: Row, data: Data) -> Catchability:
     extra, adjusted, analytic = (
         row.integer(3 + at, f"the switch for {what}", 0) > 0 for at, what in enumerate(switches)
     )
-    return Catchability(link, mirrored, extra, adjusted, analytic, row.place)
+    return Catchability(link, mirrored, int(row[2]), extra, adjusted, analytic, row.place)
 
 
 def _read_lines(reader: LineReader, setup: Catchability, name: str) -> None:
@@ -168,4 +167,5 @@ def _read_old_catchability(reader: LineReader, data: Data) -> dict[int, Catchabi
 def _old_setup(row: Row, fleet: int) -> Catchability:
     kind = row.integer(3, "the kind of catchability", -fleet, 5)
     link = MIRROR if kind < 0 else POWER if row[0] > 0 else SIMPLE
-    return Catchability(link, -kind - 1, row[2] > 0, kind in (1, 5), kind in (0, 1, 5), row.place)
+    switches = row[2] > 0, kind in (1, 5), kind in (0, 1, 5)
+    return Catchability(link, -kind - 1, 0, *switches, row.place)

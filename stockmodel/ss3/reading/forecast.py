@@ -24,6 +24,7 @@ class Forecast:
     selectivity_years: Years
     relative_f_years: Years
     recruitment_years: Years
+    mean_recruitment_years: Years = (0, 0)
     years: int = 0
     # Shares of F by (season, fleet), where the reference points use listed shares.
     relative_f: dict[tuple[int, int], float] = field(default_factory=dict)
@@ -73,8 +74,8 @@ def _read_benchmarks(values: Values, data: Data) -> Forecast:
         values.number("the biomass limit", -1, 1)
     row = values.row(6 if data.old_layout else 10, "the years for benchmarks")
     biology, selectivity, relative_f = (_year_range(row, at, data.calendar) for at in (0, 2, 4))
-    all_years = data.calendar.first_year, data.calendar.last_year
-    return Forecast(spr_target, biomass_target, biology, selectivity, relative_f, all_years)
+    curve = biology if data.old_layout else _year_range(row, 8, data.calendar)
+    return Forecast(spr_target, biomass_target, biology, selectivity, relative_f, curve)
 
 
 def _read_averaging_years(values: Values, data: Data, forecast: Forecast) -> Years:
@@ -87,11 +88,11 @@ def _read_averaging_years(values: Values, data: Data, forecast: Forecast) -> Yea
         while END_OF_LIST != (row := values.row(4, what))[0] <= _LAST_FACTOR:
             ranges[row[0]] = _year_range(row, 2, calendar)
         last_year = calendar.last_year, calendar.last_year
-        forecast.recruitment_years = ranges.get(_RECRUITMENT_FACTOR, last_year)
+        forecast.mean_recruitment_years = ranges.get(_RECRUITMENT_FACTOR, last_year)
         return ranges.get(_RELATIVE_F_FACTOR, last_year)
     row = values.row(4 if data.old_layout else 6, "the years that the forecast averages")
     if not data.old_layout:
-        forecast.recruitment_years = _year_range(row, 4, calendar)
+        forecast.mean_recruitment_years = _year_range(row, 4, calendar)
         values.integer("the option for forecast selectivity")
     return _year_range(row, 2, calendar)
 

@@ -61,6 +61,7 @@ def read_indices(values: Values, data: Data) -> None:
         if observation.used and data.fleets[observation.fleet].index_error >= 0:
             row.positive(3, "an index with lognormal error")
         se = row.number(4, "the standard error of an index", 0)
+        data.observed_years.add(observation.timing.year)
         data.indices.append(IndexObservation(**vars(observation), value=row[3], se=se))
 
 
@@ -72,7 +73,7 @@ def read_composition_options(row: Row, data: Data, start: int = 0) -> Compositio
     if number == highest:
         data.dispersions.append(likelihood)
     return CompositionOptions(
-        tail_compression=row.number(start, "the tail compression", high=1),
+        tail_compression=row.number(start, "the tail compression", high=0.499),
         added_constant=row.number(start + 1, "the constant added to proportions", 0, 1),
         combined_sex_bins=max(row.integer(start + 2, "the last bin with sexes combined"), 0),
         compressed_bins=max(row.integer(start + 3, "the number of bins to compress"), 0),
@@ -86,7 +87,10 @@ def read_ages(values: Values, data: Data) -> None:
     bins = values.integer("the number of age bins", 0, LIMITS["ages"])
     if bins == 0 and not data.old_layout:
         return
-    data.age_bins = values.row(bins, "the age bins").increasing("the age bins")
+    row = values.row(bins, "the age bins")
+    data.age_bins = row.increasing("the age bins")
+    if not all(age.is_integer() for age in row.within("an age bin", 0, LIMITS["ages"])):
+        row.refuse("age bins that start between birthdays")
     for number in range(1, values.integer("the number of ageing error definitions", 0) + 1):
         data.ageing_errors.append(_ageing_error(values, data.oldest_age + 1, number))
     columns, what = 9 + data.sexes * bins, "an age composition"
@@ -102,6 +106,7 @@ def read_ages(values: Values, data: Data) -> None:
         length_method = values.integer("the way length ranges are given", 1, 3)
         rows = values.rows(columns, what)
     for row, observation in observations_in(rows, data):
+        data.observed_years.add(observation.timing.year)
         _add_ages(row, observation, data, length_method)
 
 

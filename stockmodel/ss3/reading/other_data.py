@@ -54,6 +54,7 @@ def read_lengths(values: Values, data: Data) -> None:
         columns = 6 + data.sexes * len(data.data_length_bins)
         kind = "length composition data"
         _keep(list_rows(values, data, columns, kind), data, kind, 4)
+        data.observed_years |= {each.timing.year for each in data.others if each.kind == kind}
     if method == 1:
         data.length_bins = data.data_length_bins
     if len(data.length_bins) < 2:
@@ -76,7 +77,7 @@ def _listed_bins(values: Values, what: str) -> list[float]:
 
 def _read_length_options(values: Values, data: Data) -> bool:
     if data.old_layout:
-        compression = values.number("the tail compression", high=1)
+        compression = values.number("the tail compression", high=0.499)
         constant = values.number("the constant added to proportions", 0, 1)
         values.integer("the last bin with sexes combined")
         for fleet in data.fleets:

@@ -57,9 +57,10 @@ class Line:
     def varies(self) -> bool:
         return bool(self.blocks or self.trend or self.deviations)
 
-    def fix(self) -> None:
+    def fix(self) -> "Line":
         """Make this a setting, which has no prior and is not estimated."""
         self.phase, self.prior_code = -99, NO_PRIOR
+        return self
 
 
 def fixed_line(what: str, value: float, place: Place) -> Line:

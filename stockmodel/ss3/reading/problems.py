@@ -1,5 +1,7 @@
 """What can be wrong with an SS3 folder: a fault on a line, or features that are not supported."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -48,8 +50,14 @@ class Unsupported:
         ordered = sorted(self._places.items(), key=lambda item: item[1])
         return "\n".join(f"  {at.file.name}, line {at.line}: {feature}" for feature, at in ordered)
 
-    def raise_if_any(self, folder: Path) -> None:
-        """Refuse the model if anything was noted."""
+    @contextmanager
+    def raised_first(self, folder: Path) -> Iterator[None]:
+        """Refuse the model if anything is noted by the end, even if that led to another error."""
+        try:
+            yield
+        except InputError:
+            if not self:
+                raise
         if self:
             raise InputError(
                 "this model uses features that are not supported, and leaving them out would "

@@ -52,6 +52,7 @@ class RecruitmentDeviations:
     kind: int
     place: Place
     options: DeviationOptions
+    last_main_year: int
     early: Era
     main: Era
     late: Era
@@ -120,6 +121,7 @@ def read_deviations(reader: LineReader, data: Data, last_fitted_year: int) -> Re
         kind,
         place,
         options,
+        last,
         era("recdev_early", early, options.early_phase),
         era("recdev", main, phase),
         era("Fcast_recruitments", late, options.late_phase),

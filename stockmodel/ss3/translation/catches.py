@@ -1,0 +1,69 @@
+"""A fishery's catch, and the rules for fishing mortality."""
+
+from stockmodel.ss3.reading import weighting
+from stockmodel.ss3.reading.data_records import FISHERY, Catch
+from stockmodel.ss3.translation.context import Context, Document
+
+_NO_CATCH = Catch(0.0, 0.0)
+_ANY_SE = 0.05
+_MOST_TUNING_STEPS = 100
+
+
+def catch(context: Context, fleet: int) -> Document | None:
+    source = context.data.fleets[fleet]
+    if source.kind != FISHERY:
+        return None
+    multiplier = context.control.biology.catch_multipliers.get(fleet)
+    if multiplier and (multiplier.value != 1 or not context.is_plain(multiplier)):
+        context.refuse(multiplier.place, f"a catch multiplier for {source.name}")
+    return {
+        "units": "biomass" if source.catch_units == 1 else "numbers",
+        "log_se": _add_table(context, fleet),
+        "weight": context.weight(weighting.CATCH, fleet),
+        "initial": _initial(context, fleet),
+        "initial_weight": context.weight(weighting.EQUILIBRIUM_CATCH, fleet),
+    }
+
+
+def _add_table(context: Context, fleet: int) -> float:
+    """Gives the standard error of all rows, if they have the same."""
+    calendar = context.calendar
+    times = [(year, season) for year in calendar.years for season in range(calendar.seasons)]
+    catches = [context.data.catches.get((*time, fleet), _NO_CATCH) for time in times]
+    errors = [each.se for each in catches if each.amount > 0] or [_ANY_SE]
+    columns: Document = {"year": [year for year, _ in times]}
+    if calendar.seasons > 1:
+        columns["season"] = [season + 1 for _, season in times]
+    columns["catch"] = [each.amount for each in catches]
+    if len(set(errors)) > 1:
+        columns["log_se"] = [each.se if each.amount > 0 else errors[0] for each in catches]
+    key = f"fleets.{context.names[fleet]}.catch"
+    context.add_table(key, columns, context.starter.data_file, range(1, len(times) + 1))
+    return errors[0]
+
+
+def _initial(context: Context, fleet: int) -> list[Document]:
+    initial, year = [], context.calendar.first_year - 1
+    for (season, owner), line in context.control.fishing.initial.items():
+        taken = context.data.catches.get((year, season, fleet), _NO_CATCH)
+        if owner != fleet or (line.value == 0 == taken.amount and context.is_plain(line)):
+            continue
+        if line.value < 0:
+            raise line.place.error(f"expected {line.what} of 0 or more, but found {line.value:g}")
+        entry = {"season": season + 1, "f": context.scalar(line), "catch": taken.amount}
+        initial.append(entry | {"log_se": taken.se})
+    return initial
+
+
+def fishing(context: Context) -> Document:
+    source = context.control.fishing
+    document: Document = {"maximum_f": source.largest_f}
+    if source.iterations <= _MOST_TUNING_STEPS:
+        document["tuning_steps"] = source.iterations
+    year, weight = (
+        min(source.ballpark_year, context.last_fitted_year),
+        context.weight(weighting.BALLPARK),
+    )
+    if year >= context.calendar.first_year and weight > 0:
+        document["ballpark"] = {"year": year, "f": source.ballpark or 1e-12, "weight": weight}
+    return document

@@ -1,0 +1,122 @@
+"""A fleet's abundance index and its catchability."""
+
+from stockmodel.ss3.reading import fishing, weighting
+from stockmodel.ss3.reading.data_records import IndexObservation
+from stockmodel.ss3.reading.fishing import Catchability
+from stockmodel.ss3.translation.context import Context, Document
+from stockmodel.ss3.translation.sampling import own_observations, sampling_columns, time_key
+
+_MEASURES = {
+    0: "numbers",
+    1: "biomass",
+    30: "spawning_biomass",
+    31: "recruitment_multiplier",
+    32: "spawning_times_multiplier",
+    33: "recruits",
+    34: "depletion",
+    36: "recruitment_deviation",
+}
+_OF_SPAWNING = (30, 32, 33, 34)
+_DEPLETION, _KEEPS_PHASES = 34, 2
+_ERRORS = {-1: "normal", 0: "lognormal", 1: "lognormal_mean"}
+_GAMMA = -2
+_SMALLEST_SE = 0.001
+
+
+def index(context: Context, fleet: int) -> Document | None:
+    source, setup = context.data.fleets[fleet], context.control.catchability.get(fleet)
+    observations = own_observations(context, context.data.indices, fleet)
+    observations = [each for each in observations if each.value > 0 or source.index_error < 0]
+    if setup is None or not observations:
+        return None
+    _check_kind(context, fleet, setup, observations)
+    document: Document = {
+        "measures": _MEASURES.get(source.index_units),
+        "error": _ERRORS.get(source.index_error, "student_t"),
+        "weight": context.weight(weighting.INDEX, fleet),
+        "added_se": _add_table(context, fleet, observations),
+        **_catchability(context, fleet, setup),
+    }
+    if document["error"] == "student_t":
+        document["degrees_of_freedom"] = source.index_error
+    if setup.extra_se:
+        document["extra_se"] = context.scalar(setup.extra_se)
+    spawning_season, _ = context.calendar.locate(context.data.spawning_month)
+    is_early = any(each.timing.season < spawning_season for each in observations)
+    if is_early and source.index_units in _OF_SPAWNING:
+        document["latest_spawning"] = True
+    if context.data.old_layout and source.index_units == 1 and context.files.weights is None:
+        document["mid_season_weights"] = True
+    return document
+
+
+def _check_kind(
+    context: Context, fleet: int, setup: Catchability, observations: list[IndexObservation]
+) -> None:
+    source = context.data.fleets[fleet]
+    place = source.index_place or source.place
+    if source.index_units not in _MEASURES:
+        kind = "effort" if source.index_units == 2 else "a parameter's deviations"
+        context.refuse(place, f"an index of {kind} ({source.name})")
+    if source.index_error == _GAMMA:
+        context.refuse(place, f"gamma errors for the index of {source.name}")
+    if source.index_units == _DEPLETION and setup.setting != _KEEPS_PHASES:
+        context.refuse(setup.place, f"a depletion index that changes the phases ({source.name})")
+    seen: dict[tuple, int] = {}
+    for each in observations:
+        if (line := seen.setdefault(time_key(each), each.place.line)) != each.place.line:
+            cause = f"expected one index for a fleet in each subseason, but line {line} has another"
+            raise each.place.error(cause)
+
+
+def _add_table(context: Context, fleet: int, observations: list[IndexObservation]) -> float:
+    """Gives the standard error that is still to be added to the table's."""
+    added = context.control.weighting.adjustments.get((weighting.ADDED_INDEX_SE, fleet), 0.0)
+    errors = [each.se for each in observations]
+    if min(errors) + min(added, 0) <= 0:
+        errors, added = [se + added if se + added > 0 else _SMALLEST_SE for se in errors], 0.0
+    columns = sampling_columns(context, observations)
+    columns |= {"value": [each.value for each in observations], "log_se": errors}
+    key, lines = f"fleets.{context.names[fleet]}.index", [each.place.line for each in observations]
+    context.add_table(key, columns, context.starter.data_file, lines)
+    return added
+
+
+def _catchability(context: Context, fleet: int, setup: Catchability) -> Document:
+    source = context.data.fleets[fleet]
+    is_depletion, is_normal = source.index_units == _DEPLETION, source.index_error < 0
+    is_analytic = setup.analytic and not is_depletion
+    is_mirror = setup.link in (fishing.MIRROR, fishing.SCALED_MIRROR)
+    if setup.base and (is_analytic or is_depletion):
+        setup.base.phase = -1
+    if setup.base and (is_analytic or is_mirror) and context.has_prior(setup.base):
+        feature = f"a prior on the analytic or mirrored catchability of {source.name}"
+        context.refuse(setup.base.place, feature)
+    if is_analytic:
+        if is_normal:
+            raise setup.place.error("expected no analytic catchability for normal errors")
+        if context.data.old_layout and setup.power:
+            context.refuse(setup.place, f"a power on the analytic catchability of {source.name}")
+        return {"catchability": "analytic_mean" if setup.bias_adjusted else "analytic"}
+    name = "linear_catchability" if is_normal else "log_catchability"
+    if is_mirror:
+        return {name: _mirror(context, fleet, setup, name)}
+    document = {name: context.parameter(setup.base) if setup.base else 0.0}
+    # SS3 lets only the base of catchability vary in time.
+    for key, line in (("power", setup.power), ("offset", setup.offset)):
+        if line:
+            document[key] = context.scalar(line)
+    return document
+
+
+def _mirror(context: Context, fleet: int, setup: Catchability, name: str) -> Document:
+    fleets, other = context.data.fleets, context.control.catchability.get(setup.mirrored)
+    key = f"fleets.{context.names[setup.mirrored]}.index"
+    if other is None or other.analytic or key not in context.tables:
+        raise setup.place.error("expected to mirror a fleet whose catchability is a parameter")
+    same_scale = (fleets[fleet].index_error < 0) == (fleets[setup.mirrored].index_error < 0)
+    if not same_scale or (other.base and other.base.varies):
+        feature = "a mirror of a catchability that varies in time or is on another scale"
+        context.refuse(setup.place, f"{feature} ({fleets[fleet].name})")
+    offset = context.scalar(setup.offset) if setup.offset else {"value": 0.0}
+    return offset | {"added_to": f"{key}.{name}"}

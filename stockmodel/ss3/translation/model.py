@@ -1,0 +1,120 @@
+"""A whole model from its SS3 files."""
+
+from pathlib import Path
+
+from depm.files.settings import validate_settings
+from stockmodel.spec import Model, ModelSettings
+from stockmodel.ss3.reading import weighting
+from stockmodel.ss3.reading.folder import Files
+from stockmodel.ss3.translation.ages import ageing, ages
+from stockmodel.ss3.translation.biology import biology
+from stockmodel.ss3.translation.catches import catch, fishing
+from stockmodel.ss3.translation.context import Context, Document
+from stockmodel.ss3.translation.indices import index
+from stockmodel.ss3.translation.recruitment import recruitment
+from stockmodel.ss3.translation.sampling import is_used
+from stockmodel.ss3.translation.selectivity import selectivity
+from stockmodel.ss3.translation.weights import add_weights
+
+_F_MEASURES = ("biomass", "biomass", "numbers", "apical", "ages", "mean_of_ages")
+
+
+def translate(files: Files, folder: Path) -> Model:
+    context = Context(files)
+    with files.unsupported.raised_first(folder):
+        document = _document(context, folder.resolve().name or "Model")
+    settings = validate_settings(ModelSettings, document, file=folder)
+    return Model(settings, context.tables, folder, tuple(files.paths))
+
+
+def _document(context: Context, name: str) -> Document:
+    _check_other_data(context)
+    data = context.data
+    document = {
+        "name": name,
+        "first_year": context.calendar.first_year,
+        "last_year": context.calendar.last_year,
+        "plus_age": data.oldest_age,
+        "sexes": data.sexes,
+        **biology(context),
+        "recruitment": recruitment(context),
+        "fishing": fishing(context),
+        "fleets": {each: _fleet(context, number) for number, each in enumerate(context.names)},
+        "ageing": ageing(context),
+        "likelihood": _likelihood(context),
+        "reporting": _reporting(context),
+        "reference_points": _reference_points(context),
+    }
+    if context.files.weights:
+        document["weight_at_age"] = {}
+        add_weights(context, context.files.weights)
+    if idle := context.idle_parameters():
+        document["idle_parameters"] = idle
+    return document | {"notes": context.notes}
+
+
+def _check_other_data(context: Context) -> None:
+    """Data that are ignored or have no weight cannot change the answer."""
+    passed_over = {}
+    for each in context.data.others:
+        if is_used(context, each) and context.weight(each.lambda_code, each.fleet) > 0:
+            context.refuse(each.place, each.kind)
+        passed_over[each.kind] = f"SS3 gives the {each.kind} no weight, so they are left out."
+    context.notes += passed_over.values()
+
+
+def _fleet(context: Context, fleet: int) -> Document:
+    sections = {
+        "selectivity": selectivity(context, fleet),
+        "catch": catch(context, fleet),
+        "index": index(context, fleet),
+        "ages": ages(context, fleet),
+    }
+    return {key: section for key, section in sections.items() if section is not None}
+
+
+def _likelihood(context: Context) -> Document:
+    """SS3 leaves out the penalty on the initial regime along with that on the deviations."""
+    deviations, recruitment_weight = (
+        context.control.deviations,
+        context.weight(weighting.RECRUITMENT),
+    )
+    has_regime_term = recruitment_weight > 0 and bool(deviations.kind or deviations.early.years)
+    return {
+        "recruitment_weight": recruitment_weight,
+        "initial_regime_weight": context.weight(weighting.REGIME) * has_regime_term,
+        "prior_weight": context.weight(weighting.PRIORS),
+        "deviation_weight": context.weight(weighting.DEVIATIONS),
+        "log_sd_terms": context.control.weighting.includes_log_sd,
+        "soft_bounds": context.starter.soft_bounds,
+        "priors_on_fixed": context.starter.priors_of_fixed_parameters,
+    }
+
+
+def _reporting(context: Context) -> Document:
+    starter, oldest = context.starter, context.data.oldest_age
+    document: Document = {
+        "summary_age": min(starter.summary_age, oldest),
+        "f_measure": _F_MEASURES[starter.f_reporting],
+    }
+    if starter.f_ages:
+        document["f_ages"] = sorted(
+            a if 0 <= a <= oldest - 2 else oldest - 2 for a in starter.f_ages
+        )
+    return document
+
+
+def _reference_points(context: Context) -> Document:
+    forecast = context.files.forecast
+    targets = {"spr_target": forecast.spr_target, "biomass_target": forecast.biomass_target}
+    document: Document = {key: target for key, target in targets.items() if 0 < target < 1}
+    if forecast.relative_f:
+        context.notes.append(
+            "Reference points share F among fisheries as in past years, not as forecast.ss lists."
+        )
+    return document | {
+        "biology_years": forecast.biology_years,
+        "selectivity_years": forecast.selectivity_years,
+        "relative_f_years": forecast.relative_f_years,
+        "recruitment_years": forecast.recruitment_years,
+    }

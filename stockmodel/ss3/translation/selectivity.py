@@ -1,0 +1,190 @@
+"""Selectivity at age. SS3 gives values of -999 and below special meanings."""
+
+from collections.abc import Callable
+
+from stockmodel.ss3.reading.parameters import Line
+from stockmodel.ss3.reading.selectivity import MIRROR, AgeYearDeviations, Selectivity
+from stockmodel.ss3.translation.context import Context, Document
+
+_SPECIAL, _ZERO = -999, -1000
+_DOUBLE_NORMAL_KEYS = ("peak", "top_width", "ascending_width", "descending_width")
+_OUTSIDE_YEARS = {0: "none", 1: "nearest", 3: "mean"}
+
+
+def selectivity(context: Context, fleet: int) -> Document:
+    source, name = context.control.selectivity[fleet], context.data.fleets[fleet].name
+    if source.pattern == MIRROR:
+        if source.deviations or source.male_option:
+            context.refuse(source.place, f"changes to the mirrored selectivity of {name}")
+        return {"same_as": context.names[source.special - 1]}
+    if source.pattern not in _PATTERNS:
+        context.refuse(source.place, f"age selectivity pattern {source.pattern} for {name}")
+        return {}
+    key = f"fleets.{context.names[fleet]}.selectivity"
+    document = _PATTERNS[source.pattern](context, source, key)
+    if source.male_option in (1, 2):
+        document["sex_ratio"] = _sex_ratio(context, source)
+    elif source.male_option:
+        document = _offset_double_normal(context, source, key, document)
+    if source.deviations:
+        document["deviations"] = _age_year(context, source.deviations)
+    return document
+
+
+def _is_special(context: Context, line: Line) -> bool:
+    blocks = (block for _, block in line.blocks)
+    if line.varies and any(each.value <= _SPECIAL for each in (line, *blocks)):
+        context.refuse(line.place, f"variation in time with a value of -999 or less in {line.what}")
+    if line.value <= _SPECIAL:
+        line.fix()
+    return line.value <= _SPECIAL
+
+
+def _ages(context: Context, youngest: int, oldest: int | None = None) -> Document:
+    plus_age = context.data.oldest_age
+    ages = youngest, plus_age if oldest is None else min(oldest, plus_age)
+    return {} if ages == (0, plus_age) else {"ages": ages}
+
+
+def _flat(context: Context, source: Selectivity, key: str) -> Document:
+    return _ages(context, 0 if source.pattern == 0 else 1)
+
+
+def _range(context: Context, source: Selectivity, key: str) -> Document:
+    for line in source.lines:
+        context.constant(line.fix())
+    youngest, oldest = (int(line.value) for line in source.lines)
+    if not 0 <= youngest <= min(oldest, context.data.oldest_age):
+        raise source.lines[0].place.error(
+            f"expected a youngest and an oldest selected age, but found {youngest} and {oldest}"
+        )
+    return _ages(context, youngest, oldest)
+
+
+def _logistic(context: Context, source: Selectivity, key: str) -> Document:
+    inflection, width = map(context.parameter, source.lines)
+    ages = _ages(context, source.youngest_age)
+    return {"form": "logistic", **ages, "inflection": inflection, "width": width}
+
+
+def _free(context: Context, source: Selectivity, key: str) -> Document:
+    lines = {age: line for age, line in enumerate(source.lines) if not _is_special(context, line)}
+    youngest = min((age for age in lines if age >= source.youngest_age), default=None)
+    if youngest is None:
+        raise source.place.error("expected a selectivity above -999 at some age")
+    logits = {f"age_{age}": context.parameter(line) for age, line in lines.items()}
+    return {"form": "free", **_ages(context, youngest), **logits}
+
+
+def _random_walk(context: Context, source: Selectivity, key: str) -> Document:
+    """Leading values of -1000 are ages not selected; any other special value repeats a step."""
+    lines = source.lines[2:] if source.pattern == 41 else source.lines
+    steps, latest = {}, None
+    for age, line in enumerate(lines):
+        if _is_special(context, line):
+            if latest:
+                steps[f"age_{age}"] = {"value": 0.0, "added_to": f"{key}.{latest}"}
+        elif (age and line.value) or not context.is_plain(line):
+            steps[f"age_{age}"] = context.parameter(line)
+            latest = f"age_{age}" if age else None
+        else:
+            latest = None
+    youngest = next((age for age, line in enumerate(lines) if line.value != _ZERO), None)
+    if youngest is None:
+        raise source.place.error("expected a selectivity above -1000 at some age")
+    ages = _ages(context, youngest, -source.special if source.special < 0 else None)
+    if steps and source.pattern == 41:
+        steps |= _reference_ages(context, source, len(lines) - 1)
+    return {"form": "random_walk", **ages, **steps} if steps else ages
+
+
+def _reference_ages(context: Context, source: Selectivity, last_age: int) -> Document:
+    first, last = (int(context.constant(line.fix())["value"]) for line in source.lines[:2])
+    first = max(first, 0)
+    last = max(min(last, context.data.oldest_age), first)
+    if last > last_age:
+        raise source.lines[1].place.error(f"expected an age of the random walk, up to {last_age}")
+    return {"first_reference_age": first, "last_reference_age": last}
+
+
+def _double_normal(context: Context, source: Selectivity, key: str) -> Document:
+    """Below -1000, the first end gives ages that are barely selected, and the last a plateau."""
+    *middle, first, last = source.lines
+    document: Document = {"form": "double_normal", **_ages(context, source.youngest_age)}
+    document |= dict(zip(_DOUBLE_NORMAL_KEYS, map(context.parameter, middle), strict=True))
+    for name, line in (("youngest", first), ("oldest", last)):
+        if not _is_special(context, line):
+            document[name] = context.parameter(line)
+    for line in (first, last):
+        if _ZERO - int(line.value) > context.data.oldest_age:
+            raise line.place.error("expected -1000 less one of the model's ages")
+    if first.value < _ZERO:
+        document.pop("ages", None)
+        document |= {**_ages(context, _ZERO - int(first.value)), "outside": 1e-6}
+    if last.value < _ZERO:
+        document["constant_from"] = _ZERO - int(last.value)
+    return document
+
+
+def _offset_double_normal(
+    context: Context, source: Selectivity, key: str, base: Document
+) -> Document:
+    """Option 3 offsets the males from the females, and option 4 the females from the males."""
+    base_key = key if source.male_option == 3 else f"{key}.male"
+    other = {
+        name: {"value": 0.0, "added_to": f"{base_key}.{name}"} if isinstance(item, dict) else item
+        for name, item in base.items()
+    }
+    *offsets, apex = source.male_lines
+    names = ("peak", "ascending_width", "descending_width", "oldest")
+    for name, line in zip(names, offsets, strict=True):
+        if name in other:
+            other[name] |= context.parameter(line)
+    other["apex"] = context.parameter(apex)
+    return base | {"male": other} if source.male_option == 3 else other | {"male": base}
+
+
+def _sex_ratio(context: Context, source: Selectivity) -> Document:
+    names = ("bend_age", "youngest", "at_bend", "oldest")
+    ratio = dict(zip(names, map(context.parameter, source.male_lines), strict=True))
+    return {"sex": "male" if source.male_option == 1 else "female", **ratio}
+
+
+def _age_year(context: Context, source: AgeYearDeviations) -> Document:
+    data, count = context.data, len(source.ages)
+    values = context.vector(source.vector)
+    correlations = [line.value for line in source.correlations] or [0.0, 0.0]
+    if len(source.sds) > 1 and any(correlations):
+        context.refuse(source.place, "correlated age-by-year deviations with a sigma for each age")
+    if source.years[0] > context.calendar.last_year or len(source.years) > 2 * len(
+        data.calendar.years
+    ):
+        context.refuse(source.place, "deviations that lie mostly in the forecast")
+    if max(map(abs, correlations)) >= 1 or min(line.value for line in source.sds) <= 0:
+        raise source.place.error("expected sigmas above 0 and correlations between -1 and 1 below")
+    document = {
+        "years": (source.years[0], source.years[-1]),
+        "ages": (source.ages[0], source.ages[-1]),
+        "sd": [context.scalar(line) for line in source.sds],
+        "year_correlation": correlations[0],
+        "age_correlation": correlations[1],
+        "before": _OUTSIDE_YEARS[source.before],
+        "after": _OUTSIDE_YEARS[source.after],
+        "estimate": context.estimates(source.vector.phase),
+    }
+    if any(values):
+        document["values"] = [values[at : at + count] for at in range(0, len(values), count)]
+    observed = len(data.observed_years & set(source.years))
+    return document | ({"observed_years": observed} if observed < len(source.years) else {})
+
+
+_PATTERNS: dict[int, Callable[[Context, Selectivity, str], Document]] = {
+    0: _flat,
+    10: _flat,
+    11: _range,
+    12: _logistic,
+    14: _free,
+    17: _random_walk,
+    20: _double_normal,
+    41: _random_walk,
+}
