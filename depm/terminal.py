@@ -1,5 +1,7 @@
 """What both command lines share: their table of commands, exit statuses and progress."""
 
+import atexit
+import gc
 import sys
 import time
 import warnings
@@ -14,6 +16,7 @@ if TYPE_CHECKING:
 
 BAD_INPUT = 2
 NOT_CONVERGED = 3
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 _QUIET_SECONDS = 1.0
 _LOG_SECONDS = 5.0
 
@@ -40,7 +43,7 @@ def run_app(app: "cyclopts.App", arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     tokens = list(sys.argv[1:] if arguments is None else map(str, arguments))
     try:
-        with _plain_warnings():
+        with _plain_warnings(), _rare_collections():
             status = app(
                 tokens, exit_on_error=False, print_error=False, result_action="return_value"
             )
@@ -65,6 +68,18 @@ def tell(message: str) -> None:
     """Print to standard error, with no character from a user's file that a terminal would obey."""
     shown = "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in message)
     print(shown, file=sys.stderr)
+
+
+@contextmanager
+def _rare_collections() -> Iterator[None]:
+    """Spare a short command the garbage collector's passes over the libraries that it imports."""
+    usual = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 @contextmanager

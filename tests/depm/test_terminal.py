@@ -6,6 +6,7 @@ import pytest
 from depm.errors import InputError, warn
 from depm.files.options import DEFAULT_TABLE_OPTIONS, TableOptions
 from depm.files.tables import Column, read_table
+from depm.limits import LIMITS
 from depm.terminal import run_app
 
 
@@ -60,3 +61,9 @@ def test_table_options_settle_what_the_messages_name(tmp_path, capsys):
 def test_an_error_keeps_its_place_between_processes():
     error = pickle.loads(pickle.dumps(InputError("bad", file="a.csv", row=3)))
     assert (str(error), error.row) == ("a.csv, row 3: bad", 3)
+
+
+def test_the_manual_states_every_limit(root):
+    manual = (root / "docs/files.md").read_text(encoding="utf-8")
+    for name, limit in LIMITS.items():
+        assert f"| {name.capitalize()} | {limit:,} |" in manual

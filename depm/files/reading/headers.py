@@ -143,7 +143,11 @@ def _same_name_with_unit(column: Column, name: str, header: str) -> str | None:
 
 def _stems_and_units(column: Column, header: str) -> Iterator[tuple[str, str]]:
     if parts := _BRACKETED.fullmatch(header):
-        yield parts[1], parts[2].strip()
+        unit = parts[2].strip()
+        yield parts[1], unit
+        # Both units of "length_mm (cm)" are passed on, to be refused if they disagree.
+        for stem, suffix in _stems_and_units(column, parts[1].strip()):
+            yield stem, f"{suffix}, {unit}"
     elif parts := _SUFFIXED.fullmatch(header):
         if column.kind in POSITION_ALIASES:
             fits = bool(_POSITION_UNIT.fullmatch(parts[2]))

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from depm.errors import InputError, warn
 from depm.files.reading.grid import Grid
 from depm.files.reading.headers import Match, Wanted, header_key
-from depm.files.reading.request import TableSource, entry_setting
+from depm.files.reading.request import Column, TableSource, entry_setting
 from depm.files.settings import suggest
 
 _HEADERS_SHOWN = 15
@@ -32,7 +32,7 @@ def check_header(grid: Grid, wanted: Wanted, matches: Sequence[Match]) -> None:
     for family in wanted.numbered:
         _check_family(grid, family.name, spare, present=family.name in found)
     for column in absent:
-        if (near := _nearest(column.name, spare, 0.8)) and abs(len(near) - len(column.name)) < 2:
+        if near := _nearly_named(column, spare):
             remedy = entry_setting("columns", column.name, near)
             warn(
                 f"the column {near!r} is not used; if it is {column.name}, {remedy}", file=grid.file
@@ -79,6 +79,15 @@ def _check_family(grid: Grid, name: str, spare: list[str], *, present: bool) -> 
         if present and (parts := stray.fullmatch(header)) and (parts[1] or parts[2]):
             cause = f"the column {header!r} is not one whole {name}, such as {name}_1"
             raise header_error(grid, f"{cause}; rename, merge or remove it")
+
+
+def _nearly_named(column: Column, spare: list[str]) -> str | None:
+    """A header that is a letter off the column's name, or the name with an unknown unit."""
+    near = _nearest(column.name, spare, 0.8)
+    if near and abs(len(near) - len(column.name)) < 2:
+        return near
+    with_unit = rf"{re.escape(column.name)}[\s_.](?!sd|se|cv|id|no|min|max)\w{{2,3}}"
+    return next((h for h in spare if column.unit and re.fullmatch(with_unit, h, re.I)), None)
 
 
 def _nearest(name: str, headers: list[str], cutoff: float) -> str | None:

@@ -48,11 +48,18 @@ def proven_marks(cells: Iterable[Any]) -> set[str]:
     return {mark for mark, proof in _PROOF.items() if proof.search(lines)}
 
 
-def parse_numbers(cells: Sequence[Any], notation: Notation, *, percent: float = 0) -> np.ndarray:
-    """Floats, [cell]. A cell that ends in "%" is divided by `percent`, or refused if that is 0."""
+def parse_numbers(
+    cells: Sequence[Any], notation: Notation, *, percent: float = 0, unit: str = ""
+) -> np.ndarray:
+    """Floats, [cell].
+
+    A cell may end in `unit`. One that ends in "%" is divided by `percent`, or refused if that is 0.
+    """
     texts = [cell for cell in cells if isinstance(cell, str)]
     lines = "\n".join(texts)
     lines = lines if lines.isascii() else lines.translate(_SIGNS)
+    if unit and unit in lines:
+        lines = re.sub(rf"(?m) ?{re.escape(unit)}$", "", lines)
     decimal = notation.decimal or _decimal_mark(texts, lines, notation)
     plain = lines.replace(".", "?").replace(",", ".") if decimal == "," else lines
     if not _NOT_PLAIN.search(plain):
@@ -61,13 +68,13 @@ def parse_numbers(cells: Sequence[Any], notation: Notation, *, percent: float = 
                 return np.array(cells, dtype=object).astype(float)
             if len(texts) == len(cells) == plain.count("\n") + 1:
                 return np.array(plain.split("\n"), dtype=object).astype(float)
-    return np.array([_parse(cell, decimal, percent) for cell in cells], dtype=float)
+    return np.array([_parse(cell, decimal, percent, unit) for cell in cells], dtype=float)
 
 
-def _parse(cell: Any, decimal: str, percent: float) -> float:
+def _parse(cell: Any, decimal: str, percent: float, unit: str) -> float:
     if not isinstance(cell, str):
         return float(cell)
-    text = cell.translate(_SIGNS).removeprefix("'")
+    text = cell.translate(_SIGNS).removeprefix("'").removesuffix(unit)
     parts = _NUMBER[decimal].fullmatch(text.removesuffix("%").rstrip())
     if not parts:
         other = _NUMBER["," if decimal == "." else "."].fullmatch(text)

@@ -19,7 +19,7 @@ from depm.files.reading.numbers import Notation, parse_numbers
 from depm.files.reading.positions import parse_positions, position_cells
 from depm.files.reading.request import CellError, TableSource, entry_setting, setting
 from depm.files.reading.times import parse_times
-from depm.files.reading.units import conversion, is_percent
+from depm.files.reading.units import conversion, is_percent, is_unit
 from depm.files.settings import suggest
 
 _MISSING_TEXT = frozenset(
@@ -128,7 +128,9 @@ class ColumnReader:
                 return np.array([ROMAN[cell.lower()] for cell in cells], dtype=float)
             cells = _without_plus_group(cells) if column.name == "age" else cells
         percent = 1 if is_percent(self._unit or column.unit or "") else 100 * column.fraction
-        values = parse_numbers(cells, self._notation, percent=percent)
+        unit = self._unit or column.unit or ""
+        unit = unit if is_unit(unit) and not is_percent(unit) else ""
+        values = parse_numbers(cells, self._notation, percent=percent, unit=unit)
         factor = self._factor(values)
         if factor == 1:
             return values

@@ -55,6 +55,8 @@ FORMS = {
     "thin spaces": SEMICOLONS.replace("1234", "1\u202f234").replace("42750", "42 750"),
     "footnotes": CLEAN + "\nSource: logbooks, as of May\n* provisional\n",
     "repeated header": CLEAN.replace("\n2020", "\nyear,zone,catch,sex_ratio\n2020"),
+    "unit twice": CLEAN.replace("catch,sex_ratio", "catch_t,sex_ratio\n,,tonnes,"),
+    "units in cells": CLEAN.replace("1234.5", "1234.5 t").replace("42750", '"42,750t"'),
     "fence": f"```csv\n{CLEAN}```\n",
     "dashes for units": CLEAN.replace("\n2019", "\n,,-,-\n2019"),
     "symbols": CLEAN.replace("catch,sex_ratio", "catch (W),sex ratio (S)"),
@@ -178,6 +180,8 @@ def test_an_alias_or_a_name_with_another_unit_is_converted(save):
         ("2020", "#N/A", r"row 3: year '#N/A' marks a missing"),
         ("catch", "cach", r"row 1: missing column 'catch'.*catch = \"cach\""),
         ("catch", "catch (boxes)", r"row 1: .*'boxes' cannot be converted to t"),
+        ("catch", "catch_kg (t)", r"cannot be converted to t"),
+        ("42750", "42750 kt", r"row 3: .* not a number"),
         ("catch", "catch (km)", r"cannot be converted to t"),
         ("catch", "catch (100 kg)", r"cannot be converted to t"),
         ("year", "year (x1000)", r"scales the values"),
@@ -218,6 +222,13 @@ def test_labels_that_look_like_comments_or_notes_are_not_dropped(save):
 def test_a_misspelt_optional_column_is_pointed_out(save):
     with pytest.warns(InputWarning, match="'catch_se' is not used"):
         read_table(save("catch,catch_se\n1,2\n"), [COLUMNS[2], Column("catch_sd", required=False)])
+
+
+def test_an_optional_column_with_an_unknown_unit_is_pointed_out(save):
+    with pytest.warns(InputWarning, match="'depth_fm' is not used"):
+        read_table(
+            save("catch,depth_fm\n1,2\n"), [COLUMNS[2], Column("depth", required=False, unit="m")]
+        )
 
 
 def test_a_reversed_mapping_is_pointed_out(save):
