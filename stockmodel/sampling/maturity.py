@@ -50,7 +50,9 @@ def fit_maturity(length_mm: np.ndarray, mature: np.ndarray, minimum: int) -> Mat
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # What they warn of is checked below.
         result = GLM(mature.astype(float), design, family=Binomial()).fit(tol=1e-10)
-    if not (result.converged and result.params[1] > _NORMAL_95 * result.bse[1]):
+        # The likelihood ratio, because a steep ogive inflates the slope's standard error.
+        significant = result.null_deviance - result.deviance > _NORMAL_95**2
+    if not (result.converged and significant and result.params[1] > 0):
         raise CannotFit("maturity does not clearly rise with length")
     figures = [_length_at(logit, result.params, result.cov_params()) for logit in (0, _LOGIT_95)]
     return MaturityFit(len(length_mm), *figures[0], *figures[1])
