@@ -63,10 +63,12 @@ class _Header:
     """The best header among the first lines, were they split at `delimiter`."""
 
     def __init__(self, text: str, delimiter: str, wanted: Wanted) -> None:
+        lines = text.split("\n", ROWS_SEARCHED)[:ROWS_SEARCHED]
         if delimiter == " ":
-            text = re.sub(r"(?m)^#? +| +$", lambda edge: edge[0].strip(), text.replace("\t", " "))
-        lines = [line + "\n" for line in text.split("\n", ROWS_SEARCHED)[:ROWS_SEARCHED]]
-        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+            lines = [re.sub("^# ", "#", " ".join(line.split())) for line in lines]
+        reader = csv.reader(
+            (f"{line}\n" for line in lines), delimiter=delimiter, skipinitialspace=True
+        )
         rows, ends = [], []
         with suppress(csv.Error):
             for row in reader:
