@@ -12,9 +12,14 @@ _HOMES = {
     "Fit": "stockmodel.fitting.result",
     "InputError": "depm.errors",
     "Model": "stockmodel.spec",
+    "diagnose": "stockmodel.diagnostics",
     "evaluate": "stockmodel.fitting.running",
     "fit": "stockmodel.fitting.running",
     "load": "stockmodel.loading",
+    "retro": "stockmodel.diagnostics",
+    "run_experiment": "stockmodel.experiments",
+    "run_jitter": "stockmodel.experiments",
+    "run_profiles": "stockmodel.experiments",
     "save_model": "stockmodel.spec",
 }
 __all__ = list(_HOMES)

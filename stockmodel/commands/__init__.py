@@ -16,6 +16,7 @@ COMMANDS = {
     "profile": "Profile the likelihood over a parameter.",
     "jitter": "Refit from scattered starting values.",
     "retro": "Refit with the last years left out.",
+    "diagnose": "Check a fit: residuals, peels, data left out and a self-test.",
     "sample": "Sample the posterior.",
     "project": "Project the stock under a future catch.",
     "advise": "Give the quota that the harvest strategy sets for a biomass.",

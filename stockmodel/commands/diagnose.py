@@ -1,0 +1,42 @@
+"""`stockmodel diagnose`."""
+
+from depm.results import run_command
+from stockmodel.batch import DEFAULT_OPTIONS, BatchOptions, Runner
+from stockmodel.commands.options import Changes, ModelPath, Out, Report, load_model
+
+
+def diagnose(
+    model: ModelPath,
+    *,
+    out: Out,
+    checks: str | None = None,
+    peels: int = 5,
+    replicates: int = 100,
+    changes: Changes = (),
+    report: Report = True,
+    batch: BatchOptions = DEFAULT_OPTIONS,
+) -> int:
+    """Fit a model, check it, and say what passed and what did not.
+
+    Parameters
+    ----------
+    checks
+        Any of residuals, retrospective, hindcast, leave_out, production and self_test, with
+        commas between. The default is all of them.
+    peels
+        The most years to leave out, for the retrospective and the hindcast.
+    replicates
+        Simulated data sets in the self-test.
+    """
+    from stockmodel.diagnostics import standard
+
+    loaded, chosen = load_model(model, changes), standard.CHECKS if checks is None else checks
+    with Runner(batch, out) as runner:
+        return run_command(
+            lambda: standard.diagnose(
+                loaded, checks=chosen, peels=peels, replicates=replicates, runner=runner
+            ),
+            str,
+            out,
+            report,
+        )

@@ -1,0 +1,114 @@
+"""Hindcast skill: how well each peel predicts the next year's observations."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from depm.report import PALETTE, Block, Chart, Heading, Paragraph
+from depm.report.panels import MOST_PANELS, panels
+from stockmodel.diagnostics.observations import series_label, series_of
+from stockmodel.diagnostics.retrospective import Retrospective
+from stockmodel.diagnostics.variants import DataSource, data_sources
+from stockmodel.diagnostics.verdicts import Verdict
+
+_FEWEST_PREDICTIONS = 3
+_COLUMNS = ["source", "year", "month", "observed", "predicted", "naive", "error", "naive_error"]
+
+
+def mase(errors: np.ndarray, naive_errors: np.ndarray) -> float:
+    """The mean absolute error, over that of the naive prediction."""
+    naive = np.abs(naive_errors).sum()
+    return float(np.abs(errors).sum() / naive) if naive > 0 else np.nan
+
+
+@dataclass(frozen=True)
+class Hindcast:
+    predictions: pd.DataFrame
+    skill: pd.DataFrame
+
+    def summary(self) -> dict[str, Any]:
+        return {"mase": dict(zip(self.skill["source"], self.skill["mase"], strict=True))}
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {"hindcast.csv": self.predictions, "hindcast_skill.csv": self.skill}
+
+    def verdicts(self) -> list[Verdict]:
+        verdicts = [_verdict(row) for row in self.skill.itertuples() if row.predictions]
+        none = "No observation in the peeled years has an earlier one, so there is nothing to test."
+        return verdicts or [Verdict("Prediction", "note", none)]
+
+    def blocks(self) -> list[Block]:
+        if self.predictions.empty:
+            return []
+        return [
+            Heading("Hindcast skill"),
+            Paragraph(
+                "Each peel predicts the observations of the next year, given that year's catch. "
+                "The mean absolute scaled error (MASE) is its error over that of repeating the "
+                "last observation, so under 1 is skill."
+            ),
+            self._chart(),
+        ]
+
+    def _chart(self) -> Chart:
+        shown = self.skill[self.skill["predictions"] > 0].head(MOST_PANELS)
+        figure, grid = panels(len(shown), 2, 1.6, sharex=True)
+        for axes, skill in zip(grid, shown.itertuples(), strict=True):
+            rows = self.predictions[self.predictions["source"] == skill.source]
+            year = rows["year"] + (rows["month"] - rows["month"].min()) / 12
+            axes.vlines(year, rows["observed"], rows["predicted"], color=PALETTE[0], linewidth=1)
+            axes.plot(year, rows["naive"], "x", color=PALETTE[1], markersize=6)
+            axes.plot(year, rows["predicted"], "D", color=PALETTE[0], markersize=5)
+            axes.plot(year, rows["observed"], "o", color="black", markersize=5)
+            axes.set_title(f"{skill.source}: MASE {skill.mase:.2f}")
+            axes.set_xlim(self.predictions["year"].min() - 1, self.predictions["year"].max() + 1)
+        caption = (
+            "Observations (black), the model's predictions from a year earlier (blue), and the "
+            "last observation before each (orange)."
+        )
+        return Chart("diagnostics_hindcast", figure, caption)
+
+
+def hindcast(retro: Retrospective) -> Hindcast:
+    rows, skill = [], []
+    for source in data_sources(retro.base.problem):
+        own = _predictions(retro, source)
+        errors, naive = np.reshape([row[-2:] for row in own], (-1, 2)).T
+        skill.append((series_label(source), len(own), mase(errors, naive)))
+        rows += own
+    return Hindcast(
+        pd.DataFrame(rows, columns=_COLUMNS),
+        pd.DataFrame(skill, columns=["source", "predictions", "mase"]),
+    )
+
+
+def _predictions(retro: Retrospective, source: DataSource) -> list[tuple]:
+    """The naive prediction is the latest that the peel saw, at the same time of year if any."""
+    years, rows = retro.base.problem.years, []
+    for number, peel in reversed(list(enumerate(retro.peels, start=1))):
+        if not peel.converged:
+            continue
+        series, year = series_of(retro.base, source, peel.fit), len(years) - number
+        seen = np.flatnonzero(series.year < year)
+        for at in np.flatnonzero(series.year == year) if len(seen) else ():
+            alike = seen[series.layer[seen] == series.layer[at]]
+            naive = series.observed[(alike if len(alike) else seen)[-1]]
+            values = np.array([series.observed[at], series.expected[at], naive])
+            errors = series.scaled(values)[0] - series.scaled(values)[1:]
+            rows.append((series_label(source), years[year], series.month[at], *values, *errors))
+    return rows
+
+
+def _verdict(row: Any) -> Verdict:
+    check = f"Prediction, {row.source}"
+    figures = f"MASE {row.mase:.2f} from {row.predictions} prediction{'s' * (row.predictions > 1)}"
+    if not np.isfinite(row.mase):
+        return Verdict(check, "note", "The observations never change, so skill has no measure.")
+    if row.predictions < _FEWEST_PREDICTIONS:
+        return Verdict(check, "note", f"Too few recent observations to judge ({figures}).")
+    text = "A year ahead, the model predicts {} than repeating the last observation ({})."
+    if row.mase < 1:
+        return Verdict(check, "passed", text.format("better", figures))
+    return Verdict(check, "failed", text.format("no better", figures))

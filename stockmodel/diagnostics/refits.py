@@ -1,0 +1,83 @@
+"""Refitting variants of a problem as one batch."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from stockmodel.batch import Runner
+from stockmodel.fitting.result import Fit
+from stockmodel.fitting.running import fit_at
+from stockmodel.fitting.search import Optimum, optimise
+from stockmodel.problem import Problem
+
+COMPARED = (
+    "spawning_biomass",
+    "total_spawning_biomass",
+    "depletion",
+    "recruits",
+    "fishing_mortality",
+    "exploitation_rate",
+)
+
+
+class Refit(NamedTuple):
+    """`fit` is None if the refit raised an error."""
+
+    name: str
+    fit: Fit | None
+    error: str = ""
+
+    @property
+    def converged(self) -> bool:
+        return self.fit is not None and self.fit.converged
+
+    def series(self, name: str, years: int) -> np.ndarray:
+        return self.fit.outputs.series[name] if self.fit else np.full(years, np.nan)
+
+    def status(self) -> dict[str, Any]:
+        return {
+            "objective": self.fit.objective["total"] if self.fit else np.nan,
+            "converged": self.converged,
+            "failure": " ".join(self.fit.checks.failures) if self.fit else self.error,
+        }
+
+
+def refit_all(variants: dict[str, Problem], runner: Runner, description: str) -> list[Refit]:
+    problems = tuple(variants.values())
+    if not problems:
+        return []
+    result = runner.run(_refit, problems, range(len(problems)), description)
+    return [
+        Refit(name, None if error else fit_at(problem, Optimum(**row)), error)  # type: ignore[arg-type]
+        for (name, problem), row, error in zip(
+            variants.items(), result.rows, result.errors, strict=True
+        )
+    ]
+
+
+def _refit(problems: Sequence[Problem], position: int, _: np.random.Generator) -> dict[str, Any]:
+    return optimise(problems[position], "wide")._asdict()
+
+
+def series_table(base: Fit, refits: Sequence[Refit], label: str) -> pd.DataFrame:
+    """By year, for the base fit and then each refit."""
+    years = base.problem.years
+    frames = [
+        pd.DataFrame(
+            {label: each.name, "year": years}
+            | {name: each.series(name, len(years)) for name in COMPARED}
+            | {"converged": each.converged}
+        )
+        for each in (Refit("base", base), *refits)
+    ]
+    return pd.concat(frames, ignore_index=True)
+
+
+def interval(fit: Fit, name: str) -> tuple[np.ndarray, np.ndarray]:
+    """A series' lognormal 95% limits, [year]; NaN if the fit has no standard errors."""
+    estimate = fit.outputs.series[name]
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        factor = np.exp(1.96 * fit.timeseries[f"{name}_se"].to_numpy() / estimate)
+    return estimate / factor, estimate * factor

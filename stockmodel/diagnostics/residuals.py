@@ -1,0 +1,212 @@
+"""Residuals of the indices and ages: their runs, and their spread."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from depm.report import Block, Heading, Paragraph, Table
+from stockmodel.diagnostics import residual_charts
+from stockmodel.diagnostics.observations import series_label, series_of, used_rows
+from stockmodel.diagnostics.one_step import composition_residuals, concentration_of
+from stockmodel.diagnostics.runs import SIGNIFICANCE, runs_test
+from stockmodel.diagnostics.variants import DataSource, data_sources
+from stockmodel.diagnostics.verdicts import Verdict
+from stockmodel.fitting.result import Fit
+
+# With fewer fish in a sample, a one-step-ahead residual is mostly its own random draw.
+_FEWEST_FISH = 5
+_FEWEST_RESIDUALS = 5
+# So many residuals can tell a spread from 1 that it must also be this far off to matter.
+_SPREAD_MARGIN = 1.2
+
+
+@dataclass(frozen=True)
+class Residuals:
+    series: pd.DataFrame
+    ages: pd.DataFrame
+    runs: pd.DataFrame
+    spread: pd.DataFrame
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "runs_tests": self.runs.set_index("source").to_dict("index"),
+            "residual_spread": self.spread.set_index("source").to_dict("index"),
+        }
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        tables = {
+            "residuals.csv": self.series,
+            "age_residuals.csv": self.ages,
+            "runs_tests.csv": self.runs,
+            "residual_spread.csv": self.spread,
+        }
+        return {name: table for name, table in tables.items() if len(table)}
+
+    def verdicts(self) -> list[Verdict]:
+        runs = [_runs_verdict(row) for row in self.runs.itertuples()]
+        return runs + [_spread_verdict(row) for row in self.spread.itertuples()]
+
+    def blocks(self) -> list[Block]:
+        runs = self.runs[["source", "residuals", "runs", "expected_runs", "p_value"]]
+        return [
+            Heading("Residuals"),
+            Paragraph(
+                "A residual is the observation less the fit, in standard errors. Residuals should "
+                "change sign at random, and have a standard deviation of about 1."
+            ),
+            residual_charts.runs_chart(self.series, self.runs),
+            Table(runs, "Runs tests. A p-value under 0.05 means too few changes of sign."),
+            *residual_charts.age_charts(self.ages),
+        ]
+
+
+def check_residuals(fit: Fit, generator: np.random.Generator) -> Residuals:
+    sources = data_sources(fit.problem)
+    series = [_series_rows(fit, source) for source in sources]
+    ages = [_age_rows(fit, source, generator) for source in sources if source.kind == "ages"]
+    indices = [rows for rows, each in zip(series, sources, strict=True) if each.kind == "index"]
+    return Residuals(
+        pd.concat(series, ignore_index=True),
+        pd.concat(ages, ignore_index=True) if ages else pd.DataFrame(),
+        pd.DataFrame([_runs_row(rows) for rows in series]),
+        pd.DataFrame([_spread_row(rows) for rows in (*indices, *ages)]),
+    )
+
+
+def _series_rows(fit: Fit, source: DataSource) -> pd.DataFrame:
+    from scipy.special import ndtri, stdtr
+
+    series, problem = series_of(fit, source), fit.problem
+    pearson, one_step = series.standardised, np.full(len(series.year), np.nan)
+    if source.kind == "index":
+        shape, one_step = problem.shape.indices[source.position], series.standardised
+        if shape.error == "student_t":
+            freedom = problem.data.indices[source.position].degrees_of_freedom
+            one_step = -np.sign(one_step) * ndtri(stdtr(freedom, -np.abs(one_step)))
+        if shape.correlated:
+            se = fit.outputs.evaluation.indices[source.position].se[series.layer, series.year]
+            misfit = series.scaled(series.observed) - series.scaled(series.expected)
+            pearson = misfit / se + (se / 2 if shape.error == "lognormal_mean" else 0)
+    return pd.DataFrame(
+        {
+            "source": series_label(source),
+            "year": problem.years[series.year],
+            "month": series.month,
+            "observed": series.observed,
+            "expected": series.expected,
+            "pearson": pearson,
+            "one_step_ahead": one_step,
+        }
+    )
+
+
+def _age_rows(fit: Fit, source: DataSource, generator: np.random.Generator) -> pd.DataFrame:
+    problem, at = fit.problem, source.position
+    data, found = problem.data.compositions[at], fit.outputs.evaluation.compositions[at]
+    layer, year, month = used_rows(problem.age_sources[at], data.used)
+    observed, expected = data.observed[layer, year], found.expected[layer, year]
+    size, effective = data.sample_size[layer, year], found.effective_size[layer, year]
+    kept, one_step = data.kept[layer, year] > 0, np.full(observed.shape, np.nan)
+    is_multinomial = problem.shape.compositions[at].likelihood == "multinomial"
+    for row, (bins, concentration) in enumerate(
+        zip(kept, concentration_of(size, effective), strict=True)
+    ):
+        # The constant that guards the likelihood's logarithm is no part of the count.
+        added = data.added_proportion
+        counts = size[row] * np.maximum(observed[row, bins] * (1 + added * bins.sum()) - added, 0)
+        one_step[row, bins] = composition_residuals(
+            counts,
+            expected[row, bins],
+            generator.random(bins.sum()),
+            None if is_multinomial else concentration,
+        )
+    variance = np.maximum(expected * (1 - expected) / effective[:, None], 1e-300)
+    rows, columns = np.nonzero(kept)
+    sexes, ages = (np.array(each) for each in zip(*problem.age_sources[at].bins, strict=True))
+    return pd.DataFrame(
+        {
+            "source": str(source),
+            "year": problem.years[year[rows]],
+            "month": month[rows],
+            "sex": sexes[columns],
+            "age": ages[columns],
+            "observed": observed[kept],
+            "expected": expected[kept],
+            "effective_size": effective[rows],
+            "pearson": ((observed - expected) / np.sqrt(variance))[kept],
+            "one_step_ahead": one_step[kept],
+        }
+    )
+
+
+def _runs_row(rows: pd.DataFrame) -> dict[str, Any]:
+    # Correlated errors make runs by themselves, which the one-step-ahead residuals are free of.
+    test = runs_test(rows["one_step_ahead"].fillna(rows["pearson"]).to_numpy())
+    outcome = "failed" if test.p_value < SIGNIFICANCE else "passed"
+    return {
+        "source": rows["source"].iloc[0],
+        "residuals": test.count,
+        "runs": test.runs,
+        "expected_runs": test.expected_runs,
+        "p_value": test.p_value,
+        "normal_p_value": test.normal_p_value,
+        "outcome": outcome if test.least_p_value < SIGNIFICANCE else "note",
+    }
+
+
+def _runs_verdict(row: Any) -> Verdict:
+    chance = "p < 0.001" if row.p_value < 0.001 else f"p = {row.p_value:.2g}"
+    figures = f"runs of one sign: {row.runs}, against {row.expected_runs:.0f} by chance; {chance}"
+    texts = {
+        "passed": f"The residuals show no pattern in time ({figures}).",
+        "failed": f"The fit stays above or below the data for years on end ({figures}).",
+        "note": f"There are too few residuals ({row.residuals}) to tell a pattern from chance.",
+    }
+    return Verdict(f"Runs test, {row.source}", row.outcome, texts[row.outcome])
+
+
+def _spread_row(rows: pd.DataFrame) -> dict[str, Any]:
+    from scipy.special import chdtri
+
+    residuals = rows["one_step_ahead"].dropna().to_numpy()
+    count = max(len(residuals), 1)
+    upper, lower = np.sqrt(chdtri(count, np.array([0.025, 0.975])) / count)
+    return {
+        "source": rows["source"].iloc[0],
+        "residuals": len(residuals),
+        "root_mean_square": np.sqrt(np.sum(residuals**2) / count),
+        "lower_limit": min(lower, 1 / _SPREAD_MARGIN),
+        "upper_limit": max(upper, _SPREAD_MARGIN),
+        "median_sample_size": rows["effective_size"].median() if "age" in rows else np.nan,
+    }
+
+
+def _spread_verdict(row: Any) -> Verdict:
+    check = f"Size of residuals, {row.source}"
+    if row.residuals < _FEWEST_RESIDUALS:
+        return Verdict(check, "note", f"There are too few residuals ({row.residuals}) to judge.")
+    if row.median_sample_size < _FEWEST_FISH:
+        text = (
+            f"A typical sample counts as only {row.median_sample_size:.2g} fish, so these ages "
+            "have little say in the fit, and their residuals could not show a misfit."
+        )
+        return Verdict(check, "note", text)
+    figures = (
+        f"root mean square {row.root_mean_square:.2f}, "
+        f"where {row.lower_limit:.2f} to {row.upper_limit:.2f} is expected"
+    )
+    if row.root_mean_square > row.upper_limit:
+        text = (
+            f"The data scatter more than their stated error allows ({figures}). They have too "
+            "much weight or the model misses something, and its intervals are likely too narrow."
+        )
+        return Verdict(check, "failed", text)
+    if row.root_mean_square < row.lower_limit:
+        text = (
+            f"The fit is closer than the stated error implies ({figures}). The error is "
+            "overstated, or the model is flexible enough to follow the noise."
+        )
+        return Verdict(check, "note", text)
+    return Verdict(check, "passed", f"The scatter agrees with the stated error ({figures}).")

@@ -1,0 +1,143 @@
+"""Retrospective peels, and Mohn's rho."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from depm.errors import InputError
+from depm.report import Block, Heading, Paragraph, Table
+from depm.results import listed
+from stockmodel.batch import Runner
+from stockmodel.diagnostics.charts import retrospective_chart
+from stockmodel.diagnostics.refits import COMPARED, Refit, refit_all, series_table
+from stockmodel.diagnostics.variants import data_sources, peeled
+from stockmodel.diagnostics.verdicts import Verdict, change_in_words
+from stockmodel.fitting.result import Fit
+from stockmodel.problem import Problem
+
+# The usual rules of thumb for the rho of spawning biomass.
+LONG_LIVED = (-0.15, 0.20)
+SHORT_LIVED = (-0.22, 0.30)
+_CHECK = "Retrospective pattern"
+
+
+def relative_differences(base: np.ndarray, peels: np.ndarray, ahead: int = 0) -> np.ndarray:
+    """[peel]: (peel − base) / base in each peel's own last year, or `ahead` years later.
+
+    `base` is [year] and `peels` [peel, year], where the first peel lacks one year.
+    """
+    rows = np.arange(len(peels))
+    years = len(base) - 2 - rows + ahead
+    return peels[rows, years] / np.where(base[years] != 0, base[years], np.nan) - 1
+
+
+@dataclass(frozen=True)
+class Retrospective:
+    base: Fit
+    peels: list[Refit]
+
+    def differences(self, name: str, ahead: int = 0) -> np.ndarray:
+        base = self.base.outputs.series[name]
+        peels = np.array([peel.series(name, len(base)) for peel in self.peels])
+        return relative_differences(base, peels, ahead)
+
+    def rho(self, name: str, ahead: int = 0) -> float:
+        """The mean relative difference over the peels that converged."""
+        differences = self.differences(name, ahead)
+        counted = np.isfinite(differences) & [peel.converged for peel in self.peels]
+        return float(differences[counted].mean()) if counted.any() else np.nan
+
+    @property
+    def failed(self) -> list[str]:
+        return [peel.name for peel in self.peels if not peel.converged]
+
+    @cached_property
+    def by_peel(self) -> pd.DataFrame:
+        numbers = 1 + np.arange(len(self.peels))
+        columns = {"peel": numbers, "last_year": self.base.problem.years[-1] - numbers}
+        columns |= {f"{name}_difference": self.differences(name) for name in COMPARED}
+        return pd.DataFrame(columns).join(pd.DataFrame([peel.status() for peel in self.peels]))
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "peels": len(self.peels),
+            "peels_converged": len(self.peels) - len(self.failed),
+            "mohns_rho": {name: self.rho(name) for name in COMPARED},
+            "forecast_rho": {name: self.rho(name, ahead=1) for name in COMPARED},
+        }
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        series, years = series_table(self.base, self.peels, "peel"), self.base.problem.years
+        series["peel"] = np.repeat(np.arange(1 + len(self.peels)), len(years))
+        series["forecast"] = series["year"] > years[-1] - series["peel"]
+        return {"retro.csv": self.by_peel, "retro_timeseries.csv": series}
+
+    def verdicts(self) -> list[Verdict]:
+        rho, count = self.rho("spawning_biomass"), len(self.peels) - len(self.failed)
+        verdicts = [_rho_verdict(rho, count)] if count else []
+        if self.failed:
+            text = f"These peels did not converge, and rho leaves them out: {listed(self.failed)}."
+            verdicts.append(Verdict("Convergence of the peels", "failed", text))
+        return verdicts
+
+    def blocks(self) -> list[Block]:
+        names = ["spawning_biomass", "recruits", "fishing_mortality"]
+        rows = [
+            [peel.name, *(self.differences(name)[at] for name in names), peel.converged]
+            for at, peel in enumerate(self.peels)
+        ]
+        rows.append(["Mohn's rho", *map(self.rho, names), not self.failed])
+        table = pd.DataFrame(rows, columns=["peel", *names, "converged"])
+        caption = "Each peel's relative difference from the base fit, in the peel's last year."
+        return [
+            Heading("Retrospective analysis"),
+            Paragraph(
+                "Each peel refits the model without the indices and ages of its last years. If "
+                "new data always revise the estimates the same way, the latest is probably off too."
+            ),
+            retrospective_chart(self.base, self.peels),
+            Table(table, caption, dict.fromkeys(names, "+.3f")),
+        ]
+
+
+def most_peels(problem: Problem) -> int:
+    """The most that leave two years, and some observation."""
+    data = {"index": problem.data.indices, "ages": problem.data.compositions}
+    used = [data[source.kind][source.position].used for source in data_sources(problem)]
+    first = min((int(np.argmax(each.any(axis=0))) for each in used), default=problem.shape.years)
+    return max(problem.shape.years - 1 - max(first, 1), 0)
+
+
+def check_peels(problem: Problem, peels: int) -> None:
+    if not 1 <= peels <= (most := most_peels(problem)):
+        cause = f"peels should be from 1 to {most}, the most that leave data to fit, not {peels}"
+        raise InputError(cause, file=problem.model.source)
+
+
+def retrospective(fit: Fit, peels: int, runner: Runner) -> Retrospective:
+    problem = fit.problem
+    check_peels(problem, peels)
+    variants = {f"to {problem.years[-1] - n}": peeled(problem, n) for n in range(1, peels + 1)}
+    return Retrospective(fit, refit_all(variants, runner, "Peeling"))
+
+
+def _rho_verdict(rho: float, count: int) -> Verdict:
+    text = (
+        f"Mohn's rho for spawning biomass is {rho:.3f} over {count} peel{'s' * (count != 1)}: a "
+        f"year's first estimate was on average {change_in_words(rho)} than today's."
+    )
+    narrow, wide = ("{:.2f} to {:.2f}".format(*each) for each in (LONG_LIVED, SHORT_LIVED))
+    if LONG_LIVED[0] <= rho <= LONG_LIVED[1]:
+        return Verdict(_CHECK, "passed", f"{text} That is within the usual range, {narrow}.")
+    if SHORT_LIVED[0] <= rho <= SHORT_LIVED[1]:
+        ranges = f"acceptable for a short-lived species ({wide}), but not for others ({narrow})"
+        return Verdict(_CHECK, "note", f"{text} That is {ranges}.")
+    risk = f"The latest estimate may well be too {'high' if rho > 0 else 'low'}."
+    return Verdict(
+        _CHECK,
+        "failed",
+        f"{text} That is outside even the range for short-lived species, {wide}. {risk}",
+    )

@@ -1,0 +1,174 @@
+"""The self-test: whether the model recovers its own estimates from data that it simulates."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from depm.report import PALETTE, Block, Chart, Heading, Paragraph, Table, new_figure
+from stockmodel.batch import Runner
+from stockmodel.diagnostics.replicates import (
+    TRACKED,
+    Truth,
+    reported_parameters,
+    run_replicate,
+    tracked,
+)
+from stockmodel.diagnostics.verdicts import Verdict, change_in_words
+from stockmodel.fitting.result import Fit
+
+_Z = 1.96
+_LARGEST_BIAS = 0.10
+_LEAST_COVERAGE = 0.90
+_LEAST_CONVERGED = 0.80
+_FEWEST_REPLICATES = 20
+
+
+def performance(
+    truth: np.ndarray, estimates: np.ndarray, errors: np.ndarray, relative: np.ndarray
+) -> pd.DataFrame:
+    """Bias and coverage by quantity, from [replicate, quantity].
+
+    A `relative` quantity has relative errors and lognormal intervals. Replicates whose standard
+    error is NaN are left out of the coverage.
+    """
+    with np.errstate(divide="ignore", invalid="ignore"):
+        misses = pd.DataFrame(np.where(relative, estimates / truth - 1, estimates - truth))
+        z = np.where(relative, np.log(estimates / truth) * estimates, estimates - truth) / errors
+    covered = pd.DataFrame(np.where(np.isnan(z), np.nan, np.abs(z) <= _Z))
+    return pd.DataFrame(
+        {
+            "truth": truth,
+            "relative": relative,
+            "median_bias": misses.median(),
+            "mean_bias": misses.mean(),
+            "mean_bias_se": misses.sem(),
+            "root_mean_square_error": np.sqrt((misses**2).mean()),
+            "error_5%": misses.quantile(0.05),
+            "error_95%": misses.quantile(0.95),
+            "coverage": covered.mean(),
+        }
+    )
+
+
+@dataclass(frozen=True)
+class SelfTest:
+    """`table` has a row for each quantity and year, and `replicates` one for each refit."""
+
+    table: pd.DataFrame
+    replicates: pd.DataFrame
+
+    @property
+    def headline(self) -> pd.DataFrame:
+        """The series in the last year, and unfished spawning biomass."""
+        derived = self.table[self.table["relative"]]
+        return derived.drop_duplicates("quantity", keep="last").set_index("quantity")
+
+    def summary(self) -> dict[str, Any]:
+        counts = {name: int(self.replicates[name].sum()) for name in ("converged", "has_intervals")}
+        figures = self.headline[["median_bias", "mean_bias", "coverage"]].to_dict("index")
+        return {"self_test": {"replicates": len(self.replicates), **counts, **figures}}
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        tables = {"self_test.csv": self.table, "self_test_replicates.csv": self.replicates}
+        return {name: table.assign(simulated=True) for name, table in tables.items()}
+
+    def verdicts(self) -> list[Verdict]:
+        count, converged = len(self.replicates), int(self.replicates["converged"].sum())
+        with_intervals = int(self.replicates["has_intervals"].sum())
+        verdicts = []
+        if with_intervals < _LEAST_CONVERGED * count:
+            text = (
+                f"Of {count} refits to simulated data, {converged} converged and {with_intervals} "
+                "gave standard errors. Data like these often fail to determine the model."
+            )
+            verdicts.append(Verdict("Self-test, convergence", "failed", text))
+        last = self.headline.loc["spawning_biomass"]
+        return [*verdicts, _bias_verdict(last, converged), _coverage_verdict(last, with_intervals)]
+
+    def blocks(self) -> list[Block]:
+        if not self.replicates["converged"].any():
+            return []
+        columns = ["median_bias", "error_5%", "error_95%", "coverage"]
+        table = self.headline[columns].reset_index()
+        table["quantity"] = table["quantity"].str.replace("_", " ")
+        return [
+            Heading("Self-test on simulated data"),
+            Paragraph(
+                f"Taking the fit as the truth, indices and ages were simulated "
+                f"{len(self.replicates):,} times with their stated errors, and the model refitted. "
+                "This tests the estimator when the model is right. It cannot show that it is right."
+            ),
+            self._chart(),
+            Table(
+                table,
+                "Simulated: relative errors in the last year, and the coverage of 95% intervals.",
+                dict.fromkeys(columns[:3], "+.1%") | {"coverage": ".0%"},
+            ),
+        ]
+
+    def _chart(self) -> Chart:
+        rows = self.table[self.table["quantity"] == "spawning_biomass"]
+        years, low, high = rows["year"].astype(int), rows["error_5%"], rows["error_95%"]
+        figure, (bias, coverage) = new_figure(1, 2, height=2.8)
+        bias.fill_between(years, 100 * low, 100 * high, color=PALETTE[0], alpha=0.2, linewidth=0)
+        bias.plot(years, 100 * rows["median_bias"])
+        bias.axhline(0, color="black", linewidth=0.8)
+        bias.set_title("Error in spawning biomass (%), simulated")
+        coverage.plot(years, 100 * rows["coverage"], "o")
+        coverage.axhline(95, color="black", linewidth=0.8)
+        coverage.set(title="Coverage of 95% intervals (%), simulated", ylim=(0, 104))
+        caption = "The median error with 90% of the refits, and how often intervals held the truth."
+        return Chart("diagnostics_self_test", figure, caption)
+
+
+def self_test(fit: Fit, replicates: int, runner: Runner) -> SelfTest:
+    problem, truth = fit.problem, tracked(fit)
+    context = Truth(problem, fit.outputs.evaluation, fit.optimum)
+    result = runner.run(run_replicate, context, range(replicates), "Self-test")
+    runs = result.table()
+    for flag in ("converged", "has_intervals"):
+        runs[flag] = runs.get(flag, False)
+    runs.insert(0, "replicate", runs.index + 1)
+    counted = [row for row in result.rows if row.get("converged")]
+    estimates, errors = (
+        np.reshape([row[name] for row in counted], (-1, len(truth)))
+        for name in ("estimates", "errors")
+    )
+    labels: list[tuple] = [(name, year) for name in TRACKED for year in problem.years]
+    labels.append(("unfished_spawning_biomass", None))
+    relative = np.arange(len(truth)) < len(labels)
+    labels += [(str(name), None) for name in np.array(problem.names)[reported_parameters(problem)]]
+    table = pd.DataFrame(labels, columns=["quantity", "year"]).astype({"year": "Int64"})
+    last = problem.shape.years - 1
+    runs["spawning_biomass"] = [row["estimates"][last] if row else np.nan for row in result.rows]  # type: ignore[index]
+    return SelfTest(table.join(performance(truth, estimates, errors, relative)), runs)
+
+
+def _bias_verdict(row: pd.Series, count: int) -> Verdict:
+    check = "Self-test, bias"
+    if count < _FEWEST_REPLICATES:
+        return Verdict(check, "note", f"Too few refits ({count}) converged to judge it.")
+    text = (
+        f"Over {count:,} refits to simulated data, the median estimate of spawning biomass in "
+        f"{row['year']} was {change_in_words(row['median_bias'])} than the truth"
+    )
+    if abs(row["median_bias"]) <= _LARGEST_BIAS:
+        return Verdict(check, "passed", f"{text}, within the limit of {_LARGEST_BIAS:.0%}.")
+    return Verdict(check, "failed", f"{text}, beyond the limit of {_LARGEST_BIAS:.0%}.")
+
+
+def _coverage_verdict(row: pd.Series, count: int) -> Verdict:
+    check = "Self-test, intervals"
+    if count < _FEWEST_REPLICATES:
+        return Verdict(check, "note", f"Too few refits ({count}) gave intervals to judge them.")
+    # With few refits, chance alone takes a sound interval's coverage below the usual limit.
+    least = min(_LEAST_COVERAGE, 0.95 - _Z * np.sqrt(0.95 * 0.05 / count))
+    text = (
+        f"The 95% interval for spawning biomass in {row['year']} held the truth in "
+        f"{row['coverage']:.0%} of {count:,} refits to simulated data."
+    )
+    if row["coverage"] >= least:
+        return Verdict(check, "passed", text)
+    return Verdict(check, "failed", f"{text} The stated intervals promise more than they give.")

@@ -1,0 +1,147 @@
+"""The variants of a fitted problem that the checks refit. None changes the model's shape."""
+
+from collections.abc import Iterator
+from dataclasses import fields, is_dataclass
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from stockmodel.engine.shape import ParameterShape
+from stockmodel.problem import Problem, build_problem
+
+
+class DataSource(NamedTuple):
+    """`position` counts among the indices, or among the age compositions."""
+
+    kind: Literal["index", "ages"]
+    position: int
+    fleet: str
+
+    def __str__(self) -> str:
+        return f"{self.fleet} {self.kind}"
+
+
+def data_sources(problem: Problem) -> list[DataSource]:
+    """The indices and age compositions that count in the objective."""
+    kinds: dict[Any, Any] = {
+        "index": zip(problem.index_sources, problem.data.indices, strict=True),
+        "ages": zip(problem.age_sources, problem.data.compositions, strict=True),
+    }
+    return [
+        DataSource(kind, position, source.fleet)
+        for kind, pairs in kinds.items()
+        for position, (source, data) in enumerate(pairs)
+        if data.weight > 0 and data.used.any()
+    ]
+
+
+def peeled(problem: Problem, years: int) -> Problem:
+    """Without the observations of the last `years`, as Stock Synthesis peels a model.
+
+    The catches stay, so the peel runs on as a forecast.
+    """
+    data, last = problem.data, problem.shape.years - 1 - years
+    kept = np.arange(problem.shape.years) <= last
+    ballpark = data.weights.ballpark * kept
+    ballpark[last] += data.weights.ballpark[~kept].sum()
+    problem = problem.with_data(
+        indices=tuple(each._replace(used=each.used * kept) for each in data.indices),
+        compositions=tuple(each._replace(used=each.used * kept) for each in data.compositions),
+        weights=data.weights._replace(ballpark=ballpark),
+    )
+    return _without_later_blocks(_with_late_recruitment(problem, years), last)
+
+
+def _with_late_recruitment(problem: Problem, years: int) -> Problem:
+    """The deviations of the peeled years become late ones, and start from zero."""
+    data, settings = problem.data.recruitment, problem.model.settings.recruitment.deviations
+    if settings is None:
+        return problem
+    slots = np.flatnonzero(problem.roles == "recruitment_deviation")
+    after = np.arange(len(slots)) >= len(slots) - years
+    moved = after & (data.penalised > 0)
+    estimated, values = problem.data.estimated.copy(), problem.values.copy()
+    values[slots[after & problem.estimated[slots]]] = 0
+    estimated[slots[moved]] *= settings.estimate_late
+    frozen = problem.estimated[slots] & (estimated[slots] == 0)
+    averaged = data.averaged
+    if averaged is not None:
+        earlier = ~after[-len(averaged) :]
+        averaged = averaged * earlier if averaged[earlier].any() else 1.0 * earlier
+        averaged = averaged / averaged.sum()
+    recruitment = data._replace(
+        penalised=data.penalised * ~after,
+        centred=data.centred * ~after,
+        late=np.maximum(data.late, moved),
+        bias_adjustment=data.bias_adjustment * ~frozen,
+        averaged=averaged,
+    )
+    return problem.with_data(estimated=estimated, recruitment=recruitment).with_values(values)
+
+
+def _without_later_blocks(problem: Problem, last: int) -> Problem:
+    """A block that begins after the peel would otherwise keep what the peeled data taught it."""
+    slots = [
+        parameter.slot + 1 + number
+        for parameter in _parameter_shapes(problem.shape)
+        for number, (first, _) in enumerate(parameter.blocks)
+        if first - 1 > last and problem.estimated[parameter.slot + 1 + number]
+    ]
+    if not slots:
+        return problem
+    stated = build_problem(problem.model).values
+    return problem.with_values({problem.names[slot]: stated[slot] for slot in slots})
+
+
+def _parameter_shapes(node: Any) -> Iterator[ParameterShape]:
+    if isinstance(node, ParameterShape):
+        yield node
+    if is_dataclass(node):
+        node = tuple(getattr(node, field.name) for field in fields(node))
+    if isinstance(node, tuple):
+        for item in node:
+            yield from _parameter_shapes(item)
+
+
+def without_source(problem: Problem, source: DataSource) -> Problem:
+    """With no weight on one source. The parameters that only it informs keep their estimates."""
+    field = "indices" if source.kind == "index" else "compositions"
+    data = list(getattr(problem.data, field))
+    data[source.position] = data[source.position]._replace(weight=0.0)
+    problem = problem.with_data(**{field: tuple(data)})
+    remaining = data_sources(problem)
+    own = [f"fleets.{source.fleet}.{source.kind}."]
+    if source.kind == "ages":
+        own.append(f"fleets.{source.fleet}.selectivity.")
+    held = [name for name in problem.names if name.startswith(tuple(own))]
+    if any(each.kind == source.kind for each in remaining):
+        held = [name for name in held if not _is_shared(problem, name)]
+    return problem.with_estimated(held, False) if held else problem
+
+
+def _is_shared(problem: Problem, name: str) -> bool:
+    """Whether another fleet mirrors the parameter, and so still informs it."""
+    slot, shape = problem.slot(name), problem.shape
+    parts = (*shape.selectivity, *shape.indices, *shape.compositions)
+    users = [
+        any(0 <= slot - each.slot <= len(each.blocks) for each in _parameter_shapes(part))
+        for part in parts
+    ]
+    return sum(users) > 1
+
+
+def production_model(problem: Problem, *, deviations: bool) -> Problem:
+    """No ages. Only R0, catchability, the initial state and perhaps the deviations are fitted."""
+    data = problem.data
+    is_deviation = problem.roles == "recruitment_deviation"
+    free = np.isin(problem.roles, ("scale", "catchability", "fishing")) | is_deviation & deviations
+    free |= np.char.startswith(np.array(problem.names), "recruitment.regime")
+    recruitment, values = data.recruitment, problem.values
+    if not deviations:
+        recruitment = recruitment._replace(bias_adjustment=0 * recruitment.bias_adjustment)
+        values = np.where(is_deviation, 0, values)
+    return problem.with_data(
+        estimated=data.estimated * free,
+        recruitment=recruitment,
+        compositions=tuple(each._replace(weight=0.0) for each in data.compositions),
+    ).with_values(values)
