@@ -11,6 +11,8 @@ LIMITS = {
     "fleets": 100,
     "parameters": 10_000,
     "replicates": 100_000,
+    "runs in an experiment": 2_000,
+    "points in a profile": 1_000,
     "items in a batch": 1_000_000,
     "bytes of results in a batch": 2_000_000_000,
     "stations in a simulated survey": 100_000,

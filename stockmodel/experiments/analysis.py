@@ -1,0 +1,80 @@
+"""What experiments, profiles and jitter have in common."""
+
+from abc import abstractmethod
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from depm.report import Block, Notice, Section
+from depm.results import Result
+from stockmodel.fitting import running
+from stockmodel.fitting.result import Fit
+from stockmodel.fitting.search import Optimum
+from stockmodel.spec import Model
+
+# Objectives this close belong to the same optimum.
+SAME_OBJECTIVE = 1e-3
+BIOMASS_LABEL = "Spawning biomass, both sexes (t)"
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Analysis(Result):
+    """Refits of `base`, with a verdict in plain words."""
+
+    base: Fit
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self.verdict.text}>"
+
+    @property
+    @abstractmethod
+    def verdict(self) -> Notice:
+        """What the analysis found."""
+
+    @abstractmethod
+    def evidence(self) -> list[Block]:
+        """The tables and figures behind the verdict."""
+
+    def blocks(self) -> list[Block]:
+        return [self.verdict, *self.notices(), *self.evidence()]
+
+    def sections(self) -> list[Section]:
+        return [Section(self.base.model.settings.name, self.blocks())]
+
+    def summary(self) -> dict[str, Any]:
+        verdict = {"level": self.verdict.level, "text": self.verdict.text}
+        return {"model": self.base.model.settings.name, "verdict": verdict}
+
+
+def as_fit(model: Model | Fit, *, standard_errors: bool) -> Fit:
+    if isinstance(model, Fit) and model.optimum is not None:
+        return model
+    unfitted = model.problem if isinstance(model, Fit) else model
+    return running.fit(unfitted, standard_errors=standard_errors)
+
+
+def base_warnings(base: Fit) -> list[str]:
+    return [f"The base fit did not converge. {text}" for text in base.checks.failures]
+
+
+def best_of(optima: Iterable[Optimum]) -> Optimum:
+    """The lowest, unless one that converged is as good."""
+
+    def rank(optimum: Optimum) -> float:
+        penalty = 0 if optimum.converged else SAME_OBJECTIVE
+        return optimum.objective + penalty if np.isfinite(optimum.objective) else np.inf
+
+    return min(optima, key=rank)
+
+
+def last_year_figures(fit: Fit) -> dict[str, float]:
+    names = ("spawning_biomass", "total_spawning_biomass", "depletion")
+    return {name: float(fit.outputs.series[name][-1]) for name in names}
+
+
+def rounded(tonnes: float) -> str:
+    """To three significant figures."""
+    value = float(f"{tonnes:.3g}")
+    return f"{value:,.0f} t" if value >= 100 else f"{value:g} t"

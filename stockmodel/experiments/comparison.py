@@ -1,0 +1,155 @@
+"""The result of an experiment."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from depm.report import Block, Notice, Section
+from stockmodel.engine.objective import COMPONENTS
+from stockmodel.experiments.analysis import Analysis, rounded
+from stockmodel.experiments.outcomes import Outcome, figures_of, weighting_groups
+from stockmodel.experiments.settings import as_text
+from stockmodel.fitting.result import Fit
+from stockmodel.fitting.tables import likelihood_table
+
+NOT_COMPARABLE = (
+    "Objectives under different weights, or for different data, cannot be compared: a lower "
+    "value does not mean a better model. Compare them only between runs with the same letter "
+    "under “weights”."
+)
+# A change in the last year's biomass beyond this share is called large.
+_LARGE_CHANGE = 0.2
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Comparison(Analysis):
+    """`outcomes` begin with the base case."""
+
+    title: ClassVar[str] = "Comparison of models"
+    name: str
+    description: str
+    outcomes: Sequence[Outcome]
+
+    @property
+    def fits(self) -> dict[str, Fit]:
+        """By the run's name. A run that raised an error is absent."""
+        return {outcome.name: outcome.fit for outcome in self.outcomes if outcome.fit}
+
+    @cached_property
+    def _table(self) -> pd.DataFrame:
+        letters = weighting_groups([fit.problem for fit in self.fits.values()])
+        groups = dict(zip(self.fits, letters, strict=True))
+        rows = []
+        for outcome in self.outcomes:
+            row: dict[str, Any] = {"run": outcome.name, "converged": outcome.converged}
+            if fit := outcome.fit:
+                change = fit.objective["total"] - self.base.objective["total"]
+                row["weights"] = groups[outcome.name]
+                row["objective"] = fit.objective["total"]
+                row["objective_change"] = change if row["weights"] == letters[0] else np.nan
+                row |= {name: fit.objective[name] for name in COMPONENTS}
+                row |= figures_of(fit, self.base)
+            row["failure"] = outcome.failure
+            rows.append(row | {f"grid.{axis}": level for axis, level in outcome.levels.items()})
+        return pd.DataFrame(rows)
+
+    def table(self) -> pd.DataFrame:
+        """One row for each run. Biomass, depletion and exploitation are of its last year."""
+        return self._table.copy()
+
+    @property
+    def comparable(self) -> bool:
+        """Whether all the runs have the same data and weights."""
+        return self._table["weights"].nunique() == 1
+
+    def changes(self) -> pd.DataFrame:
+        """What each run changed, with tuned settings at their final values."""
+        rows = [
+            (outcome.name, key, as_text(value))
+            for outcome in self.outcomes
+            for key, value in outcome.changes.items()
+        ]
+        return pd.DataFrame(rows, columns=["run", "key", "value"])
+
+    def tuning(self) -> pd.DataFrame:
+        rows = [(outcome.name, *step) for outcome in self.outcomes for step in outcome.history]
+        return pd.DataFrame(rows, columns=["run", "iteration", "setting", "used", "implied"])
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        def stacked(table: Any) -> pd.DataFrame:
+            frames = {name: table(fit) for name, fit in self.fits.items()}
+            return pd.concat(frames, names=["run", None]).reset_index("run").reset_index(drop=True)
+
+        tables = {
+            "comparison.csv": self.table(),
+            "timeseries.csv": stacked(lambda fit: fit.timeseries.assign(converged=fit.converged)),
+            "parameters.csv": stacked(lambda fit: fit.parameters),
+            "likelihood.csv": stacked(lambda fit: likelihood_table(fit.problem, fit.outputs)),
+            "changes.csv": self.changes(),
+        }
+        return tables | ({"tuning.csv": steps} if len(steps := self.tuning()) else {})
+
+    def summary(self) -> dict[str, Any]:
+        return super().summary() | {
+            "experiment": self.name,
+            "objectives_comparable": self.comparable,
+            "caution": None if self.comparable else NOT_COMPARABLE,
+            "data_conflict": bool(self._conflict()),
+            "runs": self._table.to_dict("records"),
+        }
+
+    @cached_property
+    def verdict(self) -> Notice:
+        table = self._table
+        if not table["converged"][0]:
+            return Notice("The base case did not converge, so no comparison holds.", "failure")
+        usable = table[table["converged"]].dropna(subset="biomass_change")
+        failed = int((~table["converged"]).sum())
+        texts = [f"{failed} of the {len(table)} runs did not converge."] if failed else []
+        if len(usable) == 1:
+            return Notice(" ".join([*texts, "Nothing is left to compare."]), "failure")
+        base, others = usable.iloc[0], usable.iloc[1:]
+        furthest = others.loc[others["biomass_change"].abs().idxmax()]
+        change = furthest["biomass_change"]
+        large = abs(change) > _LARGE_CHANGE
+        year = min(base["last_year"], furthest["last_year"])
+        tonnes = self.base.outputs.series["total_spawning_biomass"][
+            self.base.problem.years == year
+        ][0]
+        texts.append(
+            f"Spawning biomass of both sexes in {year:.0f} is {'' if large else 'not very '}"
+            f"sensitive to these changes. It moves most under “{furthest['run']}”: from "
+            f"{rounded(tonnes)} to {rounded(tonnes * (1 + change))} ({change:+.0%})."
+        )
+        text = " ".join([*texts, *self._conflict()])
+        return Notice(text, "warning" if large or failed else "good")
+
+    def _conflict(self) -> list[str]:
+        """Words for a reweighting that moves the biomass by trading one fit for the other."""
+        table, base = self._table, self._table.iloc[0]
+        ages, index = (table[name] - base[name] for name in ("age_misfit", "index_misfit"))
+        size = table["biomass_change"].abs()
+        traded = (table["weights"] != base["weights"]) & (ages * index < 0) & (size > _LARGE_CHANGE)
+        if not (traded & table["converged"]).any():
+            return []
+        run = table.loc[size[traded & table["converged"]].idxmax()]
+        ages_gain = run["age_misfit"] < base["age_misfit"]
+        better, worse = ("ages", "index") if ages_gain else ("index", "ages")
+        return [
+            f"The ages and the index conflict: “{run['run']}” fits the {better} better and the "
+            f"{worse} worse (age misfit {base['age_misfit']:.1%} to {run['age_misfit']:.1%}, index "
+            f"misfit {base['index_misfit']:.2f} to {run['index_misfit']:.2f}), so the biomass "
+            "depends on which is trusted."
+        ]
+
+    def evidence(self) -> list[Block]:
+        from stockmodel.experiments.comparison_report import comparison_blocks
+
+        return comparison_blocks(self)
+
+    def sections(self) -> list[Section]:
+        return [Section(f"{self.name}: {self.base.model.settings.name}", self.blocks())]

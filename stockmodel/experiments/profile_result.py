@@ -1,0 +1,223 @@
+"""Profiles, and what can be read from them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from depm.report import PALETTE, Block, Chart, Notice, Table, new_figure
+from depm.results import listed
+from stockmodel.experiments.analysis import BIOMASS_LABEL, Analysis
+
+# Half the 95% point of chi-squared with one degree of freedom.
+CRITICAL_RISE = 1.920729410347062
+_BETTER_FIT = 0.01
+_VISIBLE_RISE = 0.05
+_TALLEST_RISE = 15.0
+_MOST_CURVES = 2 * len(PALETTE)
+_ROWS_IN_A_FIGURE = 3
+_WORDS = {"age_composition": "ages", "f_ballpark": "F ballpark"}
+
+
+def likelihood_interval(values: np.ndarray, objectives: np.ndarray) -> tuple[float, float]:
+    """The outermost values within the critical rise; NaN on a side where it is not passed.
+
+    The root of the rise is interpolated, which is exact for a parabola through its minimum.
+    """
+    root, limit = np.sqrt(objectives - objectives.min()), np.sqrt(CRITICAL_RISE)
+    first, last = np.flatnonzero(root <= limit)[[0, -1]]
+
+    def crossing(inside: int, outside: int) -> float:
+        if not 0 <= outside < len(values):
+            return np.nan
+        return float(np.interp(limit, root[[inside, outside]], values[[inside, outside]]))
+
+    return crossing(first, first - 1), crossing(last, last + 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """`table` and `components` have a row for each value; the latter a column for each
+    (component, fleet). Only rows that converged enter what is read from them.
+    """
+
+    key: str
+    label: str
+    base_value: float
+    base_objective: float
+    estimated: bool
+    table: pd.DataFrame
+    components: pd.DataFrame
+
+    @cached_property
+    def usable(self) -> pd.DataFrame:
+        return self.table[self.table["converged"]]
+
+    @cached_property
+    def rises(self) -> pd.DataFrame:
+        """Each component above its own least value."""
+        return self.components - self.components[self.table["converged"]].min()
+
+    def warnings(self) -> list[str]:
+        failed = [f"{value:.4g}" for value in self.table["value"][~self.table["converged"]]]
+        return [f"No fit converged with {self.label} at {listed(failed)}."] if failed else []
+
+    @cached_property
+    def findings(self) -> dict[str, Any]:
+        values, objectives = (self.usable[name].to_numpy(float) for name in ("value", "objective"))
+        found = {
+            "label": self.label,
+            "estimated": self.estimated,
+            "base_value": self.base_value,
+            "points": len(self.table),
+            "points_converged": len(values),
+        }
+        if not len(values):
+            return found
+        lower, upper = likelihood_interval(values, objectives)
+        best = self.usable["objective"].idxmin()
+        opposed = {
+            _words(part): "lower" if rise[self.usable.index].idxmin() < best else "higher"
+            for part, rise in self.rises.items()
+            if rise[best] > CRITICAL_RISE
+        }
+        return found | {
+            "best_value": float(values[objectives.argmin()]),
+            "lower_95": lower,
+            "upper_95": upper,
+            "base_above_best": self.base_objective - float(objectives.min()),
+            "components_in_conflict": opposed,
+        }
+
+    def reading(self) -> Notice:
+        found, values = self.findings, self.usable["value"]
+        if len(values) < 2:
+            return Notice(f"Too few fits converged to read a profile of {self.label}.", "warning")
+        lower, upper, above = found["lower_95"], found["upper_95"], found["base_above_best"]
+        if self.estimated and above > _BETTER_FIT:
+            text = (
+                f"Holding {self.label} at {found['best_value']:.4g} beats the base fit by "
+                f"{above:.3f}, so the base fit is not the best optimum within that range."
+            )
+            return Notice(text, "failure")
+        stated = f"{'estimated' if self.estimated else 'fixed'} at {self.base_value:.4g}"
+        if np.isnan(lower) and np.isnan(upper):
+            support = f"the data cannot tell {values.min():.4g} from {values.max():.4g}"
+        elif np.isnan(lower) or np.isnan(upper):
+            side = f"above {upper:.4g}" if np.isnan(lower) else f"below {lower:.4g}"
+            support = f"the data rule out only values {side}"
+        else:
+            support = f"the data support {lower:.4g} to {upper:.4g}"
+        text = f"For {self.label} ({stated}), {support}"
+        if above > CRITICAL_RISE:
+            text += f", and prefer {found['best_value']:.4g} to the fixed value"
+        if opposed := found["components_in_conflict"]:
+            pulls = ", ".join(f"{part} {way}" for part, way in opposed.items())
+            text += f" (the components disagree: {pulls})"
+        return Notice(f"{text}.", "warning" if opposed or above > CRITICAL_RISE else "good")
+
+
+def _words(part: Any) -> str:
+    component, fleet = part
+    return f"{fleet} {_WORDS.get(component, component.replace('_', ' '))}".strip()
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Profiles(Analysis):
+    title: ClassVar[str] = "Likelihood profiles"
+    profiles: Sequence[Profile]
+
+    def table(self) -> pd.DataFrame:
+        """One row for each parameter and value. Biomass and depletion are of the last year."""
+        frames = []
+        for each in self.profiles:
+            totals = each.components.T.groupby("component", sort=False).sum(min_count=1).T
+            frame = pd.concat([each.table, totals], axis=1)
+            frame.insert(0, "parameter", each.key)
+            frame.insert(3, "above_best", frame["objective"] - each.usable["objective"].min())
+            frames.append(frame)
+        return pd.concat(frames, ignore_index=True)
+
+    def components(self) -> pd.DataFrame:
+        """One row for each parameter, value, component and fleet."""
+        frames = [
+            each.table[["value", "converged"]].assign(
+                parameter=each.key,
+                component=part[0],
+                fleet=part[1],
+                objective=each.components[part],
+                above_best=each.rises[part],
+            )
+            for each in self.profiles
+            for part in each.components
+        ]
+        order = ["parameter", "value", "component", "fleet", "objective", "above_best", "converged"]
+        return pd.concat(frames, ignore_index=True)[order]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {"profile.csv": self.table(), "profile_components.csv": self.components()}
+
+    def summary(self) -> dict[str, Any]:
+        return super().summary() | {
+            "base_objective": self.base.objective["total"],
+            "profiles": {each.key: each.findings for each in self.profiles},
+        }
+
+    @cached_property
+    def verdict(self) -> Notice:
+        readings = [each.reading() for each in self.profiles]
+        order = ("good", "info", "warning", "failure")
+        level = max((each.level for each in readings), key=order.index)
+        return Notice(" ".join(each.text for each in readings), level)
+
+    def evidence(self) -> list[Block]:
+        columns = ["label", "estimated", "base_value", "best_value", "lower_95", "upper_95"]
+        frame = pd.DataFrame([each.findings for each in self.profiles], columns=columns)
+        frame = frame.rename(
+            columns={"label": "parameter", "lower_95": "lower", "upper_95": "upper"}
+        )
+        caption = (
+            "The best of the values tried, and the 95% likelihood interval. A blank limit lies "
+            "beyond the values tried. Intervals hold only under the model's own weights."
+        )
+        blocks: list[Block] = [Table(frame, caption, dict.fromkeys(frame.columns[2:], ".4g"))]
+        caption = (
+            "Left: the objective and its components, each above its own least value. The dashed "
+            "line marks the 95% interval of the total, and the upright one the base case. "
+            "Right: the last year's spawning biomass. Fits that did not converge are left out."
+        )
+        for start in range(0, len(self.profiles), _ROWS_IN_A_FIGURE):
+            figure = _figure(self.profiles[start : start + _ROWS_IN_A_FIGURE])
+            blocks.append(Chart("profiles", figure, caption))
+        return blocks
+
+
+def _figure(profiles: Sequence[Profile]) -> Any:
+    heights = pd.concat([each.rises[each.table["converged"]] for each in profiles]).max()
+    largest = heights[heights > _VISIBLE_RISE].nlargest(_MOST_CURVES).index
+    parts = [part for part in heights.index if part in largest]
+    figure, grid = new_figure(
+        len(profiles), 2, height=0.8 + 2.5 * len(profiles), squeeze=False, width_ratios=(3, 2)
+    )
+    for (left, right), each in zip(grid, profiles, strict=True):
+        values, total = each.usable["value"], each.usable["objective"]
+        left.plot(values, total - total.min(), "o-", color="black", linewidth=2.2, zorder=3)
+        for number, part in enumerate(parts):
+            turn, colour = divmod(number, len(PALETTE))
+            rise = each.rises[part][values.index]
+            left.plot(values, rise, ("-", "-.")[turn], color=PALETTE[colour])
+        left.axhline(CRITICAL_RISE, color="grey", linestyle="--", linewidth=0.8)
+        left.set_ylim(0, np.clip(left.get_ylim()[1], 2.5, _TALLEST_RISE))
+        left.set(title="Rise in the objective", xlabel=each.label)
+        right.plot(values, each.usable["total_spawning_biomass"], "o-", color="black")
+        right.set(title=BIOMASS_LABEL, xlabel=each.label, ylim=(0, 1.1 * right.get_ylim()[1]))
+        for axes in (left, right):
+            axes.axvline(each.base_value, color="grey", linewidth=0.8)
+    labels = ["total", *map(_words, parts)]
+    figure.legend(grid[0, 0].lines[: len(labels)], labels, loc="upper center", ncols=4)
+    legend_inches = 0.1 + 0.2 * -(-len(labels) // 4)
+    figure.get_layout_engine().set(rect=(0, 0, 1, 1 - legend_inches / figure.get_figheight()))
+    return figure

@@ -1,0 +1,148 @@
+"""Running an experiment."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from depm.errors import InputError
+from depm.files.settings import load_settings, validate_settings
+from depm.terminal import progress
+from stockmodel.batch import Runner
+from stockmodel.experiments import tuning
+from stockmodel.experiments.analysis import as_fit, best_of
+from stockmodel.experiments.changes import plain_changes
+from stockmodel.experiments.comparison import Comparison
+from stockmodel.experiments.outcomes import Outcome
+from stockmodel.experiments.settings import Experiment, Run, Tuning
+from stockmodel.experiments.standard import standard_experiment
+from stockmodel.fitting.result import Fit
+from stockmodel.fitting.running import fit_at
+from stockmodel.fitting.search import Optimum, optimise
+from stockmodel.loading import load
+from stockmodel.problem import Problem, build_problem
+from stockmodel.spec import Model
+
+
+class _Variant(NamedTuple):
+    model: Model
+    methods: list[str]
+    changes: dict[str, Any]
+    notes: list[str]
+
+
+def run_experiment(
+    experiment: Path | str | Mapping[str, Any] | None = None,
+    base: Model | Fit | None = None,
+    *,
+    runner: Runner | None = None,
+) -> Comparison:
+    """Fit a base model and each variant of it.
+
+    `experiment` is a TOML file, the same as a mapping, or None for a standard set that suits any
+    model. `base` takes the place of the model that the experiment names.
+    """
+    file = Path(experiment) if isinstance(experiment, str | Path) else None
+    settings = None
+    if experiment is not None:
+        settings = (
+            load_settings(Experiment, file)
+            if file
+            else validate_settings(Experiment, experiment, file=None)
+        )
+    if base is None:
+        if settings is None or settings.model is None:
+            raise InputError("model: is required, unless --model gives it", file=file)
+        base = load(settings.model)
+    stated = build_problem(base.model if isinstance(base, Fit) else base)
+    if settings:  # A slip in any run is reported before the first fit.
+        variants = _variants(settings, stated, file)
+    fit = as_fit(base, standard_errors=settings is None or settings.standard_errors)
+    if settings is None or (stated.estimated & (stated.roles == "mortality")).any():
+        settings = settings or standard_experiment(fit.problem)
+        variants = _variants(settings, fit.problem, file)
+
+    runner = runner or Runner()
+    context = (
+        dict(zip(fit.problem.names, fit.problem.values.tolist(), strict=True)),
+        settings.tuning,
+    )
+    batch = runner.run(_fit_variant, context, variants, "Fitting the runs")
+    outcomes = [Outcome(settings.base_name, fit)]
+    with progress(len(variants), "Summarising the runs") as advance:
+        results = zip(settings.all_runs(), variants, batch.rows, batch.errors, strict=True)
+        for (run, levels), variant, row, error in results:
+            outcome = Outcome(run.name, None, levels, variant.changes, run.tune, error=error)
+            outcomes.append(outcome if error else _completed(outcome, variant, row, settings))
+            advance()
+    files = [path for each in (stated, *variants) for path in each.model.files]
+    return Comparison(
+        base=fit,
+        name=settings.name,
+        description=settings.description,
+        outcomes=outcomes,
+        warnings=[text for outcome in outcomes for text in outcome.warnings(fit)],
+        inputs=[file, *files] if file else files,
+        simulated=any(each.model.settings.simulated for each in (stated, *variants)),
+        converged=all(outcome.converged for outcome in outcomes),
+        seed=runner.options.seed,
+    )
+
+
+def _variants(settings: Experiment, base: Problem, file: Path | None) -> list[_Variant]:
+    folder = file.absolute().parent if file else Path.cwd()
+    bases: dict[Path | None, Problem] = {None: base}
+    variants = []
+    for run, _ in settings.all_runs():
+        try:
+            if run.model and run.model not in bases:
+                bases[run.model] = build_problem(load(run.model))
+            variants.append(_variant(run, bases[run.model], settings.tuning, folder))
+        except InputError as error:
+            cause = str(error).removeprefix(f"{base.model.source}: ")
+            raise InputError(f"run {run.name!r}: {cause}", file=file) from None
+    return variants
+
+
+def _variant(run: Run, base: Problem, options: Tuning, folder: Path) -> _Variant:
+    changes = plain_changes(base, run.changes, folder)
+    problem = build_problem(base.model.with_changes(changes))
+    needed, notes = tuning.prepare(problem, run.tune, options)
+    return _Variant(problem.model.with_changes(needed), list(run.tune), changes | needed, notes)
+
+
+def _fit_variant(
+    context: tuple[dict[str, float], Tuning], variant: _Variant, generator: np.random.Generator
+) -> dict[str, Any]:
+    """The better of a fit from the model's own start, and one from the base case's estimates."""
+    base_values, options = context
+    problem = build_problem(variant.model)
+    known = [base_values.get(*pair) for pair in zip(problem.names, problem.values, strict=True)]
+    start = np.where(
+        problem.estimated, np.clip(known, problem.lower, problem.upper), problem.values
+    )
+    optimum = best_of(
+        [optimise(problem, "thorough"), optimise(problem.with_values(start), "local")]
+    )
+    tuned = tuning.Tuned(optimum, {}, [])
+    if variant.methods:
+        tuned = tuning.tune(problem, optimum, variant.methods, options)
+    return tuned.optimum._asdict() | {"tuned": json.dumps(tuned[1:])}
+
+
+def _completed(
+    outcome: Outcome, variant: _Variant, row: dict[str, Any], settings: Experiment
+) -> Outcome:
+    changes, history, failure = json.loads(row["tuned"])
+    problem = build_problem(variant.model.with_changes(changes))
+    optimum = Optimum(*(row[field] for field in Optimum._fields))
+    errors = settings.standard_errors or "bias_ramp" in variant.methods
+    fit = fit_at(problem, optimum, standard_errors=errors)
+    if failure:
+        fit = replace(fit, checks=replace(fit.checks, failures=[*fit.checks.failures, failure]))
+    return replace(
+        outcome, fit=fit, changes=outcome.changes | changes, history=history, notes=variant.notes
+    )
