@@ -36,7 +36,7 @@ def _overview(found: Findings, model_files: list[str]) -> Iterator[Block]:
     ]
     facts.append(("Rows with a fault", f"{found.faulty_rows():,}", "listed below"))
     facts += [
-        (f"Mean length, {row.zone}", f"{row.mean_length_mm:.1f} mm", f"{row.year}; {row.fish} fish")
+        (f"Mean length, {row.zone}", f"{row.mean_length_mm:.2f} mm", f"{row.year}; {row.fish} fish")
         for row in found.latest_lengths().itertuples()
     ]
     yield Facts(facts)
@@ -68,7 +68,7 @@ def _samples(found: Findings) -> Iterator[Block]:
         yield Chart("length_frequencies", figure, caption)
         yield Chart("mean_length", charts.mean_length(found), "Mean length ± one standard error.")
         caption = "Mean length. The error between samples allows for fish of one set being alike."
-        yield Table(found.tables["mean_length"], caption, {"mean_length_mm": ".1f"})
+        yield Table(found.tables["mean_length"], caption, {"mean_length_mm": ".2f"})
     if "sex_ratio" in found.tables:
         yield Chart("sex_ratio", charts.sex_ratio(found), "Sex ratio with exact 95% intervals.")
         caption = "Sex ratio, and the exact binomial test against one half."
