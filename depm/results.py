@@ -5,7 +5,7 @@ import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
@@ -73,11 +73,16 @@ AnyResult = TypeVar("AnyResult", bound=Result)
 
 
 def run_command(
-    analyse: Callable[[], AnyResult], describe: Callable[[AnyResult], str], out: Path, report: bool
+    analyse: Callable[[], AnyResult],
+    describe: Callable[[AnyResult], str],
+    out: Path,
+    report: bool,
+    simulated: bool = False,
 ) -> int:
     """Claim the folder, analyse, save and tell the user. Gives the exit status."""
     with output_folder(out) as folder:
         result = analyse()
+        result = replace(result, simulated=True) if simulated else result
         result.write(folder, report)
     for warning in result.warnings:
         print(f"warning: {_printable(warning)}", file=sys.stderr)

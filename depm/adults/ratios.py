@@ -13,6 +13,7 @@ from depm.resampling import CACHED, blocks, resample_counts
 
 RATIOS = ("sex_ratio", "spawning_fraction", "female_weight", "gonad_free_weight")
 _BLOCK_NUMBERS = 4_000_000
+_MOST_FISH_PAIRED = 200
 
 
 def fish_values(fish: pd.DataFrame, days: Sequence[str]) -> np.ndarray:
@@ -65,10 +66,23 @@ def two_stage_bootstrap(
         times_drawn = resample_counts(random, count, len(samples)).T
         for values, times in zip(samples, times_drawn, strict=True):
             owner = np.repeat(np.arange(count), times.astype(int))
-            totals = np.empty((len(owner), values.shape[1]))
-            for part in blocks(len(owner), len(values), CACHED):
-                totals[part] = resample_counts(random, part.stop - part.start, len(values)) @ values
+            totals = _resampled_totals(values, len(owner), random)
             for term, column in enumerate(sample_terms(totals).T):
                 summed[rows, term] += np.bincount(owner, column, count)
             advance(count)
     return ratios(summed)
+
+
+def _resampled_totals(values: np.ndarray, count: int, random: np.random.Generator) -> np.ndarray:
+    """[resample, 8]. One draw from a table of every pair of fish is two draws of a fish."""
+    fish, singles = len(values), values.astype(np.float32)
+    parts = [(singles, fish)]
+    if fish <= min(_MOST_FISH_PAIRED, count):
+        pairs = (singles[:, None] + singles).reshape(fish * fish, -1)
+        parts = [(pairs, fish // 2), (singles, fish % 2)]
+    totals = np.zeros((count, values.shape[1]))
+    for table, draws in parts:
+        for rows in blocks(count if draws else 0, draws, CACHED // 2, least=32):
+            drawn = random.integers(0, len(table), (draws, rows.stop - rows.start))
+            totals[rows] += table.take(drawn, axis=0, mode="clip").sum(axis=0)
+    return totals

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pyproj
 import shapely
+from scipy.spatial import Voronoi
 
 from depm.area.footprint import footprint
 from depm.area.geojson import Outline
@@ -78,7 +79,7 @@ def voronoi_cells(
         reach = projection.to_degrees(shapely.get_coordinates(region))
         shore = projection.outline(land, _window(reach, 1))
     sea, open_edge = region.difference(shore), region.boundary.difference(shore)
-    whole = _voronoi(points, region)
+    whole = _voronoi(places, region)
     shapely.prepare([sea, open_edge])
     shapes, cut = whole.copy(), ~shapely.contains(sea, whole)
     shapes[cut] = shapely.intersection(whole[cut], sea)
@@ -102,9 +103,16 @@ def _window(positions: np.ndarray, margin: float) -> np.ndarray:
     return np.concatenate([np.maximum(low, limits[:2]), np.minimum(high, limits[2:])])
 
 
-def _voronoi(points: np.ndarray, region: shapely.Geometry) -> np.ndarray:
-    frame = shapely.envelope(shapely.union(shapely.multipoints(points), region)).buffer(1)
-    if len(points) == 1:
-        return np.array([frame])
-    diagram = shapely.voronoi_polygons(shapely.multipoints(points), extend_to=frame, ordered=True)
-    return shapely.make_valid(shapely.get_parts(diagram), method="structure", keep_collapsed=False)
+def _voronoi(places: np.ndarray, region: shapely.Geometry) -> np.ndarray:
+    """By Qhull, because GEOS can give overlapping cells on a regular grid.
+
+    Four far points close the outer cells well beyond the region.
+    """
+    reach = 1 + np.abs(np.vstack([places, shapely.get_coordinates(region)])).max()
+    far = 10 * reach * np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]])
+    diagram = Voronoi(np.vstack([places, far]))
+    corners = [diagram.regions[each] for each in diagram.point_region[: len(places)]]
+    owner = np.repeat(np.arange(len(places)), [len(each) for each in corners])
+    return shapely.convex_hull(
+        shapely.multipoints(diagram.vertices[np.concatenate(corners)], indices=owner)
+    )

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from depm.area.cells import Cells
 from depm.area.geojson import Outline
 from depm.area.sphere import centre, unit_vectors
 from depm.errors import warn
@@ -73,29 +72,30 @@ def _astray(
     return distance > max(_ASTRAY * usual, 200 / _EARTH_RADIUS_KM)
 
 
-def warn_of_cells(survey: str, table: pd.DataFrame, cells: Cells | None) -> None:
-    """`table` has station, area, positive, oversized and on_edge."""
-    names, positive = table["station"], table["positive"]
-    if not positive.any():
-        warn(f"{survey} has no eggs at any station, so its spawning area is zero.")
-    if (large := table["oversized"]).any():
-        share = table["area"][large & positive].sum() / (table["area"][positive].sum() or 1)
+def warn_of_cells(cells: pd.DataFrame) -> None:
+    """One warning of each kind, over all surveys."""
+    names, positive, area = cells["station"].astype(str), cells["positive"], cells["area"]
+    several = cells["survey"].nunique() > 1
+    if several:
+        names = names + " of " + cells["survey"].astype(str)
+    if len(empty := cells["survey"][~positive.groupby(cells["survey"]).transform("any")].unique()):
+        which = f" of {listed(empty)}" if several else ""
+        warn(f"There are no eggs at any station{which}, so the spawning area is zero.")
+    if (large := cells["oversized"]).any():
+        share = area[large & positive].sum() / (area[positive].sum() or 1)
         warn(
-            f"{survey} has {large.sum()} oversized cells, over {OVERSIZED:g} times the median "
-            f"(stations {listed(names[large])}). They hold {share:.0%} of its spawning area."
+            f"Oversized cells, over {OVERSIZED:g} times their survey's median, hold {share:.0%} "
+            f"of the spawning area: stations {listed(names[large])}."
         )
-    if (edge := table["on_edge"] & positive).any():
+    if (edge := cells["on_edge"] & positive).any():
         warn(
-            f"{survey} has eggs on its edge at {edge.sum()} of {table['on_edge'].sum()} edge "
-            f"stations ({listed(names[edge])}), so spawning may extend beyond it."
+            f"There are eggs at {edge.sum()} of the {cells['on_edge'].sum()} stations on the "
+            f"survey's edge ({listed(names[edge])}), so spawning may extend beyond it."
         )
-    if cells is not None and not cells.at_sea.all():
+    if not cells["at_sea"].all():
         warn(
-            f"{survey} has stations on land or out of bounds ({listed(names[~cells.at_sea])})"
-            ". Each keeps only the part of its cell that is inside and at sea."
+            f"Stations {listed(names[~cells['at_sea']])} are on land or outside the boundary. "
+            "Each keeps only the part of its cell that is inside and at sea."
         )
-    if cells is not None and (repeated := np.bincount(cells.place)[cells.place] > 1).any():
-        warn(
-            f"{survey} repeats positions (stations {listed(names[repeated])}), "
-            "which share their cell equally."
-        )
+    if (repeated := cells["repeated"]).any():
+        warn(f"Stations {listed(names[repeated])} repeat a position, and share its cell equally.")

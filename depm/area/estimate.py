@@ -76,7 +76,7 @@ def estimate_area(
     *,
     edge_km: float | None = None,
 ) -> AreaResult:
-    """Areas from Voronoi cells, or from the table's own `area` column if it has one.
+    """Areas from Voronoi cells, or from the table's own `area` column if no limit is given.
 
     `boundary` and `land` are GeoJSON files. Without a boundary, a survey reaches `edge_km` beyond
     its outer stations: by default, half of its usual spacing.
@@ -105,19 +105,21 @@ def survey_areas(
         raise row_error(
             stations, None, f"missing column {missing!r} (or 'area', for your own cells)"
         )
-    if own and (boundary or land):
-        warn("The stations have their own areas, so the boundary and land serve only for the maps.")
+    if own and placed and (boundary or edge_km):
+        warn("The stations' own areas are not used, since a boundary or edge_km is given.")
+        stations, own = stations.drop(columns="area"), False
     parts, geometry = [], {}
     for survey, rows in stations.groupby("survey", sort=False):
         cells = _cells(rows, *outlines, edge_km) if placed else None
         parts.append(_cell_table(rows, cells))
-        warn_of_cells(_title(survey), parts[-1], None if own else cells)
         if cells is not None:
             geometry[str(survey)] = cells
     if all(str(part["survey"].iloc[0]).isdecimal() for part in parts):
         parts.sort(key=lambda part: int(part["survey"].iloc[0]))
+    table = pd.concat(parts)
+    warn_of_cells(table)
     return AreaResult(
-        cells=pd.concat(parts),
+        cells=table,
         areas=pd.DataFrame([_totals(part) for part in parts]),
         geometry=geometry,
         method="own-areas" if own else "voronoi",
@@ -144,7 +146,10 @@ def _cell_table(stations: pd.DataFrame, cells: Cells | None) -> pd.DataFrame:
     shown = ("survey", "station", "latitude", "longitude", "temperature", "eggs", "density", "area")
     table = stations[[name for name in shown if name in stations]].copy()
     if "area" not in table and cells is not None:
-        table["area"] = cells.area
+        table["area"], table["at_sea"] = cells.area, cells.at_sea
+        table["repeated"] = np.bincount(cells.place)[cells.place] > 1
+    else:
+        table["at_sea"], table["repeated"] = True, False
     table["positive"] = table["eggs"] > 0
     table["on_edge"] = False if cells is None else cells.on_edge
     table["oversized"] = table["area"] > OVERSIZED * table["area"][table["area"] > 0].median()

@@ -7,6 +7,7 @@ the local spacing. On a square grid the edge stations then get the same cell as 
 import numpy as np
 import pandas as pd
 import shapely
+from scipy.spatial import Delaunay, QhullError
 
 # A gap is a triangle whose longest side is over _GAP times that which most triangles stay under.
 _GAP = 2.5
@@ -18,15 +19,18 @@ _SLIVER = 0.005
 def footprint(places: np.ndarray, edge_km: float | None) -> tuple[shapely.Geometry, float]:
     """The region around distinct `places` [station, 2], and its typical reach beyond them."""
     points = shapely.points(places)
-    tree = shapely.STRtree(points)
-    triangles = shapely.get_parts(shapely.delaunay_triangles(shapely.multipoints(points)))
-    rings = shapely.get_coordinates(triangles).reshape(-1, 4, 2)
+    try:
+        corners = Delaunay(places).simplices
+    except QhullError:
+        return _along_transect(places, edge_km)
+    rings = places[corners[:, [0, 1, 2, 0]]]
+    triangles = shapely.polygons(rings)
     longest = np.linalg.norm(np.diff(rings, axis=1), axis=2).max(axis=1, initial=0)
     kept = shapely.area(triangles) > _SLIVER * longest**2
     if not kept.any():
         return _along_transect(places, edge_km)
     kept &= longest <= _GAP * np.quantile(longest[kept], _MOST)
-    corners = tree.nearest(shapely.points(rings[kept, :3].reshape(-1, 2))).reshape(-1, 3)
+    corners = corners[kept]
     reach = _half_spacing(corners, shapely.area(triangles[kept]), len(places))
     if edge_km is not None:
         reach[:] = edge_km
@@ -39,6 +43,8 @@ def footprint(places: np.ndarray, edge_km: float | None) -> tuple[shapely.Geomet
         cap_style="square",
     )
     region = shapely.union_all(np.concatenate([triangles[kept], rim]))
+    # Growing by a metre and shrinking again closes the cracks that rounding leaves.
+    region = region.buffer(1e-3, join_style="mitre").buffer(-1e-3, join_style="mitre")
     return region, float(np.median(reach[outer]))
 
 

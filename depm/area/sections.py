@@ -63,8 +63,8 @@ def _maps(result: AreaResult) -> tuple[Any, Iterator[tuple[Any, pd.DataFrame, Ce
     views = [_view(cells) for cells in geometry]
     shape = max((n - s) * stretch / (e - w) for w, s, e, n, stretch in views)
     columns = 1 if len(surveys) == 1 else 2 if len(surveys) <= 6 else 3
-    figure, grid = panels(len(surveys), columns, min(6.6 * shape, 5.5) / columns + 0.3)
-    figure.set_layout_engine("compressed")
+    figure, grid = panels(len(surveys), columns, min(6.6 * shape, 5.5) / columns + 0.45)
+    figure.set_layout_engine("compressed", h_pad=0.08)
     for axes, name, cells, view in zip(grid, surveys, geometry, views, strict=True):
         _fill(axes, np.array([cells.land]), facecolors=_LAND, edgecolors="#b9ad8b", zorder=2)
         axes.set(xlim=view[0:3:2], ylim=view[1:4:2], aspect=view[4])

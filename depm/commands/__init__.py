@@ -1,5 +1,6 @@
 """The `depm` command. Command `x` is the function `x` in the module `x` beside this one."""
 
+import os
 from collections.abc import Sequence
 
 from depm.terminal import build_app, run_app
@@ -16,5 +17,7 @@ COMMANDS = {
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and give its exit status: 0 done, 2 bad input, 3 not converged."""
+    # The matrix products here are small, and threads only make them slower.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     description = "Spawning biomass by the daily egg production method."
     return run_app(build_app("depm", description, COMMANDS), arguments)

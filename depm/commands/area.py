@@ -11,6 +11,7 @@ def area(
     boundary: Path | None = None,
     land: Path | None = None,
     edge_km: float | None = None,
+    simulated: bool = False,
     report: bool = True,
     reading: TableOptions = DEFAULT_TABLE_OPTIONS,
 ) -> int:
@@ -30,6 +31,8 @@ def area(
     edge_km
         Without a boundary, how far the survey reaches beyond its outer stations. By default half
         of the usual spacing.
+    simulated
+        Label the results as coming from simulated data.
     report
         Write report.html.
     """
@@ -41,4 +44,5 @@ def area(
         AreaResult.describe,
         out,
         report,
+        simulated,
     )

@@ -13,6 +13,7 @@ def biomass(
     pool: str | None = None,
     formulation: Formulation | None = None,
     shared: str | None = None,
+    simulated: bool = False,
     report: bool = True,
     reading: TableOptions = DEFAULT_TABLE_OPTIONS,
 ) -> int:
@@ -35,6 +36,8 @@ def biomass(
     shared
         The parameters whose repeated values are one estimate with one error, or none. By default
         those that are the same in every year.
+    simulated
+        Label the results as coming from simulated data.
     report
         Write report.html.
     """
@@ -49,4 +52,5 @@ def biomass(
         BiomassResult.describe,
         out,
         report,
+        simulated,
     )

@@ -20,6 +20,7 @@ def production(
     add_one_egg: bool = False,
     compare: bool = True,
     seed: int = 1,
+    simulated: bool = False,
     report: bool = True,
     reading: TableOptions = DEFAULT_TABLE_OPTIONS,
 ) -> int:
@@ -53,6 +54,8 @@ def production(
         Add the jackknife and the leave-one-out error.
     seed
         The seed of the resamples.
+    simulated
+        Label the results as coming from simulated data.
     report
         Write report.html.
     """
@@ -75,4 +78,4 @@ def production(
             add_one_egg=add_one_egg,
         )
 
-    return run_command(analyse, ProductionResult.describe, out, report)
+    return run_command(analyse, ProductionResult.describe, out, report, simulated)

@@ -199,7 +199,7 @@ def _modal_ages(amount: np.ndarray, age: np.ndarray, day: np.ndarray) -> np.ndar
 
 def _warn_of_wrong_days(stations: pd.DataFrame, far: np.ndarray) -> None:
     if len(rows := stations[far.any(axis=1)]):
-        names = listed(rows["year"].astype(str) + " " + rows["station"])
+        names = listed(rows["station"].astype(str) + " of " + rows["year"].astype(str))
         warn(
             f"At {len(rows)} stations ({names}) a stage's day class gives it an age over 12 hours "
             "from the key's, as happens near the spawning peak. The nearest-night method does not."

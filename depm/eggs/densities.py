@@ -69,7 +69,7 @@ def read_stations(source: Source, options: TowOptions) -> pd.DataFrame:
         table["temperature"] = _filled_temperatures(table, options.temperature_neighbours)
         table["temperature_filled"] = table["temperature"].notna() & ~measured
         if len(filled := table[table["temperature_filled"]]):
-            names = listed(filled["year"].astype(str) + " " + filled["station"])
+            names = listed(filled["station"] + " of " + filled["year"].astype(str))
             warn(f"Temperature is filled from neighbours at {len(filled)} stations ({names}).")
     first = ["year", "station"]
     return table[first + [name for name in table if name not in first]]

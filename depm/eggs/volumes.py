@@ -32,7 +32,7 @@ def filtered_volumes(stations: pd.DataFrame, options: TowOptions) -> tuple[pd.Se
         cause = f"the flowmeters give tows {ratio:.3g} times the wire length; check metres_per_unit"
         warn(cause, file=stations.attrs.get("file"))
     if (odd := needed & source.str.endswith("disagreed")).any():
-        names = stations["year"][odd].astype(str) + " " + stations["station"][odd]
+        names = stations["station"][odd] + " of " + stations["year"][odd].astype(str)
         warn(
             f"The paired flowmeters differ by more than {options.meter_tolerance:.0%} at "
             f"{odd.sum()} stations ({listed(names)}). The one that fits the wire length is used."

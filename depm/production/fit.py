@@ -42,7 +42,8 @@ class TableFit:
     z: float = np.nan
     note: str = ""
     z_source: str = "none"
-    curve: Callable[[np.ndarray], np.ndarray] | None = None  # mean density at ages in days
+    # The mean density at ages in days, and its standard error.
+    curve: Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]] | None = None
 
 
 def age_moments(age: np.ndarray, weight: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -32,6 +32,7 @@ class ModelRun:
     draws: np.ndarray
     residuals: dict[str, np.ndarray] = field(default_factory=dict)
     curves: dict[str, np.ndarray] = field(default_factory=dict)
+    curve_errors: dict[str, np.ndarray] = field(default_factory=dict)
 
 
 def run_model(
@@ -147,7 +148,8 @@ def _run_table_model(
             row | {"converged": fit.converged, "z_source": fit.z_source, "note": fit.note}
         )
         if fit.converged and fit.curve:
-            run.curves[name] = fit.curve(np.linspace(0, table["age_days"].max(), CURVE_POINTS))
+            ages = np.linspace(0, table["age_days"].max(), CURVE_POINTS)
+            run.curves[name], run.curve_errors[name] = fit.curve(ages)
         if fit.converged:
             errors = table["density"].to_numpy() - fit.predict(table)
             run.residuals[name] = comparison.standardised(errors[np.isfinite(errors)], 2)

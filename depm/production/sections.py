@@ -81,6 +81,9 @@ def _mortality_chart(result: ProductionResult) -> list[Chart]:
                 ages = np.linspace(0, cohorts["age_days"].max(), len(run.curves[name]))
                 width = 2.4 if position == 0 else 1.1
                 (lines[model],) = axes.plot(ages, run.curves[name], lw=width, **_style(position))
+            if name in run.curve_errors:
+                band = run.curves[name] + np.outer([-1, 1], run.curve_errors[name])
+                axes.fill_between(ages, *band, color=lines[model].get_color(), alpha=0.15, lw=0)
         smallest = cohorts["density"][cohorts["density"] > 0].quantile(0.1)
         threshold = 10 ** np.ceil(np.log10(smallest))
         axes.set_yscale("symlog", linthresh=threshold, linscale=0.6)
@@ -91,6 +94,8 @@ def _mortality_chart(result: ProductionResult) -> list[Chart]:
         legend_inches = 0.15 + 0.18 * -(-len(lines) // 4)
         figure.get_layout_engine().set(rect=(0, 0, 1, 1 - legend_inches / figure.get_figheight()))
     caption = "Cohort densities and fitted mortality curves, on a log scale that includes zero."
+    if any(run.curve_errors for run in result.runs.values()):
+        caption += " Shading is one standard error of an additive model."
     return [Chart("depm-mortality", figure, caption)]
 
 
