@@ -125,7 +125,7 @@ def _logged_progress(total: int, description: str) -> Callable[..., None]:
     def advance(n: int = 1) -> None:
         nonlocal done, due
         done += n
-        if time.monotonic() >= due:
+        if n and time.monotonic() >= due:
             due = time.monotonic() + _LOG_SECONDS
             print(f"{description}: {done:,} of {total:,}", file=sys.stderr, flush=True)
 

@@ -4,6 +4,7 @@ import copy
 import difflib
 import re
 import tomllib
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
@@ -11,8 +12,8 @@ from typing import Annotated, Any, TypeVar
 import pydantic
 from pydantic_core import PydanticCustomError
 
-from depm.errors import InputError
-from depm.files.text import as_on_disk, decode, read_bytes
+from depm.errors import InputError, warn
+from depm.files.text import as_on_disk, decode, guessed_code_page, read_bytes
 
 Model = TypeVar("Model", bound=pydantic.BaseModel)
 
@@ -96,7 +97,13 @@ def _hint(error: ValueError, text: str) -> str:
 
 
 def _read_text(path: Path) -> str:
-    return decode(read_bytes(path, "bytes in a settings file"), file=path)
+    """The text, with accents and spaces in the form that the table reader gives to names."""
+    content = read_bytes(path, "bytes in a settings file")
+    guess = guessed_code_page(content)
+    text = decode(content, guess, file=path)
+    if guess and not re.sub("#.*", "", text).isascii():
+        warn(f"is read as {guess}; if its names come out wrong, save it as UTF-8", file=path)
+    return unicodedata.normalize("NFC", text).replace("\u00a0", " ")
 
 
 def _literal_path(match: re.Match[str]) -> str:

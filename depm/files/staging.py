@@ -12,6 +12,7 @@ All old files leave before any new one arrives, and `summary.json` leaves first 
 two runs never mix, and a folder with a summary is complete.
 """
 
+import errno
 import hashlib
 import itertools
 import json
@@ -28,6 +29,7 @@ from depm.errors import InputError
 
 _PRIVATE = ".results"
 _FORMAT_VERSION = 1
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def file_hash(path: Path) -> str:
@@ -45,6 +47,10 @@ def staged(folder: Path, inputs: set[Path]) -> Iterator[Path]:
         try:
             yield private / "new"
             _publish(folder, inputs)
+        except OSError as error:
+            if error.errno in _NO_ROOM:
+                error.filename = str(folder)
+            raise
         finally:
             if not (private / "next.json").exists():
                 _clear(private)

@@ -12,8 +12,8 @@ from contextlib import suppress
 from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any
 
-from depm.errors import InputError
-from stockmodel.batch.fingerprint import installed_version
+from depm.errors import InputError, warn
+from stockmodel.batch.fingerprint import installed_version, software_hash
 from stockmodel.batch.items import Outcome, Task, run_item
 
 if TYPE_CHECKING:
@@ -122,7 +122,7 @@ class _Dispatcher:
         from distributed import KilledWorker
 
         try:
-            outcomes, seconds = future.result(_SECONDS_BETWEEN_CHECKS)
+            outcomes, seconds, software = future.result(_SECONDS_BETWEEN_CHECKS)
         except TimeoutError:
             # Its worker died with the result, and the scheduler is running it again.
             return []
@@ -136,6 +136,8 @@ class _Dispatcher:
                 "Install the same stockmodel and Python versions on every machine"
             ) from error
         del self._running[future]
+        if software != software_hash():
+            warn("a Dask worker has other code or library versions, so its results may differ")
         affordable = int(SECONDS_PER_CHUNK * len(outcomes) / max(seconds, 1e-6))
         self._chunk_size = max(1, min(affordable, 4 * self._chunk_size, _LARGEST_CHUNK))
         return outcomes
@@ -161,8 +163,10 @@ def _release() -> str:
     return installed_version("stockmodel")
 
 
-def _run_chunk(shared: bytes, chunk: bytes, seed: int, release: str) -> tuple[list[Outcome], float]:
-    """On a worker: the chunk's outcomes, and the seconds that they took."""
+def _run_chunk(
+    shared: bytes, chunk: bytes, seed: int, release: str
+) -> tuple[list[Outcome], float, bytes]:
+    """On a worker: the chunk's outcomes, the seconds that they took, and what ran them."""
     if release != _release():
         raise RuntimeError(f"it has stockmodel {_release()}, and this machine has {release}")
     with _worker_lock:
@@ -171,7 +175,7 @@ def _run_chunk(shared: bytes, chunk: bytes, seed: int, release: str) -> tuple[li
     items = pickle.loads(chunk)
     start = time.perf_counter()
     outcomes = [run_item(task, context, item, seed, position) for position, item in items]
-    return outcomes, time.perf_counter() - start
+    return outcomes, time.perf_counter() - start, software_hash()
 
 
 @cache

@@ -1,5 +1,6 @@
 """A hash of everything that a batch's results depend on."""
 
+import dataclasses
 import hashlib
 import inspect
 from collections.abc import Iterator, Mapping
@@ -10,6 +11,7 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
+import pydantic
 
 import depm
 import stockmodel
@@ -21,7 +23,7 @@ def fingerprint(*values: Any) -> str | None:
     The hash is the same in every process, which that of a pickle is not. It is None if something
     cannot be described, because work must not be reused on a guess.
     """
-    digest = hashlib.sha256(_software())
+    digest = hashlib.sha256(software_hash())
     try:
         for part in _describe(values):
             digest.update(len(part).to_bytes(8, "little") + part)
@@ -38,7 +40,7 @@ def installed_version(package: str) -> str:
 
 
 @cache
-def _software() -> bytes:
+def software_hash() -> bytes:
     """The source itself is hashed, since installs from git share a version number."""
     versions = [installed_version(name) for name in ("numpy", "scipy", "jax", "blackjax")]
     digest = hashlib.sha256(repr(versions).encode())
@@ -88,6 +90,13 @@ def _contents(value: Any) -> Any:
         return value.__wrapped__
     if hasattr(value, "__array_namespace__") and not isinstance(value, np.ndarray):
         return np.asarray(value)
+    if dataclasses.is_dataclass(value):
+        # Fields only: what a cached property has stored depends on what has been run so far.
+        return [getattr(value, field.name) for field in dataclasses.fields(value)]
+    if isinstance(value, pydantic.BaseModel):
+        return [getattr(value, name) for name in type(value).model_fields], value.model_extra
+    if hasattr(value, "to_dict") and hasattr(value, "columns"):
+        return value.to_dict("split")
     state = value.__reduce_ex__(4)
     if isinstance(state, str):
         return state

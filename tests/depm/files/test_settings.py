@@ -28,9 +28,10 @@ def load(tmp_path):
     return load_text
 
 
+@pytest.mark.filterwarnings("ignore:.*is read as cp1252")
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_encodings_and_paths_from_the_files_own_folder(load, tmp_path, encoding):
-    fleet = load('catch = "my data/año.csv"', encoding)
+    fleet = load('catch\u00a0= "my data/año.csv"', encoding)
     assert (fleet.name, fleet.catch.file) == ("Cádiz", tmp_path / "my data/año.csv")
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from depm.errors import InputError
+from depm.errors import InputError, InputWarning
 from stockmodel.batch import BatchOptions, Runner, cluster
 
 distributed = pytest.importorskip("distributed")
@@ -79,6 +79,12 @@ def test_an_item_that_kills_every_worker_fails_alone(address):
     result = run(address, 12, **{"always kills": 7})
     assert np.flatnonzero(result.failed).tolist() == [2, 7]
     assert "KilledWorker" in result.errors[7]
+
+
+def test_a_worker_with_other_code_is_pointed_out(address, monkeypatch):
+    monkeypatch.setattr(cluster, "software_hash", lambda: b"other")
+    with pytest.warns(InputWarning, match="other code"):
+        run(address, 4)
 
 
 def test_no_scheduler_at_the_address(monkeypatch):

@@ -1,3 +1,5 @@
+import dataclasses
+import functools
 import shutil
 import signal
 import subprocess
@@ -92,7 +94,7 @@ def test_success_removes_the_saved_work_and_nothing_else(tmp_path):
 SLOW_BATCH = """
 import sys, time
 from stockmodel.batch import BatchOptions, Runner, fingerprint
-fingerprint._software = bytes  # An edit to the source while this test runs must not fail it.
+fingerprint.software_hash = bytes  # An edit to the source while this test runs must not fail it.
 def task(context, item, generator):
     time.sleep(float(sys.argv[2]))
     return {"value": generator.random()}
@@ -142,6 +144,20 @@ def test_fingerprints_follow_content(tmp_path):
     (tmp_path / "a.csv").write_text("2")
     assert fingerprint(draw, edited) != same
     assert fingerprint(threading.Lock()) is None
+
+
+def test_a_cached_property_does_not_change_a_fingerprint():
+    @dataclasses.dataclass
+    class Problem:
+        value: float
+
+        @functools.cached_property
+        def packed(self):
+            return [self.value]
+
+    used = Problem(1.0)
+    assert used.packed == [1.0]
+    assert fingerprint(used) == fingerprint(Problem(1.0)) != fingerprint(Problem(2.0))
 
 
 @pytest.mark.parametrize("limit", ["items in a batch", "bytes of results in a batch"])
