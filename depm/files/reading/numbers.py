@@ -107,8 +107,10 @@ def _decimal_mark(texts: list[str], lines: str, notation: Notation) -> str:
         return "."
     if not marks and notation.layout in ("workbook", "frame") and "," not in doubts:
         return "."
-    # Between commas, 1.234 is too usual as a decimal to be overruled by a stray "0,5".
-    if len(marks) == 1 and not (marks == {","} and notation.layout == "," and "." in doubts):
+    # These are too usual as decimals to be overruled: 1.234 between commas by a stray "0,5",
+    # and 1,234 between semicolons by the points in another column.
+    usual = {",": ".", ";": "" if proofs else ","}.get(notation.layout)
+    if len(marks) == 1 and (usual not in doubts or usual in marks):
         return marks.pop()
     doubt = min(doubts.values(), key=re.Match.start)
     readings = f"{re.sub('[.,]', '', doubt[0])} or {doubt[0].replace(',', '.')}"

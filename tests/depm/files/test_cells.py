@@ -57,6 +57,9 @@ def test_a_stray_comma_does_not_turn_decimals_into_thousands(read):
 def test_other_columns_settle_the_decimal_mark(tmp_path):
     (tmp_path / "t.csv").write_text("a;b\n1,234;0,5\n")
     assert read_table(tmp_path / "t.csv", [Column("a"), Column("b")]).a[2] == 1.234
+    (tmp_path / "t.csv").write_text("a;b\n1,234;0.5\n")
+    with pytest.raises(InputError, match="set decimal"):
+        read_table(tmp_path / "t.csv", [Column("a"), Column("b")])
 
 
 @pytest.mark.parametrize("cell", ["1,2,3", "12 34", "1_000", "0x10", "1-2", "inf", "1e", "(5)"])
