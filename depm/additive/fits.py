@@ -34,7 +34,7 @@ def _table_fit(
         z=z,
         note=fit.problem or "; ".join(fit.notes),
         z_source=z_source,
-        curve=lambda ages: fit.age_curve(ages)[0],
+        curve=fit.age_curve,
     )
 
 

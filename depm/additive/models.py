@@ -1,6 +1,6 @@
 """The four additive models of one survey's cohorts, and the P0 that each gives.
 
-gam-age            density ~ s(age)
+gam-age            density ~ s(age), three coefficients
 gam-constrained    density ~ s(age) + s(each covariate), three coefficients a term
 gam-unconstrained  the same with the full basis
 gam-corrected      density·exp(Z·age) ~ s(each covariate), with Z from another model
@@ -132,7 +132,7 @@ def _terms(
 
 def _basis_size(model: str, term: str, values: NDArray, options: AdditiveOptions) -> int:
     size = options.basis_size
-    if model == "gam-constrained":
+    if model in ("gam-age", "gam-constrained"):
         raised = {str(name): size for name, size in options.constrained_sizes.items()}
         size = raised.get(term, _SMALLEST_BASIS)
     return min(size, len(np.unique(values)))

@@ -13,7 +13,7 @@ _Size = Annotated[int, Field(ge=3, le=30)]
 
 
 class AdditiveOptions(Settings):
-    """`constrained_sizes` raises a term of the constrained model above its three coefficients."""
+    """`constrained_sizes` raises a term of gam-age and gam-constrained above three coefficients."""
 
     family: Literal["quasi", "gaussian"] = "quasi"
     covariates: tuple[Covariate, ...] = (

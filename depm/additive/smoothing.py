@@ -9,7 +9,7 @@ import math
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +18,7 @@ Family = Literal["quasi", "gaussian"]
 
 _ITERATIONS = 60
 _TOLERANCE = 1e-7
+_FAILED = 1e6
 # Log smoothing parameters, relative to the information in the data: from free to a straight line.
 _LOG_SMOOTHING = np.arange(-14.0, 15.0, 4.0)
 
@@ -113,6 +114,7 @@ def refit(
 def fit_smooth(splines: Splines, response: NDArray, weights: NDArray, family: Family) -> Smooth:
     """Choose the smoothness and fit. `response` and `weights` [row] should have means near 1."""
     from statsmodels.gam.generalized_additive_model import GLMGam
+    from statsmodels.genmod import families
     from statsmodels.tools.sm_exceptions import PerfectSeparationError
 
     search = _Search(splines, response, weights, family)
@@ -124,7 +126,7 @@ def fit_smooth(splines: Splines, response: NDArray, weights: NDArray, family: Fa
         np.ones((len(response), 1)),
         smoother=splines.smoother,
         alpha=list(smoothing / 2),
-        family=search.distribution,
+        family=families.Poisson() if family == "quasi" else families.Gaussian(),
     )
     try:
         with warnings.catch_warnings():
@@ -134,7 +136,7 @@ def fit_smooth(splines: Splines, response: NDArray, weights: NDArray, family: Fa
         return Smooth(search.start, np.zeros_like(penalty), penalty, math.nan, converged)
     # `result.edf` and `result.scale` ignore the prior weights, so both are worked out here.
     freedom = float(len(penalty) - np.trace(result.normalized_cov_params @ penalty))
-    residuals = (response - model.mu) ** 2 / search.distribution.variance(model.mu)
+    residuals = (response - model.mu) ** 2 / model.family.variance(model.mu)
     dispersion = weights @ residuals / max(len(response) - freedom, 1)
     covariance = dispersion * result.normalized_cov_params
     return Smooth(result.params, covariance, penalty, freedom, converged and bool(result.converged))
@@ -146,27 +148,38 @@ class _Search:
     def __init__(
         self, splines: Splines, response: NDArray, weights: NDArray, family: Family
     ) -> None:
-        from statsmodels.genmod import families
-
         self.splines, self.response, self.weights, self.family = splines, response, weights, family
-        self.distribution: Any = families.Poisson() if family == "quasi" else families.Gaussian()
         self.start = np.zeros(splines.matrix.shape[1])
         self.units = len(response) / np.trace(splines.penalties, axis1=1, axis2=2)
 
-    def score(self, mean: NDArray, freedom: float) -> float:
-        deviance = self.distribution.deviance(self.response, mean, var_weights=self.weights)
-        return float(len(mean) * deviance / max(len(mean) - freedom, 1e-3) ** 2)
-
-    def __call__(self, log_smoothing: NDArray) -> float:
+    def __call__(self, log_smoothing: NDArray) -> tuple[float, NDArray]:
+        """The logarithm of the score, and its gradient [term]."""
         matrix = self.splines.matrix
-        penalty = np.tensordot(self.units * np.exp(log_smoothing), self.splines.penalties, 1)
+        parts = (self.units * np.exp(log_smoothing))[:, None, None] * self.splines.penalties
+        penalty = parts.sum(axis=0)
         fit = refit(matrix, self.response, self.weights, penalty, self.family, self.start)
         if not fit.converged:
-            return 1e6
+            return _FAILED, np.zeros(len(parts))
         self.start = fit.coefficients
-        freedom = np.trace(np.linalg.solve(fit.information + penalty, fit.information))
-        score = self.score(expected(matrix @ fit.coefficients, self.family), freedom)
-        return math.log(max(score, 1e-12))
+        mean = expected(matrix @ fit.coefficients, self.family)
+        deviance = max(self.weights @ self._unit_deviances(mean), 1e-12)
+        inverse = np.linalg.inv(fit.information + penalty)
+        left = max(len(mean) - np.sum(inverse * fit.information), 1e-3)
+        # More smoothing moves the coefficients, and with them the deviance and the weights.
+        moves = -(parts @ fit.coefficients) @ inverse
+        sandwich = inverse @ penalty @ inverse
+        freedom_slope = np.sum(parts * (sandwich - inverse), axis=(1, 2))
+        if self.family == "quasi":
+            leverage = np.sum(matrix @ sandwich * matrix, axis=1)
+            freedom_slope += moves @ (matrix.T @ (self.weights * mean * leverage))
+        gradient = 2 * freedom_slope / left - 2 * moves @ penalty @ fit.coefficients / deviance
+        return math.log(len(mean) * deviance / left**2), gradient
+
+    def _unit_deviances(self, mean: NDArray) -> NDArray:
+        if self.family == "gaussian":
+            return (self.response - mean) ** 2
+        ratio = np.where(self.response > 0, self.response / mean, 1)
+        return 2 * (self.response * np.log(ratio) - self.response + mean)
 
     def best(self) -> tuple[NDArray, bool]:
         """The smoothing parameters [term], and whether the search settled."""
@@ -174,12 +187,12 @@ class _Search:
 
         # The score often has several minima, so a coarse sweep of each term comes first.
         point = np.full(len(self.units), 2.0)
-        for term in 2 * list(range(len(point))):
+        for term in range(len(point)):
             trials = np.tile(point, (len(_LOG_SMOOTHING), 1))
             trials[:, term] = _LOG_SMOOTHING
-            point = min(trials[::-1], key=self)
+            point = min(trials[::-1], key=lambda trial: self(trial)[0])
         bounds = [(_LOG_SMOOTHING[0], _LOG_SMOOTHING[-1])] * len(point)
-        options = {"eps": 1e-4, "gtol": 1e-6, "ftol": 1e-11, "maxiter": 200}
-        found = minimize(self, point, method="L-BFGS-B", bounds=bounds, options=options)
+        options = {"gtol": 1e-6, "ftol": 1e-11, "maxiter": 200}
+        found = minimize(self, point, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
         # Status 1 is the iteration limit. A line search that ends on flat ground is not a failure.
-        return self.units * np.exp(found.x), found.status != 1 and self(found.x) < 1e6
+        return self.units * np.exp(found.x), found.status != 1 and self(found.x)[0] < _FAILED

@@ -22,6 +22,7 @@ from depm.results import listed, source_files
 _FEWEST_RECORDS = 3
 _FEW_RECORDS = 20
 _LONG_GAP_HOURS = 3.0
+_LONG_STEP_HOURS = 14.0
 # Times spread evenly over the day have a standard deviation of 6.9 hours.
 _ALL_DAY_SD_HOURS = 5.5
 # Below this resultant length, spawning times have a standard deviation of over about five hours.
@@ -73,7 +74,7 @@ def _timed(records: Records, settings: FieldAgeing, warnings: list[str]) -> Reco
     if lost.sum() == records.counts.any(axis=1).sum():
         raise InputError("no station with eggs has a time", file=settings.tables.stations.file)
     if lost.any():
-        warnings.append(f"{lost.sum()} stations with eggs have no time, and are left out.")
+        warnings.append(f"Stations with eggs that have no time are left out: {lost.sum()}.")
     return records.where(~untimed)
 
 
@@ -90,8 +91,8 @@ def _spawning(
     counts = records.counts[:, [records.stages.index(name) for name in young]]
     if outside := (counts.any(axis=1) & ~inside).sum():
         warnings.append(
-            f"{outside} stations with young eggs have no temperature within the key's "
-            f"{key.describe_bands()}, and are left out of the spawning time."
+            "Stations with young eggs and no temperature within the key's "
+            f"{key.describe_bands()} are left out of the spawning time: {outside}."
         )
     counts = np.where(np.isfinite(ages), counts, 0)[inside]
     if np.count_nonzero(counts) < _FEWEST_RECORDS:
@@ -116,7 +117,7 @@ def _members(records: Records, settings: FieldAgeing, warnings: list[str]) -> li
         inside = (records.temperature >= low) & (records.temperature <= high)
         band[inside | (np.isinf(low) and np.isinf(high))] = number
     if left := ((band < 0) & records.counts.any(axis=1)).sum():
-        warnings.append(f"{left} stations with eggs have no temperature in a band: left out.")
+        warnings.append(f"Stations with eggs and no temperature in a band are left out: {left}.")
     return [band == number for number in range(len(settings.bands))]
 
 
@@ -142,6 +143,11 @@ def _band_warnings(records: Records, band: Band, key: BandKey) -> list[str]:
         records.stages, np.array([d.sd_hours > _ALL_DAY_SD_HOURS for d in key.densities])
     ):
         warnings.append(f"stage {vague} occurs all day, so its age may be wrong by whole days")
+    if late := _named(records.stages[1:], np.diff(key.kernel_hours) > _LONG_STEP_HOURS):
+        warnings.append(
+            f"stage {late} is over {_LONG_STEP_HOURS:g} hours older than the one before, "
+            "so it may have been given a day too many"
+        )
     if not key.model.converged:
         warnings.append("the multinomial model did not converge")
     if not key.in_order:

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from depm.additive import models as additive
+from depm.additive.settings import AdditiveOptions
 from depm.eggs.cohorts import daily_cohorts, hours_since_spawning, nearest_night
 from depm.production.models import fit_model
 from depm.simulation.scenario import Design
@@ -41,7 +43,7 @@ def survey_cohorts(
     ages = nearest_night(development.stage_hours, elapsed[..., None])
     if estimation.ageing == "key":
         ages = np.broadcast_to(development.stage_hours, ages.shape)
-    positive = surveys.counts.any(axis=-1, keepdims=True)
+    positive = surveys.counts.sum(axis=-1, keepdims=True) > 0
     # An empty station is given eggs only so that the zero rules list its cohorts.
     age_days, eggs, present = daily_cohorts(
         np.where(positive, surveys.counts, 1.0), ages, development.hatch_hours
@@ -93,6 +95,10 @@ def _fit_cohorts(
         totals = cohorts.density.sum(axis=-1)
         arrays = (np.zeros_like(totals), totals, used)
     age, density, weight = (array.reshape(len(array), -1).astype(float) for array in arrays)
+    share = used.mean(axis=(1, 2))
+    if model == "gam-age":
+        p0 = [_smooth_p0(*survey) for survey in zip(age, density, weight > 0, strict=True)]
+        return np.stack([p0 * share, np.full(len(age), np.nan)])
     one_egg = np.full(age.shape, 1 / design.sampled_area_m2)
     fit = fit_model(
         model,
@@ -103,4 +109,14 @@ def _fit_cohorts(
         one_egg=one_egg,
         hatch_days=hatch_hours / 24,
     )
-    return np.stack([fit.p0 * used.mean(axis=(1, 2)), fit.z])
+    return np.stack([fit.p0 * share, fit.z])
+
+
+def _smooth_p0(age: NDArray, density: NDArray, used: NDArray) -> float:
+    rows = np.flatnonzero(used)
+    cohorts = additive.Cohorts(age[rows], density[rows], np.ones(len(rows)), rows, {})
+    try:
+        fit = additive.AdditiveFit("gam-age", cohorts, AdditiveOptions())
+    except additive.UnfitError:
+        return math.nan
+    return math.nan if fit.problem else fit.p0

@@ -24,14 +24,16 @@ def performance_figure(table: pd.DataFrame) -> "Figure":
         colour = PALETTE[number % len(PALETTE)]
         spread.hlines(y, rows.p0_lower / rows.true_p0, rows.p0_upper / rows.true_p0, colour)
         spread.plot(rows.median_p0 / rows.true_p0, y, "o", color=colour)
-        cv.hlines(y, 100 * rows.cv_lower, 100 * rows.cv_upper.clip(upper=100), colour)
+        cv.hlines(
+            y, 100 * rows.cv_lower, 100 * rows.cv_upper.clip(upper=2 * table.cv.max()), colour
+        )
         cv.plot(100 * rows.cv, y, "o", color=colour, label=estimator)
     spread.axvline(1, color="black", linewidth=0.8)
     spread.set_yticks(range(len(labels)), [_short(label) for label in labels])
     spread.set(xlabel="Estimated P0 / true P0", ylim=(len(labels) - 0.5, -0.5))
     cv.set_xlabel("CV (%)")
-    _fit_range(spread, table.p0_upper / table.true_p0)
-    _fit_range(cv, 100 * table.cv)
+    _fit_range(spread, pd.concat([table.p0_lower, table.p0_upper]) / table.true_p0, (0.02, 20))
+    _fit_range(cv, 100 * table.cv, (0.1, 40_000))
     for axes in (spread, cv):
         axes.grid(axis="x")
         axes.grid(False, axis="y")
@@ -40,10 +42,13 @@ def performance_figure(table: pd.DataFrame) -> "Figure":
     return figure
 
 
-def _fit_range(axes: Any, values: pd.Series) -> None:
-    """Show from zero to the largest value, unless a wild one would squash the rest."""
-    if values.max() > 0:
-        axes.set_xlim(0, 1.15 * min(values.max(), 5 * values[values > 0].median()))
+def _fit_range(axes: Any, values: pd.Series, widest: tuple[float, float]) -> None:
+    """Start from zero, or go logarithmic within `widest` if wild values would squash the rest."""
+    if values.max() > 3 * values[values > 0].median():
+        low, high = np.clip([values.min() / 1.3, values.max() * 1.3], *widest)
+        axes.set(xscale="log", xlim=(low, high) if low < high else widest)
+    else:
+        axes.set_xlim(0, None)
 
 
 def schedule_figure(designs: pd.DataFrame, hours: pd.DataFrame, transits: pd.DataFrame) -> "Figure":

@@ -36,7 +36,7 @@ def performance(p0: NDArray, z: NDArray, true_p0: float) -> dict[str, float]:
         "robust_cv": (upper - lower) / _NORMAL_QUARTILE_RANGE / median if median > 0 else math.nan,
         "relative_rmse": math.sqrt(np.mean(((p0 - true_p0) / scale) ** 2)) * scale / true_p0,
         "median_z": float(np.median(z)),
-        "negative_z": float(np.mean(z < 0)) if fitted.any() else math.nan,
+        "negative_z": float(np.mean(z < 0)) if np.isfinite(z).any() else math.nan,
     }
 
 

@@ -19,7 +19,7 @@ _LABEL = "# Simulated by `depm simulate`. These are not observations.\n"
 
 def raw_files(settings: Simulation, development: Development, count: int) -> dict[str, str]:
     """The text of each file by its name: a folder for each design, with one survey a year."""
-    files = {}
+    files: dict[str, str] = {}
     for number, design in enumerate(settings.named_designs(), start=1):
         surveys = simulate_surveys(design, development, range(count), settings.seed)
         stations = _stations(surveys, design, settings.development.temperature)

@@ -62,7 +62,7 @@ def _designs(result: "SimulationResult") -> list[Block]:
 def _performance(result: "SimulationResult") -> list[Block]:
     table = _labelled(result.performance)
     table["interval"] = [
-        f"{lower:.1%} to {upper:.1%}".replace("inf%", "∞") if lower >= 0 else "–"
+        f"{100 * lower:.1f}–{upper:.1%}".replace("inf%", "∞") if lower >= 0 else "–"
         for lower, upper in zip(table.cv_lower, table.cv_upper, strict=True)
     ]
     shown = table[list(_PERFORMANCE_COLUMNS)]
@@ -71,7 +71,8 @@ def _performance(result: "SimulationResult") -> list[Block]:
     caption = (
         "The interval is the modified McKay interval of the CV. The robust CV comes from the "
         f"quartiles. Stations needed is the number for a CV of "
-        f"{result.settings.estimation.target_cv:.0%}, if the CV falls as 1/√stations."
+        f"{result.settings.estimation.target_cv:.0%}, if the CV falls as 1/√stations. "
+        "More stations do not remove a bias."
     )
     blocks: list[Block] = [
         Chart(

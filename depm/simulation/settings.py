@@ -27,9 +27,10 @@ class Estimation(Settings):
     @field_validator("models", "binned_models")
     @classmethod
     def _known_models(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        known = [*MODELS, "gam-age"]  # The simulated ocean has no covariates for the others.
         for name in names:
-            if name not in MODELS:
-                hint = suggest(name, MODELS) or f"; the models are {', '.join(MODELS)}"
+            if name not in known:
+                hint = suggest(name, known) or f"; the models are {', '.join(known)}"
                 raise ValueError(f"{name!r} cannot be fitted to simulated surveys{hint}")
         return tuple(dict.fromkeys(names))
 
@@ -37,8 +38,8 @@ class Estimation(Settings):
     def _can_be_fitted(self) -> Self:
         if not self.models and not self.binned_models:
             raise ValueError("name at least one of models and binned_models")
-        if "mean-density" in self.binned_models:
-            raise ValueError("mean-density uses no ages, so it belongs in models")
+        for name in {"mean-density", "gam-age"} & set(self.binned_models):
+            raise ValueError(f"{name} cannot be fitted to age bins, so it belongs in models")
         if "mean-density" in self.models and self.assumed_z is None:
             raise ValueError("mean-density needs assumed_z")
         return self

@@ -26,7 +26,7 @@ knots_of <- function(x, k) {
 }
 fit <- function(model, family, basis) {
   terms <- models[[model]]
-  k <- if (model == "gam-constrained") 3 else 10
+  k <- if (model %in% c("gam-age", "gam-constrained")) 3 else 10
   form <- if (basis == "same") sprintf(", bs = 'bs', m = c(%d, 2)", min(3, k - 1)) else ""
   d$y <- d$density * exp(if (model == "gam-corrected") 0.6 * d$age else 0)
   g <- gam(reformulate(sprintf("s(%s, k = %d%s)", terms, k, form), "y"),
