@@ -20,6 +20,8 @@ _HOMES = {
     "run_experiment": "stockmodel.experiments",
     "run_jitter": "stockmodel.experiments",
     "run_profiles": "stockmodel.experiments",
+    "outlook": "stockmodel.advice.outlook",
+    "sample": "stockmodel.posterior",
     "save_model": "stockmodel.spec",
 }
 __all__ = list(_HOMES)

@@ -1,0 +1,53 @@
+"""`stockmodel sample`."""
+
+from depm.results import run_command
+from stockmodel.batch import DEFAULT_OPTIONS, BatchOptions, Runner
+from stockmodel.commands.options import Changes, ModelPath, Out, Report, load_model
+
+
+def sample(
+    model: ModelPath,
+    *,
+    out: Out,
+    chains: int = 4,
+    draws: int = 1000,
+    warmup: int = 500,
+    target_acceptance: float = 0.9,
+    depth: int = 10,
+    changes: Changes = (),
+    report: Report = True,
+    batch: BatchOptions = DEFAULT_OPTIONS,
+) -> int:
+    """Sample the posterior by NUTS, and save it as NetCDF for ArviZ.
+
+    Parameters
+    ----------
+    chains
+        Chains, each from its own start.
+    draws
+        Draws kept from each chain.
+    warmup
+        Earlier draws of each chain, which tune the sampler and are not kept.
+    target_acceptance
+        Closer to 1 gives shorter steps: slower, with fewer divergences.
+    depth
+        A draw takes at most 2 to this power of steps.
+    """
+    from stockmodel import posterior
+
+    loaded = load_model(model, changes)
+    with Runner(batch, out) as runner:
+        return run_command(
+            lambda: posterior.sample(
+                loaded,
+                runner=runner,
+                chains=chains,
+                draws=draws,
+                warmup=warmup,
+                target_acceptance=target_acceptance,
+                depth=depth,
+            ),
+            str,
+            out,
+            report,
+        )

@@ -1,0 +1,115 @@
+"""What each draw implies: the stock's history, and the likelihood of each observation."""
+
+import math
+
+import jax
+import numpy as np
+import pandas as pd
+
+from stockmodel.compiling import compiled
+from stockmodel.diagnostics.observations import used_rows
+from stockmodel.diagnostics.variants import DataSource, data_sources
+from stockmodel.engine.arrays import Array
+from stockmodel.engine.data import ModelData
+from stockmodel.engine.history import fixed_body
+from stockmodel.engine.indices import INDEX_ERRORS
+from stockmodel.engine.objective import Evaluation, evaluate
+from stockmodel.engine.outputs import time_series
+from stockmodel.engine.shape import ModelShape
+from stockmodel.problem import Problem
+
+SERIES = (
+    "spawning_biomass",
+    "total_spawning_biomass",
+    "depletion",
+    "recruits",
+    "fishing_mortality",
+    "exploitation_rate",
+)
+_BLOCK = 250  # One length, so that any number of draws uses the same compiled code.
+
+Terms = dict[str, list[Array]]
+
+
+def likelihood_terms(evaluation: Evaluation) -> Terms:
+    return {
+        "index": [each.terms for each in evaluation.indices],
+        "ages": [each.terms for each in evaluation.compositions],
+    }
+
+
+def _implied(shape: ModelShape, draws: Array, data: ModelData) -> tuple[dict[str, Array], Terms]:
+    body = fixed_body(shape, draws[0], data)
+
+    def one(values: Array) -> tuple[dict[str, Array], Terms]:
+        evaluation = evaluate(shape, values, data, body)
+        series = time_series(shape, evaluation.history)
+        unfished = {"unfished_spawning_biomass": evaluation.history.unfished.spawning_biomass}
+        return {name: series[name] for name in SERIES} | unfished, likelihood_terms(evaluation)
+
+    return jax.lax.map(one, draws)
+
+
+def prepare_derived(problem: Problem) -> None:
+    draws = np.tile(problem.values, (_BLOCK, 1))
+    compiled(_implied).prepare(problem.shape, draws, problem.packed)
+
+
+def derive(problem: Problem, draws: np.ndarray) -> tuple[dict[str, np.ndarray], np.ndarray]:
+    """Each quantity as [draw, ...], and the log likelihood as [draw, observation]."""
+    padded = np.resize(draws, (math.ceil(len(draws) / _BLOCK), _BLOCK, draws.shape[1]))
+    blocks = [compiled(_implied)(problem.shape, block, problem.packed) for block in padded]
+    quantities, terms = jax.tree.map(lambda *parts: np.concatenate(parts)[: len(draws)], *blocks)
+    return quantities, pointwise_log_likelihood(problem, terms)
+
+
+def observation_table(problem: Problem) -> pd.DataFrame:
+    """The index values and age samples, in the order of the pointwise log likelihood."""
+    rows = []
+    for source in data_sources(problem):
+        _, years, months = _rows(problem, source)
+        pairs = zip(problem.years[years], months, strict=True)
+        rows += [(source.kind, source.fleet, year, month) for year, month in pairs]
+    return pd.DataFrame(rows, columns=["kind", "fleet", "year", "month"])
+
+
+def pointwise_log_likelihood(problem: Problem, terms: Terms) -> np.ndarray:
+    """[..., observation], with each density's constants, times the weight of its source."""
+    parts = []
+    for source in data_sources(problem):
+        layer, year, _ = _rows(problem, source)
+        is_index, at = source.kind == "index", source.position
+        weight = (problem.data.indices if is_index else problem.data.compositions)[at].weight
+        constant = (_index_constant if is_index else _ages_constant)(problem, at)
+        parts.append(weight * (constant - terms[source.kind][at])[..., layer, year])
+    return np.concatenate(parts, axis=-1)
+
+
+def _rows(problem: Problem, source: DataSource) -> tuple[np.ndarray, ...]:
+    at = source.position
+    if source.kind == "index":
+        return used_rows(problem.index_sources[at], problem.data.indices[at].used)
+    return used_rows(problem.age_sources[at], problem.data.compositions[at].used)
+
+
+def _index_constant(problem: Problem, at: int) -> np.ndarray:
+    data, error = problem.data.indices[at], problem.shape.indices[at].error
+    constant = -0.5 * math.log(2 * math.pi)
+    if error == "student_t":
+        freedom = float(data.degrees_of_freedom)
+        constant = math.lgamma((freedom + 1) / 2) - math.lgamma(freedom / 2)
+        constant -= 0.5 * math.log(freedom * math.pi)
+    logged = INDEX_ERRORS[error].on_logs & (data.used > 0)
+    return constant - np.log(np.where(logged, data.observed, 1))
+
+
+def _ages_constant(problem: Problem, at: int) -> np.ndarray:
+    """The engine's multinomial is measured from a perfect fit. Its other forms are whole."""
+    from scipy.special import gammaln, xlogy
+
+    data = problem.data.compositions[at]
+    if problem.shape.compositions[at].likelihood != "multinomial":
+        return np.zeros_like(data.sample_size)
+    counts = data.sample_size[..., None] * data.observed
+    by_bin = xlogy(counts, data.observed) - gammaln(counts + 1)
+    return gammaln(data.sample_size + 1) + by_bin.sum(axis=-1)

@@ -1,0 +1,157 @@
+"""Sampling a model's posterior, and the result."""
+
+import threading
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from depm.errors import InputError
+from depm.files.output import OutputFolder
+from depm.limits import check_limit
+from depm.report import Section
+from depm.results import Result
+from stockmodel.batch import Runner
+from stockmodel.diagnostics.standard import as_fit
+from stockmodel.diagnostics.variants import data_sources
+from stockmodel.diagnostics.verdicts import Verdict
+from stockmodel.fitting.result import Fit
+from stockmodel.posterior import convergence, netcdf
+from stockmodel.posterior.chains import run_chains
+from stockmodel.posterior.density import fully_adjusted
+from stockmodel.posterior.derived import SERIES, prepare_derived
+from stockmodel.posterior.options import SamplerOptions
+from stockmodel.posterior.priors import prior_table, prior_warnings
+from stockmodel.posterior.sections import posterior_sections
+from stockmodel.posterior.space import Space
+from stockmodel.problem import Problem, build_problem
+from stockmodel.spec import Model
+
+if TYPE_CHECKING:
+    import xarray
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Posterior(Result):
+    """`groups` holds the xarray data sets of the NetCDF file, and `table` their summary.
+
+    It has `converged` if R-hat and the effective sample size pass for every quantity.
+    """
+
+    title: ClassVar[str] = "Posterior"
+    fit: Fit
+    options: SamplerOptions
+    groups: dict[str, "xarray.Dataset"]
+    table: pd.DataFrame
+    priors: pd.DataFrame
+
+    def __repr__(self) -> str:
+        row = self.last_year("spawning_biomass")
+        sexes = "Female" if self.fit.model.settings.fraction_female else "Total"
+        headline = (
+            f"{sexes} spawning biomass in {row['year']}: median {row['median']:,.0f}, "
+            f"95% interval {row['lower_95']:,.0f} to {row['upper_95']:,.0f}"
+        )
+        return "\n".join([*map(str, self.verdicts), headline])
+
+    def last_year(self, quantity: str) -> pd.Series:
+        return self.table[self.table["quantity"] == quantity].iloc[-1]
+
+    @property
+    def verdicts(self) -> list[Verdict]:
+        total = self.options.chains * self.options.draws
+        sampler = convergence.sampler_verdicts(self._sampler_figures(), total)
+        return [*convergence.mixing_verdicts(self.table), *sampler]
+
+    def _sampler_figures(self) -> dict[str, Any]:
+        found = {name: each.values for name, each in self.groups["sample_stats"].items()}
+        return {
+            "divergences": int(found["diverging"].sum()),
+            "draws_at_maximum_depth": int(np.sum(found["n_steps"] >= 2**self.options.depth - 1)),
+            "least_energy_fraction": float(convergence.energy_fractions(found["energy"]).min()),
+            "mean_acceptance": float(found["acceptance_rate"].mean()),
+            "mean_steps": float(found["n_steps"].mean()),
+        }
+
+    def summary(self) -> dict[str, Any]:
+        table, headline = self.table, ("log_r0", "unfished_spawning_biomass", *SERIES)
+        biomass = table[table["quantity"] == "spawning_biomass"]
+        log_r0 = self.last_year("log_r0")
+        return {
+            "model": self.fit.model.settings.name,
+            **asdict(self.options),
+            **self._sampler_figures(),
+            "r_hat": {
+                "largest": table["r_hat"].max(),
+                "log_r0": log_r0["r_hat"],
+                "spawning_biomass": biomass["r_hat"].max(),
+            },
+            "effective_sample_size": {
+                "least": table["ess_bulk"].min(),
+                "least_in_tails": table["ess_tail"].min(),
+                "log_r0": log_r0["ess_bulk"],
+                "spawning_biomass": biomass["ess_bulk"].min(),
+            },
+            "last_year": int(self.fit.problem.years[-1]),
+            "estimates": {
+                name: self.last_year(name)[["mean", "sd", *convergence.QUANTILES]].to_dict()
+                for name in headline
+            },
+            "priors": dict(zip(self.priors["parameter"], self.priors["prior"], strict=True)),
+            "verdicts": [verdict._asdict() for verdict in self.verdicts],
+        }
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        table = self.table.assign(simulated=True) if self.simulated else self.table
+        return {"posterior.csv": table, "priors.csv": self.priors}
+
+    def sections(self) -> list[Section]:
+        return posterior_sections(self)
+
+    def write(self, out: OutputFolder, report: bool = True) -> None:
+        netcdf.write_groups(self.groups, out.path(netcdf.FILE_NAME))
+        super().write(out, report)
+
+
+def sample(
+    model: Model | Problem | Fit, *, runner: Runner | None = None, **settings: Any
+) -> Posterior:
+    """Sample the posterior by NUTS, starting about the model's fit.
+
+    The settings are `chains`, `draws`, `warmup`, `target_acceptance` and `depth`.
+    """
+    options, runner = SamplerOptions(**settings), runner or Runner()
+    model = build_problem(model) if isinstance(model, Model) else model
+    stated = model.problem if isinstance(model, Fit) else model
+    _check(stated, options)
+    threading.Thread(target=prepare_derived, args=[fully_adjusted(stated)]).start()
+    fit = as_fit(model)
+    problem = fully_adjusted(fit.problem)
+    found, space = run_chains(problem, fit, options, runner), Space.of(problem)
+    draws = space.with_zero_sum(space.to_values(found.position)[0])
+    groups = netcdf.build_groups(problem, draws, found)
+    table = convergence.summary_table(groups["posterior"])
+    unfitted = [f"The fit that the chains started from: {text}" for text in fit.checks.failures]
+    return Posterior(
+        fit=fit,
+        options=options,
+        groups=groups,
+        table=table,
+        priors=prior_table(problem),
+        converged=all(each.outcome != "failed" for each in convergence.mixing_verdicts(table)),
+        warnings=[*prior_warnings(problem), *unfitted],
+        inputs=fit.model.files,
+        simulated=fit.model.settings.simulated,
+        seed=runner.options.seed,
+    )
+
+
+def _check(problem: Problem, options: SamplerOptions) -> None:
+    source = problem.model.source
+    if not problem.estimated.any() or not data_sources(problem):
+        raise InputError(
+            "a posterior needs an estimated parameter, and an index or ages", file=source
+        )
+    numbers = 4 * len(problem.values) + 20 * problem.shape.years
+    check_limit("bytes of results in a batch", 8 * numbers * options.chains * options.draws)
