@@ -1,0 +1,90 @@
+"""What the fit's figures share: labels, intervals and marks."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from depm.report import Block, Chart
+from stockmodel.fitting.result import Fit
+
+Z_95 = 1.959964
+OBSERVED = "#374151"
+SHADE = "#d1d5db"
+_HEADROOM = 2.5  # An interval may reach this multiple of the largest estimate before it is cut.
+
+
+def counts_females(fit: Fit) -> bool:
+    """Whether `spawning_biomass` is of females only."""
+    return fit.model.settings.fraction_female is not None
+
+
+def spawning_label(fit: Fit) -> str:
+    return "Female spawning biomass" if counts_females(fit) else "Total spawning biomass"
+
+
+def spawning_unit(fit: Fit) -> str:
+    """Tonnes, unless fecundity makes spawning biomass a measure of egg output."""
+    maturity = fit.problem.shape.maturity
+    if maturity is None or maturity.form == "output_by_age":
+        return "t"
+    given = {name: fit.problem.values[each.slot] for name, each in maturity.parameters}
+    as_weight = {"per_weight": (1, 0), "weight_power": (1, 1), "weight_linear": (0, 1)}
+    same = as_weight.get(maturity.fecundity_form) == (given["a"], given["b"])
+    return "t" if same else "units of egg output"
+
+
+def interval(estimate: Any, se: Any) -> tuple[Any, Any]:
+    """The lognormal 95% interval of a positive quantity; NaN without a standard error."""
+    with np.errstate(all="ignore"):
+        factor = np.exp(Z_95 * np.sqrt(np.log1p((np.asarray(se) / estimate) ** 2)))
+        return estimate / factor, estimate * factor
+
+
+def series_interval(fit: Fit, name: str) -> tuple[np.ndarray, np.ndarray]:
+    series = fit.timeseries
+    return interval(series[name].to_numpy(), series[f"{name}_se"].to_numpy())
+
+
+def draw_series(axes: Any, fit: Fit, name: str, colour: str, scale: float = 1.0) -> None:
+    """A time series with its interval, from zero."""
+    years, estimate = fit.problem.years, scale * fit.outputs.series[name]
+    lower, upper = series_interval(fit, name)
+    axes.fill_between(years, scale * lower, scale * upper, color=colour, alpha=0.16, linewidth=0)
+    axes.plot(years, estimate, "o-", color=colour, markersize=2.5)
+    from_zero(axes, estimate)
+
+
+def from_zero(axes: Any, estimates: Any) -> None:
+    finite = np.asarray(estimates)[np.isfinite(estimates)]
+    top = axes.get_ylim()[1]
+    axes.set_ylim(0, min(top, _HEADROOM * finite.max()) if finite.any() else 1)
+
+
+def interval_words(fit: Fit) -> str:
+    if fit.uncertainty:
+        return "Shading is the 95% interval."
+    return "There are no standard errors, so no intervals are drawn."
+
+
+def legend(axes: Any, entries: Iterable[tuple[Any, str]], **options: Any) -> None:
+    """Labels are passed outright, or one that begins with an underscore would be dropped."""
+    handles, labels = zip(*entries, strict=True)
+    axes.legend(handles, labels, **options)
+
+
+def caution(fit: Fit) -> str:
+    """What a figure must say of itself when it is seen apart from the report."""
+    words = ["Simulated data"] if fit.model.settings.simulated else []
+    if not fit.converged:
+        words.append("NOT CONVERGED" if fit.optimum else "Evaluated, not fitted")
+    return " · ".join(words)
+
+
+def mark_charts(blocks: Sequence[Block], text: str) -> Sequence[Block]:
+    """Write `text` across each figure."""
+    for block in blocks if text else ():
+        if isinstance(block, Chart) and not isinstance(block.figure, bytes):
+            style: dict[str, Any] = {"color": "#b23a48", "alpha": 0.22, "size": 24, "rotation": 12}
+            block.figure.text(0.5, 0.5, text, ha="center", va="center", weight="bold", **style)
+    return blocks
