@@ -12,12 +12,9 @@ import numpy as np
 from jax.experimental import serialize_executable
 
 from stockmodel.compiling import store
-from stockmodel.compiling.packing import Packed
+from stockmodel.compiling.packing import Packed, pack_results
+from stockmodel.compiling.whole import compile_whole
 
-# XLA turns a loop below this size into one function, instead of dispatching each operation.
-_OPTIONS = {
-    "xla_cpu_multi_thread_eigen": False,
-}
 _ALWAYS_USED = ("compiling", "engine")
 _MOST_IN_MEMORY = 64
 _traces: list[str] = []
@@ -42,8 +39,8 @@ class Compiled:
         self._lock = threading.Lock()
 
     def __call__(self, static: Hashable, *arguments: Any) -> Any:
-        leaves, (executable, structure) = self._find(static, arguments)
-        return jax.tree.unflatten(structure, [np.asarray(each) for each in executable(*leaves)])
+        leaves, (executable, layout) = self._find(static, arguments)
+        return layout.restore([np.asarray(each) for each in executable(*leaves)])
 
     def prepare(self, static: Hashable, *arguments: Any) -> None:
         """Compile or load without running. Other threads go on meanwhile."""
@@ -68,16 +65,16 @@ class Compiled:
         name = self._entry_name(key)
         if name and (content := store.read_entry(name)):
             with contextlib.suppress(Exception):  # Compiling again mends whatever went wrong.
-                serialised, structure = pickle.loads(content)
+                serialised, layout = pickle.loads(content)
                 devices = jax.devices("cpu")[:1]
                 loaded = serialize_executable.deserialize_and_load(*serialised, "cpu", devices)
-                return loaded, structure
-        executable, structure = self._compile(key[0], key[1], leaves)
+                return loaded, layout
+        executable, layout = self._compile(key[0], key[1], leaves)
         if name:
             with contextlib.suppress(ValueError, RuntimeError, pickle.PicklingError):
                 serialised = serialize_executable.serialize(executable)
-                store.write_entry(name, pickle.dumps((serialised, structure)))
-        return executable, structure
+                store.write_entry(name, pickle.dumps((serialised, layout)))
+        return executable, layout
 
     def _entry_name(self, key: tuple) -> str | None:
         package, *modules = self.function.__module__.split(".")
@@ -92,13 +89,13 @@ class Compiled:
         def flat_function(*leaves: Any) -> list:
             arguments = jax.tree.unflatten(structure, leaves)
             arguments = [each.unpack() if isinstance(each, Packed) else each for each in arguments]
-            results, result_structure = jax.tree.flatten(self.function(static, *arguments))
-            found.append(result_structure)
+            results, layout = pack_results(self.function(static, *arguments))
+            found.append(layout)
             return results
 
         _traces.append(self.function.__qualname__)
         with jax.enable_x64(True), jax.default_device(jax.devices("cpu")[0]):
-            return jax.jit(flat_function).lower(*leaves).compile(_OPTIONS), found[0]
+            return compile_whole(flat_function, leaves), found[0]
 
 
 @functools.cache

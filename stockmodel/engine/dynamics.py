@@ -7,7 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from stockmodel.engine.arrays import Array
-from stockmodel.engine.fishing import Exposure, solve_f, total_mortality, tune_f
+from stockmodel.engine.fishing import Exposure, Outcome, fish_at, take_catch, tune_f
 from stockmodel.engine.recruitment import StockRecruit, expected_recruits
 from stockmodel.engine.shape import ModelShape
 
@@ -139,30 +139,34 @@ def _advance_season(
     if at_once:
         state = settle(state)
     numbers = state.numbers
-    exposure = Exposure(
-        (numbers * conditions.selectivity * season.catch_units).reshape(-1, numbers.size),
-        conditions.selectivity.reshape(-1, numbers.size),
-        season.mortality.ravel(),
-        season.duration,
+    exposure = _exposure(shape, numbers, conditions.selectivity, season)
+    f, catch, *by_cell = _fish(shape, exposure, season.target, harvest)
+    z, survival, mean_survival = (
+        jnp.broadcast_to(each.reshape(-1, shape.ages), numbers.shape) for each in by_cell
     )
-    f = _season_f(shape, exposure, season.target, harvest)
-    z = total_mortality(exposure, f)
-    survival = jnp.exp(-z * season.duration)
-    mean_survival = (1 - survival) / z
-    catch = f * jnp.sum(exposure.available * mean_survival, axis=-1)
-    z, survival, mean_survival = (x.reshape(numbers.shape) for x in (z, survival, mean_survival))
     if calendar.spawning_delay > 0:
         state, spawning = spawn(state, numbers * jnp.exp(-z * calendar.spawning_delay))
     record = Year(numbers, numbers * mean_survival, z, f, catch, *spawning)
     return state._replace(numbers=numbers * survival), record
 
 
-def _season_f(shape: ModelShape, exposure: Exposure, target: Array, harvest: Harvest) -> Array:
+def _exposure(shape: ModelShape, numbers: Array, selectivity: Array, season: _Season) -> Exposure:
+    """Sexes that die at the same rates are fished as one, which halves the work."""
+    caught, mortality = numbers * season.catch_units, season.mortality
+    if not shape.sexes_differ:
+        caught = sum(caught[:, sex : sex + 1] for sex in range(shape.sexes))
+        selectivity, mortality = selectivity[:, :1], mortality[:1]
+    selectivity = selectivity.reshape(-1, mortality.size)
+    available = caught.reshape(selectivity.shape) * selectivity
+    return Exposure(available, selectivity, mortality.ravel(), season.duration)
+
+
+def _fish(shape: ModelShape, exposure: Exposure, target: Array, harvest: Harvest) -> Outcome:
     if harvest.f is not None:
-        return target
+        return fish_at(exposure, target)
     if shape.tuning_steps:
-        return tune_f(exposure, target, harvest.maximum_f, shape.tuning_steps)
-    return solve_f(exposure, target, harvest.maximum_f)
+        return fish_at(exposure, tune_f(exposure, target, harvest.maximum_f, shape.tuning_steps))
+    return take_catch(exposure, target, harvest.maximum_f)
 
 
 def _aged(survivors: Array) -> Array:

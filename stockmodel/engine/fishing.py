@@ -1,4 +1,4 @@
-"""The F of each fishery that takes its catch in one season, by the Baranov equation.
+"""One season of fishing, by the Baranov equation: at a given F, or at the F that takes a catch.
 
 Sex and age are flattened into one axis, the cell.
 """
@@ -11,8 +11,7 @@ import numpy as np
 
 from stockmodel.engine.arrays import Array, logistic, solve_small
 
-# Newton's method squares its error, and one more step follows the loop.
-_TOLERANCE = 1e-3
+_TOLERANCE = 1e-10
 _MOST_STEPS = 40
 _TINY = 1e-100
 
@@ -24,68 +23,102 @@ class Exposure(NamedTuple):
     duration: Array  # Years.
 
 
-def total_mortality(exposure: Exposure, f: Array) -> Array:
-    return exposure.mortality + jnp.sum(f[:, None] * exposure.selectivity, axis=0)
+class Outcome(NamedTuple):
+    f: Array  # [fishery], per year
+    catch: Array  # [fishery]
+    total_mortality: Array  # [cell], per year
+    survival: Array  # [cell], to the end of the season
+    mean_survival: Array  # [cell], integrated over the season, in years
 
 
-def _catch_per_f(exposure: Exposure, z: Array) -> Array:
-    return jnp.sum(exposure.available * (1 - jnp.exp(-z * exposure.duration)) / z, axis=-1)
-
-
-def _midseason(exposure: Exposure) -> Array:
-    survival = jnp.exp(-0.5 * exposure.duration * exposure.mortality)
-    return jnp.sum(exposure.available * survival, axis=-1)
-
-
-def solve_f(exposure: Exposure, catch: Array, maximum: Array) -> Array:
-    """F per year, [fishery], up to `maximum`.
-
-    Only the last Newton step is differentiated, which gives the implicit function's derivative.
-    """
-    frozen, target = jax.lax.stop_gradient((exposure, catch))
-
-    def improve(state: tuple) -> tuple:
-        f, _, count = state
-        better = jnp.clip(f - _newton_step(frozen, target, maximum, f), 0.1 * f, maximum)
-        return better, jnp.any(jnp.abs(better - f) > _TOLERANCE * better), count + 1
-
-    harvest = jnp.minimum(target / (_midseason(frozen) + _TINY), 0.9)
-    start = jnp.minimum(harvest / (1 - 0.5 * harvest) / frozen.duration, maximum)
-    f, _, _ = jax.lax.while_loop(
-        lambda state: state[1] & (state[2] < _MOST_STEPS), improve, (start, True, 0)
-    )
-    f = jax.lax.stop_gradient(f)
-    better = f - _newton_step(exposure, catch, maximum, f)
-    return jnp.where((better >= 0) & (better <= maximum), better, f)
-
-
-def _newton_step(exposure: Exposure, catch: Array, maximum: Array, f: Array) -> Array:
-    z = total_mortality(exposure, f)
+def fish_at(exposure: Exposure, f: Array) -> Outcome:
+    z = exposure.mortality + jnp.sum(f[:, None] * exposure.selectivity, axis=0)
     survival = jnp.exp(-z * exposure.duration)
     mean_survival = (1 - survival) / z
-    per_f = jnp.sum(exposure.available * mean_survival, axis=-1)
-    excess = f * per_f - catch
-    slope = exposure.available * (exposure.duration * survival - mean_survival) / z
-    identity = np.eye(len(f))
-    crowding = jnp.sum(slope[:, None] * exposure.selectivity, axis=-1)
-    jacobian = identity * (per_f + _TINY) + f[:, None] * crowding
-    capped = (f >= maximum) & (excess < 0)
-    jacobian = jax.lax.stop_gradient(jnp.where(capped[:, None], identity, jacobian))
-    return solve_small(jacobian, jnp.where(capped, 0, excess))
+    catch = f * jnp.sum(exposure.available * mean_survival, axis=-1)
+    return Outcome(f, catch, z, survival, mean_survival)
+
+
+class _Linearised(NamedTuple):
+    outcome: Outcome
+    slope: Array  # [cell]: of mean survival, against total mortality.
+    jacobian: Array  # [fishery, fishery]: of catch, against F.
+    capped: Array  # [fishery]
+
+
+def _linearise(exposure: Exposure, catch: Array, maximum: Array, f: Array) -> _Linearised:
+    outcome = fish_at(exposure, f)
+    slope = (exposure.duration * outcome.survival - outcome.mean_survival) / outcome.total_mortality
+    per_f = jnp.sum(exposure.available * outcome.mean_survival, axis=-1)
+    crowding = jnp.sum((exposure.available * slope)[:, None] * exposure.selectivity, axis=-1)
+    jacobian = np.eye(len(f)) * (per_f + _TINY) + f[:, None] * crowding
+    outcome = outcome._replace(catch=f * per_f)
+    return _Linearised(outcome, slope, jacobian, (f >= maximum) & (outcome.catch < catch))
+
+
+def _f_change(at: _Linearised, catch_change: Array) -> Array:
+    """The change in F that makes a small change in catch, with capped fisheries left alone."""
+    jacobian = jnp.where(at.capped[:, None], np.eye(len(at.capped)), at.jacobian)
+    return solve_small(jacobian, jnp.where(at.capped, 0, catch_change))
+
+
+def _newton(exposure: Exposure, catch: Array, maximum: Array) -> _Linearised:
+    def improve(state: tuple) -> tuple:
+        f, _, _, count = state
+        at = _linearise(exposure, catch, maximum, f)
+        better = jnp.clip(f + _f_change(at, catch - at.outcome.catch), 0.1 * f, maximum)
+        return better, at, jnp.any(jnp.abs(better - f) > _TOLERANCE * f), count + 1
+
+    halfway = jnp.sum(exposure.available / (1 + 0.55 * exposure.duration * exposure.mortality), -1)
+    harvest = jnp.minimum(catch / (halfway + _TINY), 0.9)
+    start = jnp.minimum(harvest / (1 - 0.45 * harvest) / exposure.duration, maximum)
+    cells, fisheries = jnp.zeros_like(exposure.mortality), jnp.zeros_like(start)
+    outcome = Outcome(fisheries, fisheries, cells, cells, cells)
+    blank = _Linearised(outcome, cells, jnp.eye(len(start)), fisheries > 0)
+    return jax.lax.while_loop(
+        lambda state: state[2] & (state[3] < _MOST_STEPS), improve, (start, blank, True, 0)
+    )[1]
+
+
+@jax.custom_jvp
+def take_catch(exposure: Exposure, catch: Array, maximum: Array) -> Outcome:
+    """Fish at the F that takes each catch, or at `maximum` where no smaller F can."""
+    return _newton(exposure, catch, maximum).outcome
+
+
+@take_catch.defjvp
+def _implicit_derivative(arguments: tuple, changes: tuple) -> tuple[Outcome, Outcome]:
+    (exposure, catch, maximum), (change, catch_change, _) = arguments, changes
+    at = _newton(exposure, catch, maximum)
+    outcome, f = at.outcome, at.outcome.f
+    z_change = change.mortality + jnp.sum(f[:, None] * change.selectivity, axis=0)
+    by_cell = change.available * outcome.mean_survival + exposure.available * at.slope * z_change
+    at_same_f = f * jnp.sum(by_cell, axis=-1)
+    f_change = _f_change(at, catch_change - at_same_f)
+    z_change += jnp.sum(f_change[:, None] * exposure.selectivity, axis=0)
+    return outcome, Outcome(
+        f_change,
+        at_same_f + jnp.sum(at.jacobian * f_change, axis=-1),
+        z_change,
+        -exposure.duration * outcome.survival * z_change,
+        at.slope * z_change,
+    )
 
 
 def tune_f(exposure: Exposure, catch: Array, maximum: Array, steps: int) -> Array:
     """Stock Synthesis's hybrid F: Pope's estimate, then `steps` − 1 rounds of tuning."""
+    fishes = catch > 0
 
     def tune(f: Array, _: None) -> tuple[Array, None]:
-        taken = jnp.sum(f * _catch_per_f(exposure, total_mortality(exposure, f)))
-        z = total_mortality(exposure, f * catch.sum() / (taken + 1e-4))
-        return _capped(catch / (_catch_per_f(exposure, z) + 1e-4), 0.95 * maximum, maximum), None
+        f = f * catch.sum() / (fish_at(exposure, f).catch.sum() + 1e-4)
+        per_f = jnp.sum(exposure.available * fish_at(exposure, f).mean_survival, axis=-1)
+        return fishes * _capped(catch / (per_f + 1e-4), 0.95 * maximum, maximum), None
 
-    harvest = _capped(catch / (_midseason(exposure) + 0.1 * catch + _TINY), 0.95, 0.95)
+    survival = jnp.exp(-0.5 * exposure.duration * exposure.mortality)
+    halfway = jnp.sum(exposure.available * survival, axis=-1)
+    harvest = _capped(catch / (halfway + 0.1 * catch + _TINY), 0.95, 0.95)
     start = -jnp.log1p(-harvest) / exposure.duration
-    f, _ = jax.lax.scan(lambda f, _: tune(f * (catch > 0), _), start, None, length=steps - 1)
-    return f * (catch > 0)
+    return jax.lax.scan(tune, fishes * start, None, length=steps - 1)[0]
 
 
 def _capped(value: Array, join: Array, limit: Array) -> Array:

@@ -3,10 +3,11 @@
 from typing import NamedTuple
 
 import jax.numpy as jnp
+import numpy as np
 
 from stockmodel.engine.arrays import Array
 from stockmodel.engine.compositions import AgesFit, fit_ages
-from stockmodel.engine.data import ModelData
+from stockmodel.engine.data import CatchData, ModelData
 from stockmodel.engine.growth import Body
 from stockmodel.engine.history import History, run_history
 from stockmodel.engine.indices import IndexFit, fit_index
@@ -14,7 +15,7 @@ from stockmodel.engine.measures import f_on_ages
 from stockmodel.engine.priors import prior_terms, soft_bound_terms
 from stockmodel.engine.recruitment import centring_penalty, deviation_terms, fixed_after_penalty
 from stockmodel.engine.selectivity import age_year_penalty
-from stockmodel.engine.shape import ModelShape
+from stockmodel.engine.shape import ModelShape, ParameterShape
 from stockmodel.engine.variation import deviation_penalty
 
 COMPONENTS = (
@@ -50,12 +51,10 @@ def evaluate(
         "index": _weighted(indices, data.indices),
         "age_composition": _weighted(ages, data.compositions),
         "catch": _catch(catch.observed, history.years.catch, catch.log_se, catch.weight),
-        "equilibrium_catch": _catch(
-            catch.initial, history.initial.catch, catch.initial_log_se, catch.initial_weight
-        ),
+        "equilibrium_catch": _equilibrium_catch(shape, catch, history),
         "f_ballpark": _ballpark(shape, data, history),
         **_recruitment(shape, values, data, history),
-        **_parameters(shape, values, data),
+        **_parameters(shape, _with_analytic(shape, values, indices), data),
     }
     return Evaluation(history, tuple(indices), tuple(ages), components)
 
@@ -78,7 +77,14 @@ def _catch(observed: Array, taken: Array, log_se: Array, weight: Array) -> Array
     return 0.5 * jnp.sum(weight * (jnp.log((ratio + 0.1) / 1.1) / log_se) ** 2)
 
 
+def _equilibrium_catch(shape: ModelShape, catch: CatchData, history: History) -> Array:
+    taken = history.initial.catch if shape.initial_f_slots else 0.0
+    return _catch(catch.initial, taken, catch.initial_log_se, catch.initial_weight)
+
+
 def _ballpark(shape: ModelShape, data: ModelData, history: History) -> Array:
+    if not shape.has_ballpark:
+        return jnp.zeros(())
     f = jnp.maximum(f_on_ages(shape, history.years, history.conditions), 0)
     misfit = jnp.log((data.weights.ballpark_f + 1e-6) / (f + 1e-6))
     return 0.5 * jnp.sum(data.weights.ballpark * misfit**2)
@@ -98,14 +104,30 @@ def _recruitment(
     late = jnp.sum(data.late * late)
     if data.fixed_after is not None:
         late += fixed_after_penalty(shape, values, history.deviations[-1], data.fixed_after)
-    # The initial regime stands for the mean of about as many year classes as the stock holds.
-    year_classes = 1 / history.conditions.mortality[0, 0, 0, (shape.ages - 1) // 2] - 0.5
-    regime = jnp.log(history.initial.recruits / history.initial.expected_recruits)
     return {
         "recruitment": weights.recruitment * (jnp.sum(data.penalised * innovations) + log_sigmas),
         "late_recruitment": late,
-        "initial_regime": weights.initial_regime * 0.5 * (regime * year_classes / sigma) ** 2,
+        "initial_regime": weights.initial_regime * _initial_regime(shape, history, sigma),
     }
+
+
+def _initial_regime(shape: ModelShape, history: History, sigma: Array) -> Array:
+    if shape.recruitment.regime == ParameterShape(shape.recruitment.regime.slot):
+        return jnp.zeros(())
+    # The initial regime stands for the mean of about as many year classes as the stock holds.
+    # SS3 counts them with the last year's M.
+    year_classes = 1 / history.conditions.mortality[-1, 0, 0, (shape.ages - 1) // 2] - 0.5
+    regime = jnp.log(history.initial.recruits / history.initial.expected_recruits)
+    return 0.5 * (regime * year_classes / sigma) ** 2
+
+
+def _with_analytic(shape: ModelShape, values: Array, fits: list[IndexFit]) -> Array:
+    """The parameters as their priors see them: an analytic catchability has its fitted value."""
+    for index, fit in zip(shape.indices, fits, strict=True):
+        if index.catchability != "parameter" and shape.prior_forms:
+            own = np.arange(len(values)) == index.log_catchability.slot
+            values = jnp.where(own, fit.log_catchability[0, 0], values)
+    return values
 
 
 def _parameters(shape: ModelShape, values: Array, data: ModelData) -> dict[str, Array]:

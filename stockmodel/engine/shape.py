@@ -210,6 +210,7 @@ class ModelShape:
     compositions: tuple[AgesShape, ...]
     deviating: tuple[DeviationShape, ...]
     prior_forms: tuple[str, ...]
+    has_ballpark: bool
     summary_age: int
     f_measure: str
     f_ages: tuple[int, int]
@@ -217,6 +218,13 @@ class ModelShape:
     @property
     def seasons(self) -> int:
         return len(self.calendar.durations)
+
+    @property
+    def sexes_differ(self) -> bool:
+        """Whether natural mortality or selectivity may differ between the sexes."""
+        by_size = self.mortality.form.startswith("lorenzen")
+        selected = any(len(fleet.curves) > 1 or fleet.sex_ratio for fleet in self.selectivity)
+        return by_size or selected or len(self.mortality.rates) > 1
 
     @cached_property
     def _text(self) -> str:

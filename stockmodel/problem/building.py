@@ -59,6 +59,7 @@ def build_problem(model: Model) -> Problem:
         compositions=tuple(each[0] for each in ages),
         deviating=tuple(registry.deviating),
         prior_forms=prior_forms,
+        has_ballpark=settings.fishing.ballpark is not None,
         summary_age=settings.reporting.summary_age,
         f_measure=settings.reporting.f_measure,
         f_ages=_reporting_ages(registry),

@@ -52,7 +52,7 @@ def read_section(
     if isinstance(section, WeightAtAge):
         return _read_weights(source)
     if isinstance(section, Catch):
-        table = _read_catch(source)
+        table = _read_catch(source, section)
     elif isinstance(section, Index):
         table = _read_index(source, section)
     else:
@@ -71,12 +71,12 @@ def _own_rows(table: pd.DataFrame, fleet: str, fleets: Sequence[str]) -> pd.Data
     return own
 
 
-def _read_catch(source: TableSource | pd.DataFrame) -> pd.DataFrame:
+def _read_catch(source: TableSource | pd.DataFrame, section: Catch) -> pd.DataFrame:
     columns = [
         _YEAR,
         _SEASON,
         _FLEET,
-        Column("catch", minimum=0, aliases=("catch_t", "catch_tonnes")),
+        Column("catch", minimum=0, unit="t" if section.units == "biomass" else None),
         Column("log_se", required=False, above=0),
     ]
     return read_table(source, columns, unique=("year", "season", "fleet"))
@@ -118,7 +118,9 @@ def _read_weights(source: TableSource | pd.DataFrame) -> pd.DataFrame:
         Column("kind", "text", choices=("start", "middle", "spawning", "fleet")),
         Column("fleet", "text", required=False, allow_blank=True),
     ]
-    long = read_wide_or_long(source, keys, across="age", value=Column("weight", minimum=0))
+    long = read_wide_or_long(
+        source, keys, across="age", value=Column("weight", minimum=0, unit="kg")
+    )
     return _widen(long, [key.name for key in keys], "weight")
 
 
