@@ -17,6 +17,7 @@ class Body(NamedTuple):
     spawning_output: Array | None  # [age], per female
     asymptote: Array  # [sex], cm
     rate: Array  # [sex], per year
+    length_sd: Array  # [season, subseason, sex, age], cm
 
 
 FECUNDITY: dict[str, Callable[[Array, Array, Array, Array], Array]] = {
@@ -40,7 +41,8 @@ def body_at_age(shape: ModelShape, values: Array, listed_maturity: Array) -> Bod
     age = np.maximum(age_at_new_year + elapsed, 0)
     asymptote = _asymptote(growth, given)
     length = _mean_length(growth, given, asymptote, age)
-    shares = _length_shares(growth, length, _spread(growth, given, length, age))
+    spread = _spread(growth, given, length, age)
+    shares = _length_shares(growth, length, spread)
     edges = np.array(growth.length_bins)
     midpoints = edges + 0.5 * np.append(np.diff(edges), edges[-1] - edges[-2])
     weights = given["weight_coefficient"] * midpoints ** given["weight_exponent"]  # [sex, bin]
@@ -50,7 +52,8 @@ def body_at_age(shape: ModelShape, values: Array, listed_maturity: Array) -> Bod
         spawners = shares[calendar.spawning_season, subseason, 0]
         output = _output(shape.maturity, values, listed_maturity, spawners, midpoints, weights[0])
     weight = jnp.sum(shares * weights[:, None, :], axis=-1)
-    return Body(length, weight, output, asymptote[:, 0], given["rate"][:, 0])
+    length_sd = spread * length if growth.spread.startswith("log") else spread
+    return Body(length, weight, output, asymptote[:, 0], given["rate"][:, 0], length_sd)
 
 
 def _constants(named: Named, values: Array) -> dict[str, Array]:

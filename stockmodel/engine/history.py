@@ -191,6 +191,8 @@ def _first_state(
     calendar = shape.calendar
     by_age = jnp.concatenate([jnp.ones(1), early[::-1], jnp.ones(shape.ages)])[: shape.ages]
     mortality = first.mortality[calendar.settlement_season]
+    if calendar.settlement_season > 0:  # As in SS3, early deviations reach only settled fish.
+        by_age = jnp.where(np.arange(shape.ages) == calendar.settlement_age, 1, by_age)
     waiting = [
         by_age[max(calendar.settlement_age - wait, 0)] for wait in range(calendar.settlement_lag)
     ]

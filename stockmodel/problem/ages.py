@@ -129,8 +129,18 @@ def ageing_matrix(
 ) -> np.ndarray:
     """[true age, bin], with the tails in the end bins."""
     z = (np.array(bins[1:]) - np.array(mean)[:, None]) / np.maximum(sd, 1e-9)[:, None]
-    below = 0.5 * np.vectorize(math.erfc, otypes=[float])(-z / math.sqrt(2))
-    return np.diff(below, prepend=0, append=1, axis=1)
+    return np.diff(_normal_cdf(z), prepend=0, append=1, axis=1)
+
+
+def _normal_cdf(z: np.ndarray) -> np.ndarray:
+    """Abramowitz and Stegun's 26.2.17, which is within 1e-7.
+
+    SS3 uses it, and a fish in a bin that expects almost none makes even that difference count.
+    """
+    step = 1 / (1 + 0.2316419 * np.abs(z))
+    series = np.polyval([1.330274429, -1.821255978, 1.781477937, -0.356563782, 0.31938153, 0], step)
+    tail = series * np.exp(-0.5 * z**2) / math.sqrt(2 * math.pi)
+    return np.where(z < 0, tail, 1 - tail)
 
 
 def _both_sexes(readings: np.ndarray) -> np.ndarray:

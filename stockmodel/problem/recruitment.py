@@ -82,6 +82,7 @@ def _deviations(
         (first <= years) & (years <= last) & (stated is not None)
         for first, last in (early_years, main_years, (main_years[1] + 1, model[-1]))
     )
+    late &= settings.has_late
     estimated = main * settings.estimate | early * settings.estimate_early
     estimated |= late * settings.estimate_late
     for year in settings.values.keys() - set(years[early | main | late].tolist()):

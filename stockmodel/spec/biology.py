@@ -153,6 +153,7 @@ class RecruitmentDeviations(Settings):
     sum_to_zero: bool = False
     early_years: Range | None = None
     estimate_early: bool = True
+    has_late: bool = True
     estimate_late: bool = True
     late_weight: Weight = 1.0
     bounds: Bounds = (-5.0, 5.0)

@@ -68,7 +68,12 @@ class Reporting(Settings):
 
 
 class ReferencePoints(Settings):
-    """Targets, and the years whose conditions are averaged; by default, the last year."""
+    """Targets, and the years whose conditions are averaged; by default, the last year.
+
+    `rescale_curve` makes R0 and steepness refer to those years' biology, as Stock Synthesis does
+    by default, where otherwise the fitted curve is kept. `relative_f` lists each fishery's share
+    of F by season, in place of the mean of `relative_f_years`.
+    """
 
     spr_target: float = Field(default=0.4, gt=0, lt=1)
     biomass_target: float = Field(default=0.4, gt=0, lt=1)
@@ -76,6 +81,8 @@ class ReferencePoints(Settings):
     selectivity_years: Range | None = None
     relative_f_years: Range | None = None
     recruitment_years: Range | None = None
+    rescale_curve: bool = False
+    relative_f: dict[str, list[Weight]] = Field(default_factory=dict)
 
 
 class ModelSettings(Settings):

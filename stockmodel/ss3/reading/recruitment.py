@@ -100,13 +100,13 @@ def read_deviations(reader: LineReader, data: Data, last_fitted_year: int) -> Re
     limit = last_fitted_year if kind else 99_999
     first = max(values.integer("the first year of main deviations", high=limit), earliest)
     last = values.integer("the last year of main deviations", first if kind else -99_999)
-    last = min(last, last_fitted_year)
     phase = values.integer("the phase of main deviations")
     options = DeviationOptions(
         [calendar.first_year - 1000, earliest, last, calendar.last_year + 1, 1]
     )
     if values.choice("whether advanced recruitment options follow", [0, 1]):
         options = _read_options(values, first)
+    last = min(last, last_fitted_year)
     early_start = options.early_start + first if options.early_start < 0 else options.early_start
     early = range(max(early_start, earliest) if options.early_start else first, first)
     main = range(first, last + 1) if kind else range(0)

@@ -8,7 +8,7 @@ from stockmodel.ss3.reading.problems import Place
 from stockmodel.ss3.reading.values import END_OF_FILE, Values
 
 _END_OF_STARTER = 3.3
-_OPTIONAL_CLOSING_VALUES = 4
+_MOST_CLOSING_VALUES = 4
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,7 @@ class Starter:
     summary_age: int
     f_reporting: int
     f_ages: tuple[int, int] | None
+    keeps_fitted_curve: bool
     old_layout: bool
 
 
@@ -75,6 +76,8 @@ def read_starter(values: Values) -> Starter:
         ages = values.row(2, "the range of ages for F")
         f_ages = ages.integer(0, "the first age for F"), ages.integer(1, "the last age for F")
     values.number("the basis of F reporting", 0)
+    old_layout = values.peek() == END_OF_FILE
+    closing = [] if old_layout else _closing_values(values)
     return Starter(
         data_file=data_file,
         control_file=control_file,
@@ -86,7 +89,8 @@ def read_starter(values: Values) -> Starter:
         summary_age=summary_age,
         f_reporting=f_reporting,
         f_ages=f_ages,
-        old_layout=_ends_as_old_layout(values),
+        keeps_fitted_curve=closing[3:] == [1],
+        old_layout=old_layout,
     )
 
 
@@ -115,13 +119,12 @@ def _pass_over_run_options(values: Values) -> None:
     values.number("the convergence criterion", 0)
 
 
-def _ends_as_old_layout(values: Values) -> bool:
-    """Versions of 3.30 differ in how many values stand before the closing 3.30."""
-    if values.peek() == END_OF_FILE:
-        return True
+def _closing_values(values: Values) -> list[float]:
+    """MCMC detail, tolerance, seed and the benchmarks' curve; older versions lack the last ones."""
     what = "3.30, which ends the file (999 in the 3.24 layout)"
-    values.number("the detail of MCMC output", 0, 3)
-    for _ in range(_OPTIONAL_CLOSING_VALUES):
-        if values.number(what) == _END_OF_STARTER:
-            return False
-    raise values.error(f"expected {what}; a value above is extra")
+    closing = [values.number("the detail of MCMC output", 0, 3)]
+    while (value := values.number(what)) != _END_OF_STARTER:
+        closing.append(value)
+        if len(closing) > _MOST_CLOSING_VALUES:
+            raise values.error(f"expected {what}; a value above is extra")
+    return closing

@@ -34,14 +34,16 @@ def _calendar(context: Context) -> Document:
     calendar, structure = context.calendar, context.control.structure
     spawning, settlement = context.data.spawning_month, structure.settlement_month
     season, _ = calendar.locate(spawning)
+    same_season = structure.settlement_age == 0 and calendar.locate(settlement)[0] == season
     if settlement >= 13:
         context.refuse(structure.settlement_place, "a settlement month above 12; give an age of 1")
-    elif structure.settlement_age == 0 and settlement >= spawning:
-        if calendar.locate(settlement)[0] == season and spawning > calendar.month_at(season) + 1e-6:
-            raise structure.settlement_place.error(
-                f"expected settlement in a later season or at age 1: spawning, in month "
-                f"{spawning:g}, comes after the start of its season"
-            )
+    elif structure.settlement_age > 1:
+        context.refuse(structure.settlement_place, "settlement at an age above 1")
+    elif same_season and settlement >= spawning > calendar.month_at(season) + 1e-6:
+        raise structure.settlement_place.error(
+            f"expected settlement in a later season or at age 1: spawning, in month "
+            f"{spawning:g}, comes after the start of its season"
+        )
     return {
         "season_months": calendar.season_months,
         "subseasons": calendar.subseasons,

@@ -89,15 +89,18 @@ def _catchability(context: Context, fleet: int, setup: Catchability) -> Document
     is_mirror = setup.link in (fishing.MIRROR, fishing.SCALED_MIRROR)
     if setup.base and (is_analytic or is_depletion):
         setup.base.phase = -1
-    if setup.base and (is_analytic or is_mirror) and context.has_prior(setup.base):
-        feature = f"a prior on the analytic or mirrored catchability of {source.name}"
-        context.refuse(setup.base.place, feature)
+    has_prior = setup.base is not None and context.has_prior(setup.base)
+    if has_prior and is_mirror and not is_analytic:
+        context.refuse(setup.place, f"a prior on the mirrored catchability of {source.name}")
     if is_analytic:
         if is_normal:
             raise setup.place.error("expected no analytic catchability for normal errors")
         if context.data.old_layout and setup.power:
             context.refuse(setup.place, f"a power on the analytic catchability of {source.name}")
-        return {"catchability": "analytic_mean" if setup.bias_adjusted else "analytic"}
+        return {
+            "catchability": "analytic_mean" if setup.bias_adjusted else "analytic",
+            "log_catchability": context.scalar(setup.base) if setup.base and has_prior else 0.0,
+        }
     name = "linear_catchability" if is_normal else "log_catchability"
     if is_mirror:
         return {name: _mirror(context, fleet, setup, name)}

@@ -5,6 +5,7 @@ from pathlib import Path
 from depm.files.settings import validate_settings
 from stockmodel.spec import Model, ModelSettings
 from stockmodel.ss3.reading import weighting
+from stockmodel.ss3.reading.data_records import FISHERY
 from stockmodel.ss3.reading.folder import Files
 from stockmodel.ss3.translation.ages import ageing, ages
 from stockmodel.ss3.translation.biology import biology
@@ -108,13 +109,17 @@ def _reference_points(context: Context) -> Document:
     forecast = context.files.forecast
     targets = {"spr_target": forecast.spr_target, "biomass_target": forecast.biomass_target}
     document: Document = {key: target for key, target in targets.items() if 0 < target < 1}
-    if forecast.relative_f:
-        context.notes.append(
-            "Reference points share F among fisheries as in past years, not as forecast.ss lists."
-        )
+    for (season, fleet), share in forecast.relative_f.items():
+        if share and context.data.fleets[fleet].kind == FISHERY:
+            shares = document.setdefault("relative_f", {})
+            shares.setdefault(context.names[fleet], [0.0] * context.calendar.seasons)[season] = (
+                share
+            )
+    curve_varies = any(line.varies for line in context.control.recruitment.curve_lines)
     return document | {
         "biology_years": forecast.biology_years,
         "selectivity_years": forecast.selectivity_years,
         "relative_f_years": forecast.relative_f_years,
         "recruitment_years": forecast.recruitment_years,
+        "rescale_curve": curve_varies or not context.starter.keeps_fitted_curve,
     }

@@ -72,6 +72,7 @@ def _deviations(context: Context) -> Document | bool:
         "estimate": context.estimates(source.main.vector.phase),
         "sum_to_zero": source.kind == _SUM_TO_ZERO,
         "estimate_late": context.estimates_late_deviations,
+        "has_late": context.files.forecast.years > 0 or main[-1] == last_year,
         "late_weight": options.late_weight,
         "bounds": (min(options.low, *values.values()), max(options.high, *values.values())),
         "values": {year: value for year, value in values.items() if value and year <= last_year},

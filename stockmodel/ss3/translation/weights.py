@@ -1,6 +1,6 @@
 """Empirical weight at age, with a row for every year, season and sex."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import product
 
 from stockmodel.ss3.reading.data_records import FISHERY
@@ -13,7 +13,11 @@ _KINDS = {FECUNDITY: "spawning", START_OF_SEASON: "start"}
 
 def add_weights(context: Context, weights: Weights) -> None:
     data, needed = context.data, _needed_cells(context)
-    cells = list(_cells(context))
+    cells = list(_cells(context, context.calendar.years))
+    # Projections use the weights of the next year, where the file has them.
+    following = list(_cells(context, [context.calendar.last_year + 1]))
+    if all(cell in weights.rows for cell in following):
+        cells = sorted(cells + following, key=lambda cell: (cell[3], cell))
     rows = [_weights_of(context, weights, cell, cell in needed) for cell in cells]
     years, seasons, sexes, codes = zip(*cells, strict=True)
     columns: Document = {"year": years}
@@ -27,16 +31,16 @@ def add_weights(context: Context, weights: Weights) -> None:
     context.add_table("weight_at_age", columns, weights.end.file, range(1, len(rows) + 1))
 
 
-def _cells(context: Context) -> Iterator[Cell]:
+def _cells(context: Context, years: Sequence[int]) -> Iterator[Cell]:
     data, calendar = context.data, context.calendar
     spawning_season, _ = calendar.locate(data.spawning_month)
-    yield from ((year, spawning_season, 0, FECUNDITY) for year in calendar.years)
+    yield from ((year, spawning_season, 0, FECUNDITY) for year in years)
     weighed = [
         number + 1
         for number, fleet in enumerate(data.fleets)
         if fleet.kind == FISHERY or (fleet.index_units == 1 and data.has_index(number))
     ]
-    times = calendar.years, range(calendar.seasons), range(data.sexes)
+    times = years, range(calendar.seasons), range(data.sexes)
     for code, year, season, sex in product([START_OF_SEASON, *weighed], *times):
         yield year, season, sex, code
 
