@@ -15,11 +15,13 @@ from numpy.typing import ArrayLike
 from depm.errors import InputError
 from depm.files.tables import Column, TableSource, read_table, row_error
 
+# A larger CV is a percentage, or says nothing.
+LARGEST_CV = 5
 _COLUMNS = (
     Column("year", "integer"),
     Column("biomass", required=False, above=0, unit="t"),
     Column("value", required=False, above=0),
-    Column("cv", required=False, allow_blank=True, above=0, maximum=5, fraction=True),
+    Column("cv", required=False, allow_blank=True, above=0, maximum=LARGEST_CV, fraction=True),
     Column("log_se", required=False, allow_blank=True, above=0),
 )
 _CORRELATION = Column("correlation", required=False, minimum=-1, maximum=1)

@@ -85,7 +85,14 @@ def _follicle_classes(table: pd.DataFrame, female: pd.Series) -> dict[str, pd.Se
     for row in table.index[written.notna() & classes.isna()]:
         raise row_error(table, row, f"follicles {written[row]!r} is not none, hydrated, 0, 1 or 2")
     found = {day: classes == day for day in DAYS}
-    if "hydrated" in table:
+    if classes.notna().any() and (female & written.isna()).any() and not (classes == "none").any():
+        cause = "follicles is blank, which means not examined, and no female has 'none'; "
+        raise row_error(
+            table,
+            (female & written.isna()).idxmax(),
+            cause + "write none for an ovary without follicles",
+        )
+    if "hydrated" in table and classes.notna().any():
         found[DAYS[0]] |= table["hydrated"].fillna(False).astype(bool) & female
     return {"examined": written.notna() | found[DAYS[0]], **found}
 

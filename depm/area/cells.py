@@ -27,7 +27,7 @@ class Projection:
         return np.column_stack(self._project(*degrees.T.tolist())).reshape(-1, 2)
 
     def to_degrees(self, km: np.ndarray) -> np.ndarray:
-        east, north = np.array(self._project(*km.T.tolist(), inverse=True)).reshape(2, -1)
+        east, north = np.array(self._project(km[:, 0].tolist(), km[:, 1].tolist(), inverse=True))
         return np.column_stack([longitude_near(east, self.meridian), north])
 
     def outline(self, outline: Outline, window: np.ndarray) -> shapely.Geometry:

@@ -98,7 +98,7 @@ def survey_areas(
     edge_km: float | None,
 ) -> AreaResult:
     """`stations` is checked, and has survey, station and eggs. `cells` keeps its index."""
-    outlines = [None if file is None else read_outline(file) for file in (boundary, land)]
+    region, shore = [None if file is None else read_outline(file) for file in (boundary, land)]
     own, placed = "area" in stations, {"latitude", "longitude"} <= set(stations)
     if not own and not placed:
         missing = "longitude" if "latitude" in stations else "latitude"
@@ -110,7 +110,7 @@ def survey_areas(
         stations, own = stations.drop(columns="area"), False
     parts, geometry = [], {}
     for survey, rows in stations.groupby("survey", sort=False):
-        cells = _cells(rows, *outlines, edge_km) if placed else None
+        cells = _cells(rows, region, shore, edge_km) if placed else None
         parts.append(_cell_table(rows, cells))
         if cells is not None:
             geometry[str(survey)] = cells

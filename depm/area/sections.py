@@ -35,6 +35,8 @@ def area_section(result: AreaResult, notices: Sequence[Block] = ()) -> Section:
     ]
     table = Table(result.areas.rename(columns=_HEADERS), "Areas by survey.")
     blocks = [Facts(facts), *notices, Paragraph(_method(result)), table]
+    if len(result.geometry) > MOST_PANELS:
+        blocks.append(Paragraph(f"The maps show the last {MOST_PANELS} surveys."))
     if result.geometry:
         blocks += [_egg_map(result), _cell_map(result)]
         if "temperature" in result.cells and result.cells["temperature"].notna().any():

@@ -91,8 +91,11 @@ def _staged_cohorts(
     dropped[0] |= options.drop_first_stage
     dropped[-1] |= options.drop_last_stage
     age, day = _stage_ages(stations, amount * ~dropped, amount, development, options)
-    hatch = development.hatch
-    age_days, eggs, present = daily_cohorts(amount * ~dropped, age, hatch, day)
+    # A station with only dropped eggs still has its zeros, which those eggs date.
+    keeps_some = (amount * ~dropped).any(axis=1, keepdims=True)
+    dating = np.where(keeps_some, amount * ~dropped, amount)
+    age_days, eggs, present = daily_cohorts(dating, age, development.hatch, day)
+    eggs *= keeps_some
     if dropped.any():
         present &= (eggs > 0) | _could_be_seen(age_days * DAY, development.age, dropped)
         for each in range(eggs.shape[1]):

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from depm.report import Section
 
 POOLED = "pooled"
+_MOST_DRAWS = 40_000_000
 COVARIATES = ("temperature", "bottom_depth", "salinity", "chlorophyll_depth")
 _COHORT_COLUMNS = (
     Column("survey", "text", required=False, aliases=("year",)),
@@ -167,6 +168,8 @@ def fit_models(
     if options.pooling == "pooled":
         staged = cohorts.dropna(subset="age_days")
         surveys = {POOLED: staged if len(staged) else cohorts}
+    if len(surveys) * sum(resamples.values()) > _MOST_DRAWS:
+        raise InputError(f"resamples × surveys × models may be at most {_MOST_DRAWS:,}")
     with progress(sum(resamples.values()), "Resampling egg production") as advance:
         runs = {
             model: run_model(

@@ -24,7 +24,7 @@ def negative_binomial(
     age: np.ndarray, density: np.ndarray, weight: np.ndarray, z: np.ndarray | None, *, kind: int
 ) -> Fit:
     fit = quasi(age, density, weight, z, power=1)
-    for block in blocks(*weight.shape, CACHED // 2):
+    for block in blocks(len(weight), weight.shape[1], CACHED // 2):
         ages, y, w = rows_of(age, block), rows_of(density, block), weight[block]
         mean = fit.p0[block, None] * np.exp(-fit.z[block, None] * ages)
         dispersion = moment_dispersion(y, mean, w, kind)

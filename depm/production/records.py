@@ -98,7 +98,7 @@ def resampled(records: Records, z: float, count: int, random: np.random.Generato
     if unit == "stations":
         stations = resample_counts(random, count, records.station.max() + 1)
         return records.weighted(stations[:, records.station])
-    if unit == "records" or records.model == MEAN_DENSITY:
+    if unit == "records" or records.model == MEAN_DENSITY or np.isnan(z):
         counts = resample_counts(random, count, size)
         counts *= records.weight
         return replace(records, weight=counts)

@@ -42,6 +42,8 @@ def production_sections(result: ProductionResult, notices: Sequence[Block] = ())
     )
     if result.production["resamples"].any():
         method += f" Limits are 95% percentiles from resampling {options.resample}."
+    if len(result.surveys) > MOST_PANELS:
+        method += f" The figures show the last {MOST_PANELS} surveys."
     described = "; ".join(
         f"{n}: {MODELS[n].description if n in MODELS else 'an additive model'}" for n in result.runs
     )

@@ -20,6 +20,7 @@ from depm.eggs.ageing import age_eggs
 from depm.eggs.counts import read_counts
 from depm.eggs.densities import read_stations, with_eggs
 from depm.errors import InputError, warn
+from depm.index import LARGEST_CV
 from depm.production.estimate import POOLED, ProductionResult, fit_models, usual_models
 from depm.production.models import MEAN_DENSITY, TABLE_MODELS
 from depm.results import collected_warnings, listed, source_files
@@ -66,10 +67,10 @@ def _estimate(settings: SurveySettings, file: Path) -> SurveyResult:
     sources["area"] = ["yearly"] * len(years)
 
     biomass = _biomass(used, settings, random, file)
+    _check_precision(years, biomass, file)
     yearly = _yearly_estimates(cohorts, spawned, adults, settings)
-    failed = (
-        np.isnan(used["p0"].draws).any(axis=1).sum() if biomass.failed is None else biomass.failed
-    )
+    chosen = production.production[production.production["model"] == settings.production.model]
+    failed = chosen["failed_resamples"].sum() if biomass.failed is None else biomass.failed
     return SurveyResult(
         **biomass_tables(years, biomass, used, sources, yearly, settings.biomass.formulation),
         uncertainty=settings.biomass.uncertainty,
@@ -79,7 +80,7 @@ def _estimate(settings: SurveySettings, file: Path) -> SurveyResult:
         area=area,
         production=production,
         adults=adults,
-        resamples=int(production.production["resamples"].iloc[0]),
+        resamples=int(chosen["resamples"].iloc[0]),
         failed_resamples=int(failed),
         simulated=settings.simulated,
         seed=settings.seed,
@@ -203,6 +204,17 @@ def _biomass(
             "failed, or no spawning female was drawn), and are left out of the intervals."
         )
     return series.by_bootstrap(used, draws, options.formulation)
+
+
+def _check_precision(years: np.ndarray, biomass: series.Biomass, file: Path) -> None:
+    cv = np.sqrt(np.diag(biomass.relative_covariance))
+    cause = "there are too few eggs or fish for these methods"
+    if (wild := ~(cv <= LARGEST_CV)).any():
+        raise InputError(
+            f"the CV is above {LARGEST_CV} in {listed(years[wild])}: {cause}", file=file
+        )
+    if (cv > 1).any():
+        warn(f"The CV is above 1 in {listed(years[cv > 1])}: {cause}.")
 
 
 def _yearly_estimates(

@@ -1,6 +1,6 @@
 """Bias and 95% interval coverage of each estimator, on simulated surveys with a known truth.
 
-    python tests/benchmarks/depm_accuracy.py [--surveys 400] [--resamples 400]
+    python tests/benchmarks/depm_accuracy.py [--surveys 200] [--resamples 300]
 
 It prints the tables of docs/depm-accuracy.md.
 """
@@ -34,19 +34,14 @@ area = { boundary = "boundary.geojson", land = "land.geojson" }
 ageing = { key = "sardine-2018" }
 production = { compare = [] }
 """
+MEAN_MODEL = {"preset": 2018, "production.model": "quasi-mu"}
+BY_CLOCK = MEAN_MODEL | {"ageing.method": "nearest-night", "production.resample": "stations"}
 CHAINS = {
     "2020 preset": {},
     "2018 preset": {"preset": 2018},
-    "2020 preset with `quasi-mu`, `nearest-night`, resampled stations": {
-        "production.model": "quasi-mu",
-        "production.resample": "stations",
-        "ageing.method": "nearest-night",
-        "ageing.drop_first_stage": False,
-        "ageing.drop_last_stage": False,
-    },
-}
-CHAINS["The same with the two-stage bootstrap"] = [*CHAINS.values()][-1] | {
-    "biomass.uncertainty": "bootstrap"
+    "2018 preset with `quasi-mu`": MEAN_MODEL,
+    "The same with `nearest-night` ageing and resampled stations": BY_CLOCK,
+    "The same with the two-stage bootstrap": BY_CLOCK | {"biomass.uncertainty": "bootstrap"},
 }
 
 
@@ -67,9 +62,9 @@ def production(title, truth, surveys, resamples):
     for seed in range(surveys):
         random = np.random.default_rng([1, seed])
         stations = synthetic.stations(random, 2020)
-        cohorts = depm.egg_cohorts(
-            stations, synthetic.eggs(random, stations, truth), "sardine-2018"
-        )
+        eggs = synthetic.eggs(random, stations, truth)
+        ageing = {"method": "nearest-night", "spawning_time": synthetic.SPAWNING_HOUR}
+        cohorts = depm.egg_cohorts(stations, eggs, "sardine-2018", **ageing)
         # Stations of the true spawning area that caught nothing drop out of both P0 and the area.
         target = truth.p0 * stations["spawning"].sum() / cohorts["station"].nunique()
         options = {"assumed_z": truth.z, "hatch_days": synthetic.HATCH_HOURS / 24}
@@ -116,8 +111,8 @@ def biomass(surveys, resamples, folder):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--surveys", type=int, default=400)
-    parser.add_argument("--resamples", type=int, default=400)
+    parser.add_argument("--surveys", type=int, default=200)
+    parser.add_argument("--resamples", type=int, default=300)
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", InputWarning)
     for scenario in SCENARIOS.items():

@@ -38,6 +38,7 @@ def test_dropped_stages_leave_neither_eggs_nor_false_zeros():
     drop = {"drop_first_stage": True, "drop_last_stage": True}
     assert cohorts({1: 9, 2: 1, 9: 2, 10: 9}, **drop) == [[4.7, 1], [36.7, 2]]
     assert cohorts({1: 9, 7: 2}, **drop) == [[28.5, 2]]
+    assert cohorts({10: 2}, **drop) == [[14.3, 0]]
     assert cohorts({5: 2}, **drop) == [[17.4, 2]]
     assert cohorts({7: 2}, **drop) == [[4.5, 0], [28.5, 2]]
 

@@ -147,3 +147,10 @@ def test_a_model_without_a_fit_is_marked_and_exits_3(tmp_path):
     table = pd.read_csv(tmp_path / "out/production.csv").set_index("model")
     assert table["converged"]["log-linear"] and not table["converged"]["quasi-mu"]
     assert json.loads((tmp_path / "out/summary.json").read_text())["converged"] is False
+
+
+def test_residuals_are_resampled_beside_a_survey_without_a_fit():
+    table = pd.concat([exact(a=(100, 0.4)), exact(b=(50, 0.4)).assign(age_days=0.5)])
+    models = ["log-linear-no-zeros", "mean-density"]
+    found = fit(table, models, bootstrap=20, resample="residuals", assumed_z=0.4)
+    assert found["failed_resamples"].tolist() == [0, 0, 20, 0]

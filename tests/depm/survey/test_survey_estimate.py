@@ -167,3 +167,15 @@ def test_a_survey_that_cannot_be_used_exits_2_with_its_cause(
 def test_bad_settings_are_named(tmp_path, tables, overrides, message):
     with pytest.raises(depm.InputError, match=message):
         run(tmp_path, tables, **overrides)
+
+
+def test_a_hopeless_cv_is_warned_of_or_refused(root, tmp_path):
+    def run_with(sd):
+        row = {"sex_ratio": 0.5, "spawning_fraction": 0.1, "relative_fecundity": 300}
+        pd.DataFrame([row | {"spawning_fraction_sd": sd}]).to_csv(tmp_path / "a.csv", index=False)
+        file = root / "tests/formats/v1/depm_survey/survey.toml"
+        return depm.estimate_survey(file, {"tables.adult_parameters": str(tmp_path / "a.csv")})
+
+    assert any("CV is above 1 in 2020" in text for text in run_with(0.2).warnings)
+    with pytest.raises(depm.InputError, match="CV is above 5 in 2020"):
+        run_with(0.9)
