@@ -1,0 +1,1 @@
+"""Reference points, projections, harvest strategies and their evaluation."""

@@ -1,0 +1,180 @@
+"""The decision table: catch options against the chance of being below each reference point."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from stockmodel.advice.core.step import Step, advance
+from stockmodel.advice.ensemble import Ensemble, groups, pooled_mean, pooled_quantiles
+from stockmodel.advice.projection import Plan, luck_in, run_plan, shortfall
+from stockmodel.advice.settings import AdviceSettings
+from stockmodel.engine.dynamics import State
+
+_HALVINGS = 12
+_MOST_DOUBLINGS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Decision:
+    """Each option is taken from `first_year` to `last_year`, and judged in the year after each.
+
+    `table` has a row for each model, option and judged year. `largest_catches` (t) are by model,
+    with the models combined last: the most that keeps the chance of falling below the limit in
+    any judged year, or of not being taken, within `risk`.
+    """
+
+    table: pd.DataFrame
+    first_year: int
+    last_year: int
+    risk: float
+    largest_catches: dict[str, float]
+
+    @property
+    def overall(self) -> str:
+        return list(self.largest_catches)[-1]
+
+    @property
+    def largest_catch(self) -> float:
+        return self.largest_catches[self.overall]
+
+
+class _Trial:
+    """One model's replicates after the catches that are already set."""
+
+    def __init__(self, ensemble: Ensemble, settings: AdviceSettings) -> None:
+        self.ensemble, self.start, self.years = ensemble, len(settings.catch), settings.years
+        self.state = ensemble.origin.state
+        for year, catch in enumerate(settings.catch):
+            self.state = self._step(self.state, year, np.full(settings.replicates, catch)).state
+
+    def _step(self, state: State, year: int, catch: np.ndarray) -> Step:
+        each = self.ensemble
+        shape = each.stock.problem.shape
+        return advance(shape, each.origin.future, state, luck_in(each.luck, year), catch)
+
+    def run(self, catch: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """[judged year, replicate]: total spawning biomass, and a shortfall the year before."""
+        state, biomass, short = self.state, [], []
+        for year in range(self.start, self.start + self.years + 1):
+            state, outcome, *_ = self._step(state, year, catch)
+            biomass.append(outcome.total_spawning_biomass)
+            short.append(shortfall(catch, outcome.catch) > 0)
+        return np.array(biomass[1:]), np.array(short[:-1])
+
+    def is_safe(self, catch: np.ndarray) -> np.ndarray:
+        biomass, short = self.run(catch)
+        return ~np.any(short | ~(biomass >= self.ensemble.levels["limit"]), axis=0)
+
+    def safe_catches(self, ceiling: float) -> np.ndarray:
+        """[replicate]: the largest safe catch up to `ceiling`, or −1 if not even none is safe."""
+        low, width = np.zeros(len(self.state.numbers)), ceiling
+        possible = self.is_safe(low)
+        for _ in range(_HALVINGS):
+            width /= 2
+            low = low + width * self.is_safe(low + width)
+        return np.where(possible, low, -1)
+
+    def ceiling(self, guess: float, risk: float) -> float:
+        """A catch that is too risky for this model."""
+        for _ in range(_MOST_DOUBLINGS):
+            if 1 - self.is_safe(np.full(len(self.state.numbers), guess)).mean() > risk + 1e-9:
+                break
+            guess *= 2
+        return guess
+
+
+def decide(
+    ensembles: dict[str, Ensemble], settings: AdviceSettings, options: list[float]
+) -> Decision:
+    trials = {name: _Trial(each, settings) for name, each in ensembles.items()}
+    first_year = (
+        int(next(iter(ensembles.values())).stock.problem.years[-1]) + 1 + len(settings.catch)
+    )
+    judged = first_year + 1 + np.arange(settings.years)
+    parts = [part for catch in options for part in _option_rows(trials, catch, judged)]
+    order = list(groups(ensembles))
+    table = pd.concat(sorted(parts, key=lambda part: order.index(part["model"][0])))
+    largest = _largest_catches(trials, settings.risk)
+    return Decision(
+        table.reset_index(drop=True), first_year, judged[-1] - 1, settings.risk, largest
+    )
+
+
+def default_options(centre: float, recent_catch: float) -> list[float]:
+    """No catch, the catch in view, and round steps to about one and a half times it."""
+    top = 1.5 * max(centre, recent_catch)
+    magnitude = 10 ** np.floor(np.log10(top / 6))
+    step = next(each * magnitude for each in (1, 2, 2.5, 5, 10) if top / (each * magnitude) <= 7)
+    return sorted({*(step * np.arange(int(top / step) + 1)).tolist(), centre})
+
+
+def _option_rows(
+    trials: dict[str, _Trial], catch: float, years: np.ndarray
+) -> Iterator[pd.DataFrame]:
+    biomass: dict[str, np.ndarray] = {}
+    means: dict[str, dict[str, np.ndarray]] = {}
+    depletion: dict[str, np.ndarray] = {}
+    for name, trial in trials.items():
+        biomass[name], short = trial.run(np.full(len(trial.state.numbers), float(catch)))
+        depletion[name] = biomass[name] / trial.ensemble.points["total_spawning_biomass"][:, 0]
+        for level, values in trial.ensemble.levels.items():
+            below = ~(biomass[name] >= values)
+            means.setdefault(f"p_below_{level}", {})[name] = below
+            means.setdefault(f"p_ever_below_{level}", {})[name] = np.logical_or.accumulate(below)
+        means.setdefault("p_shortfall", {})[name] = np.logical_or.accumulate(short)
+    for model, weights in groups({name: each.ensemble for name, each in trials.items()}).items():
+        lower, median, upper = pooled_quantiles(biomass, weights, (0.05, 0.5, 0.95))
+        columns = {
+            "model": model,
+            "catch": float(catch),
+            "year": years,
+            "total_spawning_biomass": median,
+            "total_spawning_biomass_5": lower,
+            "total_spawning_biomass_95": upper,
+            "depletion": pooled_quantiles(depletion, weights, (0.5,))[0],
+        }
+        yield pd.DataFrame(
+            columns | {key: pooled_mean(each, weights) for key, each in means.items()}
+        )
+
+
+def _largest_catches(trials: dict[str, _Trial], risk: float) -> dict[str, float]:
+    """NaN where even a closure is too risky. Each is rounded down to three figures."""
+    ensembles = {name: each.ensemble for name, each in trials.items()}
+    guess = float(np.median(next(iter(ensembles.values())).points["catch"].max(axis=1))) / 2
+    ceiling = max(trial.ceiling(guess, risk) for trial in trials.values())
+    safe = {name: trial.safe_catches(ceiling) for name, trial in trials.items()}
+    largest = {}
+    for model, weights in groups(ensembles).items():
+        catch = float(pooled_quantiles(safe, weights, (risk,))[0])
+        unit = 10 ** (np.floor(np.log10(catch)) - 2) if catch > 0 else 1
+        largest[model] = float(catch // unit * unit) if catch >= 0 else np.nan
+    return largest
+
+
+def projection_intervals(ensembles: dict[str, Ensemble], plan: Plan, years: int) -> pd.DataFrame:
+    """By model and year: percentiles of biomass and catch, and the chance of each bad outcome."""
+    percentiles = (5, 25, 50, 75, 95)
+    series: dict[str, dict[str, np.ndarray]] = {}
+    chances: dict[str, dict[str, np.ndarray]] = {}
+    for name, each in ensembles.items():
+        paths = run_plan(each.stock.problem.shape, each.origin, each.first_years(years), plan)
+        for key in ("total_spawning_biomass", "spawning_biomass", "catch"):
+            series.setdefault(key, {})[name] = getattr(paths.outcome, key)
+        for level, values in each.levels.items():
+            below = paths.outcome.total_spawning_biomass < values
+            chances.setdefault(f"p_below_{level}", {})[name] = below
+        chances.setdefault("p_shortfall", {})[name] = paths.shortfall > 0
+        chances.setdefault("mean_shortfall", {})[name] = paths.shortfall
+    parts = []
+    for model, weights in groups(ensembles).items():
+        columns = {"model": model, "year": each.stock.problem.years[-1] + 1 + np.arange(years)}
+        for key, samples in series.items():
+            found = pooled_quantiles(samples, weights, np.array(percentiles) / 100)
+            columns |= {f"{key}_{at}": row for at, row in zip(percentiles, found, strict=True)}
+            columns[f"{key}_mean"] = pooled_mean(samples, weights)
+        columns |= {key: pooled_mean(samples, weights) for key, samples in chances.items()}
+        parts.append(pd.DataFrame(columns))
+    return pd.concat(parts, ignore_index=True)

@@ -1,0 +1,78 @@
+"""Future recruitment and mass mortality. Each array is [year, replicate]."""
+
+import numpy as np
+
+from depm.errors import InputError
+from stockmodel.advice.basis import year_weights
+from stockmodel.advice.core.origin import Origin
+from stockmodel.advice.core.step import Luck
+from stockmodel.advice.settings import Future
+from stockmodel.problem import Problem
+
+
+def check_future(problem: Problem, future: Future) -> None:
+    """Refuse settings that do not suit the model."""
+    _resampled_years(problem, future)
+    event, oldest = future.mass_mortality, problem.shape.ages - 1
+    if event and event.first_age > oldest:
+        cause = f"mass_mortality.first_age: is beyond the plus age, {oldest}"
+        raise InputError(cause, file=problem.model.source)
+
+
+def random_luck(problem: Problem, origin: Origin, future: Future, years: int, seed: int) -> Luck:
+    """One seed gives the same recruitment whatever the mortality, and however many the years."""
+    size = years, len(origin.sigma)
+    recruiting, dying = np.random.default_rng(seed).spawn(2)
+    multiplier, recruits = np.ones(size), np.zeros(size)
+    if future.recruitment == "curve":
+        deviations, variance = _deviations(origin, future, recruiting.standard_normal(size))
+        multiplier = np.exp(deviations - variance / 2)
+    else:
+        pool = _resampled_years(problem, future)
+        chosen = np.arange(size[1]), pool[(recruiting.random(size) * len(pool)).astype(int)]
+        if future.recruitment == "deviations":
+            multiplier = origin.multipliers[chosen]
+        else:
+            recruits = origin.recruits[chosen]
+    added, first_age = np.zeros(size), np.zeros(size)
+    if event := future.mass_mortality:
+        added = -np.log1p(-event.kills) * (dying.random(size) < event.chance)
+        first_age += event.first_age
+    return Luck(multiplier, recruits, added, first_age)
+
+
+def average_luck(problem: Problem, origin: Origin, future: Future, nudges: np.ndarray) -> Luck:
+    """Mean recruitment and no mass mortality. `nudges` are small standard normal deviations."""
+    zeros = np.zeros(nudges.shape)
+    if future.recruitment == "curve":
+        return Luck(np.exp(_deviations(origin, future, nudges)[0]), zeros, zeros, zeros)
+    past = origin.multipliers if future.recruitment == "deviations" else origin.recruits
+    past = past[:, _resampled_years(problem, future)]
+    expected = past.mean(axis=1) + nudges * past.std(axis=1)
+    if future.recruitment == "deviations":
+        return Luck(expected, zeros, zeros, zeros)
+    return Luck(zeros + 1, expected, zeros, zeros)
+
+
+def _resampled_years(problem: Problem, future: Future) -> np.ndarray:
+    """Positions; by default, of the years that have a main deviation, or else of all."""
+    if future.recruitment_years:
+        weights = year_weights(problem, "future.recruitment_years", future.recruitment_years)
+        return np.flatnonzero(weights)
+    main = problem.data.recruitment.penalised[-problem.shape.years :] > 0
+    return np.flatnonzero(main | ~main.any())
+
+
+def _deviations(
+    origin: Origin, future: Future, normal: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """A first-order autoregression from the model's last deviation, and its variance given that."""
+    sigma = origin.sigma if future.sigma is None else future.sigma
+    memory = origin.autocorrelation if future.autocorrelation is None else future.autocorrelation
+    deviations = normal * sigma * np.sqrt(1 - memory**2)
+    if not np.any(memory):
+        return deviations, np.square(sigma)
+    last = np.log(origin.multipliers[:, -1])
+    for year in range(len(deviations)):
+        last = deviations[year] = deviations[year] + memory * last
+    return deviations, sigma**2 * (1 - memory ** (2 * np.arange(1, len(normal) + 1)[:, None]))

@@ -1,0 +1,1 @@
+"""Management strategy evaluation: harvest strategies in a closed loop with a simulated stock."""

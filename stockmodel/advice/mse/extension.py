@@ -1,0 +1,147 @@
+"""The assessment model with room for future years, so that no refit needs compiling."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stockmodel.advice.basis import LONGEST_EVENT
+from stockmodel.compiling import Packed
+from stockmodel.engine.data import AgesData, IndexData, RecruitmentData
+from stockmodel.problem import Problem, build_problem
+from stockmodel.spec import Model
+from stockmodel.spec.settings import ModelSettings
+
+_RECENT_YEARS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Extension:
+    """`problem` has no future catches or observations yet. `original` is the fitted one.
+
+    The survey goes on in one layer of one index, and each age series that is still being
+    collected in the `age_layers` of its own, [layer].
+    """
+
+    original: Problem
+    problem: Problem
+    slots: np.ndarray  # [original parameter]: its place in `problem`.
+    index: int
+    index_layer: int
+    age_layers: tuple[np.ndarray, ...]
+
+    def values_from(self, original: np.ndarray) -> np.ndarray:
+        values = self.problem.values.copy()
+        values[self.slots] = original
+        return values
+
+    def data_for(self, sampled: Problem) -> Packed:
+        """The extended data with the recruitment of `sampled`, a variant of the original."""
+        data = self.recruitment(0)[0]
+        bias = sampled.data.recruitment.bias_adjustment
+        padded = np.pad(bias, (0, len(data.late) - len(bias)))
+        return self.problem.with_data(recruitment=data._replace(bias_adjustment=padded)).packed
+
+    def recruitment(self, added: int) -> tuple[RecruitmentData, np.ndarray]:
+        """The recruitment data and the mask of estimated parameters, `added` years on.
+
+        The main deviations and the top of the bias ramp lengthen, and what follows them moves on.
+        """
+        old, problem = self.original.data.recruitment, self.problem
+        size, is_deviation = (
+            len(problem.data.recruitment.late),
+            problem.roles == "recruitment_deviation",
+        )
+
+        def stretched(series: np.ndarray, like: np.ndarray) -> np.ndarray:
+            last_peak = len(like) - 1 - np.argmax(like[::-1])
+            longer = np.insert(series, last_peak, np.full(added, series[last_peak]))
+            return np.pad(longer, (0, size - len(longer)))
+
+        data = problem.data.recruitment._replace(
+            penalised=stretched(old.penalised, old.penalised),
+            centred=stretched(old.centred, old.penalised),
+            late=stretched(old.late, old.penalised),
+            bias_adjustment=stretched(old.bias_adjustment, old.bias_adjustment),
+        )
+        estimated = problem.data.estimated.copy()
+        before = self.original.data.estimated[self.original.roles == "recruitment_deviation"]
+        estimated[is_deviation] = stretched(before, old.penalised)
+        return data, estimated
+
+
+def extend(original: Problem, years: int, index: int, log_se: float) -> Extension:
+    """`index` is the position of the survey that goes on, with standard error `log_se`."""
+    problem, past = build_problem(_longer_model(original.model, years)), original.shape.years
+    place = {name: slot for slot, name in enumerate(problem.names)}
+    slots = np.array([place[name] for name in original.names])
+    values, estimated = problem.values.copy(), np.zeros(len(place))
+    values[slots], estimated[slots] = original.values, original.data.estimated
+    indices = [_carried_on(each, past) for each in problem.data.indices]
+    indices[index].log_se[:, past:] = log_se
+    ages = [_carried_on(each, past) for each in problem.data.compositions]
+    catch = problem.data.catch
+    observed, catch_se = catch.observed.copy(), catch.log_se.copy()
+    observed[past:] = 0
+    catch_se[past:] = catch_se[:past].min(axis=0)
+    problem = problem.with_values(values).with_data(
+        estimated=estimated,
+        catch=catch._replace(observed=observed, log_se=catch_se),
+        indices=tuple(indices),
+        compositions=tuple(ages),
+    )
+    layer = int(np.argmax(_latest(indices[index].used)))
+    age_layers = tuple(_latest(each.used) >= past - _RECENT_YEARS for each in ages)
+    return Extension(original, problem, slots, index, layer, age_layers)
+
+
+def _longer_model(model: Model, years: int) -> Model:
+    last = model.years[-1]
+    document = model.settings.model_dump() | {"last_year": last + years}
+    for section, content in document.items():
+        _lengthen_blocks(content, last, years, keep_events=section == "natural_mortality")
+    tables = {
+        key: table[~(table["year"] > last)] if "year" in table else table
+        for key, table in model.tables.items()
+    }
+    if (weights := model.tables.get("weight_at_age")) is not None and "year" in weights:
+        following = weights[weights["year"] == last + 1]
+        latest = weights[weights["year"] == last]
+        # Later rows override earlier ones, so an incomplete following year is filled in.
+        future = [pd.concat([latest, following]).assign(year=last + 1 + n) for n in range(years)]
+        tables["weight_at_age"] = pd.concat([tables["weight_at_age"], *future])
+    return replace(model, settings=ModelSettings.model_validate(document), tables=tables)
+
+
+def _lengthen_blocks(node: Any, last: int, years: int, *, keep_events: bool) -> None:
+    """What holds in the last year goes on, as it does in the simulated stock."""
+    if not isinstance(node, dict):
+        return
+    for block in node.get("blocks") or ():
+        first, end = block["years"]
+        if first <= last <= end and not (keep_events and end - first < LONGEST_EVENT):
+            block["years"] = first, max(end, last + years)
+    deviations = node.get("deviations")
+    if isinstance(deviations, dict) and "hold_last" in deviations:
+        deviations["hold_last"] |= deviations["years"][1] >= last
+    for child in node.values():
+        _lengthen_blocks(child, last, years, keep_events=keep_events)
+
+
+def _latest(used: np.ndarray) -> np.ndarray:
+    """[layer]: the last year with an observation, or a negative number."""
+    return np.max(np.where(used > 0, np.arange(used.shape[1]), -_RECENT_YEARS - 1), axis=1)
+
+
+def _carried_on(data: Any, past: int) -> Any:
+    """Future observations are made as each layer's latest was, and are not yet used."""
+    keys = {
+        IndexData: ("observed", "log_se", "delay"),
+        AgesData: ("observed", "sample_size", "delay", "reading", "kept"),
+    }[type(data)]
+    latest = np.arange(len(data.used)), np.maximum(_latest(data.used), 0)
+    copies = {key: np.array(getattr(data, key), float) for key in keys}
+    for array in copies.values():
+        array[:, past:] = array[latest][:, None]
+    return data._replace(**copies)

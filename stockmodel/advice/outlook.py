@@ -1,0 +1,171 @@
+"""From fitted models to advice, in one call."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+
+from depm.errors import InputError
+from depm.files.settings import suggest
+from depm.limits import check_limit
+from stockmodel.advice import quotas
+from stockmodel.advice.decision import decide, default_options, projection_intervals
+from stockmodel.advice.ensemble import COMBINED, Ensemble, biomass_levels, draw_ensemble
+from stockmodel.advice.projection import Plan, deterministic_projection
+from stockmodel.advice.reference_points import ReferencePoints, reference_points
+from stockmodel.advice.result import Outlook
+from stockmodel.advice.settings import AdviceSettings
+from stockmodel.advice.stock import prepare_stock
+from stockmodel.advice.strategies import Strategy
+from stockmodel.advice.strategies.status import Status
+from stockmodel.fitting.result import Fit
+
+_MANY_REJECTED = 0.05
+
+
+def outlook(
+    fits: Fit | Mapping[str, Fit],
+    settings: AdviceSettings | None = None,
+    strategy: Strategy | None = None,
+    *,
+    seed: int = 1,
+    plan: Plan | None = None,
+    years: int | None = None,
+) -> Outlook:
+    """Reference points, status, TACC, a projection and the decision table.
+
+    The first of several named fits is the base case. The projection follows `plan` for `years`
+    years. By default it takes the catches already set, and then the strategy's TACC or else the
+    latest catch, for as long as the decision table runs.
+    """
+    named = {fits.model.settings.name: fits} if isinstance(fits, Fit) else dict(fits)
+    settings = settings or AdviceSettings()
+    strategy = strategy or settings.load_strategy()
+    weights, base = _model_weights(named, settings), next(iter(named.values()))
+    judged = len(settings.catch) + settings.years + 1
+    years = judged if years is None else years
+    check_size(years, len(named) * settings.replicates * max(years, judged))
+    survey = quotas.find_survey(base, settings.index)
+    found = quotas.current_quotas(base, survey, strategy, settings) if strategy else {}
+    in_view = next(iter(found.values())).advice.tacc if found else None
+    recent_catch = float(f"{base.outputs.series['catch'][-1]:.6g}")
+    plan = plan or Plan(settings.catch or (recent_catch if in_view is None else in_view,))
+
+    ensembles = {}
+    generators = np.random.default_rng(seed).spawn(len(named))
+    for (name, fit), generator in zip(named.items(), generators, strict=True):
+        stock = prepare_stock(fit, settings.future, settings.posterior if fit is base else None)
+        horizon = max(years, judged)
+        ensembles[name] = draw_ensemble(
+            stock, weights[name], settings, strategy, horizon, generator
+        )
+    stocks = {name: each.stock for name, each in ensembles.items()}
+    points = {name: reference_points(stock) for name, stock in stocks.items()}
+    base_points = next(iter(points.values()))
+    projections = [
+        deterministic_projection(stock, plan, years).assign(model=name)
+        for name, stock in stocks.items()
+    ]
+    biomass = base_points.table["total_spawning_biomass"].to_numpy()
+    levels = {key: float(at) for key, at in biomass_levels(biomass, settings, strategy).items()}
+    if strategy:
+        found["forecast"] = _forecast_quota(base, projections[0], strategy, settings)
+    if strategy and strategy.reference_points:
+        indicator = next(iter(found.values())).advice
+        status = Status(indicator.status, indicator.status_reason)
+    else:
+        status = quotas.model_status(base, levels, base_points, settings)
+    centre = plan.catches[-1] if plan.catches else float(f"{projections[0]['catch'][0]:.3g}")
+    usual = recent_catch or float(base_points["biomass_target"]["catch"])
+    options = sorted(set(settings.options)) or default_options(centre, usual)
+    warnings = list(_model_warnings(named, ensembles, points, projections))
+    if strategy and survey:
+        warnings += quotas.survey_warnings(base, survey)
+    files = [file for fit in named.values() for file in fit.model.files]
+    return Outlook(
+        fits=named,
+        settings=settings,
+        strategy=strategy,
+        plan=plan,
+        survey=survey,
+        quotas=found,
+        status=status,
+        levels=levels,
+        points_by_model=points,
+        projection=pd.concat(projections, ignore_index=True),
+        intervals=projection_intervals(ensembles, plan, years),
+        decision=decide(ensembles, settings, options),
+        ensembles=ensembles,
+        warnings=warnings,
+        inputs=[
+            *files,
+            *(strategy.sources if strategy else ()),
+            *filter(None, [settings.posterior]),
+        ],
+        simulated=any(fit.model.settings.simulated for fit in named.values()),
+        converged=all(fit.converged or fit.optimum is None for fit in named.values()),
+        seed=seed,
+    )
+
+
+def check_size(years: int, steps: int) -> None:
+    if years < 1:
+        raise InputError(f"years must be 1 or more, not {years}")
+    check_limit("years", years)
+    check_limit("projected years over all replicates", steps)
+
+
+def _model_weights(fits: dict[str, Fit], settings: AdviceSettings) -> dict[str, float]:
+    if not fits or (COMBINED in fits and len(fits) > 1):
+        raise InputError(f"give at least one model, and call none of several {COMBINED!r}")
+    for name in settings.model_weights.keys() - fits.keys():
+        raise InputError(f"model_weights: there is no model {name!r}{suggest(name, fits)}")
+    ends = {name: int(fit.problem.years[-1]) for name, fit in fits.items()}
+    if len(set(ends.values())) > 1:
+        listed = ", ".join(f"{name} in {year}" for name, year in ends.items())
+        raise InputError(f"the models must end in the same year, not {listed}")
+    for name, fit in fits.items():
+        if not np.isfinite(fit.outputs.series["spawning_biomass"]).all():
+            raise InputError(f"the biomass of {name!r} is not finite", file=fit.model.source)
+    weights = {name: settings.model_weights.get(name, 1.0) for name in fits}
+    return {name: weight / sum(weights.values()) for name, weight in weights.items()}
+
+
+def _forecast_quota(
+    fit: Fit, projection: pd.DataFrame, strategy: Strategy, settings: AdviceSettings
+) -> quotas.Quota:
+    series = pd.concat([fit.timeseries.tail(1), projection.head(1)]).set_index("year")
+    biomass, se = series["total_spawning_biomass"], series["total_spawning_biomass_se"].iloc[-1]
+    return quotas.quota("Model's forecast", biomass, se, series["catch"], strategy, settings)
+
+
+def _model_warnings(
+    fits: dict[str, Fit],
+    ensembles: dict[str, Ensemble],
+    points: dict[str, ReferencePoints],
+    projections: list[pd.DataFrame],
+) -> Iterator[str]:
+    for (name, fit), projection in zip(fits.items(), projections, strict=True):
+        for text in _warnings(fit, ensembles[name], points[name], projection):
+            yield f"{name}: {text}" if len(fits) > 1 else text
+
+
+def _warnings(
+    fit: Fit, ensemble: Ensemble, points: ReferencePoints, projection: pd.DataFrame
+) -> Iterator[str]:
+    yield from (f"The fit failed a check. {failure}" for failure in fit.checks.failures)
+    yield from ensemble.stock.warnings
+    share = ensemble.rejected / (ensemble.rejected + len(ensemble.origin.sigma))
+    if share > _MANY_REJECTED:
+        yield (
+            f"{share:.0%} of the draws from the covariance could not supply the recorded catches "
+            "and were drawn again. A posterior would be a sounder basis."
+        )
+    short = projection[projection["shortfall"] > 0]
+    if len(short):
+        yield (
+            f"The stock cannot supply the catch in {len(short)} of {len(projection)} years, "
+            f"first in {short['year'].iloc[0]}: the shortfall is {short['shortfall'].sum():,.0f} t."
+        )
+    if points["msy"]["at_f_limit"]:
+        yield "Yield still rises at the model's maximum F, so MSY is only the yield at that limit."

@@ -1,0 +1,141 @@
+"""The TACC that a strategy sets for each estimate of biomass, and the stock's status."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from depm.errors import InputError
+from depm.files.settings import suggest
+from stockmodel.advice.reference_points import ReferencePoints
+from stockmodel.advice.settings import AdviceSettings
+from stockmodel.advice.strategies import Advice, Strategy, advise
+from stockmodel.advice.strategies.settings import ReferencePoints as Levels
+from stockmodel.advice.strategies.status import Status, stock_status
+from stockmodel.fitting.result import Fit
+
+_SPAWNING_MEASURES = ("total_spawning_biomass", "spawning_biomass")
+
+
+class Survey(NamedTuple):
+    """An index of spawning biomass within the model's years, as tonnes of both sexes."""
+
+    fleet: str
+    biomass: pd.Series  # By year, rising.
+    log_se: pd.Series
+    catchability: float
+
+
+class Quota(NamedTuple):
+    """`year` is that of the estimate, and `se` is in tonnes of total spawning biomass."""
+
+    source: str
+    year: int
+    se: float
+    advice: Advice
+
+
+def find_survey(fit: Fit, name: str | None) -> Survey | None:
+    """The index called `name`, or else the latest that measures absolute spawning biomass."""
+    problem, surveys = fit.problem, {}
+    female_share = float(fit.outputs.evaluation.history.female_share)
+    parts = problem.index_sources, problem.shape.indices, problem.data.indices
+    for source, index, data, fitted in zip(*parts, fit.outputs.evaluation.indices, strict=True):
+        layer, year = np.nonzero(data.used)
+        if index.measures in _SPAWNING_MEASURES and len(year):
+            share = female_share if index.measures == "spawning_biomass" else 1
+            rows = {"biomass": data.observed[layer, year] / share, "se": data.log_se[layer, year]}
+            yearly = pd.DataFrame(rows).groupby(problem.years[year]).mean()
+            catchability = float(np.exp(fitted.log_catchability[layer, year][year.argmax()]))
+            surveys[source.fleet] = Survey(source.fleet, yearly.biomass, yearly.se, catchability)
+    if name is None:
+        absolute = [each for each in surveys.values() if np.isclose(each.catchability, 1)]
+        return max(absolute, key=lambda each: each.biomass.index[-1], default=None)
+    if name not in surveys:
+        cause = f"index: {name!r} is not an index of spawning biomass{suggest(name, surveys)}"
+        raise InputError(cause, file=fit.model.source)
+    return surveys[name]
+
+
+def survey_warnings(fit: Fit, survey: Survey) -> list[str]:
+    last, warnings = fit.problem.years[-1], []
+    latest = fit.model.tables[f"fleets.{survey.fleet}.index"]["year"].max()
+    if latest > last:
+        warnings.append(
+            f"The {survey.fleet} index runs to {latest}, but the advice uses its estimate of "
+            f"{survey.biomass.index[-1]}, because the model ends in {last}."
+        )
+    if not np.isclose(survey.catchability, 1):
+        warnings.append(
+            f"The {survey.fleet} index is used as it stands, although the model gives it a "
+            f"catchability of {survey.catchability:.2f}."
+        )
+    return warnings
+
+
+def current_quotas(
+    fit: Fit, survey: Survey | None, strategy: Strategy, settings: AdviceSettings
+) -> dict[str, Quota]:
+    """From the latest survey, if there is one, and from the model's last year."""
+    series, quotas = fit.timeseries.set_index("year"), {}
+    if survey:
+        se = survey.biomass.iloc[-1] * np.sqrt(np.expm1(survey.log_se.iloc[-1] ** 2))
+        source = f"Survey ({survey.fleet})"
+        quotas["survey"] = quota(source, survey.biomass, se, series["catch"], strategy, settings)
+    biomass, se = series["total_spawning_biomass"], series["total_spawning_biomass_se"].iloc[-1]
+    return quotas | {"model": quota("Model", biomass, se, series["catch"], strategy, settings)}
+
+
+def quota(
+    source: str,
+    biomass: pd.Series,
+    se: float,
+    catch: pd.Series,
+    strategy: Strategy,
+    settings: AdviceSettings,
+) -> Quota:
+    """For the last of a series of total spawning biomass. Both series are indexed by year."""
+    year = biomass.index[-1]
+    advice = advise(
+        strategy,
+        float(biomass.iloc[-1]),
+        gulf_length=settings.gulf_length,
+        previous_tacc=settings.previous_tacc,
+        previous_biomass=float(biomass.iloc[-2]) if len(biomass) > 1 else None,
+        catch=float(catch[year]),
+        environmental=settings.environmental,
+    )
+    return Quota(source, int(year), float(se), advice)
+
+
+def model_status(
+    fit: Fit, levels: dict[str, float], points: ReferencePoints, settings: AdviceSettings
+) -> Status:
+    """Without a strategy's reference points, fishing is too high above its yardstick's."""
+    series, yardstick = fit.outputs.series, points[points.yardstick]
+    biomass = series["total_spawning_biomass"]
+    name = "MSY" if points.yardstick == "msy" else "the biomass target"
+    return stock_status(
+        Levels.model_construct(limit=levels["limit"], target=levels["target"]),
+        biomass[-1],
+        previous_biomass=biomass[-2],
+        environmental=settings.environmental,
+        pressure=(bool(series["reported_f"][-1] > yardstick["reported_f"]), f"the F of {name}"),
+    )
+
+
+def quota_table(quotas: dict[str, Quota]) -> pd.DataFrame:
+    rows = [
+        {
+            "estimate": key,
+            "year": each.year,
+            "total_spawning_biomass": each.advice.total_spawning_biomass,
+            "total_spawning_biomass_se": each.se,
+            "tacc": each.advice.tacc,
+            "gulf_cap": each.advice.gulf_cap,
+            "outside_zone": each.advice.outside_zone,
+            "status": each.advice.status,
+        }
+        for key, each in quotas.items()
+    ]
+    return pd.DataFrame(rows)

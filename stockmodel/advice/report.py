@@ -1,0 +1,257 @@
+"""The advice as report blocks."""
+
+import numpy as np
+import pandas as pd
+
+from depm.report import Block, Chart, Facts, Notice, Paragraph, Section, Table
+from stockmodel.advice import figures
+from stockmodel.advice.basis import span
+from stockmodel.advice.result import Outlook
+from stockmodel.advice.settings import Future
+
+_TONNES, _CHANCE = ",.0f", ".0%"
+_BIOMASS = figures.BIOMASS_LABEL
+_F_MEASURES = {
+    "biomass": "catch over summary biomass",
+    "numbers": "catch over summary numbers",
+    "apical": "apical F",
+    "ages": "F on the reporting ages",
+    "mean_of_ages": "mean F of the reporting ages",
+}
+PARAMETER_SOURCES = {
+    "estimate": "fixed at their estimates",
+    "covariance": "drawn from the fit's covariance",
+    "posterior": "drawn from the posterior",
+}
+_MOST_PROJECTED_ROWS = 12
+
+
+def headline(result: Outlook) -> list[Block]:
+    status, sound = result.status, result.converged
+    text = f"Suggested status: {status.name}. {status.reason}"
+    is_good = sound and status.name == "sustainable"
+    failure = Notice("A fit did not converge. Do not set a quota from this advice.", "failure")
+    return [
+        *([] if sound else [failure]),
+        Notice(text, "good" if is_good else "warning"),
+        _facts(result),
+        _decision_table(result),
+        *([_quota_table(result)] if result.quotas else []),
+        *(Notice(each, "warning") for each in result.warnings),
+    ]
+
+
+def detail(result: Outlook) -> list[Section]:
+    return [
+        Section("Projections", _projection_blocks(result)),
+        Section("Reference points", _reference_blocks(result)),
+    ]
+
+
+def describe_future(future: Future) -> str:
+    years = future.recruitment_years
+    past = f"{years[0]}–{years[1]}" if years else "past years"
+    text = {
+        "curve": "Recruitment is lognormal about the stock-recruit curve.",
+        "deviations": f"Recruitment resamples the deviations of {past} about the curve.",
+        "recruits": f"Recruitment resamples the recruits of {past}, whatever the spawning biomass.",
+    }[future.recruitment]
+    if (event := future.mass_mortality) is None:
+        return f"{text} There are no mass mortalities."
+    return (
+        f"{text} Each year has a {event.chance:.1%} chance of a mass mortality that kills "
+        f"{event.kills:.0%} of the fish aged {event.first_age} or more."
+    )
+
+
+def _facts(result: Outlook) -> Facts:
+    year, decision = result.next_year, result.decision
+    items = []
+    for key in ("survey", "model"):
+        if quota := result.quotas.get(key):
+            note = f"for {quota.advice.total_spawning_biomass:,.0f} t (total) in {quota.year}"
+            items.append((f"TACC from the {key}", f"{quota.advice.tacc:,.0f} t", note))
+    se = year.total_spawning_biomass_se
+    note = f"standard error {se:,.0f} t" if np.isfinite(se) else "no standard error"
+    if result.fits[result.base].model.settings.fraction_female:
+        note += f"; female {year.spawning_biomass:,.0f} t"
+    items.append(
+        (f"Total spawning biomass, {year.year}", f"{year.total_spawning_biomass:,.0f} t", note)
+    )
+    largest = decision.largest_catch
+    note = f"each year of {_catch_years(result)}" if largest >= 0 else "even a closure exceeds it"
+    value = f"{largest:,.0f} t" if largest >= 0 else "None"
+    return Facts([*items, (f"Largest catch at {decision.risk:.0%} risk", value, note)])
+
+
+def _catch_years(result: Outlook) -> str:
+    first, last = result.decision.first_year, result.decision.last_year
+    return str(first) if first == last else f"{first}–{last}"
+
+
+def _level_names(result: Outlook) -> dict[str, str]:
+    names = {"depletion_limit": f"{result.settings.limit_depletion:.0%} of unfished"}
+    return {key: (names | {"msy": "MSY level"}).get(key, key) for key in result.levels}
+
+
+def _decision_table(result: Outlook) -> Table:
+    decision, table = result.decision, result.decision.table
+    first, last = decision.first_year + 1, decision.last_year + 1
+
+    def column(name: str, year: int, model: str = decision.overall) -> np.ndarray:
+        return table[name][(table["model"] == model) & (table["year"] == year)].to_numpy()
+
+    amounts = {
+        "Yearly catch (t)": column("catch", first),
+        f"Median biomass {first} (t)": column("total_spawning_biomass", first),
+    }
+    chances = {
+        f"Below {level} {first}": column(f"p_below_{level}", first) for level in ("target", "limit")
+    }
+    if last > first:
+        chances[f"Below limit by {last}"] = column("p_ever_below_limit", last)
+    caption = (
+        f"Decision table: the chance that total spawning biomass is below the target of "
+        f"{result.levels['target']:,.0f} t or the limit of {result.levels['limit']:,.0f} t, if the "
+        f"catch is taken each year of {_catch_years(result)}, whatever later surveys show."
+    )
+    if len(result.fits) > 1:
+        by_model = [column("p_ever_below_limit", last, model) for model in result.fits]
+        ranges = zip(np.min(by_model, axis=0), np.max(by_model, axis=0), strict=True)
+        chances["Range of models"] = np.array([f"{low:.0%} to {high:.0%}" for low, high in ranges])
+        caption += f" It combines {len(result.fits)} models."
+    formats = dict.fromkeys(amounts, _TONNES) | {key: _CHANCE for key in chances if "Below" in key}
+    return Table(pd.DataFrame(amounts | chances), caption, formats)
+
+
+def _quota_table(result: Outlook) -> Table:
+    assert result.strategy is not None
+    zones, rows = result.strategy.zone_cap, []
+    for quota in result.quotas.values():
+        advice = quota.advice
+        row = {"Estimate": f"{quota.source}, {quota.year}", _BIOMASS: advice.total_spawning_biomass}
+        row |= {"Standard error (t)": quota.se, "TACC (t)": advice.tacc}
+        if zones and advice.gulf_cap is not None:
+            row |= {
+                f"{zones.zone} cap (t)": advice.gulf_cap,
+                f"{zones.remainder} (t)": advice.outside_zone,
+            }
+        rows.append(row | {"Status": advice.status})
+    caption = advice.strategy + (f", tier {advice.tier}." if advice.tier else ".")
+    if "survey" in result.quotas:
+        caption += " The survey is the strategy's own indicator."
+    frame = pd.DataFrame(rows)
+    formats = {name: _TONNES for name in frame if name.endswith("(t)")}
+    return Table(frame, " ".join([caption, *advice.notes]), formats)
+
+
+def _projection_blocks(result: Outlook) -> list[Block]:
+    stock, count = result.ensembles[result.base].stock, result.settings.replicates
+    problem, years = stock.problem, stock.basis.future
+    stated = years.weights is not None and not np.isnan(years.weights.spawning).all()
+    weights = f"{problem.years[-1] + 1}" if stated else span(problem, years.biology)
+    method = (
+        f"{count:,} replicates of each model, so a chance has a Monte Carlo error of at most "
+        f"{50 / count**0.5:.1f} percentage points. The base case's parameters are "
+        f"{PARAMETER_SOURCES[stock.source_of_draws]}. "
+        f"{describe_future(stock.future)} Weights are those of {weights}, selectivity that of "
+        f"{span(problem, years.selectivity)}, and natural mortality that of "
+        f"{span(problem, years.mortality)}."
+    )
+    fan = f"Projection under {result.plan}. The bands hold 50% and 90% of the replicates."
+    risk = "The risk of each catch option. The dotted line is the accepted risk."
+    return [
+        Paragraph(method),
+        Chart("projection", figures.fan_chart(result), fan),
+        _projection_table(result),
+        Chart("risk", figures.risk_chart(result), risk),
+        _risk_table(result),
+        *([_model_table(result)] if len(result.fits) > 1 else []),
+    ]
+
+
+def _projection_table(result: Outlook) -> Table:
+    rows = result.projection[result.projection["model"] == result.base]
+    if len(rows) > _MOST_PROJECTED_ROWS:
+        rows = pd.concat([rows.head(_MOST_PROJECTED_ROWS - 1), rows.tail(1)])
+    names = {"year": "Year", "catch": "Catch (t)", "shortfall": "Shortfall (t)"}
+    if result.fits[result.base].model.settings.fraction_female:
+        names["spawning_biomass"] = "Female spawning biomass (t)"
+    names |= {"total_spawning_biomass": _BIOMASS, "total_spawning_biomass_se": "Standard error (t)"}
+    names |= {"fishing_mortality": "Apical F"}
+    formats = {name: _TONNES for name in names.values() if name.endswith("(t)")}
+    caption = "The base case at its estimates, with mean recruitment and no mass mortality."
+    return Table(rows[list(names)].rename(columns=names), caption, formats | {"Apical F": ".3f"})
+
+
+def _risk_table(result: Outlook) -> Table:
+    decision, table = result.decision, result.decision.table
+    rows = table[(table["model"] == decision.overall) & (table["year"] == decision.last_year + 1)]
+    names = {f"p_ever_below_{key}": f"Below {name}" for key, name in _level_names(result).items()}
+    names["p_shortfall"] = "Catch not taken"
+    frame = rows[["catch", *names]].rename(columns={"catch": "Yearly catch (t)", **names})
+    caption = f"The chance of each outcome at least once by {decision.last_year + 1}."
+    return Table(
+        frame, caption, {"Yearly catch (t)": _TONNES} | dict.fromkeys(names.values(), _CHANCE)
+    )
+
+
+def _model_table(result: Outlook) -> Table:
+    year = result.next_year.year
+    first = result.projection[result.projection["year"] == year].set_index("model")
+    columns = {
+        "Weight": {name: each.weight for name, each in result.ensembles.items()},
+        f"Total spawning biomass {year} (t)": first["total_spawning_biomass"].to_dict(),
+        "Largest catch (t)": result.decision.largest_catches,
+    }
+    frame = pd.DataFrame(columns, index=list(result.decision.largest_catches))
+    caption = f"Each model's largest catch at {result.decision.risk:.0%} risk."
+    formats = dict.fromkeys(columns, _TONNES) | {"Weight": _CHANCE}
+    return Table(frame.reset_index(names="Model"), caption, formats)
+
+
+def _reference_blocks(result: Outlook) -> list[Block]:
+    points, settings = result.reference_points, result.fits[result.base].model.settings
+    stock = result.ensembles[result.base].stock
+    names = {
+        "unfished": "Unfished",
+        "msy": "MSY",
+        "spr_target": f"SPR {settings.reference_points.spr_target:.0%}",
+        "biomass_target": f"{settings.reference_points.biomass_target:.0%} of unfished",
+    }
+    table = points.table
+
+    def with_error(name: str, style: str) -> list[str]:
+        return [
+            f"{value:{style}}" + (f" ({se:{style}})" if value and np.isfinite(se) else "")
+            for value, se in zip(table[name], table[f"{name}_se"], strict=True)
+        ]
+
+    flags = np.where(table["at_f_limit"], " (at the limit of F)", "")
+    columns = {
+        "Point": table["point"].map(names) + flags,
+        _BIOMASS: with_error("total_spawning_biomass", _TONNES),
+        "Yield (t)": with_error("catch", _TONNES),
+        "Apical F": with_error("fishing_mortality", ".2f"),
+        "Reported F": with_error("reported_f", ".3f"),
+        "SPR": table["spr"],
+        "Of unfished": table["depletion"],
+    }
+    measure = _F_MEASURES[settings.reporting.f_measure]
+    caption = (
+        f"Equilibria of the base case (standard errors in brackets), with the biology of "
+        f"{span(stock.problem, stock.basis.reference.biology)} and the selectivity of "
+        f"{span(stock.problem, stock.basis.reference.selectivity)}. Reported F is {measure}."
+    )
+    kobe = f"Kobe plot of the base case, with draws for the last year. F is {measure}."
+    blocks: list[Block] = [
+        Table(pd.DataFrame(columns), caption, {"SPR": _CHANCE, "Of unfished": _CHANCE}),
+        Chart(
+            "equilibrium", figures.equilibrium_chart(result, names), "Yield and spawning curves."
+        ),
+        Chart("kobe", figures.kobe_plot(result, names[points.yardstick]), kobe),
+    ]
+    if points["msy"]["total_spawning_biomass"] < result.levels["limit"]:
+        text = "The biomass at MSY is below the limit, so MSY is not a safe guide to the catch."
+        blocks.insert(1, Notice(text, "warning"))
+    return blocks

@@ -1,0 +1,171 @@
+"""The advice that follows from one or more fits."""
+
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from depm.files.output import OutputFolder
+from depm.results import Result
+from stockmodel.advice.decision import Decision
+from stockmodel.advice.ensemble import Ensemble
+from stockmodel.advice.projection import Plan
+from stockmodel.advice.quotas import Quota, Survey, quota_table
+from stockmodel.advice.reference_points import ReferencePoints
+from stockmodel.advice.settings import AdviceSettings
+from stockmodel.advice.strategies import Strategy
+from stockmodel.advice.strategies.status import Status
+from stockmodel.fitting.result import Fit
+
+if TYPE_CHECKING:
+    from depm.report import Block, Section
+
+
+class NextYear(NamedTuple):
+    """The base case in the first year after the model, in tonnes."""
+
+    year: int
+    spawning_biomass: float
+    spawning_biomass_se: float
+    total_spawning_biomass: float
+    total_spawning_biomass_se: float
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Outlook(Result):
+    """`levels` are the base case's reference points in total spawning biomass (t).
+
+    `projection` is deterministic and `intervals` is its random counterpart; both follow `plan`.
+    """
+
+    title = "Projection and catch advice"
+    fits: dict[str, Fit]
+    settings: AdviceSettings
+    strategy: Strategy | None
+    plan: Plan
+    survey: Survey | None
+    quotas: dict[str, Quota]
+    status: Status
+    levels: dict[str, float]
+    points_by_model: dict[str, ReferencePoints]
+    projection: pd.DataFrame
+    intervals: pd.DataFrame
+    decision: Decision
+    ensembles: dict[str, Ensemble]
+
+    def __repr__(self) -> str:
+        return "\n".join(self.lines())
+
+    @property
+    def base(self) -> str:
+        return next(iter(self.fits))
+
+    @property
+    def reference_points(self) -> ReferencePoints:
+        return self.points_by_model[self.base]
+
+    @property
+    def next_year(self) -> NextYear:
+        return NextYear(*(self.projection[name].iloc[0].item() for name in NextYear._fields))
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        def by_model(part: str) -> pd.DataFrame:
+            points = self.points_by_model.items()
+            parts = [getattr(each, part).assign(model=name) for name, each in points]
+            return pd.concat(parts, ignore_index=True)
+
+        tables = {
+            "projection.csv": self.projection,
+            "projection_intervals.csv": self.intervals,
+            "decision_table.csv": self.decision.table,
+            "reference_points.csv": by_model("table"),
+            "equilibrium_curves.csv": by_model("curves"),
+        }
+        if self.quotas:
+            tables["tacc.csv"] = quota_table(self.quotas)
+        label = {"simulated": True} if self.simulated else {}
+        return {name: table.assign(**label) for name, table in tables.items()}
+
+    def summary(self) -> dict[str, Any]:
+        decision, projection = self.decision, self.projection
+        return {
+            "status": self.status.name,
+            "status_reason": self.status.reason,
+            "next_year": self.next_year._asdict(),
+            "tacc": {
+                key: {
+                    "year": each.year,
+                    "total_spawning_biomass_se": each.se,
+                    **asdict(each.advice),
+                }
+                for key, each in self.quotas.items()
+            },
+            "total_spawning_biomass_levels": self.levels,
+            "reference_points": self.reference_points.table.set_index("point").to_dict("index"),
+            "msy_at_f_limit": bool(self.reference_points["msy"]["at_f_limit"]),
+            "projection": {
+                "plan": str(self.plan),
+                "shortfall": projection["shortfall"][projection["model"] == self.base].sum(),
+            },
+            "decision": {
+                "first_year": decision.first_year,
+                "last_year": decision.last_year,
+                "risk": decision.risk,
+                "largest_catch": decision.largest_catch,
+                "largest_catch_by_model": decision.largest_catches,
+                "replicates": self.settings.replicates,
+            },
+            "models": {
+                name: {
+                    "weight": each.weight,
+                    "status": self.fits[name].status.lower(),
+                    "parameters_from": each.stock.source_of_draws,
+                    "draws_rejected": each.rejected,
+                }
+                for name, each in self.ensembles.items()
+            },
+            "future": self.settings.future.model_dump(mode="json"),
+        }
+
+    def lines(self) -> list[str]:
+        """A few lines for a terminal."""
+        year, decision = self.next_year, self.decision
+        se = year.total_spawning_biomass_se
+        lines = [
+            f"Suggested status: {self.status.name}",
+            f"Total spawning biomass in {year.year}: {year.total_spawning_biomass:,.0f} t"
+            + (f" (standard error {se:,.0f} t)" if np.isfinite(se) else ""),
+        ]
+        lines += [
+            f"TACC {each.advice.tacc:,.0f} t for {each.advice.total_spawning_biomass:,.0f} t: "
+            f"{each.source}, {each.year}"
+            for each in self.quotas.values()
+        ]
+        largest = decision.largest_catch
+        amount = f"{largest:,.0f} t a year" if np.isfinite(largest) else "none, not even a closure"
+        return [
+            *lines,
+            f"Largest catch to {decision.last_year} at {decision.risk:.0%} risk: {amount}",
+        ]
+
+    def headline(self) -> list["Block"]:
+        """The first screen: status, TACC and the decision table."""
+        from stockmodel.advice.report import headline
+
+        return headline(self)
+
+    def sections(self) -> list["Section"]:
+        """What follows the headline."""
+        from stockmodel.advice.report import detail
+
+        return detail(self)
+
+    def write(self, out: OutputFolder, report: bool = True) -> None:
+        super().write(out, report=False)
+        if report:
+            from depm.report import Report, Section, write_report
+
+            sections = [Section("Status and advice", self.headline()), *self.sections()]
+            name = self.fits[self.base].model.settings.name
+            write_report(out, Report(self.title, sections, name, self.simulated))

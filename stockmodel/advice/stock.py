@@ -1,0 +1,117 @@
+"""A fitted stock with its future: the estimate, its neighbours, and random draws."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from depm.errors import InputError
+from stockmodel.advice.approximation import keep_mean_recruits, narrow_selectivity
+from stockmodel.advice.basis import Basis, choose_basis
+from stockmodel.advice.core.origin import Origin, origins
+from stockmodel.advice.core.rows import join_rows, take_rows
+from stockmodel.advice.luck import check_future
+from stockmodel.advice.settings import Future
+from stockmodel.fitting.result import Fit
+from stockmodel.fitting.uncertainty import Uncertainty
+from stockmodel.problem import Problem
+
+NUDGE = 1e-5  # Standard errors; the step of the delta method.
+_LEAST_CATCH_TAKEN = 0.99
+_MOST_ROUNDS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """Rows of parameters, [row, parameter], with what follows from them."""
+
+    values: np.ndarray
+    origin: Origin
+    rejected: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Stock:
+    """Draws come from `normal` or from `posterior`, [draw, parameter], and run in `sampled`."""
+
+    problem: Problem
+    future: Future
+    basis: Basis
+    uncertainty: Uncertainty | None
+    sampled: Problem
+    normal: Uncertainty | None = None
+    posterior: np.ndarray | None = None
+
+    @property
+    def source_of_draws(self) -> str:
+        if self.posterior is not None:
+            return "posterior"
+        return "covariance" if self.uncertainty else "estimate"
+
+    @property
+    def warnings(self) -> list[str]:
+        if self.source_of_draws != "estimate":
+            return list(self.basis.warnings)
+        fixed = "The fit has no covariance, so only the future is random and risks are understated."
+        return [*self.basis.warnings, fixed]
+
+    @cached_property
+    def estimate(self) -> Origin:
+        """One row."""
+        return take_rows(self.neighbours, slice(1))
+
+    @cached_property
+    def neighbours(self) -> Origin:
+        """The estimate, then a step of NUDGE along each independent direction of its error."""
+        values = self.problem.values[None]
+        if self.uncertainty:
+            steps = NUDGE * self.uncertainty.loadings(lambda each: each).T
+            values = np.vstack([values, values + steps])
+        return self._origins(self.problem, values)
+
+    def standard_error(self, rows: np.ndarray) -> np.ndarray:
+        """From a quantity at the estimate and then at its neighbours, [row, ...]."""
+        error = np.linalg.norm(rows[1:] - rows[0], axis=0) / NUDGE
+        return error if self.uncertainty else np.full_like(error, np.nan)
+
+    def draw(self, count: int, generator: np.random.Generator) -> Draws:
+        """A stock that could not have supplied the recorded catches is drawn again."""
+        if self.posterior is not None:
+            order = np.resize(generator.permutation(len(self.posterior)), count)
+            return Draws(self.posterior[order], self._origins(self.sampled, self.posterior[order]))
+        if self.normal is None:
+            first = np.zeros(count, int)
+            return Draws(self.problem.values[None][first], take_rows(self.estimate, first))
+        least = _LEAST_CATCH_TAKEN * min(self.estimate.catch_taken[0], 1)
+        parts, missing, rejected = [], count, 0
+        for _ in range(_MOST_ROUNDS):
+            values = self.normal.draw(missing + 10 * bool(rejected), generator)
+            origin = self._origins(self.sampled, values)
+            possible = (origin.catch_taken >= least) & np.isfinite(origin.last_reported_f)
+            kept = np.flatnonzero(possible)[:missing]
+            parts.append(take_rows((values, origin), kept))
+            missing -= len(kept)
+            rejected += int(np.sum(~possible[: None if missing else kept[-1]]))
+            if not missing:
+                values, origin = join_rows(parts)
+                return Draws(values, origin, rejected)
+        cause = "most draws from the fit's covariance cannot supply the catches; use a posterior"
+        raise InputError(cause, file=self.problem.model.source)
+
+    def _origins(self, problem: Problem, values: np.ndarray) -> Origin:
+        return origins(problem, values, self.basis.future, self.basis.reference)
+
+
+def prepare_stock(fit: Fit, future: Future, posterior: Path | None = None) -> Stock:
+    problem, uncertainty = fit.problem, fit.uncertainty
+    check_future(problem, future)
+    known = problem, future, choose_basis(fit, future), uncertainty
+    if posterior is not None:
+        from stockmodel.posterior import fully_adjusted, read_draws
+
+        return Stock(*known, fully_adjusted(problem), posterior=read_draws(posterior, problem))
+    if uncertainty is None:
+        return Stock(*known, problem)
+    normal = narrow_selectivity(problem, uncertainty)
+    return Stock(*known, keep_mean_recruits(problem, normal), normal)

@@ -1,0 +1,144 @@
+"""What a strategy file may hold."""
+
+import inspect
+from functools import cache
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    SerializeAsAny,
+    create_model,
+    model_validator,
+)
+
+from depm.files.settings import FilePath, Settings
+from stockmodel.advice.strategies.rules import RULES, Amount, Band, Rate, sort_bands
+
+Positive = Annotated[float, Field(gt=0, strict=True)]
+
+
+def _require_rising(settings: Settings, keys: tuple[str, ...]) -> None:
+    given = [key for key in keys if getattr(settings, key) is not None]
+    for low, high in pairwise(given):
+        if getattr(settings, low) >= getattr(settings, high):
+            raise ValueError(f"`{low}` must be less than `{high}`")
+
+
+class Rule(Settings):
+    """The name of a rule. Its other keys are the keyword arguments of its function."""
+
+    kind: str
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        return {key: value for key, value in self if key != "kind"}
+
+    @model_validator(mode="after")
+    def _is_in_order(self) -> Self:
+        _require_rising(self, RULES[self.kind].rising)
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The class is made at run time, so a cluster worker cannot import it by name.
+        return _read_rule, ({"kind": self.kind, **self.arguments},)
+
+
+@cache
+def _rule_class(kind: str) -> type[Rule]:
+    fields: dict[str, Any] = {
+        key: (argument.annotation, ... if argument.default is argument.empty else argument.default)
+        for key, argument in inspect.signature(RULES[kind].function).parameters.items()
+        if argument.kind is argument.KEYWORD_ONLY
+    }
+    return create_model("Rule", __base__=Rule, **fields)
+
+
+def _read_rule(table: Any) -> Rule:
+    if isinstance(table, Rule):
+        return table
+    kind = table.get("kind") if isinstance(table, dict) else None
+    if not isinstance(kind, str) or kind not in RULES:
+        found = "" if kind is None else f", not {kind!r}"
+        raise ValueError(f"needs a `kind` that is one of {', '.join(RULES)}{found}")
+    return _rule_class(kind).model_validate(table)
+
+
+AnyRule = Annotated[SerializeAsAny[Rule], BeforeValidator(_read_rule)]
+
+
+class ReferencePoints(Settings):
+    """Levels of total spawning biomass (t), and the highest acceptable catch ÷ biomass."""
+
+    limit: Amount
+    target: Positive
+    upper: Positive | None = None
+    maximum_exploitation_rate: Rate | None = None
+
+    @property
+    def levels(self) -> dict[str, float]:
+        """The biomass levels that are set, by name, lowest first."""
+        levels = {"limit": self.limit, "target": self.target, "upper": self.upper}
+        return {name: level for name, level in levels.items() if level is not None}
+
+    @model_validator(mode="after")
+    def _is_in_order(self) -> Self:
+        _require_rising(self, ("limit", "target", "upper"))
+        return self
+
+
+class ChangeLimit(Settings):
+    """The largest change from last year's TACC, as a share of it."""
+
+    increase: Amount | None = None
+    decrease: Rate | None = None
+
+
+class LengthBand(Band):
+    cap: Amount
+
+
+class ZoneCap(Settings):
+    """The most that one zone may take (t), by the mean length (mm) of its catch last year."""
+
+    zone: str
+    remainder: str
+    bands: Annotated[tuple[LengthBand, ...], AfterValidator(sort_bands)]
+    smallest_length: Amount = 0.0
+
+
+class SpawningArea(Settings):
+    """Spawning area as the indicator, with a density (t/km²) that is given or calibrated."""
+
+    density: Positive | None = None
+    areas: FilePath | None = None
+    index: FilePath | None = None
+    exclude_years: tuple[int, ...] = ()
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        history = [self.areas is not None, self.index is not None]
+        if not all(history) if self.density is None else any(history) or self.exclude_years:
+            raise ValueError("needs either `density` alone, or both `areas` and `index`")
+        return self
+
+
+class StrategyFile(Settings):
+    format_version: Literal[1] = 1
+    name: str | None = None
+    note: str = ""
+    rule: AnyRule | None = None
+    tiers: dict[str, AnyRule] = Field(default_factory=dict)
+    maximum_tacc: Amount | None = None
+    change_limit: ChangeLimit | None = None
+    zone_cap: ZoneCap | None = None
+    reference_points: ReferencePoints | None = None
+    spawning_area: SpawningArea | None = None
+
+    @model_validator(mode="after")
+    def _has_one_rule_or_tiers(self) -> Self:
+        if (self.rule is None) == (not self.tiers):
+            raise ValueError("a strategy needs either [rule] or [tiers.NAME] tables, and not both")
+        return self
