@@ -70,7 +70,7 @@ def stock_blocks(
         stock.catch_chart(fit),
         stock.exploitation_chart(fit),
         Heading("Recruitment"),
-        stock.recruitment_chart(fit),
+        stock.recruitment_chart(fit, forecast),
         stock.stock_recruit_chart(fit),
     ]
 

@@ -16,11 +16,12 @@ _LABEL_GAP = 0.055  # Of the height of the axes.
 
 
 class Forecast(NamedTuple):
-    """Total spawning biomass in the year after the model."""
+    """The year after the model: total spawning biomass, its error, and recruits (thousands)."""
 
     year: int
     biomass: float
     se: float
+    recruits: float
 
 
 def biomass_chart(
@@ -115,8 +116,7 @@ def catch_chart(fit: Fit) -> Chart:
     return Chart("catch", figure, caption)
 
 
-def recruitment_chart(fit: Fit, forecast: tuple[int, float] | None = None) -> Chart:
-    """`forecast` is a year and its recruits in thousands."""
+def recruitment_chart(fit: Fit, forecast: Forecast | None = None) -> Chart:
     figure, axes = new_figure(height=3.0)
     years, series = fit.problem.years, fit.outputs.series
     axes.plot(years, series["expected_recruits"] / 1000, "--", color=PALETTE[7], linewidth=1)
@@ -127,7 +127,7 @@ def recruitment_chart(fit: Fit, forecast: tuple[int, float] | None = None) -> Ch
         f"(dashed). {interval_words(fit)}"
     )
     if forecast:
-        year, recruits = forecast[0], forecast[1] / 1000
+        year, recruits = forecast.year, forecast.recruits / 1000
         axes.plot([years[-1], year], [series["recruits"][-1] / 1000, recruits], ":", c=PALETTE[0])
         axes.plot(year, recruits, "o", color=PALETTE[0], markerfacecolor="white")
         caption += f" The open circle is the forecast for {year}."

@@ -1,0 +1,77 @@
+"""The report's opening: status, advice, and how far they can be trusted."""
+
+import numpy as np
+
+from depm.report import Block, Heading, Notice, Paragraph
+from stockmodel.advice.result import Outlook
+from stockmodel.assessment.result import Assessment
+from stockmodel.assessment.risks import Risks
+from stockmodel.report import status
+from stockmodel.report.status import rounded
+
+_WIDE_RANGE = 0.2  # Of the base case's biomass.
+
+
+def opening_blocks(result: Assessment) -> list[Block]:
+    fit, advice = result.fit, result.advice
+    notes: list[Block] = [*(Notice(text) for text in result.notes), *status.note_blocks(fit)]
+    cautions = [*fit.checks.warnings, *result.warnings]
+    cautions += result.survey.warnings if result.survey else []
+    warnings: list[Block] = [Notice(text, "warning") for text in dict.fromkeys(cautions)]
+    if advice is None:
+        text = f"There is no advice. {result.reason_for_no_advice()}"
+        if not result.converged:
+            text += (
+                " Do not set a quota from this report: its figures serve only to find the fault."
+            )
+        return [Notice(text, "failure"), *warnings, *notes, status.checks_table(fit)]
+    return [
+        *_better_optimum(result),
+        *advice.headline(),
+        Heading("How far the advice can be trusted"),
+        *(_range_of_runs(risks, advice) for risks in result.results("risks")),
+        _checks(result),
+        *warnings,
+        *notes,
+    ]
+
+
+def _better_optimum(result: Assessment) -> list[Block]:
+    """The one finding of a side analysis that undermines the base case itself."""
+    return [
+        Notice(f"{each.verdict.text} Look into this before using the advice.", "warning")
+        for each in result.results("jitter")
+        if each.verdict.level == "failure"
+    ]
+
+
+def _range_of_runs(risks: Risks, advice: Outlook) -> Block:
+    table = risks.table
+    biomass, base = table["total_spawning_biomass"], table.iloc[0]
+    worst = table.loc[table["p_ever_below_limit"].idxmax()]
+    text = (
+        f"Total spawning biomass in {risks.year} is {rounded(biomass[0])} t in the base case, and "
+        f"from {rounded(biomass.min())} t to {rounded(biomass.max())} t under other assumptions. "
+        f"At a yearly catch of {risks.catch:,.0f} t, the chance of falling below the limit by "
+        f"{risks.last_year + 1} is {base['p_ever_below_limit']:.0%} in the base case"
+    )
+    if worst["run"] == base["run"]:
+        text += ", and no higher in any other run."
+    else:
+        text += f", and at most {worst['p_ever_below_limit']:.0%}, under “{worst['run']}”."
+    wide = np.ptp(biomass) > _WIDE_RANGE * biomass[0]
+    return Notice(
+        f"{text} The decision table covers only the base case.", "warning" if wide else "info"
+    )
+
+
+def _checks(result: Assessment) -> Block:
+    judged = [each for each in result.verdicts if each.outcome != "note"]
+    failed = [each.check for each in judged if each.outcome == "failed"]
+    text = (
+        f"The base case converged, and {len(judged) - len(failed)} of {len(judged)} checks passed."
+    )
+    if not failed:
+        return Notice(text, "good") if len(judged) > 1 else Paragraph("No checks were run.")
+    text += f" These did not: {'; '.join(failed)}. The Diagnostics chapter says what each means."
+    return Notice(text, "warning")

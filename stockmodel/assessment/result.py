@@ -1,0 +1,133 @@
+"""The result of an assessment."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from depm.files.output import OutputFolder
+from depm.results import Result
+from stockmodel.assessment.parts import Kind, Part
+from stockmodel.diagnostics.verdicts import Outcome, Verdict, convergence_verdict, tally
+from stockmodel.fitting.result import Fit
+
+if TYPE_CHECKING:
+    from depm.biomass.result import BiomassResult
+    from depm.report import Section
+    from stockmodel.advice.result import Outlook
+    from stockmodel.experiments.comparison import Comparison
+
+_OUTCOMES: dict[str, Outcome] = {"good": "passed", "info": "note"}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Assessment(Result):
+    """`fit` is the base case. Unless it has `converged` there is no `advice`."""
+
+    title = "Stock assessment"
+    name: str
+    notes: Sequence[str]
+    fit: Fit
+    survey: "BiomassResult | None"
+    parts: Sequence[Part]
+
+    def __repr__(self) -> str:
+        return "\n".join(self.lines())
+
+    def results(self, kind: Kind) -> list[Any]:
+        """The results of the analyses of one kind that ran to their end."""
+        return [part.result for part in self.parts if part.kind == kind and part.result]
+
+    @property
+    def advice(self) -> "Outlook | None":
+        return next(iter(self.results("advice")), None)
+
+    @property
+    def experiments(self) -> dict[str, "Comparison"]:
+        return {each.name: each for each in self.results("experiment")}
+
+    @property
+    def failures(self) -> dict[str, str]:
+        """The error of each analysis that could not be run, by its title."""
+        return {part.title: part.error for part in self.parts if part.error}
+
+    @cached_property
+    def verdicts(self) -> list[Verdict]:
+        """Every check in plain words. An analysis that could not be run has not passed."""
+        verdicts = [convergence_verdict(self.fit)]
+        for part in self.parts:
+            if part.error:
+                verdicts.append(Verdict(part.title, "failed", f"It could not be run: {part.error}"))
+            elif part.kind == "diagnostics":
+                verdicts += [each for each in part.result.verdicts if each != verdicts[0]]
+            elif part.kind in ("experiment", "profiles", "jitter"):
+                notice = part.result.verdict
+                name = f"Sensitivity ({part.title})" if part.kind == "experiment" else part.title
+                verdicts.append(Verdict(name, _OUTCOMES.get(notice.level, "failed"), notice.text))
+        return verdicts
+
+    def lines(self) -> list[str]:
+        """A few lines for a terminal."""
+        lines = [f"{self.name}: {self.fit.status}, objective {self.fit.objective['total']:.3f}"]
+        if self.advice is None:
+            return [*lines, f"No advice. {self.reason_for_no_advice()}"]
+        failed = ", ".join(each.check for each in self.verdicts if each.outcome == "failed")
+        checks = [tally(self.verdicts), *([f"Did not pass: {failed}"] if failed else [])]
+        return [*lines, *self.advice.lines(), *checks]
+
+    def reason_for_no_advice(self) -> str:
+        if not self.fit.converged:
+            return " ".join(["The base case did not converge.", *self.fit.checks.failures])
+        if not self.converged:
+            return "A fit to the egg survey did not converge, so its index cannot be relied on."
+        return f"It could not be worked out: {self.failures.get('Advice')}"
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The base fit's tables, and the verdicts."""
+        tables = {f"{name}.csv": table for name, table in self.fit.tables().items()}
+        tables["verdicts.csv"] = pd.DataFrame(self.verdicts)
+        label = {"simulated": True} if self.simulated else {}
+        return {name: table.assign(**label) for name, table in tables.items()}
+
+    def summary(self) -> dict[str, Any]:
+        """The base fit's summary, with the advice, the verdicts and where the rest is."""
+        found = {kind: self.results(kind) for kind in ("advice", "diagnostics")}
+        diagnostics = found["diagnostics"][0].summary() if found["diagnostics"] else {}
+        return self.fit.summary() | {
+            "assessment": self.name,
+            "converged": self.converged,
+            "advice": self.advice.summary() if self.advice else None,
+            "mohns_rho": diagnostics.get("mohns_rho"),
+            "verdicts": [verdict._asdict() for verdict in self.verdicts],
+            "analyses": [
+                {
+                    "title": part.title,
+                    "folder": None if part.error else part.folder,
+                    "error": part.error or None,
+                }
+                for part in self.parts
+            ],
+            "warnings": [*self.fit.checks.warnings, *self.warnings],
+        }
+
+    def sections(self) -> list["Section"]:
+        from stockmodel.assessment.chapters import assessment_report
+
+        return list(assessment_report(self).sections)
+
+    def write(self, out: OutputFolder, report: bool = True) -> None:
+        for name, table in self.tables().items():
+            out.write_table(name, table)
+        out.write_summary(self.summary(), self.inputs, self.seed)
+        if self.survey:
+            self.survey.write(out.subfolder("depm"), report=False)
+        for part in self.parts:
+            if part.result:
+                part.result.write(out.subfolder(part.folder), report=False)
+        if report:
+            from depm.report import write_report
+            from stockmodel.assessment.chapters import assessment_report
+
+            write_report(out, assessment_report(self))

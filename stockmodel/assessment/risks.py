@@ -1,0 +1,115 @@
+"""The advice as each sensitivity run would give it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from depm.report import Block, Section, Table
+from depm.results import Result
+from stockmodel.advice.outlook import outlook
+from stockmodel.advice.result import Outlook
+from stockmodel.batch import Runner
+from stockmodel.fitting.result import Fit
+
+_MOST_RUNS = 24
+
+
+@dataclass(frozen=True, kw_only=True)
+class Risks(Result):
+    """`table` has a row for each run, after one for the base case. Biomass is of `year`."""
+
+    title = "The advice under each sensitivity run"
+    table: pd.DataFrame
+    year: int
+    catch: float
+    last_year: int
+    risk: float
+    omitted: int
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        label = {"simulated": True} if self.simulated else {}
+        return {"advice_by_run.csv": self.table.assign(**label)}
+
+    def summary(self) -> dict[str, Any]:
+        return {"catch": self.catch, "runs": self.table.to_dict("records")}
+
+    def blocks(self) -> list[Block]:
+        names = {
+            "run": "Run",
+            "total_spawning_biomass": f"Total spawning biomass {self.year} (t)",
+            "status": "Status",
+            "tacc": "TACC from the model (t)",
+            "p_ever_below_limit": f"Risk at {self.catch:,.0f} t",
+            "largest_catch": f"Largest catch at {self.risk:.0%} risk (t)",
+        }
+        frame = self.table.dropna(axis=1, how="all").rename(columns=names)
+        formats = {name: ",.0f" if "(t)" in name else ".0%" for name in names.values()}
+        caption = (
+            "The advice if each run were the base case, with the status that its own biomass "
+            f"gives. Risk is the chance of falling below the limit by {self.last_year + 1}. A "
+            "dash means that even a closure exceeds the accepted risk."
+        )
+        if self.table["largest_catch"].notna().all():
+            caption = caption.partition(" A dash")[0]
+        if self.omitted:
+            caption += f" {self.omitted} more runs are not shown."
+        return [Table(frame, caption, formats)]
+
+    def sections(self) -> list[Section]:
+        return [Section(self.title, self.blocks())]
+
+
+def advice_by_run(base: Fit, *, runs: Mapping[str, Fit], advice: Outlook, runner: Runner) -> Risks:
+    """Each run meets the same random future as the base case."""
+    catch = _catch_in_view(advice)
+    usable = {
+        name: fit
+        for name, fit in runs.items()
+        if fit.converged and fit.problem.years[-1] == base.problem.years[-1]
+    }
+    shown = dict(list(usable.items())[:_MOST_RUNS])
+    own = {"options": (catch,), "posterior": None, "model_weights": {}}
+    context = advice.settings.model_copy(update=own), advice.strategy, advice.seed, catch
+    batch = runner.run(_judge, context, list(shown.values()), "Advice under each run")
+    rows = {"Base case": _row(advice, catch)} | dict(zip(shown, batch.rows, strict=True))
+    failures = zip(shown, batch.errors, strict=True)
+    return Risks(
+        table=pd.DataFrame([{"run": name, **row} for name, row in rows.items() if row]),
+        year=int(base.problem.years[-1]),
+        catch=catch,
+        last_year=int(advice.decision.last_year),
+        risk=advice.decision.risk,
+        omitted=len(usable) - len(shown),
+        warnings=[f"No advice under “{name}”: {error}" for name, error in failures if error],
+        inputs=advice.inputs,
+        simulated=advice.simulated,
+        seed=advice.seed,
+    )
+
+
+def _catch_in_view(advice: Outlook) -> float:
+    """The decision table's option nearest to the TACC, or else to the latest catch."""
+    quotas = list(advice.quotas.values())
+    latest = advice.fits[advice.base].outputs.series["catch"][-1]
+    aim = quotas[0].advice.tacc if quotas else latest
+    return float(min(advice.decision.table["catch"], key=lambda option: abs(option - aim)))
+
+
+def _judge(context: tuple, fit: Fit, generator: object) -> dict[str, Any]:
+    settings, strategy, seed, catch = context
+    return _row(outlook(fit, settings, strategy, seed=seed), catch)
+
+
+def _row(advice: Outlook, catch: float) -> dict[str, Any]:
+    table, quota = advice.decision.table, advice.quotas.get("model")
+    series = advice.fits[advice.base].outputs.series
+    by_quota = quota and advice.strategy and advice.strategy.reference_points
+    return {
+        "total_spawning_biomass": float(series["total_spawning_biomass"][-1]),
+        "status": quota.advice.status if quota and by_quota else advice.status.name,
+        "tacc": quota.advice.tacc if quota else float("nan"),
+        "p_ever_below_limit": float(table["p_ever_below_limit"][table["catch"] == catch].iloc[-1]),
+        "largest_catch": advice.decision.largest_catch,
+    }

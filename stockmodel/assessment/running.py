@@ -1,0 +1,109 @@
+"""Running an assessment from its file."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from depm.errors import InputError, warn
+from depm.results import collected_warnings
+from depm.terminal import tell
+from stockmodel.advice.outlook import outlook
+from stockmodel.advice.strategies import Strategy
+from stockmodel.assessment.parts import Part, describe_error, side_analyses
+from stockmodel.assessment.result import Assessment
+from stockmodel.assessment.risks import advice_by_run
+from stockmodel.assessment.settings import AssessmentSettings, read_assessment
+from stockmodel.batch import Runner
+from stockmodel.fitting import running
+from stockmodel.fitting.result import Fit
+from stockmodel.loading import load
+from stockmodel.problem import build_problem
+from stockmodel.shipped import example_folder
+
+
+def assess(
+    file: Path | str | None = None,
+    changes: Mapping[str, Any] | None = None,
+    *,
+    runner: Runner | None = None,
+    announce: Callable[[str], object] = tell,
+) -> Assessment:
+    """Fit a model, give advice from it, and test both.
+
+    `file` is an assessment file, a model file or a Stock Synthesis folder; without it, the shipped
+    sardine assessment runs. `changes` sets dotted keys of the assessment or of its model.
+    `announce` is told of each step as it begins.
+    """
+    path = example_folder() / "runs" / "assessment.toml" if file is None else Path(file)
+    settings, runner = read_assessment(path, changes or {}), runner or Runner()
+    with collected_warnings() as warnings:
+        strategy = settings.advice.load_strategy()
+        if settings.depm:
+            from stockmodel.assessment.survey import model_with_survey
+
+            announce("Working out the index from the egg survey")
+            model, survey = model_with_survey(settings, path)
+        else:
+            model, survey = load(settings.model, settings.changes), None
+        problem = build_problem(model)
+        planned = side_analyses(settings, problem, path)
+    for text in warnings:
+        warn(text)
+
+    announce("Fitting the base case")
+    fit = running.fit(problem)
+    sound = fit.converged and (survey is None or survey.converged)
+    parts = []
+    if sound:
+        announce("Working out the advice")
+        parts.append(_advice(fit, settings, strategy, runner))
+    else:  # Other starts may show what went wrong. All else would rest on the failed fit.
+        planned = [part for part in planned if part.kind == "jitter"]
+    for number, part in enumerate(planned, start=1):
+        announce(f"Analysis {number} of {len(planned)}: {part.title}")
+        parts.append(part.run(fit, runner))
+    if risks := _risks(parts):
+        announce("Working out the advice under each sensitivity run")
+        parts.append(risks.run(fit, runner))
+    inputs = [source for part in parts if part.result for source in part.result.inputs]
+    return Assessment(
+        name=settings.name or model.settings.name,
+        notes=settings.notes,
+        fit=fit,
+        survey=survey,
+        parts=parts,
+        warnings=warnings,
+        inputs=[*([path] if path.is_file() else []), *model.files, *inputs],
+        simulated=model.settings.simulated,
+        converged=sound,
+        seed=runner.options.seed,
+    )
+
+
+def _advice(
+    fit: Fit, settings: AssessmentSettings, strategy: Strategy | None, runner: Runner
+) -> Part:
+    part = Part("advice", "Advice", "advice", outlook)
+    try:
+        found = outlook(fit, settings.advice, strategy, seed=runner.options.seed)
+    except Exception as error:
+        if isinstance(error, InputError) and settings.advice.model_fields_set:
+            raise  # The user's own settings are at fault.
+        return replace(part, error=describe_error(error))
+    return replace(part, result=found)
+
+
+def _risks(parts: list[Part]) -> Part | None:
+    advice = next((part.result for part in parts if part.kind == "advice"), None)
+    runs: dict[str, Fit] = {}
+    for part in parts:
+        if part.kind == "experiment" and part.result:
+            for name, fit in list(part.result.fits.items())[1:]:
+                taken = name in runs or name == "Base case"
+                runs[f"{name} ({part.title})" if taken else name] = fit
+    if advice is None or not runs:
+        return None
+    analyse = partial(advice_by_run, runs=runs, advice=advice)
+    return Part("risks", "The advice under each run", "advice_by_run", analyse)

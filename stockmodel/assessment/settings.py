@@ -1,0 +1,96 @@
+"""The assessment file."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from depm.files.settings import FilePath, Settings, apply_overrides, read_toml, validate_settings
+from depm.files.tables import TableSource
+from depm.limits import LIMITS
+from stockmodel.advice.settings import AdviceSettings
+
+Count = Annotated[int, Field(ge=0, le=LIMITS["replicates"])]
+_MODEL_KEYS = {"extends", "fleets", "first_year", "recruitment"}
+
+
+class Survey(Settings):
+    """An index to be worked out from a table of DEPM parameters, or from a survey file.
+
+    It takes the place of the index table of `fleet`: by default, the model's one index of
+    spawning biomass.
+    """
+
+    source: TableSource
+    pooled: TableSource | None = None
+    fleet: str | None = None
+
+
+class Sensitivity(Settings):
+    """A list that is left out means the standard set, and an empty one means none."""
+
+    experiments: list[FilePath] | None = Field(default=None, max_length=100)
+    profiles: list[str] | dict[str, list[float]] | None = None
+    profile_points: int | None = Field(default=None, ge=3, le=LIMITS["points in a profile"])
+
+
+class Diagnostics(Settings):
+    """Zero skips a check. A count that is left out depends on the model's size."""
+
+    checks: list[str] | None = None
+    peels: int = Field(default=5, ge=0, le=LIMITS["years"])
+    jitter: Count | None = None
+    self_test: Count | None = None
+
+
+class AssessmentSettings(Settings):
+    """`set` changes the model by dotted key. `notes` appear beneath the advice."""
+
+    format_version: Literal[1] = 1
+    model: FilePath
+    name: str | None = None
+    notes: list[str] = Field(default_factory=list)
+    changes: dict[str, Any] = Field(default_factory=dict, alias="set")
+    depm: Survey | None = None
+    advice: AdviceSettings = Field(default_factory=AdviceSettings)
+    sensitivity: Sensitivity = Field(default_factory=Sensitivity)
+    diagnostics: Diagnostics = Field(default_factory=Diagnostics)
+
+
+def read_assessment(path: Path, changes: Mapping[str, Any]) -> AssessmentSettings:
+    """The settings in an assessment file, or the defaults if `path` is a model.
+
+    A change whose key begins with one of the assessment's own goes to it, and any other to the
+    model.
+    """
+    is_folder = path.is_dir() or path.name.lower() == "starter.ss"
+    document = {} if is_folder else read_toml(path)
+    if is_folder or ("model" not in document and document.keys() & _MODEL_KEYS):
+        document = {"model": path.absolute()}
+    own = {
+        key: _from_here(value)
+        for key, value in changes.items()
+        if key.partition(".")[0] in AssessmentSettings.model_fields
+    }
+    settings = validate_settings(AssessmentSettings, apply_overrides(document, own), file=path)
+    others = {key: value for key, value in changes.items() if key not in own}
+    return settings.model_copy(update={"changes": _dotted(settings.changes) | others})
+
+
+def _from_here(value: Any) -> Any:
+    """A file named on the command line is looked for in the working folder first."""
+    if isinstance(value, list):
+        return [_from_here(each) for each in value]
+    is_file = isinstance(value, str) and "." in value and os.path.isfile(value)  # noqa: PTH113
+    return str(Path(value).absolute()) if is_file else value
+
+
+def _dotted(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """TOML reads a bare dotted key as nested tables, which would replace whole sections."""
+    flat: dict[str, Any] = {}
+    for key, value in table.items():
+        nested = isinstance(value, dict) and value and key not in ("table", "prior")
+        flat |= _dotted(value, f"{prefix}{key}.") if nested else {prefix + key: value}
+    return flat

@@ -1,0 +1,99 @@
+"""A model whose index comes straight from the egg survey."""
+
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from depm.errors import InputError
+from depm.files.output import table_text
+from depm.files.settings import suggest
+from depm.index import read_index
+from depm.survey.any_source import estimate_index
+from stockmodel.assessment.settings import AssessmentSettings
+from stockmodel.loading import load
+from stockmodel.spec import Model
+from stockmodel.spec.fleets import Index
+
+if TYPE_CHECKING:
+    from depm.biomass.result import BiomassResult
+
+_TOTAL = "total_spawning_biomass"
+_SPAWNING = (_TOTAL, "spawning_biomass")
+_INDEPENDENT_SE = {"value": 0.2, "bounds": [0.01, 2], "estimate": True}
+
+
+def model_with_survey(settings: AssessmentSettings, file: Path) -> tuple[Model, "BiomassResult"]:
+    """Work out the index, and give it to the model with its covariance between years."""
+    assert settings.depm is not None
+    result = estimate_index(settings.depm.source, settings.depm.pooled)
+    model = _load(settings, result)
+    fleet = _find_fleet(model, settings.depm.fleet, file)
+    key, index = f"fleets.{fleet}.index", model.settings.fleets[fleet].index
+    assert index is not None
+    if not result.index["year"].isin(model.years).any():
+        cause = f"depm: no survey is in the model's years, {model.years[0]}–{model.years[-1]}"
+        raise InputError(cause, file=file)
+    changes, notes = _adaptations(index, result)
+    notes.insert(0, f"The {fleet} index is worked out from {settings.depm.source.file.name}.")
+    model = model.with_changes(
+        {f"{key}.{name}": value for name, value in changes.items()}
+        | {"notes": [*model.settings.notes, *notes]}
+        | {"simulated": model.settings.simulated or result.simulated}
+    )
+    replaced = index.table.file if index.table else None
+    files = (*(path for path in model.files if path != replaced), *map(Path, result.inputs))
+    return replace(model.with_table(key, result.index), files=files), result
+
+
+def _load(settings: AssessmentSettings, result: "BiomassResult") -> Model:
+    """A fleet that is named needs no table of its own."""
+    try:
+        return load(settings.model, settings.changes)
+    except InputError as error:
+        key, _, cause = error.cause.partition(": ")
+        if not (key.endswith(".index.table") and cause == "is required"):
+            raise
+    with tempfile.TemporaryDirectory() as folder:
+        table = Path(folder) / "index.csv"
+        table.write_text(table_text(result.index), encoding="utf-8")
+        model = load(settings.model, settings.changes | {key: str(table)})
+    surveyed = settings.depm and settings.depm.fleet
+    fleets = [surveyed] if surveyed else _spawning_fleets(model)
+    if key not in (f"fleets.{fleet}.index.table" for fleet in fleets):
+        raise InputError(f"{key}: is required", file=model.source)
+    return model
+
+
+def _spawning_fleets(model: Model) -> list[str]:
+    fleets = model.settings.fleets.items()
+    return [name for name, fleet in fleets if fleet.index and fleet.index.measures in _SPAWNING]
+
+
+def _find_fleet(model: Model, name: str | None, file: Path) -> str:
+    fleets = _spawning_fleets(model)
+    if name in fleets or (name is None and len(fleets) == 1):
+        return name or fleets[0]
+    if not fleets:
+        cause = f'depm: no index of the model has measures = "{_TOTAL}"'
+    elif name is None:
+        cause = f"depm.fleet: is required; choose from {', '.join(fleets)}"
+    else:
+        cause = f"depm.fleet: {name!r} has no index of spawning biomass{suggest(name, fleets)}"
+    raise InputError(cause, file=file)
+
+
+def _adaptations(index: Index, result: "BiomassResult") -> tuple[dict[str, Any], list[str]]:
+    """What the index's settings must change to suit a DEPM series, and a note on each."""
+    changes: dict[str, Any] = {}
+    notes = []
+    if index.measures != _TOTAL:
+        changes["measures"] = _TOTAL
+        notes.append("It counts both sexes, so it is fitted to total spawning biomass.")
+    singular = np.linalg.eigvalsh(read_index(result.index).correlation)[0] < 1e-8
+    if singular and index.correlated is not False and index.independent_se is None:
+        changes["independent_se"] = _INDEPENDENT_SE
+        notes.append("Its years share their survey error, so an independent error is estimated.")
+    return changes, [" ".join(notes)] if notes else []

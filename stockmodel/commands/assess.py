@@ -1,0 +1,46 @@
+"""`stockmodel assess`."""
+
+from pathlib import Path
+
+from depm.files.output import output_folder
+from depm.files.settings import parse_overrides
+from depm.terminal import NOT_CONVERGED, tell
+from stockmodel.batch import DEFAULT_OPTIONS, BatchOptions, Runner
+from stockmodel.commands.options import Changes, Out, Report
+
+
+def assess(
+    file: Path | None = None,
+    *,
+    out: Out,
+    changes: Changes = (),
+    report: Report = True,
+    batch: BatchOptions = DEFAULT_OPTIONS,
+) -> int:
+    """Run a whole assessment: the fit, the advice, the sensitivities and the diagnostics.
+
+    --set also takes the assessment's own keys, such as advice.tier=1.
+
+    Parameters
+    ----------
+    file
+        An assessment file, a TOML model or a Stock Synthesis folder. Without it, the South
+        Australian sardine assessment that comes with the package.
+    """
+    from stockmodel.assessment import running
+
+    with Runner(batch, out) as runner, output_folder(out) as folder:
+        result = running.assess(file, parse_overrides(changes), runner=runner)
+        tell("Writing the report" if report else "Writing the results")
+        result.write(folder, report)
+    for note in result.fit.problem.notes:
+        tell(f"note: {note}")
+    failures = [f"{title} could not be run: {error}" for title, error in result.failures.items()]
+    advice = result.advice
+    for text in (*result.fit.checks.warnings, *(advice.warnings if advice else ()), *failures):
+        tell(f"warning: {text}")
+    for line in result.lines():
+        print("".join(each if each.isprintable() else " " for each in line))
+    where = out / "report.html" if report else out
+    print(f"{'Results from simulated data' if result.simulated else 'Results'} are in {where}")
+    return 0 if advice else NOT_CONVERGED
