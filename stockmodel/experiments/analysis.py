@@ -16,6 +16,7 @@ from stockmodel.spec import Model
 
 # Objectives this close belong to the same optimum.
 SAME_OBJECTIVE = 1e-3
+LAST_YEAR = ("spawning_biomass", "total_spawning_biomass", "depletion")
 BIOMASS_LABEL = "Spawning biomass, both sexes (t)"
 
 
@@ -70,8 +71,7 @@ def best_of(optima: Iterable[Optimum]) -> Optimum:
 
 
 def last_year_figures(fit: Fit) -> dict[str, float]:
-    names = ("spawning_biomass", "total_spawning_biomass", "depletion")
-    return {name: float(fit.outputs.series[name][-1]) for name in names}
+    return {name: float(fit.outputs.series[name][-1]) for name in LAST_YEAR}
 
 
 def rounded(tonnes: float) -> str:

@@ -5,7 +5,14 @@ from pathlib import Path
 from typing import Any
 
 from depm.errors import InputError
-from stockmodel.experiments.names import MULTIPLIER, expand_short_name, scaled_with_mortality
+from depm.files.settings import suggest
+from stockmodel.experiments.names import (
+    HOW_TO_LIST,
+    MULTIPLIER,
+    SHORT_NAMES,
+    expand_short_name,
+    scaled_with_mortality,
+)
 from stockmodel.problem import Problem
 
 
@@ -20,6 +27,9 @@ def plain_changes(base: Problem, written: Mapping[str, Any], folder: Path) -> di
     for name, value in written.items():
         first, *rest = name.split(".")
         key = expand_short_name(base.model, first)
+        if key != MULTIPLIER and key.split(".")[0] not in document:
+            hint = suggest(first, [*document, *SHORT_NAMES]) or f"; {HOW_TO_LIST}"
+            raise InputError(f"{first}: unknown key{hint}")
         if key == MULTIPLIER:
             for each, rate in _scaled_rates(base, value).items():
                 changes.update(_changes(document, each.split("."), rate, folder))

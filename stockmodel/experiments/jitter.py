@@ -1,35 +1,26 @@
 """Refitting from scattered starts, to learn whether a fit is the best optimum."""
 
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, ClassVar
-
 import numpy as np
-import pandas as pd
 
 from depm.errors import InputError
 from depm.limits import check_limit
-from depm.report import PALETTE, Block, Chart, Notice, Paragraph, Table, new_figure
 from stockmodel.batch import Runner
 from stockmodel.experiments.analysis import (
-    BIOMASS_LABEL,
-    SAME_OBJECTIVE,
-    Analysis,
+    LAST_YEAR,
     as_fit,
     base_warnings,
     last_year_figures,
-    rounded,
 )
+from stockmodel.experiments.jitter_result import Jitter
 from stockmodel.experiments.starts import DEFAULT_SPREAD, draw_start
 from stockmodel.fitting.result import Fit
 from stockmodel.fitting.running import evaluate, fit_at
-from stockmodel.fitting.search import optimise
+from stockmodel.fitting.search import Effort, optimise
 from stockmodel.problem import Problem, build_problem
 from stockmodel.spec import Model
 
-_FIGURES = ("spawning_biomass", "total_spawning_biomass", "depletion")
-_COLUMNS = ("objective", "converged", "max_gradient", "evaluations", *_FIGURES, "failure")
-_OPTIMA_SHOWN = 8
+_MOST_DRAWS = 20
+_COLUMNS = ("objective", "converged", "max_gradient", "evaluations", "draws", *LAST_YEAR, "failure")
 
 
 def run_jitter(
@@ -37,11 +28,13 @@ def run_jitter(
     runs: int = 100,
     *,
     spread: float = DEFAULT_SPREAD,
+    effort: Effort = "wide",
     runner: Runner | None = None,
-) -> "Jitter":
+) -> Jitter:
     """Refit from `runs` starts scattered about the model's stated starting values.
 
-    `spread` is how far a start may move, as a share of the range between its bounds.
+    `spread` is how far a start may move, as a share of the range between its bounds. An
+    `effort` of "local" is one plain descent from each start, which shows more of the other optima.
     """
     if runs < 1:
         raise InputError(f"--runs must be at least 1, not {runs}")
@@ -56,20 +49,20 @@ def run_jitter(
         np.where(base.problem.estimated, stated, base.problem.values)
     )
     runner = runner or Runner()
-    batch = runner.run(_refit, (problem, spread), range(runs), "Refitting")
+    batch = runner.run(_refit, (problem, spread, effort), range(runs), "Refitting")
     found = batch.table()
     table = found.reindex(columns=_COLUMNS)
     table["converged"] = table["converged"].eq(True)
     table["failure"] = table["failure"].where(~found["failed"], found["error"])
     table.insert(0, "run", np.arange(1, runs + 1))
-    estimates = np.tile(base.problem.values, (runs, 1))
-    for values, row in zip(estimates, batch.rows, strict=True):
-        values[problem.estimated] = row.get("estimates", np.nan)
+    blank = np.full(problem.estimated.sum(), np.nan)
     return Jitter(
         base=base,
         runs=table,
-        estimates=estimates,
+        starts=np.array([row.get("start", blank) for row in batch.rows]),
+        estimates=np.array([row.get("estimates", blank) for row in batch.rows]),
         spread=spread,
+        effort=effort,
         warnings=base_warnings(base),
         inputs=base.model.files,
         simulated=base.model.settings.simulated,
@@ -78,139 +71,25 @@ def run_jitter(
     )
 
 
-def _refit(context: tuple[Problem, float], run: int, generator: np.random.Generator) -> dict:
-    problem, spread = context
-    optimum = optimise(problem.with_values(draw_start(problem, generator, spread)), "wide")
+def _refit(
+    context: tuple[Problem, float, Effort], run: int, generator: np.random.Generator
+) -> dict:
+    problem, spread, effort = context
+    # Loose bounds can allow values, such as a negative F, at which the objective is undefined.
+    for draws in range(1, _MOST_DRAWS + 1):  # noqa: B007
+        start = problem.with_values(draw_start(problem, generator, spread))
+        optimum = optimise(start, effort)
+        if np.isfinite(optimum.objective) or np.isfinite(evaluate(start).objective["total"]):
+            break
     fit = fit_at(problem, optimum)
     return {
         "objective": fit.objective["total"],
         "converged": fit.converged,
         "max_gradient": optimum.max_gradient,
         "evaluations": optimum.evaluations,
+        "draws": draws,
         **last_year_figures(fit),
         "failure": " ".join(fit.checks.failures),
+        "start": start.values[problem.estimated],
         "estimates": optimum.values[problem.estimated],
     }
-
-
-@dataclass(frozen=True, kw_only=True, repr=False)
-class Jitter(Analysis):
-    """`runs` has a row for each refit, and `estimates` is [run, parameter]."""
-
-    title: ClassVar[str] = "Jitter"
-    runs: pd.DataFrame
-    estimates: np.ndarray
-    spread: float
-
-    @cached_property
-    def best(self) -> Fit:
-        """The base fit, or the model at a run's values if that run converged to a better one."""
-        objectives = self.runs["objective"][self.runs["converged"]]
-        to_beat = self.base.objective["total"] - SAME_OBJECTIVE if self.base.converged else np.inf
-        if not objectives.min() < to_beat:
-            return self.base
-        return evaluate(self.base.problem.with_values(self.estimates[objectives.idxmin()]))
-
-    @cached_property
-    def _table(self) -> pd.DataFrame:
-        excess = self.runs["objective"] - self.best.objective["total"]
-        at_best = self.runs["converged"] & (excess <= SAME_OBJECTIVE)
-        table = self.runs.copy()
-        table.insert(3, "at_best", at_best)
-        table.insert(4, "above_best", excess)
-        return table
-
-    def table(self) -> pd.DataFrame:
-        """One row for each run. Biomass and depletion are of the last year."""
-        return self._table.copy()
-
-    def optima(self) -> pd.DataFrame:
-        """Each distinct optimum that a run converged to, best first."""
-        ordered = self._table[self._table["converged"]].sort_values("objective")
-        is_new = ordered["objective"].diff().fillna(np.inf).to_numpy() > SAME_OBJECTIVE
-        counts = np.diff(np.flatnonzero(is_new), append=len(ordered))
-        firsts = ordered[is_new][["objective", "above_best", *_FIGURES]]
-        return firsts.assign(runs=counts, share=counts / len(self.runs)).reset_index(drop=True)
-
-    def tables(self) -> dict[str, pd.DataFrame]:
-        best = {"parameter": self.best.problem.names, "value": self.best.problem.values}
-        return {
-            "jitter.csv": self.table(),
-            "optima.csv": self.optima(),
-            "best_parameters.csv": pd.DataFrame(best),
-        }
-
-    def summary(self) -> dict[str, Any]:
-        table = self._table
-        return super().summary() | {
-            "runs": len(table),
-            "spread": self.spread,
-            "runs_converged": int(table["converged"].sum()),
-            "runs_at_best": int(table["at_best"].sum()),
-            "share_at_best": float(table["at_best"].mean()),
-            "tolerance": SAME_OBJECTIVE,
-            "base_objective": self.base.objective["total"],
-            "best_objective": self.best.objective["total"],
-            "found_better": self.best is not self.base,
-            "distinct_optima": len(self.optima()),
-        }
-
-    @cached_property
-    def verdict(self) -> Notice:
-        table, total = self._table, self.best.objective["total"]
-        if not table["converged"].any():
-            return Notice(f"None of the {len(table):,} scattered starts converged.", "failure")
-        reached = table["at_best"]
-        counted = f"{reached.sum():,} of {len(table):,} scattered starts ({reached.mean():.0%})"
-        if self.best is not self.base:
-            old, new = (
-                last_year_figures(f)["total_spawning_biomass"] for f in (self.base, self.best)
-            )
-            return Notice(
-                f"The base fit is not the best optimum: {counted} reached {total:.3f}, against its "
-                f"{self.base.objective['total']:.3f}. The last year's spawning biomass moves from "
-                f"{rounded(old)} to {rounded(new)}. Fit again with --par best_parameters.csv.",
-                "failure",
-            )
-        text = f"{counted} reached the base fit's optimum, {total:.3f}, and none did better."
-        if reached.mean() < 0.5:
-            return Notice(f"Only {text} With so few, a better one may have been missed.", "warning")
-        return Notice(text, "good")
-
-    def evidence(self) -> list[Block]:
-        optima, failed = self.optima(), int((~self.runs["converged"]).sum())
-        method = (
-            f"Each estimated parameter starts anywhere within {self.spread:.0%} of its bounds' "
-            "range on either side of its stated start, and recruitment deviations are drawn at "
-            f"random. A run counts if it converges to within {SAME_OBJECTIVE} of the best "
-            f"objective. Runs that did not converge: {failed:,}."
-        )
-        caption = "The optima, with the last year's spawning biomass of both sexes."
-        if len(optima) > _OPTIMA_SHOWN:
-            caption += f" These are the best {_OPTIMA_SHOWN} of {len(optima):,}."
-        shown = optima.head(_OPTIMA_SHOWN).drop(columns="spawning_biomass")
-        formats = {"objective": ".3f", "above_best": "z.3f", "share": ".1%", "depletion": ".2f"}
-        return [
-            Paragraph(method),
-            Table(
-                shown.rename(columns={"total_spawning_biomass": "biomass (t)"}), caption, formats
-            ),
-            Chart("jitter", self._figure(), "The runs, best first. Crosses did not converge."),
-        ]
-
-    def _figure(self) -> Any:
-        figure, (left, right) = new_figure(1, 2, height=3.2)
-        ordered = self._table.sort_values("objective").reset_index(drop=True)
-        for converged, marker, colour in ((True, "o", PALETTE[0]), (False, "x", PALETTE[3])):
-            rows = ordered[ordered["converged"] == converged]
-            left.plot(rows.index + 1, rows["above_best"], marker, color=colour)
-            right.plot(rows.index + 1, rows["total_spawning_biomass"], marker, color=colour)
-        if (highest := ordered["above_best"].max()) > 10:
-            left.set_yscale("symlog", linthresh=1)
-            left.yaxis.set_major_formatter("{x:,.10g}")
-        left.set(title="Objective above the best", xlabel="Rank")
-        lowest = np.nanmin([ordered["above_best"].min(), 0])
-        left.set_ylim(lowest - 0.1, 1.3 * highest if 1 < highest < np.inf else 1.3)
-        right.set(title=BIOMASS_LABEL, xlabel="Rank")
-        right.set_ylim(0, 1.1 * right.get_ylim()[1])
-        return figure

@@ -23,6 +23,8 @@ _SPELLINGS = {
     STEEPNESS: ("steepness", "h", "steep", "SR_BH_steep"),
     "recruitment.sigma": ("sigma_r", "sigmaR", "SR_sigmaR"),
 }
+SHORT_NAMES = [words[0] for words in _SPELLINGS.values()]
+HOW_TO_LIST = "`stockmodel profile MODEL --list` shows every parameter"
 _MEANINGS = {word.lower(): key for key, words in _SPELLINGS.items() for word in words}
 _LABELS = {
     MORTALITY: "M",
@@ -89,10 +91,9 @@ def find_parameter(problem: Problem, name: str) -> str:
     if found:
         raise InputError(f"{name!r} could be any of {listed(found)}; give more of its name")
     similar = [each for each in problem.names if key.lower() in each.lower()]
-    short = [words[0] for words in _SPELLINGS.values()]
     hint = f"; did you mean {listed(similar)}?" if similar else ""
-    hint = hint or suggest(name, [*problem.names, *short]) or "."
-    cause = f"has no parameter {name!r}{hint} `stockmodel profile MODEL --list` shows them all"
+    hint = hint or suggest(name, [*problem.names, *SHORT_NAMES]) or "."
+    cause = f"has no parameter {name!r}{hint} {HOW_TO_LIST}"
     raise InputError(cause, file=problem.model.source)
 
 

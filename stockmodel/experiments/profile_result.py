@@ -96,7 +96,7 @@ class Profile:
         found, values = self.findings, self.usable["value"]
         if len(values) < 2:
             return Notice(f"Too few fits converged to read a profile of {self.label}.", "warning")
-        lower, upper, above = found["lower_95"], found["upper_95"], found["base_above_best"]
+        above = found["base_above_best"]
         if self.estimated and above > _BETTER_FIT:
             text = (
                 f"Holding {self.label} at {found['best_value']:.4g} beats the base fit by "
@@ -104,20 +104,31 @@ class Profile:
             )
             return Notice(text, "failure")
         stated = f"{'estimated' if self.estimated else 'fixed'} at {self.base_value:.4g}"
-        if np.isnan(lower) and np.isnan(upper):
-            support = f"the data cannot tell {values.min():.4g} from {values.max():.4g}"
-        elif np.isnan(lower) or np.isnan(upper):
-            side = f"above {upper:.4g}" if np.isnan(lower) else f"below {lower:.4g}"
-            support = f"the data rule out only values {side}"
-        else:
-            support = f"the data support {lower:.4g} to {upper:.4g}"
-        text = f"For {self.label} ({stated}), {support}"
-        if above > CRITICAL_RISE:
-            text += f", and prefer {found['best_value']:.4g} to the fixed value"
+        text = f"For {self.label} ({stated}), {self._support()}"
         if opposed := found["components_in_conflict"]:
             pulls = ", ".join(f"{part} {way}" for part, way in opposed.items())
             text += f" (the components disagree: {pulls})"
         return Notice(f"{text}.", "warning" if opposed or above > CRITICAL_RISE else "good")
+
+    def _support(self) -> str:
+        found, (least, most) = self.findings, self.usable["value"].agg(["min", "max"])
+        lower, upper, best = found["lower_95"], found["upper_95"], found["best_value"]
+        rejected = found["base_above_best"] > CRITICAL_RISE
+        if rejected and best in (least, most):
+            end = "lowest" if best == least else "highest"
+            return (
+                f"the fit is better by {found['base_above_best']:.1f} at {best:.4g}, the {end} "
+                "value tried, and may go on improving"
+            )
+        if np.isnan(lower) and np.isnan(upper):
+            text = f"the data cannot tell {least:.4g} from {most:.4g}"
+        elif np.isnan(lower):
+            text = f"the data support values up to {upper:.4g}, and as low as the {least:.4g} tried"
+        elif np.isnan(upper):
+            text = f"the data support values from {lower:.4g}, and as high as the {most:.4g} tried"
+        else:
+            text = f"the data support {lower:.4g} to {upper:.4g}"
+        return text + (", which leaves out the value in use" if rejected else "")
 
 
 def _words(part: Any) -> str:
@@ -181,7 +192,8 @@ class Profiles(Analysis):
         )
         caption = (
             "The best of the values tried, and the 95% likelihood interval. A blank limit lies "
-            "beyond the values tried. Intervals hold only under the model's own weights."
+            "beyond the values tried; if the best is the last of them, the other limit is too "
+            "generous. Intervals hold only under the model's own weights."
         )
         blocks: list[Block] = [Table(frame, caption, dict.fromkeys(frame.columns[2:], ".4g"))]
         caption = (

@@ -62,6 +62,8 @@ def prepare(problem: Problem, methods: Sequence[str], tuning: Tuning) -> tuple[d
             section = getattr(model.settings.fleets[fleet], kind)
             found = _extra_error(problem, fleet) if kind == "index" else _ages(method, section)
             changes |= {f"fleets.{fleet}.{kind}.{key}": value for key, value in found.items()}
+            if not found and method not in MULTIPLIERS:
+                notes.append(f"fleets.{fleet}.{kind} has {method} already.")
             if section.weight != 1:
                 notes.append(
                     f"fleets.{fleet}.{kind}.weight stays {section.weight:g}, on top of {method}."

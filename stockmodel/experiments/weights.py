@@ -63,6 +63,11 @@ def fit_bias_ramp(years: np.ndarray, shares: np.ndarray) -> tuple[np.ndarray, fl
         for start in grid[np.argsort(misfit(grid), kind="stable")[:3]]
     ]
     corners = np.sort(min(polished, key=lambda found: found.fun).x)
+    # Corners that lie beyond the data are not determined by them, and are brought to its edge.
+    if corners[1] <= first:
+        corners[:2] = np.minimum([first - 1, first], corners[2])
+    if corners[2] >= last:
+        corners[2:] = np.maximum([last, last + 1], corners[1])
     return corners, float(_best_height(corners, years, shares)[0])
 
 
