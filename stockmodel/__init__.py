@@ -24,6 +24,7 @@ _HOMES = {
     "run_profiles": "stockmodel.experiments",
     "outlook": "stockmodel.advice.outlook",
     "sample": "stockmodel.posterior",
+    "refit": "stockmodel.fitting.running",
     "save_model": "stockmodel.spec",
 }
 __all__ = list(_HOMES)

@@ -2,11 +2,13 @@
 
 import threading
 
+import numpy as np
+
 from stockmodel.compiling import compiled
 from stockmodel.engine.outputs import outputs
 from stockmodel.fitting.checks import check_fit
 from stockmodel.fitting.result import Fit
-from stockmodel.fitting.search import Effort, Optimum, optimise
+from stockmodel.fitting.search import Effort, Optimum, optimise, with_exact_f
 from stockmodel.fitting.surface import Surface
 from stockmodel.fitting.uncertainty import uncertainty_at
 from stockmodel.problem import Problem, build_problem
@@ -24,13 +26,24 @@ def fit(
     return fit_at(problem, optimise(problem, effort), standard_errors=standard_errors)
 
 
+def refit(earlier: Fit, model: Model, *, standard_errors: bool = False) -> Fit:
+    """Fit a variant of a model, starting from the earlier fit's estimates and curvature."""
+    problem = build_problem(model)
+    fitted = dict(zip(earlier.problem.names, earlier.problem.values, strict=True))
+    start = [fitted.get(*each) for each in zip(problem.names, problem.values, strict=True)]
+    problem = problem.with_values(np.where(problem.estimated, start, problem.values))
+    near = earlier.optimum if problem.names == earlier.problem.names else None
+    return fit_at(problem, optimise(problem, "wide", near), standard_errors=standard_errors)
+
+
 def fit_at(problem: Problem, optimum: Optimum, *, standard_errors: bool = False) -> Fit:
     """The result at an optimum that `optimise` has found."""
     problem = problem.with_values(optimum.values)
     found = compiled(outputs)(problem.shape, problem.values, problem.packed)
     uncertainty, undetermined = None, None
     if standard_errors:
-        uncertainty, undetermined = uncertainty_at(Surface(problem), optimum.point)
+        surface = Surface(with_exact_f(problem) if optimum.exact_f else problem)
+        uncertainty, undetermined = uncertainty_at(surface, optimum.point)
     checks = check_fit(problem, found, optimum.max_gradient, undetermined)
     return Fit(problem, found, checks, optimum, uncertainty)
 

@@ -1,21 +1,39 @@
-"""Reaching the best optimum from a poor start."""
+"""Reaching the best optimum from a poor start.
 
+Selectivity is what makes the surface bumpy. So beside a plain descent, a guided one first holds
+selectivity near the middle of its bounds, where the surface is smooth, and then lets it go.
+"""
+
+import functools
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
 
+from stockmodel.compiling import compiled
+from stockmodel.engine.outputs import outputs
+from stockmodel.engine.shape import ModelShape
 from stockmodel.fitting.bfgs import Minimum
 from stockmodel.fitting.surface import Surface
 from stockmodel.problem import Problem
 
 GRADIENT_LIMIT = 1e-4
 _TOLERANCE = 1e-6
+_GUIDED_TOLERANCE = 1e-2
+_SAME_OBJECTIVE = 1e-3
+_OFF_THE_BOUNDS = 1e-3
+_SCATTERED_STARTS = 4
+_LARGER_STOCK = 2.0  # Added to ln R0.
 
 Effort = Literal["local", "wide", "thorough"]
 
 
 class Optimum(NamedTuple):
-    """`max_gradient` is in the optimiser's coordinates, as are `point` and `inverse_hessian`."""
+    """`max_gradient` is in the optimiser's coordinates, as are `point` and `inverse_hessian`.
+
+    `exact_f` says that F was solved exactly, which the model's own tuning of it then matched.
+    """
 
     values: np.ndarray
     objective: float
@@ -23,31 +41,129 @@ class Optimum(NamedTuple):
     evaluations: int
     point: np.ndarray
     inverse_hessian: np.ndarray
+    exact_f: bool = True
 
     @property
     def converged(self) -> bool:
         return bool(np.isfinite(self.objective) and self.max_gradient < GRADIENT_LIMIT)
 
 
+def with_exact_f(problem: Problem) -> Problem:
+    """The problem with F solved exactly, which is three times quicker than tuning it."""
+    if problem.shape.tuning_steps is None:
+        return problem
+    return problem.with_shape(_exact_shape(problem.shape))
+
+
+@functools.lru_cache(maxsize=16)
+def _exact_shape(shape: ModelShape) -> ModelShape:
+    return replace(shape, tuning_steps=None)
+
+
 def optimise(problem: Problem, effort: Effort = "wide", near: Optimum | None = None) -> Optimum:
-    """Minimise from the problem's values."""
-    surface = Surface(problem)
-    start = surface.scaling.to_point(problem.values, margin=1e-3)
-    found = [_finish(surface, start)]
-    if effort != "local":
-        pull = 1.0 * (problem.roles == "selectivity")
-        rough = surface.descend(start, tolerance=1e-2, most_evaluations=2000, pull=pull)
-        found.append(_finish(surface, rough.point))
-    best = min(found, key=lambda each: each.value)
-    return Optimum(
-        surface.values(best.point),
-        float(best.value),
-        float(np.abs(best.gradient).max()),
-        surface.evaluations,
-        best.point,
-        best.inverse_hessian,
+    """Minimise from the problem's values.
+
+    "local" is one descent, "wide" adds the guided one, and "thorough" adds scattered starts.
+    `near`, an optimum of a similar problem, lends its curvature to the first descent.
+    """
+    surface = Surface(with_exact_f(problem))
+    best = _search(surface, effort, near)
+    if surface.problem is problem:
+        return _optimum(surface, best)
+    found = compiled(outputs)(problem.shape, surface.values(best.point), problem.packed)
+    tuned_value = sum(found.evaluation.components.values())
+    if _is_flat(best) and abs(tuned_value - best.value) < _SAME_OBJECTIVE:
+        return _optimum(surface, best._replace(value=tuned_value))
+    tuned = Surface(problem)
+    tuned.evaluations = surface.evaluations
+    best = _descend(tuned, best.point, best.inverse_hessian if _is_flat(best) else None)
+    return _optimum(tuned, best)._replace(exact_f=False)
+
+
+def _search(surface: Surface, effort: Effort, near: Optimum | None) -> Minimum:
+    start = surface.scaling.to_point(surface.problem.values, _OFF_THE_BOUNDS)
+    best = _descend(surface, start, _borrowed_curvature(surface, near))
+    for _ in range(6):  # Some values within the bounds, such as a negative F, have no objective.
+        if np.isfinite(best.value):
+            break
+        start = np.where(surface.scaling.turn > 0, start / 2, start)
+        best = _descend(surface, start)
+    if effort == "local" and _is_flat(best):
+        return best
+    guided = _guided(surface, start)
+    agree = _is_flat(guided) and guided.value < best.value + 1
+    best = _better(best, guided)
+    if effort == "thorough" or not agree:
+        best = _better(best, _guided(surface, _uncrashed(surface, start)))
+    if effort == "thorough":
+        for scattered in _scattered(surface, best.point):
+            best = _better(best, _descend(surface, scattered))
+    return best
+
+
+def _descend(surface: Surface, start: np.ndarray, curvature: np.ndarray | None = None) -> Minimum:
+    most = 500 + 12 * int(surface.free.sum())
+    found = surface.descend(
+        start, tolerance=_TOLERANCE, most_evaluations=most, inverse_hessian=curvature
     )
+    if np.isfinite(found.value) and not _is_flat(found):  # Its curvature may have gone stale.
+        return surface.descend(found.point, tolerance=_TOLERANCE, most_evaluations=most)
+    return found
 
 
-def _finish(surface: Surface, start: np.ndarray) -> Minimum:
-    return surface.descend(start, tolerance=_TOLERANCE, most_evaluations=5000)
+def _guided(surface: Surface, start: np.ndarray) -> Minimum:
+    rough = surface.descend(
+        start,
+        tolerance=_GUIDED_TOLERANCE,
+        most_evaluations=300 + 6 * int(surface.free.sum()),
+        anchor=np.where(surface.scaling.turn > 0, 0, start),
+        pull=1.0 * (surface.problem.roles == "selectivity") * surface.free,
+    )
+    return _descend(surface, rough.point, rough.inverse_hessian)
+
+
+def _uncrashed(surface: Surface, start: np.ndarray) -> np.ndarray:
+    """A start with a larger stock and no deviations, which can supply the catches."""
+    problem, values = surface.problem, surface.values(start)
+    values[problem.shape.recruitment.log_r0.slot] += _LARGER_STOCK
+    values[np.isin(problem.roles, ("recruitment_deviation", "deviation"))] = 0
+    return surface.scaling.to_point(values, 10 * _OFF_THE_BOUNDS)
+
+
+def _scattered(surface: Surface, point: np.ndarray) -> Iterator[np.ndarray]:
+    """Always the same starts, so that a fit can be repeated."""
+    generator = np.random.default_rng(0)
+    spread = np.where(surface.problem.roles == "selectivity", 1.0, 0.1) * surface.free
+    for _ in range(_SCATTERED_STARTS):
+        yield point + spread * generator.standard_normal(len(point))
+
+
+def _borrowed_curvature(surface: Surface, near: Optimum | None) -> np.ndarray | None:
+    if near is None or not near.converged or len(near.point) != len(surface.free):
+        return None
+    return near.inverse_hessian * np.outer(surface.free, surface.free) + np.diag(~surface.free)
+
+
+def _is_flat(found: Minimum) -> bool:
+    return bool(np.isfinite(found.value) and np.abs(found.gradient).max() < GRADIENT_LIMIT)
+
+
+def _better(first: Minimum, second: Minimum) -> Minimum:
+    """The lower one. Of two that are about level, a converged one, and then the first."""
+    if _is_flat(first) != _is_flat(second) and abs(first.value - second.value) < _SAME_OBJECTIVE:
+        return first if _is_flat(first) else second
+    return second if second.value < first.value - 1e-7 else first
+
+
+def _optimum(surface: Surface, found: Minimum) -> Optimum:
+    # The sine repeats, so the point is brought back to its first half turn.
+    values = surface.values(found.point)
+    direction = np.where(surface.scaling.slope(found.point) < 0, -1, 1)
+    return Optimum(
+        values,
+        float(found.value),
+        float(np.abs(found.gradient).max()) if np.isfinite(found.value) else np.inf,
+        surface.evaluations,
+        surface.scaling.to_point(values),
+        found.inverse_hessian * np.outer(direction, direction),
+    )

@@ -83,7 +83,13 @@ class Problem:
             vector[[self.slot(name) for name in values]] = list(values.values())
         else:
             vector = np.array(values, dtype=float)
-        changed = replace(self, values=vector)
+        return self._with_same_data(values=vector)
+
+    def with_shape(self, shape: ModelShape) -> "Problem":
+        return self._with_same_data(shape=shape)
+
+    def _with_same_data(self, **fields: Any) -> "Problem":
+        changed = replace(self, **fields)
         changed.__dict__["packed"] = self.packed
         return changed
 
