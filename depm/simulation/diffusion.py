@@ -58,5 +58,12 @@ def layer_depths(age_hours: NDArray, ocean: Ocean, start_m: float) -> NDArray:
 
 
 def column_density(along_m: NDArray, across_m: NDArray, variance: NDArray) -> NDArray:
-    """Share of a source's eggs under one m² at an offset from it: exp(−r²/2σ²) / 2πσ²."""
-    return np.exp(-(along_m**2 + across_m**2) / (2 * variance)) / (2 * np.pi * variance)
+    """Share of a source's eggs under one m², exp(−r²/2σ²) / 2πσ², averaged over its layers.
+
+    The offsets from the source are [layer, source] along the track and [source] across it.
+    """
+    exponent = along_m**2
+    exponent *= -0.5 / variance
+    # Exponents near underflow are slow to evaluate, and add nothing.
+    along = np.exp(exponent.clip(min=-50, out=exponent), out=exponent).mean(axis=0)
+    return along * np.exp(-0.5 * across_m**2 / variance) / (2 * np.pi * variance)

@@ -36,7 +36,7 @@ _PERFORMANCE_COLUMNS = {
     "stations_for_target_cv": "Stations needed",
     "failed": "Failed",
 }
-_FORMATS = {"Bias of median": "+.1%", "Bias of mean": "+.1%", "CV": ".1%", "Robust CV": ".1%"}
+_FORMATS = {"Bias of median": "+,.1%", "Bias of mean": "+,.1%", "CV": ".1%", "Robust CV": ".1%"}
 
 
 def simulation_sections(result: "SimulationResult") -> list[Section]:

@@ -13,6 +13,8 @@ from depm.simulation.schedule import sampling_hours
 
 _AGE_STEPS = 256
 _SPAWNING_TIMES = 32
+# Few enough for the [layer, source] arrays to stay in the processor's cache.
+_SOURCES_AT_ONCE = 1000
 
 
 @dataclass(frozen=True)
@@ -66,11 +68,13 @@ def expected_catch(
     """Eggs [source] in the water that the net filters: N·exp(−Z·t)·(V/H)·mean column density."""
     variance = horizontal_variance(sources.age_hours, design.ocean, design.spawning.source_radius_m)
     step = (sources.age_hours * (_AGE_STEPS / hatch_hours)).astype(int).clip(max=_AGE_STEPS - 1)
-    density = sum(
-        column_density(sources.along_m - layer[step], sources.across_m, variance) for layer in track
-    )
+    density = np.empty(len(step))
+    for first in range(0, len(step), _SOURCES_AT_ONCE):
+        part = slice(first, first + _SOURCES_AT_ONCE)
+        along = track.take(step[part], axis=1) - sources.along_m[part]
+        density[part] = column_density(along, sources.across_m[part], variance[part])
     alive = sources.eggs * np.exp(-design.spawning.mortality / 24 * sources.age_hours)
-    return alive * density / len(track) * design.sampled_area_m2
+    return alive * density * design.sampled_area_m2
 
 
 def round_randomly(random: np.random.Generator, expected: NDArray) -> NDArray:
