@@ -73,8 +73,10 @@ class _Dispatcher:
         seed: int,
     ) -> None:
         self._client, self._items, self._seed = client, items, seed
-        # Submitted and not scattered, so that the scheduler can remake it when a worker dies.
-        self._shared = client.submit(bytes, _pack(shared), pure=False)
+        self._packed = _pack(shared)
+        self._shared = self._share()
+        self._suspects: deque[int] = deque()
+        self._on_trial: int | None = None
         self._waiting = deque(positions)
         self._running: dict[Future, list[int]] = {}
         self._chunk_size = 1
@@ -83,13 +85,17 @@ class _Dispatcher:
     def run(self, report: Callable[[list[Outcome]], None]) -> None:
         from distributed import wait
 
-        while self._waiting or self._running:
+        while self._waiting or self._running or self._suspects:
             self._fill(self._count_threads())
             with suppress(TimeoutError):
                 wait(list(self._running), _SECONDS_BETWEEN_CHECKS, return_when="FIRST_COMPLETED")
             report([])
             for future in [future for future in self._running if future.done()]:
                 report(self._collect(future))
+
+    def _share(self) -> Future:
+        """Submitted and not scattered, so that the scheduler can remake it when a worker dies."""
+        return self._client.submit(bytes, self._packed, pure=False)
 
     def _count_threads(self) -> int:
         if self._client.status != "running":
@@ -111,7 +117,13 @@ class _Dispatcher:
                 [self._waiting.popleft() for _ in range(min(self._chunk_size, fair_share))]
             )
 
+        if self._suspects and not self._running:
+            self._on_trial = self._suspects.popleft()
+            self._submit([self._on_trial])
+
     def _submit(self, positions: list[int]) -> None:
+        if self._shared.status == "error":
+            self._shared = self._share()
         chunk = _pack([(position, self._items[position]) for position in positions])
         future = self._client.submit(
             _run_chunk, self._shared, chunk, self._seed, _release(), pure=False
@@ -143,11 +155,17 @@ class _Dispatcher:
         return outcomes
 
     def _isolate(self, positions: list[int]) -> list[Outcome]:
-        """Run a chunk that keeps killing workers item by item, so that only the cause fails."""
-        if len(positions) == 1:
+        """Find the item that keeps killing workers, so that only it fails.
+
+        Dask also blames whatever was queued on those workers, so the last trial is run alone.
+        """
+        if positions == [self._on_trial]:
             return [Outcome(positions[0], {}, "KilledWorker: every worker that ran it died")]
-        for position in positions:
-            self._submit([position])
+        if len(positions) == 1:
+            self._suspects.extend(positions)
+        else:
+            for position in positions:
+                self._submit([position])
         return []
 
 
