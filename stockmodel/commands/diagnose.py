@@ -12,6 +12,7 @@ def diagnose(
     checks: str | None = None,
     peels: int = 5,
     replicates: int = 100,
+    new_recruitment: bool = False,
     changes: Changes = (),
     report: Report = True,
     batch: BatchOptions = DEFAULT_OPTIONS,
@@ -27,6 +28,8 @@ def diagnose(
         The most years to leave out, for the retrospective and the hindcast.
     replicates
         Simulated data sets in the self-test.
+    new_recruitment
+        Draw new recruitment for each of them, instead of keeping the fit's.
     """
     from stockmodel.diagnostics import standard
 
@@ -34,7 +37,12 @@ def diagnose(
     with Runner(batch, out) as runner:
         return run_command(
             lambda: standard.diagnose(
-                loaded, checks=chosen, peels=peels, replicates=replicates, runner=runner
+                loaded,
+                checks=chosen,
+                peels=peels,
+                replicates=replicates,
+                new_recruitment=new_recruitment,
+                runner=runner,
             ),
             str,
             out,

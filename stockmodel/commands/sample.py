@@ -12,7 +12,7 @@ def sample(
     chains: int = 4,
     draws: int = 1000,
     warmup: int = 500,
-    target_acceptance: float = 0.9,
+    target_acceptance: float = 0.95,
     depth: int = 10,
     changes: Changes = (),
     report: Report = True,

@@ -7,31 +7,32 @@ import jax.numpy as jnp
 import numpy as np
 
 from stockmodel.compiling import compiled
-from stockmodel.diagnostics.simulation import simulate_observations
+from stockmodel.diagnostics.simulation import simulate_observations, simulate_recruitment
 from stockmodel.engine.arrays import Array
 from stockmodel.engine.data import ModelData
 from stockmodel.engine.history import fixed_body, run_history
-from stockmodel.engine.objective import Evaluation
 from stockmodel.engine.outputs import time_series
 from stockmodel.engine.shape import ModelShape
 from stockmodel.fitting.result import Fit
-from stockmodel.fitting.running import fit_at
-from stockmodel.fitting.search import Optimum, optimise
+from stockmodel.fitting.running import evaluate, fit_at
+from stockmodel.fitting.search import optimise
 from stockmodel.problem import Problem
 
 TRACKED = ("spawning_biomass", "depletion", "recruits", "fishing_mortality")
+_MOST_HISTORIES = 300
 _STEP = 1e-6  # In standard errors.
 
 
 class Truth(NamedTuple):
-    problem: Problem
-    evaluation: Evaluation
-    optimum: Optimum | None
+    fit: Fit
+    new_recruitment: bool
 
 
 def run_replicate(truth: Truth, _: int, generator: np.random.Generator) -> dict[str, Any]:
-    problem = simulate_observations(truth.problem, truth.evaluation, generator)
-    optimum = optimise(problem, "local", near=truth.optimum)
+    base = truth.fit
+    stock = _new_stock(base, generator) if truth.new_recruitment else base
+    problem = simulate_observations(base.problem, stock.outputs.evaluation, generator)
+    optimum = optimise(problem, "local", near=base.optimum)
     if not optimum.converged:
         optimum = optimise(problem, "wide")
     fit = fit_at(problem, optimum, standard_errors=True)
@@ -41,9 +42,19 @@ def run_replicate(truth: Truth, _: int, generator: np.random.Generator) -> dict[
         "objective": fit.objective["total"],
         "converged": not other_failures,
         "has_intervals": fit.converged,
+        "truth": tracked(stock),
         "estimates": tracked(fit),
         "errors": tracked_errors(fit),
     }
+
+
+def _new_stock(base: Fit, generator: np.random.Generator) -> Fit:
+    """A history with new recruitment, among those that can supply the recorded catches."""
+    for _ in range(_MOST_HISTORIES):
+        stock = evaluate(simulate_recruitment(base.problem, generator))
+        if not stock.checks.failures and not stock.checks.catch_not_taken:
+            return stock
+    raise ArithmeticError(f"none of {_MOST_HISTORIES} simulated stocks could supply the catches")
 
 
 def tracked(fit: Fit) -> np.ndarray:

@@ -20,6 +20,7 @@ _FEWEST_FISH = 5
 _FEWEST_RESIDUALS = 5
 # So many residuals can tell a spread from 1 that it must also be this far off to matter.
 _SPREAD_MARGIN = 1.2
+_LEAST_UNFITTED = 0.25
 
 
 @dataclass(frozen=True)
@@ -67,11 +68,14 @@ def check_residuals(fit: Fit, generator: np.random.Generator) -> Residuals:
     series = [_series_rows(fit, source) for source in sources]
     ages = [_age_rows(fit, source, generator) for source in sources if source.kind == "ages"]
     indices = [rows for rows, each in zip(series, sources, strict=True) if each.kind == "index"]
+    judged = [*indices, *ages]
+    count = sum(rows["one_step_ahead"].count() for rows in judged)
+    unfitted = max(1 - fit.problem.estimated.sum() / max(count, 1), _LEAST_UNFITTED)
     return Residuals(
         pd.concat(series, ignore_index=True),
         pd.concat(ages, ignore_index=True) if ages else pd.DataFrame(),
         pd.DataFrame([_runs_row(rows) for rows in series]),
-        pd.DataFrame([_spread_row(rows) for rows in (*indices, *ages)]),
+        pd.DataFrame([_spread_row(rows, unfitted) for rows in judged]),
     )
 
 
@@ -167,7 +171,8 @@ def _runs_verdict(row: Any) -> Verdict:
     return Verdict(f"Runs test, {row.source}", row.outcome, texts[row.outcome])
 
 
-def _spread_row(rows: pd.DataFrame) -> dict[str, Any]:
+def _spread_row(rows: pd.DataFrame, unfitted: float) -> dict[str, Any]:
+    """Fitting shrinks residuals: `unfitted` is the share of their variance that it may leave."""
     from scipy.special import chdtri
 
     residuals = rows["one_step_ahead"].dropna().to_numpy()
@@ -177,7 +182,7 @@ def _spread_row(rows: pd.DataFrame) -> dict[str, Any]:
         "source": rows["source"].iloc[0],
         "residuals": len(residuals),
         "root_mean_square": np.sqrt(np.sum(residuals**2) / count),
-        "lower_limit": min(lower, 1 / _SPREAD_MARGIN),
+        "lower_limit": min(lower, 1 / _SPREAD_MARGIN) * np.sqrt(unfitted),
         "upper_limit": max(upper, _SPREAD_MARGIN),
         "median_sample_size": rows["effective_size"].median() if "age" in rows else np.nan,
     }

@@ -112,7 +112,8 @@ def most_peels(problem: Problem) -> int:
 
 
 def check_peels(problem: Problem, peels: int) -> None:
-    if not 1 <= peels <= (most := most_peels(problem)):
+    most = most_peels(problem)
+    if not 1 <= peels <= most:
         cause = f"peels should be from 1 to {most}, the most that leave data to fit, not {peels}"
         raise InputError(cause, file=problem.model.source)
 

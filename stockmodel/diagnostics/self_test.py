@@ -13,16 +13,20 @@ from stockmodel.diagnostics.replicates import (
     Truth,
     reported_parameters,
     run_replicate,
-    tracked,
 )
 from stockmodel.diagnostics.verdicts import Verdict, change_in_words
 from stockmodel.fitting.result import Fit
+from stockmodel.problem import Problem
 
 _Z = 1.96
 _LARGEST_BIAS = 0.10
 _LEAST_COVERAGE = 0.90
 _LEAST_CONVERGED = 0.80
 _FEWEST_REPLICATES = 20
+_SHRINKAGE = (
+    "A fit pulls unusual recent year classes toward the average, which can cause this; a "
+    "self-test with new recruitment shows whether the bias is general."
+)
 
 
 def performance(
@@ -39,8 +43,7 @@ def performance(
     covered = pd.DataFrame(np.where(np.isnan(z), np.nan, np.abs(z) <= _Z))
     return pd.DataFrame(
         {
-            "truth": truth,
-            "relative": relative,
+            "median_truth": pd.DataFrame(truth).median(),
             "median_bias": misses.median(),
             "mean_bias": misses.mean(),
             "mean_bias_se": misses.sem(),
@@ -58,6 +61,7 @@ class SelfTest:
 
     table: pd.DataFrame
     replicates: pd.DataFrame
+    new_recruitment: bool
 
     @property
     def headline(self) -> pd.DataFrame:
@@ -68,7 +72,8 @@ class SelfTest:
     def summary(self) -> dict[str, Any]:
         counts = {name: int(self.replicates[name].sum()) for name in ("converged", "has_intervals")}
         figures = self.headline[["median_bias", "mean_bias", "coverage"]].to_dict("index")
-        return {"self_test": {"replicates": len(self.replicates), **counts, **figures}}
+        design = {"replicates": len(self.replicates), "new_recruitment": self.new_recruitment}
+        return {"self_test": {**design, **counts, **figures}}
 
     def tables(self) -> dict[str, pd.DataFrame]:
         tables = {"self_test.csv": self.table, "self_test_replicates.csv": self.replicates}
@@ -85,18 +90,22 @@ class SelfTest:
             )
             verdicts.append(Verdict("Self-test, convergence", "failed", text))
         last = self.headline.loc["spawning_biomass"]
-        return [*verdicts, _bias_verdict(last, converged), _coverage_verdict(last, with_intervals)]
+        bias = _bias_verdict(last, converged)
+        if bias.outcome == "failed" and not self.new_recruitment:
+            bias = bias._replace(text=f"{bias.text} {_SHRINKAGE}")
+        return [*verdicts, bias, _coverage_verdict(last, with_intervals)]
 
     def blocks(self) -> list[Block]:
         if not self.replicates["converged"].any():
             return []
+        simulated = "recruitment, " * self.new_recruitment + "indices and ages"
         columns = ["median_bias", "error_5%", "error_95%", "coverage"]
         table = self.headline[columns].reset_index()
         table["quantity"] = table["quantity"].str.replace("_", " ")
         return [
             Heading("Self-test on simulated data"),
             Paragraph(
-                f"Taking the fit as the truth, indices and ages were simulated "
+                f"Taking the fit as the truth, {simulated} were simulated "
                 f"{len(self.replicates):,} times with their stated errors, and the model refitted. "
                 "This tests the estimator when the model is right. It cannot show that it is right."
             ),
@@ -123,27 +132,34 @@ class SelfTest:
         return Chart("diagnostics_self_test", figure, caption)
 
 
-def self_test(fit: Fit, replicates: int, runner: Runner) -> SelfTest:
-    problem, truth = fit.problem, tracked(fit)
-    context = Truth(problem, fit.outputs.evaluation, fit.optimum)
-    result = runner.run(run_replicate, context, range(replicates), "Self-test")
+def self_test(fit: Fit, replicates: int, new_recruitment: bool, runner: Runner) -> SelfTest:
+    # A bare copy, so that tables that the fit has cached do not change the batch's identity.
+    truth = Truth(Fit(fit.problem, fit.outputs, fit.checks, fit.optimum), new_recruitment)
+    result = runner.run(run_replicate, truth, range(replicates), "Self-test")
+    table = _quantities(fit.problem)
+    arrays = [
+        np.array([row.get(name, np.full(len(table), np.nan)) for row in result.rows])
+        for name in ("truth", "estimates", "errors")
+    ]
     runs = result.table()
+    runs.insert(0, "replicate", runs.index + 1)
     for flag in ("converged", "has_intervals"):
         runs[flag] = runs.get(flag, False)
-    runs.insert(0, "replicate", runs.index + 1)
-    counted = [row for row in result.rows if row.get("converged")]
-    estimates, errors = (
-        np.reshape([row[name] for row in counted], (-1, len(truth)))
-        for name in ("estimates", "errors")
-    )
-    labels: list[tuple] = [(name, year) for name in TRACKED for year in problem.years]
-    labels.append(("unfished_spawning_biomass", None))
-    relative = np.arange(len(truth)) < len(labels)
-    labels += [(str(name), None) for name in np.array(problem.names)[reported_parameters(problem)]]
-    table = pd.DataFrame(labels, columns=["quantity", "year"]).astype({"year": "Int64"})
-    last = problem.shape.years - 1
-    runs["spawning_biomass"] = [row["estimates"][last] if row else np.nan for row in result.rows]  # type: ignore[index]
-    return SelfTest(table.join(performance(truth, estimates, errors, relative)), runs)
+    names = ("true_spawning_biomass", "spawning_biomass", "spawning_biomass_se")
+    for name, array in zip(names, arrays, strict=True):
+        runs[name] = array[:, fit.problem.shape.years - 1]
+    true, estimates, errors = (array[runs["converged"]] for array in arrays)
+    figures = performance(true, estimates, errors, table["relative"].to_numpy())
+    return SelfTest(table.join(figures), runs, new_recruitment)
+
+
+def _quantities(problem: Problem) -> pd.DataFrame:
+    """The labels of `tracked`."""
+    rows: list[tuple] = [(name, year, True) for name in TRACKED for year in problem.years]
+    rows.append(("unfished_spawning_biomass", None, True))
+    names = np.array(problem.names)[reported_parameters(problem)].tolist()
+    rows += [(name, None, False) for name in names]
+    return pd.DataFrame(rows, columns=["quantity", "year", "relative"]).astype({"year": "Int64"})
 
 
 def _bias_verdict(row: pd.Series, count: int) -> Verdict:

@@ -1,4 +1,4 @@
-"""Simulated observations, drawn from the likelihoods that the model fits."""
+"""Simulated recruitment and observations, drawn from the distributions that the model fits."""
 
 import numpy as np
 
@@ -9,6 +9,37 @@ from stockmodel.engine.indices import INDEX_ERRORS, IndexFit
 from stockmodel.engine.objective import Evaluation
 from stockmodel.engine.shape import AgesShape, IndexShape
 from stockmodel.problem import Problem
+
+
+def fully_adjusted(problem: Problem) -> Problem:
+    """The problem to run drawn recruitment with, such as the posterior's.
+
+    A ramp makes up for a fit's shrunken deviations. Draws are not shrunken, so each estimated
+    deviation gets the whole adjustment for the variance that its penalty gives it.
+    """
+    data, weights = problem.data.recruitment, problem.data.weights
+    estimated = problem.estimated[problem.roles == "recruitment_deviation"]
+    full = np.where(data.late > 0, 1 / max(weights.late_recruitment, 1), 1)
+    adjustment = np.where(estimated, full, data.bias_adjustment)
+    return problem.with_data(
+        recruitment=data._replace(bias_adjustment=adjustment, years_after=0.0),
+        weights=weights._replace(log_sd_terms=1.0),
+    )
+
+
+def simulate_recruitment(problem: Problem, generator: np.random.Generator) -> Problem:
+    """The problem with its estimated deviations drawn afresh from their penalty."""
+    shape, data = problem.shape.recruitment, problem.data.recruitment
+    slots = np.flatnonzero(problem.roles == "recruitment_deviation")
+    memory = 0 if shape.autocorrelation_slot is None else problem.values[shape.autocorrelation_slot]
+    drawn = generator.standard_normal(len(slots))
+    for year in range(1, len(drawn)):
+        drawn[year] = memory * drawn[year - 1] + np.sqrt(1 - memory**2) * drawn[year]
+    late_weight = max(problem.data.weights.late_recruitment, 1)
+    drawn *= problem.values[shape.sigma_slot] / np.where(data.late > 0, np.sqrt(late_weight), 1)
+    values = problem.values.copy()
+    values[slots] = np.where(problem.estimated[slots], drawn, values[slots])
+    return fully_adjusted(problem).with_values(values)
 
 
 def simulate_observations(

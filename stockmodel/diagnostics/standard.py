@@ -83,11 +83,13 @@ def diagnose(
     checks: str | Iterable[str] = CHECKS,
     peels: int = 5,
     replicates: int = 100,
+    new_recruitment: bool = False,
     runner: Runner | None = None,
 ) -> Diagnostics:
     """Run the standard checks on a fit, or fit a model first.
 
     No peels or no replicates skips the checks that need them. A short series gets fewer peels.
+    With `new_recruitment`, the self-test draws the recruitment as well as the observations.
     """
     chosen, runner = _chosen(checks), runner or Runner()
     for name, count in {"peels": peels, "replicates": replicates}.items():
@@ -115,7 +117,7 @@ def diagnose(
     if "production" in chosen:
         found["production"] = production(fit, runner)
     if "self_test" in chosen and replicates:
-        found["self_test"] = self_test(fit, replicates, runner)
+        found["self_test"] = self_test(fit, replicates, new_recruitment, runner)
     return Diagnostics(checks=found, remarks=remarks, **_origin(fit, runner, fit.converged))
 
 

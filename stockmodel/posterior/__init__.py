@@ -1,6 +1,6 @@
 """The Bayesian posterior of a model."""
 
-from stockmodel.posterior.density import fully_adjusted
+from stockmodel.diagnostics.simulation import fully_adjusted
 from stockmodel.posterior.netcdf import read_draws
 from stockmodel.posterior.result import Posterior, sample
 

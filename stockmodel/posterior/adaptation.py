@@ -3,6 +3,7 @@
 import numpy as np
 
 _FIRST_WINDOW = 15
+_ENOUGH_DRAWS = 10  # For each parameter.
 _SHRINKAGE = 5  # Draws' worth of weight on the metric so far.
 
 
@@ -21,8 +22,12 @@ def updated_root(root: np.ndarray, positions: np.ndarray, gradients: np.ndarray)
 
     For a normal posterior, the covariance of the draws and the inverse covariance of their
     gradients are the same matrix. Their geometric mean gives it from far fewer draws than either.
+    It suits the steepest parts of other posteriors and is slow to cross the flat ones, so the
+    covariance takes over once there are enough draws.
     """
     spread = _covariance(positions @ np.linalg.inv(root).T)
+    if positions[..., 0].size >= _ENOUGH_DRAWS * len(root):
+        return root @ _power(spread, 0.5)
     steepness = _covariance(gradients @ root)
     half, inverse_half = _power(steepness, 0.5), _power(steepness, -0.5)
     return root @ inverse_half @ _power(half @ spread @ half, 0.25)

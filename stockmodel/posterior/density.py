@@ -3,39 +3,22 @@
 import jax.numpy as jnp
 import numpy as np
 
-from stockmodel.engine.arrays import Array
+from stockmodel.engine.arrays import Array, normal_cdf
 from stockmodel.engine.data import ModelData
 from stockmodel.engine.growth import Body
 from stockmodel.engine.objective import objective
 from stockmodel.engine.shape import ModelShape
 from stockmodel.posterior.space import Space
-from stockmodel.problem import Problem
-
-
-def fully_adjusted(problem: Problem) -> Problem:
-    """The problem that is sampled, and that the draws must be run with.
-
-    A ramp makes up for a fit's shrunken deviations. Draws are not shrunken, so each estimated
-    deviation gets the whole adjustment for the variance that its penalty gives it.
-    """
-    data, weights = problem.data.recruitment, problem.data.weights
-    estimated = problem.estimated[problem.roles == "recruitment_deviation"]
-    full = np.where(data.late > 0, 1 / max(weights.late_recruitment, 1), 1)
-    adjustment = np.where(estimated, full, data.bias_adjustment)
-    return problem.with_data(
-        recruitment=data._replace(bias_adjustment=adjustment, years_after=0.0),
-        weights=weights._replace(log_sd_terms=1.0),
-    )
 
 
 def log_density(
     shape: ModelShape, position: Array, space: Space, data: ModelData, body: Body | None = None
 ) -> Array:
     """Up to a constant, for the data of `fully_adjusted`."""
-    values, log_jacobian = space.to_values(position, jnp)
+    values = space.to_values(position, normal_cdf)
     constants = _lognormal_constants(shape, values, data)
     constants += _deviation_constants(shape, values, data)
-    density = log_jacobian - objective(shape, values, data, body) - constants
+    density = space.log_jacobian(position) - objective(shape, values, data, body) - constants
     used = space.with_zero_sum(values)
     outside = space.centred * ((used < data.priors.lower) | (used > data.priors.upper))
     return jnp.where(jnp.isnan(density) | (outside.sum() > 0), -jnp.inf, density)

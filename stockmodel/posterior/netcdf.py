@@ -9,8 +9,8 @@ from depm import __version__
 from depm.errors import InputError
 from depm.results import listed
 from stockmodel.compiling import compiled
+from stockmodel.diagnostics.simulation import fully_adjusted
 from stockmodel.engine.outputs import outputs
-from stockmodel.posterior.density import fully_adjusted
 from stockmodel.posterior.derived import (
     derive,
     likelihood_terms,

@@ -15,7 +15,7 @@ class SamplerOptions:
     chains: int = 4
     draws: int = 1000
     warmup: int = 500
-    target_acceptance: float = 0.9
+    target_acceptance: float = 0.95
     depth: int = 10
 
     def __post_init__(self) -> None:

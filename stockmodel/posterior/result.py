@@ -13,13 +13,13 @@ from depm.limits import check_limit
 from depm.report import Section
 from depm.results import Result
 from stockmodel.batch import Runner
+from stockmodel.diagnostics.simulation import fully_adjusted
 from stockmodel.diagnostics.standard import as_fit
 from stockmodel.diagnostics.variants import data_sources
 from stockmodel.diagnostics.verdicts import Verdict
 from stockmodel.fitting.result import Fit
 from stockmodel.posterior import convergence, netcdf
 from stockmodel.posterior.chains import run_chains
-from stockmodel.posterior.density import fully_adjusted
 from stockmodel.posterior.derived import SERIES, prepare_derived
 from stockmodel.posterior.options import SamplerOptions
 from stockmodel.posterior.priors import prior_table, prior_warnings
@@ -129,7 +129,7 @@ def sample(
     fit = as_fit(model)
     problem = fully_adjusted(fit.problem)
     found, space = run_chains(problem, fit, options, runner), Space.of(problem)
-    draws = space.with_zero_sum(space.to_values(found.position)[0])
+    draws = space.with_zero_sum(space.to_values(found.position))
     groups = netcdf.build_groups(problem, draws, found)
     table = convergence.summary_table(groups["posterior"])
     unfitted = [f"The fit that the chains started from: {text}" for text in fit.checks.failures]

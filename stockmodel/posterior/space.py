@@ -1,6 +1,7 @@
 """The sampler's coordinates: one unbounded number for each estimated parameter."""
 
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from stockmodel.problem import Problem
 
 
 class Space(NamedTuple):
-    """A bounded value is lower + width × logistic(position).
+    """A bounded value is lower + width × Φ(position), so a uniform prior is a standard normal.
 
     Deviations that sum to zero are not transformed, since that would bend their constraint. The
     density enforces their bounds. Each array is [parameter], except `placement`.
@@ -38,18 +39,26 @@ class Space(NamedTuple):
             centred,
         )
 
-    def to_values(self, position: Array, numpy: Any = np) -> tuple[Array, Array]:
-        """Values, [..., parameter], and ln |d values / d position| but for a constant."""
+    def to_values(self, position: Array, cdf: Callable[[Array], Array] | None = None) -> Array:
+        """[..., parameter]. Compiled code passes its own normal distribution function."""
+        if cdf is None:
+            from scipy.special import ndtr
+
+            cdf = ndtr
         spread = position @ self.placement
-        log_above, log_below = -numpy.logaddexp(0, -spread), -numpy.logaddexp(0, spread)
-        within = self.lower + self.width * numpy.exp(log_above)
-        values = self.fixed + numpy.where(self.bounded > 0, within, spread)
-        return values, numpy.sum(self.bounded * (log_above + log_below), axis=-1)
+        within = self.lower + self.width * cdf(spread)
+        return self.fixed + self.bounded * within + (1 - self.bounded) * spread
+
+    def log_jacobian(self, position: Array) -> Array:
+        """ln |d values / d position|, but for a constant."""
+        return -0.5 * (self.bounded * (position @ self.placement) ** 2).sum(axis=-1)
 
     def to_position(self, values: np.ndarray, margin: float = 1e-3) -> np.ndarray:
         """[..., free]. `margin` is the share of its range by which a value is kept off a bound."""
+        from scipy.special import ndtri
+
         share = np.clip((values - self.lower) / self.width, margin, 1 - margin)
-        return np.where(self.bounded > 0, np.log(share / (1 - share)), values) @ self.placement.T
+        return np.where(self.bounded > 0, ndtri(share), values) @ self.placement.T
 
     def with_zero_sum(self, values: Array) -> Array:
         """The values as the engine uses them."""

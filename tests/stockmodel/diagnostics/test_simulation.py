@@ -1,0 +1,66 @@
+"""Simulated data have the means and variances that their likelihoods state."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from stockmodel.diagnostics.simulation import simulate_ages, simulate_index, simulate_recruitment
+
+DRAWS = 3000
+
+
+def index_draws(fit, values=None, error="lognormal", **changes):
+    problem, generator = fit.problem.with_values(values or {}), np.random.default_rng(1)
+    shape = replace(problem.shape.indices[0], error=error)
+    data, found = problem.data.indices[0]._replace(**changes), fit.outputs.evaluation.indices[0]
+    draws = [simulate_index(shape, data, found, problem.values, generator) for _ in range(DRAWS)]
+    return np.array([each.observed[0] for each in draws]), found.expected[0]
+
+
+@pytest.mark.parametrize(
+    ("error", "mean", "sd"),
+    [
+        ("lognormal", 0, 0.15),
+        ("lognormal_mean", -0.01125, 0.15),
+        ("student_t", 0, 0.15 * 1.25**0.5),
+    ],
+)
+def test_index_errors_on_logs(small, error, mean, sd):
+    draws, expected = index_draws(small, error=error, degrees_of_freedom=10)
+    assert np.log(draws / expected).mean() == pytest.approx(mean, abs=0.003)
+    assert np.log(draws / expected).std() == pytest.approx(sd, rel=0.02)
+
+
+def test_normal_index_errors(small):
+    draws, expected = index_draws(small, error="normal")
+    assert (draws - expected).std() == pytest.approx(0.15, rel=0.02)
+
+
+def test_correlated_index_errors(small):
+    correlation = 0.6 + 0.4 * np.eye(16)
+    values = {"fleets.survey.index.independent_se": 0.1}
+    draws, _ = index_draws(small, values, correlation=correlation)
+    expected = 0.15**2 * correlation + 0.1**2 * np.eye(16)
+    np.testing.assert_allclose(np.cov(np.log(draws.T)), expected, atol=0.003)
+
+
+@pytest.mark.parametrize(("likelihood", "size"), [("multinomial", 150), ("dirichlet_linear", 30)])
+def test_age_samples_vary_as_their_effective_size_says(small, likelihood, size):
+    shape = replace(small.problem.shape.compositions[0], likelihood=likelihood)
+    data, found = small.problem.data.compositions[0], small.outputs.evaluation.compositions[0]
+    found = found._replace(effective_size=np.full_like(found.effective_size, size))
+    generator = np.random.default_rng(1)
+    draws = np.array([simulate_ages(shape, data, found, generator).observed for _ in range(500)])
+    scaled = (draws - found.expected) / np.sqrt(found.expected * (1 - found.expected) / size)
+    assert np.abs(scaled.mean(axis=0)).max() < 0.2
+    assert scaled.std() == pytest.approx(1, rel=0.03)
+
+
+def test_new_recruitment_has_the_stated_spread_and_memory(small):
+    problem = small.problem.with_values({"recruitment.autocorrelation": 0.5})
+    generator, slots = np.random.default_rng(1), problem.roles == "recruitment_deviation"
+    draws = np.array([simulate_recruitment(problem, generator).values[slots] for _ in range(2000)])
+    assert draws.std() == pytest.approx(0.5, rel=0.03)
+    assert np.mean(draws[:, 1:] * draws[:, :-1]) / 0.25 == pytest.approx(0.5, abs=0.03)
+    assert np.all(simulate_recruitment(problem, generator).data.recruitment.bias_adjustment == 1)
