@@ -21,8 +21,9 @@ class Decision:
     """Each option is taken from `first_year` to `last_year`, and judged in the year after each.
 
     `table` has a row for each model, option and judged year. `largest_catches` (t) are by model,
-    with the models combined last: the most that keeps the chance of falling below the limit in
-    any judged year, or of not being taken, within `risk`.
+    with the models combined last: the most in the first year that keeps the chance of falling
+    below the limit, or of not being taken, within `risk`. `largest_held_catches` are the same for
+    a catch that is taken in every year.
     """
 
     table: pd.DataFrame
@@ -30,6 +31,7 @@ class Decision:
     last_year: int
     risk: float
     largest_catches: dict[str, float]
+    largest_held_catches: dict[str, float]
 
     @property
     def overall(self) -> str:
@@ -39,12 +41,16 @@ class Decision:
     def largest_catch(self) -> float:
         return self.largest_catches[self.overall]
 
+    @property
+    def largest_held_catch(self) -> float:
+        return self.largest_held_catches[self.overall]
+
 
 class _Trial:
     """One model's replicates after the catches that are already set."""
 
     def __init__(self, ensemble: Ensemble, settings: AdviceSettings) -> None:
-        self.ensemble, self.start, self.years = ensemble, len(settings.catch), settings.years
+        self.ensemble, self.start = ensemble, len(settings.catch)
         self.state = ensemble.origin.state
         for year, catch in enumerate(settings.catch):
             self.state = self._step(self.state, year, np.full(settings.replicates, catch)).state
@@ -54,32 +60,33 @@ class _Trial:
         shape = each.stock.problem.shape
         return advance(shape, each.origin.future, state, luck_in(each.luck, year), catch)
 
-    def run(self, catch: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def run(self, catch: np.ndarray, years: int) -> tuple[np.ndarray, np.ndarray]:
         """[judged year, replicate]: total spawning biomass, and a shortfall the year before."""
         state, biomass, short = self.state, [], []
-        for year in range(self.start, self.start + self.years + 1):
+        for year in range(self.start, self.start + years + 1):
             state, outcome, *_ = self._step(state, year, catch)
             biomass.append(outcome.total_spawning_biomass)
             short.append(shortfall(catch, outcome.catch) > 0)
         return np.array(biomass[1:]), np.array(short[:-1])
 
-    def is_safe(self, catch: np.ndarray) -> np.ndarray:
-        biomass, short = self.run(catch)
+    def is_safe(self, catch: np.ndarray, years: int) -> np.ndarray:
+        biomass, short = self.run(catch, years)
         return ~np.any(short | ~(biomass >= self.ensemble.levels["limit"]), axis=0)
 
-    def safe_catches(self, ceiling: float) -> np.ndarray:
+    def safe_catches(self, ceiling: float, years: int) -> np.ndarray:
         """[replicate]: the largest safe catch up to `ceiling`, or −1 if not even none is safe."""
         low, width = np.zeros(len(self.state.numbers)), ceiling
-        possible = self.is_safe(low)
+        possible = self.is_safe(low, years)
         for _ in range(_HALVINGS):
             width /= 2
-            low = low + width * self.is_safe(low + width)
+            low = low + width * self.is_safe(low + width, years)
         return np.where(possible, low, -1)
 
-    def ceiling(self, guess: float, risk: float) -> float:
+    def ceiling(self, guess: float, risk: float, years: int) -> float:
         """A catch that is too risky for this model."""
         for _ in range(_MOST_DOUBLINGS):
-            if 1 - self.is_safe(np.full(len(self.state.numbers), guess)).mean() > risk + 1e-9:
+            safe = self.is_safe(np.full(len(self.state.numbers), guess), years)
+            if 1 - safe.mean() > risk + 1e-9:
                 break
             guess *= 2
         return guess
@@ -96,9 +103,15 @@ def decide(
     parts = [part for catch in options for part in _option_rows(trials, catch, judged)]
     order = list(groups(ensembles))
     table = pd.concat(sorted(parts, key=lambda part: order.index(part["model"][0])))
-    largest = _largest_catches(trials, settings.risk)
+    horizons = {1, settings.years}
+    largest = {years: _largest_catches(trials, settings.risk, years) for years in horizons}
     return Decision(
-        table.reset_index(drop=True), first_year, judged[-1] - 1, settings.risk, largest
+        table.reset_index(drop=True),
+        first_year,
+        int(judged[-1]) - 1,
+        settings.risk,
+        largest[1],
+        largest[settings.years],
     )
 
 
@@ -117,7 +130,9 @@ def _option_rows(
     means: dict[str, dict[str, np.ndarray]] = {}
     depletion: dict[str, np.ndarray] = {}
     for name, trial in trials.items():
-        biomass[name], short = trial.run(np.full(len(trial.state.numbers), float(catch)))
+        biomass[name], short = trial.run(
+            np.full(len(trial.state.numbers), float(catch)), len(years)
+        )
         depletion[name] = biomass[name] / trial.ensemble.points["total_spawning_biomass"][:, 0]
         for level, values in trial.ensemble.levels.items():
             below = ~(biomass[name] >= values)
@@ -140,12 +155,12 @@ def _option_rows(
         )
 
 
-def _largest_catches(trials: dict[str, _Trial], risk: float) -> dict[str, float]:
+def _largest_catches(trials: dict[str, _Trial], risk: float, years: int) -> dict[str, float]:
     """NaN where even a closure is too risky. Each is rounded down to three figures."""
     ensembles = {name: each.ensemble for name, each in trials.items()}
     guess = float(np.median(next(iter(ensembles.values())).points["catch"].max(axis=1))) / 2
-    ceiling = max(trial.ceiling(guess, risk) for trial in trials.values())
-    safe = {name: trial.safe_catches(ceiling) for name, trial in trials.items()}
+    ceiling = max(trial.ceiling(guess, risk, years) for trial in trials.values())
+    safe = {name: trial.safe_catches(ceiling, years) for name, trial in trials.items()}
     largest = {}
     for model, weights in groups(ensembles).items():
         catch = float(pooled_quantiles(safe, weights, (risk,))[0])

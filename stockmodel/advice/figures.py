@@ -81,10 +81,19 @@ def equilibrium_chart(result: Outlook, names: dict[str, str]) -> "Figure":
     return figure
 
 
-def kobe_plot(result: Outlook, name: str) -> "Figure":
-    figure, axes = new_figure(height=4.2)
+def kobe_plot(result: Outlook, names: dict[str, str]) -> "Figure":
+    """Against the biomass target, and against MSY if the yield curve has a peak."""
+    at_limit = result.reference_points["msy"]["at_f_limit"]
+    points = ["biomass_target"] if at_limit else ["msy", "biomass_target"]
+    figure, panels = new_figure(1, len(points), height=3.8, squeeze=False)
+    for axes, point in zip(panels[0], points, strict=True):
+        _draw_kobe(axes, result, point, names[point])
+    return figure
+
+
+def _draw_kobe(axes: Any, result: Outlook, point: str, name: str) -> None:
     points, ensemble = result.reference_points, result.ensembles[result.base]
-    series, at = result.fits[result.base].timeseries, POINTS.index(points.yardstick)
+    series, at = result.fits[result.base].timeseries, POINTS.index(point)
     biomass = (series["spawning_biomass"] / points.table["spawning_biomass"][at]).to_numpy()
     f = (series["reported_f"] / points.table["reported_f"][at]).to_numpy()
     drawn = (
@@ -108,4 +117,3 @@ def kobe_plot(result: Outlook, name: str) -> "Figure":
     axes.set(xlim=(0, right), ylim=(0, top), xlabel=f"Spawning biomass over that at {name}")
     axes.set_ylabel(f"F over that at {name}")
     axes.grid(False)
-    return figure

@@ -110,7 +110,7 @@ def _plan(file: ProjectFile, strategy: Strategy | None, fits: dict[str, Fit]) ->
 
 def dotted(table: Mapping[str, Any]) -> dict[str, Any]:
     """TOML reads a.b = 1 as nested tables, which as a change would replace all of `a`."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in table.items():
         if isinstance(value, dict) and value:
             flat |= {f"{key}.{inner}": each for inner, each in dotted(value).items()}

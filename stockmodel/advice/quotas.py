@@ -112,9 +112,9 @@ def model_status(
     fit: Fit, levels: dict[str, float], points: ReferencePoints, settings: AdviceSettings
 ) -> Status:
     """Without a strategy's reference points, fishing is too high above its yardstick's."""
-    series, yardstick = fit.outputs.series, points[points.yardstick]
+    series, yardstick = fit.outputs.series, points[points.yardstick(levels["limit"])]
     biomass = series["total_spawning_biomass"]
-    name = "MSY" if points.yardstick == "msy" else "the biomass target"
+    name = "MSY" if yardstick["point"] == "msy" else "the biomass target"
     return stock_status(
         Levels.model_construct(limit=levels["limit"], target=levels["target"]),
         biomass[-1],

@@ -27,10 +27,10 @@ class ReferencePoints:
     def __getitem__(self, point: str) -> pd.Series:
         return self.table.iloc[POINTS.index(point)]
 
-    @property
-    def yardstick(self) -> str:
-        """The point that stock and fishing are judged against: MSY, if there is a true one."""
-        return "biomass_target" if self["msy"]["at_f_limit"] else "msy"
+    def yardstick(self, limit: float) -> str:
+        """The point that fishing is judged against: MSY, if it is a peak above the limit (t)."""
+        is_sound = not self["msy"]["at_f_limit"] and self["msy"]["total_spawning_biomass"] > limit
+        return "msy" if is_sound else "biomass_target"
 
 
 def reference_points(stock: Stock) -> ReferencePoints:

@@ -78,10 +78,15 @@ def _facts(result: Outlook) -> Facts:
     items.append(
         (f"Total spawning biomass, {year.year}", f"{year.total_spawning_biomass:,.0f} t", note)
     )
-    largest = decision.largest_catch
-    note = f"each year of {_catch_years(result)}" if largest >= 0 else "even a closure exceeds it"
-    value = f"{largest:,.0f} t" if largest >= 0 else "None"
-    return Facts([*items, (f"Largest catch at {decision.risk:.0%} risk", value, note)])
+    note = "even a closure exceeds the risk" if np.isnan(decision.largest_catch) else ""
+    if not note and decision.last_year > decision.first_year:
+        note = f"if held to {decision.last_year}: {_amount(decision.largest_held_catch)}"
+    label = f"Largest {decision.first_year} catch at {decision.risk:.0%} risk"
+    return Facts([*items, (label, _amount(decision.largest_catch), note)])
+
+
+def _amount(catch: float) -> str:
+    return "none" if np.isnan(catch) else f"{catch:,.0f} t"
 
 
 def _catch_years(result: Outlook) -> str:
@@ -202,7 +207,8 @@ def _model_table(result: Outlook) -> Table:
     columns = {
         "Weight": {name: each.weight for name, each in result.ensembles.items()},
         f"Total spawning biomass {year} (t)": first["total_spawning_biomass"].to_dict(),
-        "Largest catch (t)": result.decision.largest_catches,
+        f"Largest catch {result.decision.first_year} (t)": result.decision.largest_catches,
+        f"Largest catch {_catch_years(result)} (t)": result.decision.largest_held_catches,
     }
     frame = pd.DataFrame(columns, index=list(result.decision.largest_catches))
     caption = f"Each model's largest catch at {result.decision.risk:.0%} risk."
@@ -223,7 +229,8 @@ def _reference_blocks(result: Outlook) -> list[Block]:
 
     def with_error(name: str, style: str) -> list[str]:
         return [
-            f"{value:{style}}" + (f" ({se:{style}})" if value and np.isfinite(se) else "")
+            f"{value:{style}}"
+            + (f"\N{NO-BREAK SPACE}({se:{style}})" if value and np.isfinite(se) else "")
             for value, se in zip(table[name], table[f"{name}_se"], strict=True)
         ]
 
@@ -249,7 +256,7 @@ def _reference_blocks(result: Outlook) -> list[Block]:
         Chart(
             "equilibrium", figures.equilibrium_chart(result, names), "Yield and spawning curves."
         ),
-        Chart("kobe", figures.kobe_plot(result, names[points.yardstick]), kobe),
+        Chart("kobe", figures.kobe_plot(result, names), kobe),
     ]
     if points["msy"]["total_spawning_biomass"] < result.levels["limit"]:
         text = "The biomass at MSY is below the limit, so MSY is not a safe guide to the catch."

@@ -114,6 +114,8 @@ class Outlook(Result):
                 "risk": decision.risk,
                 "largest_catch": decision.largest_catch,
                 "largest_catch_by_model": decision.largest_catches,
+                "largest_held_catch": decision.largest_held_catch,
+                "largest_held_catch_by_model": decision.largest_held_catches,
                 "replicates": self.settings.replicates,
             },
             "models": {
@@ -143,10 +145,10 @@ class Outlook(Result):
             for each in self.quotas.values()
         ]
         largest = decision.largest_catch
-        amount = f"{largest:,.0f} t a year" if np.isfinite(largest) else "none, not even a closure"
+        amount = f"{largest:,.0f} t" if np.isfinite(largest) else "none, not even a closure"
         return [
             *lines,
-            f"Largest catch to {decision.last_year} at {decision.risk:.0%} risk: {amount}",
+            f"Largest catch in {decision.first_year} at {decision.risk:.0%} risk: {amount}",
         ]
 
     def headline(self) -> list["Block"]:

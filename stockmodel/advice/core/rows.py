@@ -48,7 +48,9 @@ def in_blocks(
     total, results = len(leaves[0]), []
     for start in range(0, total, size):
         count = min(size, total - start)
-        block = structure.unflatten([_padded(x[start : start + size], size) for x in leaves])
+        block = jax.tree.unflatten(
+            structure, [_padded(x[start : start + size], size) for x in leaves]
+        )
         found = compiled(function)(static, count, block, *shared)
         results.append(found if count == size else take_rows(found, slice(count)))
     return join_rows(results)

@@ -89,7 +89,7 @@ def evaluate_strategies(
         trajectories=trajectory_table(cases, years, joined("depletion"), joined("catch")),
         warnings=_warnings(fit, context, int(failed.sum()), int(refits.sum())),
         inputs=[path, *fit.model.files, *sources, *filter(None, [file.posterior])],
-        simulated=True,
+        simulated=fit.model.settings.simulated,
         converged=fit.converged,
         seed=runner.options.seed,
     )

@@ -22,6 +22,7 @@ def sections(result: Evaluation) -> list[Section]:
     caption = "Means over replicates, with Monte Carlo errors in brackets."
     trade_off = "Catch against risk and against biomass. Bars are 95% Monte Carlo intervals."
     first: list[Block] = [
+        Paragraph(f"{file.name}: simulated futures of {result.model}."),
         *result.notices(),
         *(_verdict(result, scenario) for scenario in file.scenarios),
         Table(_measures(result, result.performance, ""), caption),
@@ -45,8 +46,8 @@ def _verdict(result: Evaluation, scenario: str) -> Notice:
     rows = table[table["scenario"] == scenario]
     passing = ", ".join(rows["procedure"][rows["meets_risk"]])
     text = (
-        f"{scenario}: the chance of falling below {file.limit_depletion:.0%} of unfished within "
-        f"{file.years} years is under {file.risk:.0%} for {passing or 'no procedure'}."
+        f"{scenario}: {passing or 'none of the procedures'} kept the chance of falling below "
+        f"{file.limit_depletion:.0%} of unfished in {file.years} years under {file.risk:.0%}."
     )
     close = (rows["p_ever_below_limit"] - file.risk).abs() < 2 * rows["p_ever_below_limit_se"]
     if close.any():
@@ -103,7 +104,7 @@ def _trajectories(result: Evaluation) -> list[Block]:
             figure = _fans(
                 result, table[table["scenario"] == scenario], names[start : start + _PANELS]
             )
-            caption = f"{scenario}. The median, and bands that hold 50% and 90% of the replicates."
+            caption = f"{scenario}: spawning biomass and catch. The median, and 50% and 90% bands."
             charts.append(Chart(f"trajectories_{len(charts) + 1}", figure, caption))
     return charts
 
@@ -119,7 +120,7 @@ def _fans(result: Evaluation, table: pd.DataFrame, names: list[str]) -> "Figure"
         biomass.axhline(result.file.limit_depletion, color=PALETTE[3], lw=1)
         biomass.set_title(name)
         catch.locator_params(axis="x", nbins=4)
-    panels[0, 0].set(ylabel="Spawning biomass over unfished", ylim=(0, None))
+    panels[0, 0].set(ylabel="Share of unfished", ylim=(0, None))
     panels[1, 0].set(ylabel="Catch (t)", ylim=(0, None))
     return figure
 

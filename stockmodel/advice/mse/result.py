@@ -69,6 +69,7 @@ class Evaluation(Result):
     def summary(self) -> dict[str, Any]:
         stated = {"name", "years", "replicates", "lag", "limit_depletion", "risk", "scenarios"}
         return {
+            "simulated": True,
             "model": self.model,
             "parameters_from": self.parameters_from,
             **self.file.model_dump(mode="json", include=stated),
