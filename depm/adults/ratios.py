@@ -4,7 +4,9 @@ The mean of the sample means, weighted by sample size, is such a ratio. Arrays n
 [..., term]: the numerators of RATIOS, then their denominators.
 """
 
+import os
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
@@ -12,7 +14,8 @@ import pandas as pd
 from depm.resampling import CACHED, blocks, resample_counts
 
 RATIOS = ("sex_ratio", "spawning_fraction", "female_weight", "gonad_free_weight")
-_BLOCK_NUMBERS = 4_000_000
+_BLOCK_NUMBERS = 1_000_000
+_MOST_THREADS = 4
 _MOST_FISH_PAIRED = 200
 
 
@@ -61,16 +64,22 @@ def two_stage_bootstrap(
     `samples` holds each sample's `fish_values`.
     """
     summed = np.zeros((resamples, 2 * len(RATIOS)))
-    for rows in blocks(resamples, len(samples), _BLOCK_NUMBERS):
-        count = rows.stop - rows.start
-        times_drawn = resample_counts(random, count, len(samples)).T
-        for values, times in zip(samples, times_drawn, strict=True):
-            owner = np.repeat(np.arange(count), times.astype(int))
-            totals = _resampled_totals(values, len(owner), random)
-            for term, column in enumerate(sample_terms(totals).T):
-                summed[rows, term] += np.bincount(owner, column, count)
-            advance(count)
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
+        for rows in blocks(resamples, len(samples), _BLOCK_NUMBERS):
+            count = rows.stop - rows.start
+            times_drawn = resample_counts(random, count, len(samples)).T
+            # A generator for each sample keeps the result the same on any number of cores.
+            for terms in pool.map(_drawn_terms, samples, times_drawn, random.spawn(len(samples))):
+                summed[rows] += terms.T
+                advance(count)
     return ratios(summed)
+
+
+def _drawn_terms(values: np.ndarray, times: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """[term, resample]: what one sample adds to each resample, which holds it `times` times."""
+    owner = np.repeat(np.arange(len(times)), times.astype(int))
+    terms = sample_terms(_resampled_totals(values, len(owner), random))
+    return np.array([np.bincount(owner, column, len(times)) for column in terms.T])
 
 
 def _resampled_totals(values: np.ndarray, count: int, random: np.random.Generator) -> np.ndarray:
@@ -82,7 +91,7 @@ def _resampled_totals(values: np.ndarray, count: int, random: np.random.Generato
         parts = [(pairs, fish // 2), (singles, fish % 2)]
     totals = np.zeros((count, values.shape[1]))
     for table, draws in parts:
-        for rows in blocks(count if draws else 0, draws, CACHED // 2, least=32):
+        for rows in blocks(count if draws else 0, draws, CACHED, least=32):
             drawn = random.integers(0, len(table), (draws, rows.stop - rows.start))
             totals[rows] += table.take(drawn, axis=0, mode="clip").sum(axis=0)
     return totals
