@@ -36,7 +36,7 @@ def plain_changes(base: Problem, written: Mapping[str, Any], folder: Path) -> di
         else:
             changes.update(_changes(document, [*key.split("."), *rest], value, folder))
     for key in scaled_with_mortality(base.model)[:1]:
-        if _is_number(rate := changes.get(f"{key}.value")) and rate <= 0:
+        if _is_number(stated := changes.get(f"{key}.value", 1)) and stated <= 0:
             raise InputError(f"{key}: should be above zero")
     return changes
 
@@ -77,9 +77,8 @@ def _places(node: Any, parts: list[str], path: list[str]) -> Iterator[tuple[list
     if not parts:
         yield path, node
         return
-    entries = (
-        node if isinstance(node, dict) else dict(enumerate(node)) if isinstance(node, list) else {}
-    )
+    entries: dict[Any, Any] = node if isinstance(node, dict) else {}
+    entries = dict(enumerate(node)) if isinstance(node, list) else entries
     entries = {str(name): entry for name, entry in entries.items()}
     if parts[0] != "*":
         yield from _places(entries.get(parts[0]), parts[1:], [*path, parts[0]])

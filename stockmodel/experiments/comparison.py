@@ -11,13 +11,13 @@ import pandas as pd
 from depm.report import Block, Notice, Section
 from stockmodel.engine.objective import COMPONENTS
 from stockmodel.experiments.analysis import Analysis, rounded
-from stockmodel.experiments.outcomes import Outcome, figures_of, weighting_groups
+from stockmodel.experiments.outcomes import Outcome, figures_of, is_reweighted, weighting_groups
 from stockmodel.experiments.settings import as_text
 from stockmodel.fitting.result import Fit
 from stockmodel.fitting.tables import likelihood_table
 
 NOT_COMPARABLE = (
-    "Objectives under different weights, or for different data, cannot be compared: a lower "
+    "Objectives under different weights, data or priors cannot be compared: a lower "
     "value does not mean a better model. Compare them only between runs with the same letter "
     "under “weights”."
 )
@@ -133,10 +133,20 @@ class Comparison(Analysis):
         table, base = self._table, self._table.iloc[0]
         ages, index = (table[name] - base[name] for name in ("age_misfit", "index_misfit"))
         size = table["biomass_change"].abs()
-        traded = (table["weights"] != base["weights"]) & (ages * index < 0) & (size > _LARGE_CHANGE)
-        if not (traded & table["converged"]).any():
+        reweighted = np.array(
+            [
+                bool(
+                    each.fit
+                    and each.converged
+                    and is_reweighted(each.fit.problem, self.base.problem)
+                )
+                for each in self.outcomes
+            ]
+        )
+        traded = (ages * index < 0) & (size > _LARGE_CHANGE) & reweighted
+        if not traded.any():
             return []
-        run = table.loc[size[traded & table["converged"]].idxmax()]
+        run = table.loc[size[traded].idxmax()]
         ages_gain = run["age_misfit"] < base["age_misfit"]
         better, worse = ("ages", "index") if ages_gain else ("index", "ages")
         return [

@@ -14,13 +14,12 @@ from stockmodel.experiments.analysis import (
 from stockmodel.experiments.jitter_result import Jitter
 from stockmodel.experiments.starts import DEFAULT_SPREAD, draw_start
 from stockmodel.fitting.result import Fit
-from stockmodel.fitting.running import evaluate, fit_at
+from stockmodel.fitting.running import fit_at
 from stockmodel.fitting.search import Effort, optimise
 from stockmodel.problem import Problem, build_problem
 from stockmodel.spec import Model
 
-_MOST_DRAWS = 20
-_COLUMNS = ("objective", "converged", "max_gradient", "evaluations", "draws", *LAST_YEAR, "failure")
+_COLUMNS = ("objective", "converged", "max_gradient", "evaluations", *LAST_YEAR, "failure")
 
 
 def run_jitter(
@@ -75,21 +74,16 @@ def _refit(
     context: tuple[Problem, float, Effort], run: int, generator: np.random.Generator
 ) -> dict:
     problem, spread, effort = context
-    # Loose bounds can allow values, such as a negative F, at which the objective is undefined.
-    for draws in range(1, _MOST_DRAWS + 1):  # noqa: B007
-        start = problem.with_values(draw_start(problem, generator, spread))
-        optimum = optimise(start, effort)
-        if np.isfinite(optimum.objective) or np.isfinite(evaluate(start).objective["total"]):
-            break
+    start = draw_start(problem, generator, spread)
+    optimum = optimise(problem.with_values(start), effort)
     fit = fit_at(problem, optimum)
     return {
         "objective": fit.objective["total"],
         "converged": fit.converged,
         "max_gradient": optimum.max_gradient,
         "evaluations": optimum.evaluations,
-        "draws": draws,
         **last_year_figures(fit),
         "failure": " ".join(fit.checks.failures),
-        "start": start.values[problem.estimated],
+        "start": start[problem.estimated],
         "estimates": optimum.values[problem.estimated],
     }

@@ -65,23 +65,51 @@ def figures_of(fit: Fit, base: Fit) -> dict[str, Any]:
 
 
 def weighting_groups(problems: Sequence[Problem]) -> list[str]:
-    """A letter for each problem, shared by those with the same data under the same weights."""
+    """A letter for each problem, shared by those with the same data, weights and priors."""
     numbers: dict[tuple, int] = {}
-    found = [numbers.setdefault(_weighting(problem), len(numbers)) for problem in problems]
+    keys = [(_observations(each), _data_weights(each), _penalties(each)) for each in problems]
+    found = [numbers.setdefault(key, len(numbers)) for key in keys]
     return [chr(ord("A") + number % 26) + str(number // 26 or "") for number in found]
 
 
-def _weighting(problem: Problem) -> tuple:
-    """Everything that sets the scale or the origin of the objective."""
-    data, shape = problem.data, problem.shape
-    ages = [(each.observed, each.sample_size, each.used, each.weight) for each in data.compositions]
-    catch = data.catch._replace(maximum_f=0.0)
-    numbers = pack((data.indices, ages, catch, data.weights, data.recruitment)).flat
-    errors = tuple(
+def is_reweighted(problem: Problem, base: Problem) -> bool:
+    """Whether the same indices and ages have other weights."""
+    same_data = _observations(problem) == _observations(base)
+    return same_data and _data_weights(problem) != _data_weights(base)
+
+
+def _bytes(*arrays: Any) -> bytes:
+    return pack(arrays).flat.tobytes()
+
+
+def _observations(problem: Problem) -> bytes:
+    sampled: list[Any] = [*problem.data.indices, *problem.data.compositions]
+    return _bytes(problem.data.catch.observed, [(each.observed, each.used) for each in sampled])
+
+
+def _errors(problem: Problem, of_fleets: bool) -> tuple:
+    """The parameters that act as weights: each one's value, or None if it is estimated."""
+    return tuple(
         (problem.names[slot], None if problem.estimated[slot] else problem.values[slot])
         for slot in np.flatnonzero(problem.roles == "error")
+        if any(part in problem.names[slot] for part in (".index.", ".ages.")) == of_fleets
     )
-    forms = [each.error for each in shape.indices] + [
-        each.likelihood for each in shape.compositions
-    ]
-    return numbers.tobytes(), errors, tuple(forms)
+
+
+def _data_weights(problem: Problem) -> tuple:
+    data, shape = problem.data, problem.shape
+    sizes = [(each.sample_size, each.weight) for each in data.compositions]
+    forms = [each.error for each in shape.indices]
+    forms += [each.likelihood for each in shape.compositions]
+    return _bytes(0.0, data.indices, sizes), _errors(problem, of_fleets=True), tuple(forms)
+
+
+def _penalties(problem: Problem) -> tuple:
+    data, priors = problem.data, problem.data.priors
+    counted = priors.present * np.maximum(data.estimated, data.weights.priors_on_fixed)
+    stated = tuple(
+        (problem.names[slot], problem.shape.prior_forms[form], priors.mean[slot], priors.sd[slot])
+        for form, slot in np.argwhere(counted)
+    )
+    numbers = _bytes(data.catch._replace(maximum_f=0.0), data.weights, data.recruitment)
+    return numbers, _errors(problem, of_fleets=False), stated

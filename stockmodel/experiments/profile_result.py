@@ -63,7 +63,13 @@ class Profile:
 
     def warnings(self) -> list[str]:
         failed = [f"{value:.4g}" for value in self.table["value"][~self.table["converged"]]]
-        return [f"No fit converged with {self.label} at {listed(failed)}."] if failed else []
+        texts = [f"No fit converged with {self.label} at {listed(failed)}."] if failed else []
+        if self.key.endswith((".sigma", ".sd")) or ".sd." in self.key:
+            texts.append(
+                f"The profile of {self.label} is no guide to its value: the deviations are "
+                "estimated, not integrated out, which favours a small spread."
+            )
+        return texts
 
     @cached_property
     def findings(self) -> dict[str, Any]:
@@ -95,7 +101,7 @@ class Profile:
     def reading(self) -> Notice:
         found, values = self.findings, self.usable["value"]
         if len(values) < 2:
-            return Notice(f"Too few fits converged to read a profile of {self.label}.", "warning")
+            return Notice(f"{self.label} has under two converged fits, so no profile.", "warning")
         above = found["base_above_best"]
         if self.estimated and above > _BETTER_FIT:
             text = (
@@ -231,5 +237,5 @@ def _figure(profiles: Sequence[Profile]) -> Any:
     labels = ["total", *map(_words, parts)]
     figure.legend(grid[0, 0].lines[: len(labels)], labels, loc="upper center", ncols=4)
     legend_inches = 0.1 + 0.2 * -(-len(labels) // 4)
-    figure.get_layout_engine().set(rect=(0, 0, 1, 1 - legend_inches / figure.get_figheight()))
+    figure.set_layout_engine("tight", rect=(0, 0, 1, 1 - legend_inches / figure.get_figheight()))
     return figure

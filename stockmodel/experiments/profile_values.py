@@ -3,6 +3,7 @@
 import numpy as np
 
 from stockmodel.experiments import names
+from stockmodel.experiments.profile_result import Profile
 from stockmodel.experiments.standard import has_steepness
 from stockmodel.fitting.result import Fit
 from stockmodel.problem import Problem
@@ -32,6 +33,32 @@ def default_values(base: Fit, key: str, points: int) -> np.ndarray:
     return np.unique(values)
 
 
+def widened(problem: Problem, profile: Profile, values: np.ndarray) -> np.ndarray:
+    """An estimate's values, with more on any side where its interval is open short of a bound."""
+    if not profile.estimated or profile.key in (names.MULTIPLIER, names.STEEPNESS):
+        return values
+    slot, converged = problem.slot(profile.key), profile.table["converged"].to_numpy()
+    steps = np.ptp(values) * np.array([0.125, 0.25, 0.5])
+    sides = {"lower_95": (0, -steps), "upper_95": (-1, steps)}
+    more = [
+        values[end] + step
+        for limit, (end, step) in sides.items()
+        if converged[end] and np.isnan(profile.findings[limit])
+    ]
+    everything = np.hstack([values, *more])
+    return np.unique(np.clip(everything, _least(problem, slot), problem.upper[slot]))
+
+
+def _least(problem: Problem, slot: int) -> float:
+    """The lower bound, or a tenth of the value for what cannot be negative."""
+    name, value = problem.names[slot], problem.values[slot]
+    is_rate = name == names.single_mortality(problem.model)
+    is_signed = name.endswith(("log_theta", "autocorrelation")) or ".log_theta." in name
+    is_size = problem.roles[slot] in ("error", "fishing") and not is_signed
+    lower = problem.lower[slot] if problem.estimated[slot] or not is_rate else -np.inf
+    return max(lower, value / 10) if (is_rate or is_size) and value >= 0 else lower
+
+
 def default_range(base: Fit, key: str) -> tuple[float, float]:
     """3.5 standard errors on each side of an estimate, or half of a fixed value."""
     problem, value = base.problem, current_value(base.problem, key)
@@ -40,25 +67,14 @@ def default_range(base: Fit, key: str) -> tuple[float, float]:
     if key == names.STEEPNESS and has_steepness(problem):
         return min(_STEEPNESS_RANGE[0], value), max(_STEEPNESS_RANGE[1], value)
     slot = problem.slot(key)
-    lower, upper = problem.lower[slot], problem.upper[slot]
+    lower, upper = _least(problem, slot), problem.upper[slot]
     reach = 1.0 if problem.roles[slot] in _ON_A_LOG_SCALE else abs(value) / 2 or 0.5
-    if not problem.estimated[slot] and (
-        key == names.single_mortality(base.model) or lower == upper
-    ):
+    if key in base.checks.at_bounds:
+        reach = (upper - lower) / 2
+    elif problem.estimated[slot] and base.uncertainty:
+        reach = _STANDARD_ERRORS * base.uncertainty.standard_errors(lambda each: each[[slot]])[0]
+    elif problem.lower[slot] == upper:
         lower, upper = -np.inf, np.inf
-    elif problem.estimated[slot]:
-        reach = _reach_of_estimate(base, slot, reach)
-    if problem.roles[slot] in ("error", "fishing") and "log_theta" not in key and value >= 0:
-        lower = max(lower, value / 10)
+    elif not problem.estimated[slot] and key == names.single_mortality(base.model):
+        upper = np.inf
     return max(value - reach, lower), min(value + reach, upper)
-
-
-def _reach_of_estimate(base: Fit, slot: int, fallback: float) -> float:
-    problem = base.problem
-    if problem.names[slot] in base.checks.at_bounds:
-        return (problem.upper[slot] - problem.lower[slot]) / 2
-    if base.uncertainty is None:
-        return fallback
-    reach = _STANDARD_ERRORS * base.uncertainty.standard_errors(lambda values: values[[slot]])[0]
-    is_rate = problem.names[slot] == names.single_mortality(base.model)
-    return float(min(reach, 0.9 * problem.values[slot]) if is_rate else reach)

@@ -20,7 +20,7 @@ from stockmodel.experiments.analysis import (
 )
 from stockmodel.experiments.changes import plain_changes
 from stockmodel.experiments.profile_result import Profile, Profiles
-from stockmodel.experiments.profile_values import current_value, default_values, held_slots
+from stockmodel.experiments.profile_values import current_value, default_values, held_slots, widened
 from stockmodel.fitting.result import Fit
 from stockmodel.fitting.running import fit_at
 from stockmodel.fitting.search import Optimum, optimise
@@ -30,6 +30,7 @@ from stockmodel.spec import Model
 
 STANDARD = (names.MORTALITY, names.STEEPNESS, names.LOG_R0)
 _MOST_PASSES = 12
+_MOST_WIDENINGS = 2
 
 Wanted = str | Sequence[str] | Mapping[str, Sequence[float] | None]
 
@@ -64,21 +65,20 @@ def run_profiles(
         for key, values in wanted.items()
     }
     runner = runner or Runner()
-    everywhere = [_Point(key, value) for key, values in grids.items() for value in values.tolist()]
-    rows = _search(base, everywhere, runner)
-    profiles = [
-        _profile(
-            base, key, [(p, row) for p, row in zip(everywhere, rows, strict=True) if p.key == key]
-        )
-        for key in grids
-    ]
+    profiles = _profiles(base, grids, runner)
+    for _ in range(_MOST_WIDENINGS):
+        wider = {key: widened(base.problem, profiles[key], grids[key]) for key in grids}
+        wider = {k: v for k, v in wider.items() if wanted[k] is None and len(v) > len(grids[k])}
+        grids |= wider
+        profiles |= _profiles(base, wider, runner)
+    found = list(profiles.values())
     return Profiles(
         base=base,
-        profiles=profiles,
-        warnings=[*base_warnings(base), *(text for each in profiles for text in each.warnings())],
+        profiles=found,
+        warnings=[*base_warnings(base), *(text for each in found for text in each.warnings())],
         inputs=base.model.files,
         simulated=base.model.settings.simulated,
-        converged=base.converged and all(each.table["converged"].mean() > 0.5 for each in profiles),
+        converged=base.converged and all(each.table["converged"].mean() > 0.5 for each in found),
         seed=runner.options.seed,
     )
 
@@ -110,6 +110,14 @@ def _checked(problem: Problem, key: str, values: Sequence[float]) -> np.ndarray:
             changes = plain_changes(problem, {key: value}, Path())
             build_problem(problem.model.with_changes(changes))
     return ordered
+
+
+def _profiles(base: Fit, grids: dict[str, np.ndarray], runner: Runner) -> dict[str, Profile]:
+    points = [_Point(key, value) for key, values in grids.items() for value in values.tolist()]
+    found = list(zip(points, _search(base, points, runner) if points else [], strict=True))
+    return {
+        key: _profile(base, key, [pair for pair in found if pair[0].key == key]) for key in grids
+    }
 
 
 def _search(base: Fit, points: list[_Point], runner: Runner) -> list[dict[str, Any]]:

@@ -1,7 +1,7 @@
 """Running an experiment."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -26,6 +26,8 @@ from stockmodel.loading import load
 from stockmodel.problem import Problem, build_problem
 from stockmodel.spec import Model
 
+_MOST_WARNINGS = 20
+
 
 class _Variant(NamedTuple):
     model: Model
@@ -46,50 +48,66 @@ def run_experiment(
     model. `base` takes the place of the model that the experiment names.
     """
     file = Path(experiment) if isinstance(experiment, str | Path) else None
-    settings = None
-    if experiment is not None:
-        settings = (
-            load_settings(Experiment, file)
-            if file
-            else validate_settings(Experiment, experiment, file=None)
-        )
+    settings = load_settings(Experiment, file) if file else None
+    if not file and experiment is not None:
+        settings = validate_settings(Experiment, experiment, file=None)
     if base is None:
         if settings is None or settings.model is None:
             raise InputError("model: is required, unless --model gives it", file=file)
         base = load(settings.model)
-    stated = build_problem(base.model if isinstance(base, Fit) else base)
-    if settings:  # A slip in any run is reported before the first fit.
-        variants = _variants(settings, stated, file)
-    fit = as_fit(base, standard_errors=settings is None or settings.standard_errors)
-    if settings is None or (stated.estimated & (stated.roles == "mortality")).any():
-        settings = settings or standard_experiment(fit.problem)
-        variants = _variants(settings, fit.problem, file)
-
+    fit, settings, variants = _plan(settings, base, file)
     runner = runner or Runner()
-    context = (
-        dict(zip(fit.problem.names, fit.problem.values.tolist(), strict=True)),
-        settings.tuning,
-    )
-    batch = runner.run(_fit_variant, context, variants, "Fitting the runs")
-    outcomes = [Outcome(settings.base_name, fit)]
-    with progress(len(variants), "Summarising the runs") as advance:
-        results = zip(settings.all_runs(), variants, batch.rows, batch.errors, strict=True)
-        for (run, levels), variant, row, error in results:
-            outcome = Outcome(run.name, None, levels, variant.changes, run.tune, error=error)
-            outcomes.append(outcome if error else _completed(outcome, variant, row, settings))
-            advance()
-    files = [path for each in (stated, *variants) for path in each.model.files]
+    outcomes = [Outcome(settings.base_name, fit), *_outcomes(fit, settings, variants, runner)]
+    models = [fit.model, *(variant.model for variant in variants)]
     return Comparison(
         base=fit,
         name=settings.name,
         description=settings.description,
         outcomes=outcomes,
-        warnings=[text for outcome in outcomes for text in outcome.warnings(fit)],
-        inputs=[file, *files] if file else files,
-        simulated=any(each.model.settings.simulated for each in (stated, *variants)),
+        warnings=_warnings(outcomes, fit),
+        inputs=[*([file] if file else []), *(path for model in models for path in model.files)],
+        simulated=any(model.settings.simulated for model in models),
         converged=all(outcome.converged for outcome in outcomes),
         seed=runner.options.seed,
     )
+
+
+def _warnings(outcomes: list[Outcome], base: Fit) -> list[str]:
+    texts = [text for outcome in outcomes for text in outcome.warnings(base)]
+    if len(texts) > _MOST_WARNINGS:
+        texts[_MOST_WARNINGS:] = [
+            f"There are {len(texts) - _MOST_WARNINGS:,} more; see the tables."
+        ]
+    return texts
+
+
+def _plan(
+    settings: Experiment | None, base: Model | Fit, file: Path | None
+) -> tuple[Fit, Experiment, list[_Variant]]:
+    """The base fit and the variants. A slip in any run is reported before the first fit."""
+    if settings is None:
+        fit = as_fit(base, standard_errors=True)
+        settings = standard_experiment(fit.problem)
+        return fit, settings, _variants(settings, fit.problem, file)
+    stated = build_problem(base.model if isinstance(base, Fit) else base)
+    variants = _variants(settings, stated, file)
+    fit = as_fit(base, standard_errors=settings.standard_errors)
+    if (stated.estimated & (stated.roles == "mortality")).any():  # A multiplier scales estimates.
+        variants = _variants(settings, fit.problem, file)
+    return fit, settings, variants
+
+
+def _outcomes(
+    base: Fit, settings: Experiment, variants: list[_Variant], runner: Runner
+) -> Iterator[Outcome]:
+    estimates = dict(zip(base.problem.names, base.problem.values.tolist(), strict=True))
+    batch = runner.run(_fit_variant, (estimates, settings.tuning), variants, "Fitting the runs")
+    results = zip(settings.all_runs(), variants, batch.rows, batch.errors, strict=True)
+    with progress(len(variants), "Summarising the runs") as advance:
+        for (run, levels), variant, row, error in results:
+            outcome = Outcome(run.name, None, levels, variant.changes, run.tune, error=error)
+            yield outcome if error else _completed(outcome, variant, row, settings)
+            advance()
 
 
 def _variants(settings: Experiment, base: Problem, file: Path | None) -> list[_Variant]:
@@ -141,6 +159,7 @@ def _completed(
     optimum = Optimum(*(row[field] for field in Optimum._fields))
     errors = settings.standard_errors or "bias_ramp" in variant.methods
     fit = fit_at(problem, optimum, standard_errors=errors)
+    _ = fit.timeseries  # Its errors are the slow part, so they are formed under the progress bar.
     if failure:
         fit = replace(fit, checks=replace(fit.checks, failures=[*fit.checks.failures, failure]))
     return replace(

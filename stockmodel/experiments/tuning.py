@@ -111,7 +111,7 @@ def _extra_error(problem: Problem, fleet: str) -> dict[str, Any]:
 
 def tune(problem: Problem, optimum: Optimum, methods: Sequence[str], tuning: Tuning) -> Tuned:
     """Refit under the weights that each fit implies, until they no longer change."""
-    model, changes, history = problem.model, dict[str, Any](), []
+    model, changes, history = problem.model, dict[str, Any](), list[Any]()
     steps = _Steps()
     for iteration in range(1, tuning.most_iterations + 1):
         fit = fit_at(problem, optimum, standard_errors="bias_ramp" in methods)

@@ -56,6 +56,14 @@ def test_the_interval_agrees_with_the_hessian(standard, sardine):
     assert found["upper_95"] - found["lower_95"] == pytest.approx(2 * 1.96 * se, rel=0.05)
 
 
+def test_a_range_is_widened_until_the_interval_closes(sardine):
+    # M ends on its bound, so the Hessian understates how far ln R0 can fall.
+    model = sardine.model.with_changes({"natural_mortality.rates.young.estimate": True})
+    profile = run_profiles(model, "log_r0", points=5).profiles[0]
+    assert len(profile.table) > 5
+    assert profile.findings["lower_95"] < profile.base_value - 0.4
+
+
 def test_a_parameter_keeps_its_prior_while_it_is_held(sardine):
     steepness = {
         "value": 0.8,

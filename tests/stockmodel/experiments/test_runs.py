@@ -135,7 +135,7 @@ def test_a_table_is_found_beside_the_experiment(root, sardine, tmp_path):
     file.write_text('[[runs]]\nname = "double"\nset.fleets.depm.index.table = "double.csv"\n')
     result = run_experiment(file, sardine)
     assert result.table()["biomass_change"][1] > 0.7
-    assert not result.comparable
+    assert not result.comparable and not result.summary()["data_conflict"]
     assert tmp_path / "double.csv" in result.inputs
 
 
