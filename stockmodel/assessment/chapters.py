@@ -1,21 +1,25 @@
 """The assessment's report, chapter by chapter."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from depm.report import Block, Chart, Heading, Notice, Paragraph, Report, Section, Table
-from depm.report.figures import render_png
+from depm.report import Block, Facts, Heading, Notice, Paragraph, Report, Section, Table
 from stockmodel.assessment.opening import opening_blocks
+from stockmodel.assessment.painter import Painter
 from stockmodel.assessment.parts import Part, describe_error
 from stockmodel.assessment.result import Assessment
-from stockmodel.diagnostics.verdicts import verdict_blocks
+from stockmodel.diagnostics.verdicts import Verdict
 from stockmodel.report import fit as chapters
 from stockmodel.report import status
 from stockmodel.report.drawing import caution, mark_charts
 from stockmodel.report.stock import Forecast
 
+_OUTCOMES = {
+    "failed": ("Did not pass", "Checks that call for caution."),
+    "passed": ("Passed", "Checks that found no fault."),
+    "note": ("Noted", "Findings that neither pass nor fail."),
+}
 _TERMS = {
     "Total spawning biomass": "The weight of mature fish of both sexes. Advice is in these terms.",
     "Female spawning biomass": "The females' share of it, from which recruitment follows.",
@@ -33,35 +37,43 @@ _TERMS = {
 
 
 def assessment_report(result: Assessment) -> Report:
-    fit, years = result.fit, result.fit.problem.years
-    has_residuals = any("residuals" in each.checks for each in result.results("diagnostics"))
-    fit_blocks = [
-        *status.convergence_notices(fit)[:1],
-        *chapters.data_blocks(fit, age_residuals=not has_residuals),
-    ]
-    sections = [
-        Section("Status and advice", opening_blocks(result)),
-        Section("The stock", _stock_blocks(result)),
-        Section("Fit to the data", fit_blocks),
-        Section("Biology and selectivity", chapters.biology_blocks(fit)),
-        Section("Sensitivity", _sensitivity_blocks(result)),
-        Section("Diagnostics", _diagnostic_blocks(result)),
-        *(result.advice.sections() if result.advice else []),
-        Section("The egg survey", _survey_blocks(result)),
-        Section("Tables", _table_blocks(result)),
-        Section(
-            "Terms",
-            [Table(pd.DataFrame(_TERMS.items(), columns=["Term", "Meaning"]), _TERMS_CAPTION)],
-        ),
-    ]
-    for section in sections:
-        mark_charts(section.blocks, caution(fit))
+    """The whole report, with its figures rendered."""
+    sections = []
+    with Painter(helped=result.workers > 1) as painter:
+        for section in assessment_sections(result):
+            painter.start(section.blocks)
+            sections.append(section)
+        painter.wait()
+        sections = [
+            Section(each.title, list(map(painter.finish, each.blocks))) for each in sections
+        ]
+    years = result.fit.problem.years
     subtitle = f"Stock assessment from the data of {years[0]}–{years[-1]}"
     subtitle += "" if result.converged else ": NOT CONVERGED"
     return Report(result.name, sections, subtitle, result.simulated)
 
 
-_TERMS_CAPTION = "Words used in this report."
+def assessment_sections(result: Assessment) -> Iterator[Section]:
+    for section in _chapters(result):
+        mark_charts(section.blocks, caution(result.fit))
+        yield section
+
+
+def _chapters(result: Assessment) -> Iterator[Section]:
+    fit = result.fit
+    yield Section("Status and advice", opening_blocks(result))
+    yield Section("The stock", _stock_blocks(result))
+    has_residuals = any("residuals" in each.checks for each in result.results("diagnostics"))
+    data = chapters.data_blocks(fit, age_residuals=not has_residuals)
+    yield Section("Fit to the data", [status.convergence_notices(fit)[0], *data])
+    yield Section("Biology and selectivity", chapters.biology_blocks(fit))
+    yield Section("Sensitivity", _sensitivity_blocks(result))
+    yield Section("Diagnostics", _diagnostic_blocks(result))
+    yield from result.advice.sections() if result.advice else ()
+    yield Section("The egg survey", _survey_blocks(result))
+    yield Section("Tables", _table_blocks(result))
+    terms = pd.DataFrame(_TERMS.items(), columns=["Term", "Meaning"])
+    yield Section("Terms", [Table(terms, "Words used in this report.")])
 
 
 def _stock_blocks(result: Assessment) -> list[Block]:
@@ -85,21 +97,16 @@ def _part_blocks(result: Assessment, kind: str, *, headed: bool = True) -> list[
     for part in result.parts:
         if part.kind == kind:
             blocks += [Heading(part.title)] if headed else []
-            blocks += _guarded(part, caution(result.fit))
+            blocks += _guarded(part)
     return blocks
 
 
-def _guarded(part: Part, mark: str) -> Sequence[Block]:
-    """A side analysis that cannot be drawn must not cost the reader the rest."""
+def _guarded(part: Part) -> Sequence[Block]:
+    """A side analysis that cannot be shown must not cost the reader the rest."""
     if part.error:
         return [Notice(f"{part.title} could not be run: {part.error}", "failure")]
     try:
-        return [
-            replace(block, figure=render_png(block.figure))
-            if isinstance(block, Chart) and not isinstance(block.figure, bytes)
-            else block
-            for block in mark_charts(part.result.blocks(), mark)
-        ]
+        return part.result.blocks()
     except Exception as error:
         text = f"{part.title} could not be drawn, but its tables are in {part.folder}/."
         return [Notice(f"{text} {describe_error(error)}", "failure")]
@@ -128,10 +135,19 @@ def _diagnostic_blocks(result: Assessment) -> list[Block]:
         text = "The other checks were not run, because they would rest on a failed fit."
     return [
         Paragraph(text),
-        *verdict_blocks(result.verdicts),
+        *_verdict_blocks(result.verdicts),
         *_part_blocks(result, "diagnostics", headed=False),
         *_part_blocks(result, "jitter"),
     ]
+
+
+def _verdict_blocks(verdicts: Sequence[Verdict]) -> Iterator[Block]:
+    table = pd.DataFrame(verdicts, columns=["Check", "outcome", "Finding"])
+    groups = {key: table[table["outcome"] == key].drop(columns="outcome") for key in _OUTCOMES}
+    yield Facts([(heading, len(groups[key])) for key, (heading, _) in _OUTCOMES.items()])
+    for key, (heading, caption) in _OUTCOMES.items():
+        if len(groups[key]):
+            yield from (Heading(heading), Table(groups[key], caption))
 
 
 def _survey_blocks(result: Assessment) -> list[Block]:

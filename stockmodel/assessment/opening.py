@@ -3,7 +3,6 @@
 import numpy as np
 
 from depm.report import Block, Heading, Notice, Paragraph
-from stockmodel.advice.result import Outlook
 from stockmodel.assessment.result import Assessment
 from stockmodel.assessment.risks import Risks
 from stockmodel.report import status
@@ -29,7 +28,7 @@ def opening_blocks(result: Assessment) -> list[Block]:
         *_better_optimum(result),
         *advice.headline(),
         Heading("How far the advice can be trusted"),
-        *(_range_of_runs(risks, advice) for risks in result.results("risks")),
+        *(_range_of_runs(risks) for risks in result.results("risks") if len(risks.table) > 1),
         _checks(result),
         *warnings,
         *notes,
@@ -45,24 +44,21 @@ def _better_optimum(result: Assessment) -> list[Block]:
     ]
 
 
-def _range_of_runs(risks: Risks, advice: Outlook) -> Block:
+def _range_of_runs(risks: Risks) -> Block:
     table = risks.table
-    biomass, base = table["total_spawning_biomass"], table.iloc[0]
-    worst = table.loc[table["p_ever_below_limit"].idxmax()]
+    biomass, risk = table["total_spawning_biomass"], table["p_below_limit"]
     text = (
         f"Total spawning biomass in {risks.year} is {rounded(biomass[0])} t in the base case, and "
-        f"from {rounded(biomass.min())} t to {rounded(biomass.max())} t under other assumptions. "
-        f"At a yearly catch of {risks.catch:,.0f} t, the chance of falling below the limit by "
-        f"{risks.last_year + 1} is {base['p_ever_below_limit']:.0%} in the base case"
+        f"from {rounded(biomass.min())} t to {rounded(biomass.max())} t across the sensitivity "
+        f"runs. After a catch of {risks.catch:,.0f} t in {risks.catch_year}, the chance of being "
+        f"below the limit in {risks.catch_year + 1} is {risk[0]:.0%} in the base case"
     )
-    if worst["run"] == base["run"]:
+    if round(risk.max(), 2) == round(risk[0], 2):
         text += ", and no higher in any other run."
     else:
-        text += f", and at most {worst['p_ever_below_limit']:.0%}, under “{worst['run']}”."
-    wide = np.ptp(biomass) > _WIDE_RANGE * biomass[0]
-    return Notice(
-        f"{text} The decision table covers only the base case.", "warning" if wide else "info"
-    )
+        text += f", and as much as {risk.max():.0%} under “{table['run'][risk.idxmax()]}”."
+    text += " The decision table covers only the base case."
+    return Notice(text, "warning" if np.ptp(biomass) > _WIDE_RANGE * biomass[0] else "info")
 
 
 def _checks(result: Assessment) -> Block:

@@ -32,6 +32,7 @@ class Assessment(Result):
     fit: Fit
     survey: "BiomassResult | None"
     parts: Sequence[Part]
+    workers: int = 1  # Above one, a second core helps to draw the report.
 
     def __repr__(self) -> str:
         return "\n".join(self.lines())
@@ -73,7 +74,7 @@ class Assessment(Result):
         lines = [f"{self.name}: {self.fit.status}, objective {self.fit.objective['total']:.3f}"]
         if self.advice is None:
             return [*lines, f"No advice. {self.reason_for_no_advice()}"]
-        failed = ", ".join(each.check for each in self.verdicts if each.outcome == "failed")
+        failed = "; ".join(each.check for each in self.verdicts if each.outcome == "failed")
         checks = [tally(self.verdicts), *([f"Did not pass: {failed}"] if failed else [])]
         return [*lines, *self.advice.lines(), *checks]
 
@@ -93,8 +94,7 @@ class Assessment(Result):
 
     def summary(self) -> dict[str, Any]:
         """The base fit's summary, with the advice, the verdicts and where the rest is."""
-        found = {kind: self.results(kind) for kind in ("advice", "diagnostics")}
-        diagnostics = found["diagnostics"][0].summary() if found["diagnostics"] else {}
+        diagnostics = next((each.summary() for each in self.results("diagnostics")), {})
         return self.fit.summary() | {
             "assessment": self.name,
             "converged": self.converged,
@@ -113,9 +113,9 @@ class Assessment(Result):
         }
 
     def sections(self) -> list["Section"]:
-        from stockmodel.assessment.chapters import assessment_report
+        from stockmodel.assessment.chapters import assessment_sections
 
-        return list(assessment_report(self).sections)
+        return list(assessment_sections(self))
 
     def write(self, out: OutputFolder, report: bool = True) -> None:
         for name, table in self.tables().items():

@@ -24,7 +24,7 @@ class Risks(Result):
     table: pd.DataFrame
     year: int
     catch: float
-    last_year: int
+    catch_year: int
     risk: float
     omitted: int
 
@@ -41,18 +41,20 @@ class Risks(Result):
             "total_spawning_biomass": f"Total spawning biomass {self.year} (t)",
             "status": "Status",
             "tacc": "TACC from the model (t)",
-            "p_ever_below_limit": f"Risk at {self.catch:,.0f} t",
+            "p_below_limit": f"Risk at {self.catch:,.0f} t",
             "largest_catch": f"Largest catch at {self.risk:.0%} risk (t)",
         }
-        frame = self.table.dropna(axis=1, how="all").rename(columns=names)
+        frame = self.table.rename(columns=names)
+        if self.table["tacc"].isna().all():
+            frame = frame.drop(columns=names["tacc"])
         formats = {name: ",.0f" if "(t)" in name else ".0%" for name in names.values()}
         caption = (
             "The advice if each run were the base case, with the status that its own biomass "
-            f"gives. Risk is the chance of falling below the limit by {self.last_year + 1}. A "
-            "dash means that even a closure exceeds the accepted risk."
+            f"gives. Risk is the chance that the catch of {self.catch_year} is followed by a "
+            f"biomass below the limit in {self.catch_year + 1}."
         )
-        if self.table["largest_catch"].notna().all():
-            caption = caption.partition(" A dash")[0]
+        if self.table["largest_catch"].isna().any():
+            caption += " A dash means that even a closure exceeds the accepted risk."
         if self.omitted:
             caption += f" {self.omitted} more runs are not shown."
         return [Table(frame, caption, formats)]
@@ -62,7 +64,7 @@ class Risks(Result):
 
 
 def advice_by_run(base: Fit, *, runs: Mapping[str, Fit], advice: Outlook, runner: Runner) -> Risks:
-    """Each run meets the same random future as the base case."""
+    """Next year's advice from each run that converged and ends with the base case."""
     catch = _catch_in_view(advice)
     usable = {
         name: fit
@@ -70,7 +72,7 @@ def advice_by_run(base: Fit, *, runs: Mapping[str, Fit], advice: Outlook, runner
         if fit.converged and fit.problem.years[-1] == base.problem.years[-1]
     }
     shown = dict(list(usable.items())[:_MOST_RUNS])
-    own = {"options": (catch,), "posterior": None, "model_weights": {}}
+    own = {"options": (catch,), "years": 1, "posterior": None, "model_weights": {}}
     context = advice.settings.model_copy(update=own), advice.strategy, advice.seed, catch
     batch = runner.run(_judge, context, list(shown.values()), "Advice under each run")
     rows = {"Base case": _row(advice, catch)} | dict(zip(shown, batch.rows, strict=True))
@@ -79,7 +81,7 @@ def advice_by_run(base: Fit, *, runs: Mapping[str, Fit], advice: Outlook, runner
         table=pd.DataFrame([{"run": name, **row} for name, row in rows.items() if row]),
         year=int(base.problem.years[-1]),
         catch=catch,
-        last_year=int(advice.decision.last_year),
+        catch_year=int(advice.decision.first_year),
         risk=advice.decision.risk,
         omitted=len(usable) - len(shown),
         warnings=[f"No advice under “{name}”: {error}" for name, error in failures if error],
@@ -110,6 +112,6 @@ def _row(advice: Outlook, catch: float) -> dict[str, Any]:
         "total_spawning_biomass": float(series["total_spawning_biomass"][-1]),
         "status": quota.advice.status if quota and by_quota else advice.status.name,
         "tacc": quota.advice.tacc if quota else float("nan"),
-        "p_ever_below_limit": float(table["p_ever_below_limit"][table["catch"] == catch].iloc[-1]),
+        "p_below_limit": float(table["p_ever_below_limit"][table["catch"] == catch].iloc[-1]),
         "largest_catch": advice.decision.largest_catch,
     }

@@ -1,6 +1,7 @@
 """Running an assessment from its file."""
 
 from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -16,6 +17,7 @@ from stockmodel.assessment.result import Assessment
 from stockmodel.assessment.risks import advice_by_run
 from stockmodel.assessment.settings import AssessmentSettings, read_assessment
 from stockmodel.batch import Runner
+from stockmodel.batch.options import usable_cores
 from stockmodel.fitting import running
 from stockmodel.fitting.result import Fit
 from stockmodel.loading import load
@@ -55,18 +57,12 @@ def assess(
     announce("Fitting the base case")
     fit = running.fit(problem)
     sound = fit.converged and (survey is None or survey.converged)
-    parts = []
     if sound:
-        announce("Working out the advice")
-        parts.append(_advice(fit, settings, strategy, runner))
+        parts = _analyse(
+            fit, planned, partial(_advice, fit, settings, strategy, runner), runner, announce
+        )
     else:  # Other starts may show what went wrong. All else would rest on the failed fit.
-        planned = [part for part in planned if part.kind == "jitter"]
-    for number, part in enumerate(planned, start=1):
-        announce(f"Analysis {number} of {len(planned)}: {part.title}")
-        parts.append(part.run(fit, runner))
-    if risks := _risks(parts):
-        announce("Working out the advice under each sensitivity run")
-        parts.append(risks.run(fit, runner))
+        parts = [part.run(fit, runner) for part in planned if part.kind == "jitter"]
     inputs = [source for part in parts if part.result for source in part.result.inputs]
     return Assessment(
         name=settings.name or model.settings.name,
@@ -74,12 +70,35 @@ def assess(
         fit=fit,
         survey=survey,
         parts=parts,
+        workers=runner.options.workers or usable_cores(),
         warnings=warnings,
         inputs=[*([path] if path.is_file() else []), *model.files, *inputs],
         simulated=model.settings.simulated,
         converged=sound,
         seed=runner.options.seed,
     )
+
+
+def _analyse(
+    fit: Fit,
+    planned: list[Part],
+    advise: Callable[[], Part],
+    runner: Runner,
+    announce: Callable[[str], object],
+) -> list[Part]:
+    """The advice is worked out beside the rest, since at first it is mostly compiling."""
+    parts = []
+    with ThreadPoolExecutor(1) as pool:
+        advice = pool.submit(advise)
+        for number, part in enumerate(planned, start=1):
+            if advice.done() or runner.options.workers == 1:
+                advice.result()  # Bad settings stop the run as soon as they are known.
+            announce(f"Analysis {number} of {len(planned)}: {part.title}")
+            parts.append(part.run(fit, runner))
+        announce("Working out the advice")
+        parts.insert(0, advice.result())
+    risks = _risks(parts)
+    return [*parts, risks.run(fit, runner)] if risks else parts
 
 
 def _advice(

@@ -8,6 +8,7 @@ from depm.report import PALETTE, Chart, new_figure
 from depm.report.panels import MOST_PANELS, panels
 from stockmodel.fitting.result import Fit
 from stockmodel.report import drawing
+from stockmodel.report.drawing import Z_95
 
 _MOST_NAMED_YEARS = 4
 _SEX_STYLES = ("-", "--")
@@ -44,8 +45,13 @@ def growth_chart(fit: Fit) -> Chart:
     _draw_by_age(grid[-1], weight, "Weight (kg)")
     caption = "Mean weight at the start of the year."
     if history.body is not None:
-        _draw_by_age(grid[0], history.body.length[None, 0, 0], "Length (cm)")
-        caption = "Mean length and weight at the start of the year."
+        length, margin = history.body.length[0, 0], Z_95 * history.body.length_sd[0, 0]
+        for sex in range(1 if np.allclose(length, length[0]) else 2):
+            limits = length[sex] - margin[sex], length[sex] + margin[sex]
+            ages = np.arange(length.shape[-1])
+            grid[0].fill_between(ages, *limits, color=PALETTE[sex], alpha=0.16, linewidth=0)
+        _draw_by_age(grid[0], length[None], "Length (cm)")
+        caption = "Mean length and weight at the start of the year. Shading holds 95% of lengths."
     return Chart("growth", figure, caption + _varies(weight))
 
 
@@ -53,17 +59,16 @@ def maturity_chart(fit: Fit) -> Chart:
     problem, history = fit.problem, fit.outputs.evaluation.history
     figure, (left, right) = new_figure(1, 2, height=2.8)
     body, calendar = history.body, problem.shape.calendar
+    title, subject = "Maturity × fecundity (per female)", "Spawning output"
     if problem.data.observed_weights:
         output = np.asarray(problem.data.observed_weights.spawning)[:, None]
-        title, subject = "Maturity × fecundity (per female)", "Spawning output"
     else:
         assert body is not None and body.spawning_output is not None
-        output = body.spawning_output[None, None]
-        title, subject = "Maturity × fecundity (per female)", "Spawning output"
+        output = np.asarray(body.spawning_output)[None, None]
         if drawing.spawning_unit(fit) == "t":
             subseason = calendar.subseason(calendar.spawning_season, calendar.spawning_delay)
             output = output / body.weight[calendar.spawning_season, subseason, 0]
-            title, subject = "Proportion mature", "The maturity of females (by weight)"
+            title, subject = "Proportion mature", "Maturity"
     _draw_by_age(left, output, title)
     durations = np.array(calendar.durations)[:, None, None]
     mortality = np.sum(history.conditions.mortality * durations, axis=1) / durations.sum()

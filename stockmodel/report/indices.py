@@ -50,7 +50,7 @@ def _index_chart(fit: Fit, fleet: str, shape: IndexShape, rows: pd.DataFrame) ->
         caption += " Errors are correlated, so each residual is given those of earlier years."
     if not rows["used"].all():
         caption += " Open points are not fitted."
-    if not fit.problem.model.settings.fleets[fleet].model_dump()["index"]["weight"]:
+    if not fit.problem.data.indices[fit.problem.shape.indices.index(shape)].weight:
         caption += " This index has no weight in the fit."
     return Chart(f"index_{fleet}", figure, caption)
 

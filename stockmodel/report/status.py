@@ -70,8 +70,9 @@ def checks_table(fit: Fit) -> Table:
         gradient = f"{checks.max_gradient:.1e} (the limit is {GRADIENT_LIMIT:g})"
     definite = {None: "not worked out", True: "yes", False: "NO"}[checks.positive_definite]
     short_years = sorted({each["year"] for each in checks.catch_not_taken})
+    objective = f"{fit.objective['total']:,.3f}".replace("-", "−")
     rows = {
-        "Objective (negative log likelihood with penalties)": f"{fit.objective['total']:.3f}",
+        "Objective (negative log likelihood with penalties)": objective,
         "Estimated parameters": str(fit.problem.estimated.sum()) if fit.optimum else "none",
         "Largest gradient": gradient,
         "Hessian positive definite": definite,

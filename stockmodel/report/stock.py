@@ -43,9 +43,7 @@ def biomass_chart(
         axes.plot(forecast.year, forecast.biomass, "o", color=PALETTE[0], markerfacecolor="white")
         caption += f" The open circle is the forecast for {forecast.year}."
     draw_series(axes, fit, "total_spawning_biomass", PALETTE[0])
-    axes.set_autoscaley_on(True)
-    axes.autoscale_view()
-    drawing.from_zero(axes, [*total, *(level / 2 for level in lines.values())])
+    axes.set_ylim(top=np.nanmax([axes.get_ylim()[1], *(1.05 * each for each in lines.values())]))
     _label_levels(axes, lines)
     axes.set_title(f"Total spawning biomass ({unit})")
     if drawing.counts_females(fit):

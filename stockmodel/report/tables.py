@@ -9,6 +9,7 @@ from stockmodel.fitting.tables import likelihood_table
 from stockmodel.report.drawing import counts_females, series_interval, spawning_unit
 
 _COMPONENTS = {"f_ballpark": "F ballpark"}
+_IDLE = r"(?:extra_se|independent_se|regime)$"  # Every model has these, at zero unless set.
 _DEVIATIONS = ("recruitment_deviation", "deviation")
 
 
@@ -55,11 +56,6 @@ def parameter_blocks(fit: Fit) -> list[Block]:
         Table(listed, "Fixed parameters.", style),
     ]
     return [block for block in blocks if len(block.frame)]
-
-
-_IDLE = (
-    r"(?:extra_se|independent_se|regime)$"  # Every model has these, at zero unless they are set.
-)
 
 
 def timeseries_block(fit: Fit) -> Table:
