@@ -1,13 +1,14 @@
 """What experiments, profiles and jitter have in common."""
 
 from abc import abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from depm.report import Block, Notice, Section
+from depm.report import Block, Notice, Section, Table
 from depm.results import Result
 from stockmodel.fitting import running
 from stockmodel.fitting.result import Fit
@@ -17,7 +18,7 @@ from stockmodel.spec import Model
 # Objectives this close belong to the same optimum.
 SAME_OBJECTIVE = 1e-3
 LAST_YEAR = ("spawning_biomass", "total_spawning_biomass", "depletion")
-BIOMASS_LABEL = "Spawning biomass, both sexes (t)"
+BIOMASS_LABEL = "Total spawning biomass (t)"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -72,6 +73,16 @@ def best_of(optima: Iterable[Optimum]) -> Optimum:
 
 def last_year_figures(fit: Fit) -> dict[str, float]:
     return {name: float(fit.outputs.series[name][-1]) for name in LAST_YEAR}
+
+
+def headed_table(frame: pd.DataFrame, caption: str, formats: Mapping[str, str]) -> Table:
+    """A report's table, with its column names turned into headers."""
+
+    def header(name: str) -> str:
+        return name[0].upper() + name[1:].replace("_", " ")
+
+    styles = {header(name): style for name, style in formats.items()}
+    return Table(frame.rename(columns=header), caption, styles)
 
 
 def rounded(tonnes: float) -> str:

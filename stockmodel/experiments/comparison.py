@@ -19,7 +19,7 @@ from stockmodel.fitting.tables import likelihood_table
 NOT_COMPARABLE = (
     "Objectives under different weights, data or priors cannot be compared: a lower "
     "value does not mean a better model. Compare them only between runs with the same letter "
-    "under “weights”."
+    "under “Weights”."
 )
 # A change in the last year's biomass beyond this share is called large.
 _LARGE_CHANGE = 0.2
@@ -121,7 +121,7 @@ class Comparison(Analysis):
             self.base.problem.years == year
         ][0]
         texts.append(
-            f"Spawning biomass of both sexes in {year:.0f} is {'' if large else 'not very '}"
+            f"Total spawning biomass in {year:.0f} is {'' if large else 'not very '}"
             f"sensitive to these changes. It moves most under “{furthest['run']}”: from "
             f"{rounded(tonnes)} to {rounded(tonnes * (1 + change))} ({change:+.0%})."
         )

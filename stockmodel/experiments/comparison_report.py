@@ -10,14 +10,15 @@ import pandas as pd
 from depm.report import PALETTE, Block, Chart, Notice, Paragraph, Table, new_figure
 from depm.report.panels import panels
 from stockmodel.engine.objective import COMPONENTS
-from stockmodel.experiments.analysis import BIOMASS_LABEL
+from stockmodel.experiments.analysis import BIOMASS_LABEL, headed_table
 from stockmodel.experiments.comparison import NOT_COMPARABLE, Comparison
 from stockmodel.experiments.misfit import age_samples, index_points
 from stockmodel.experiments.tuning import deviation_shares
 from stockmodel.fitting.result import Fit
+from stockmodel.report.drawing import series_interval
 
 _MOST_NAMED = 16
-_MOST_BANDS = 5
+_MOST_BANDS = 3
 _MOST_PANELS = 12
 _OTHER_SERIES = {
     "recruits": "Recruits (thousands)",
@@ -30,12 +31,13 @@ def comparison_blocks(result: Comparison) -> list[Block]:
     fits, table = result.fits, result.table()
     stem = re.sub(r"[^a-z0-9]+", "_", result.name.lower()).strip("_")[:40] or "experiment"
     blocks: list[Block] = [Paragraph(result.description)] if result.description else []
-    caption = "Spawning biomass in each run."
-    if len(fits) <= _MOST_BANDS and result.base.uncertainty:
-        caption += " Bands are 95% intervals."
+    caption = "Total spawning biomass in each run"
+    if result.base.uncertainty:
+        whose = "95% intervals" if len(fits) <= _MOST_BANDS else "the base case's 95% interval"
+        caption += f", with {whose}"
     blocks += [
         _headline_table(table),
-        Chart(f"{stem}_biomass", _biomass_figure(fits), caption),
+        Chart(f"{stem}_biomass", _biomass_figure(fits), f"{caption}."),
         Chart(f"{stem}_series", _series_figure(fits), "Recruitment, depletion and exploitation."),
     ]
     if not result.comparable:
@@ -57,7 +59,7 @@ def _headline_table(table: pd.DataFrame) -> Table:
         "run": "Run",
         "converged": "Converged",
         **({"last_year": "Year"} if len(years) > 1 else {}),
-        "total_spawning_biomass": "Biomass (t)",
+        "total_spawning_biomass": "Total spawning biomass (t)",
         "total_spawning_biomass_se": "SE (t)",
         "biomass_change": "Change",
         "depletion": "Of unfished",
@@ -67,7 +69,7 @@ def _headline_table(table: pd.DataFrame) -> Table:
     }
     when = f"{years[0]:.0f}" if len(years) == 1 else "each run's last year"
     caption = (
-        f"Spawning biomass of both sexes in {when}. The misfits carry no weights, so they compare "
+        f"The stock in {when}. The misfits carry no weights, so they compare "
         "across runs: the root mean square of ln(observed / expected) for the indices, and the "
         "share of a sample that the model puts at another age."
     )
@@ -81,7 +83,7 @@ def _objective_table(table: pd.DataFrame) -> Table:
     names = {"objective_change": "change", "estimated_parameters": "parameters"}
     frame = table[["run", "weights", "objective", *names, *shown]].rename(columns=names)
     caption = "The objective by component. The change is given under the base case's weights only."
-    return Table(frame, caption, dict.fromkeys(["objective", "change", *shown], ".2f"))
+    return headed_table(frame, caption, dict.fromkeys(["objective", "change", *shown], ".2f"))
 
 
 def _changes_table(result: Comparison) -> Table:
@@ -99,7 +101,7 @@ def _changes_table(result: Comparison) -> Table:
             rows.append((outcome.name, key.removesuffix(".value"), text))
         if outcome.history:
             rows.append((outcome.name, "iterations of tuning", str(outcome.history[-1][0])))
-    return Table(pd.DataFrame(rows, columns=["run", "setting", "value"]), "What each run changes.")
+    return Table(pd.DataFrame(rows, columns=["Run", "Setting", "Value"]), "What each run changes.")
 
 
 def _styles(fits: Mapping[str, Fit]) -> list[tuple[Fit, dict[str, Any]]]:
@@ -130,10 +132,9 @@ def _biomass_figure(fits: Mapping[str, Fit]) -> Any:
     for fit, style in styles:
         years, biomass = fit.problem.years, fit.outputs.series["total_spawning_biomass"]
         axes.plot(years, biomass, **style)
-        if len(fits) <= _MOST_BANDS and fit.uncertainty:
-            margin = 1.96 * fit.timeseries["total_spawning_biomass_se"].to_numpy()
+        if fit.uncertainty and (len(fits) <= _MOST_BANDS or fit is styles[0][0]):
             band = {"color": style["color"], "alpha": 0.1, "linewidth": 0}
-            axes.fill_between(years, biomass - margin, biomass + margin, **band)
+            axes.fill_between(years, *series_interval(fit, "total_spawning_biomass"), **band)
         tops += [biomass.max()] if fit.converged else []
     axes.set(title=BIOMASS_LABEL, ylim=(0, min(axes.get_ylim()[1], 2 * max(tops, default=np.inf))))
     _add_legend(axes, styles, loc="upper center", bbox_to_anchor=(0.5, -0.08))

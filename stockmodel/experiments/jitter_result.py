@@ -7,12 +7,13 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from depm.report import PALETTE, Block, Chart, Notice, Paragraph, Table, new_figure
+from depm.report import PALETTE, Block, Chart, Notice, Paragraph, new_figure
 from stockmodel.experiments.analysis import (
     BIOMASS_LABEL,
     LAST_YEAR,
     SAME_OBJECTIVE,
     Analysis,
+    headed_table,
     last_year_figures,
     rounded,
 )
@@ -119,7 +120,7 @@ class Jitter(Analysis):
             )
             return Notice(
                 f"The base fit is not the best optimum: {counted} reached {total:.3f}, against its "
-                f"{self.base.objective['total']:.3f}. The last year's spawning biomass moves from "
+                f"{self.base.objective['total']:.3f}. The last year's total spawning biomass moves from "
                 f"{rounded(old)} to {rounded(new)}. Fit again with --par best_parameters.csv.",
                 "failure",
             )
@@ -136,15 +137,15 @@ class Jitter(Analysis):
             f"random. A run counts if it converges to within {SAME_OBJECTIVE} of the best "
             f"objective. Runs that did not converge: {failed:,}."
         )
-        caption = "The optima, with the last year's spawning biomass of both sexes."
+        caption = "The optima, with the last year's biomass and depletion."
         if len(optima) > _OPTIMA_SHOWN:
             caption += f" These are the best {_OPTIMA_SHOWN} of {len(optima):,}."
         shown = optima.head(_OPTIMA_SHOWN).drop(columns="spawning_biomass")
         formats = {"objective": ".3f", "above_best": "z.3f", "share": ".1%", "depletion": ".2f"}
         return [
             Paragraph(method),
-            Table(
-                shown.rename(columns={"total_spawning_biomass": "biomass (t)"}), caption, formats
+            headed_table(
+                shown.rename(columns={"total_spawning_biomass": BIOMASS_LABEL}), caption, formats
             ),
             Chart("jitter", self._figure(), "The runs, best first. Crosses did not converge."),
         ]

@@ -8,9 +8,9 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from depm.report import PALETTE, Block, Chart, Notice, Table, new_figure
+from depm.report import PALETTE, Block, Chart, Notice, new_figure
 from depm.results import listed
-from stockmodel.experiments.analysis import BIOMASS_LABEL, Analysis
+from stockmodel.experiments.analysis import BIOMASS_LABEL, Analysis, headed_table
 
 # Half the 95% point of chi-squared with one degree of freedom.
 CRITICAL_RISE = 1.920729410347062
@@ -201,11 +201,13 @@ class Profiles(Analysis):
             "beyond the values tried; if the best is the last of them, the other limit is too "
             "generous. Intervals hold only under the model's own weights."
         )
-        blocks: list[Block] = [Table(frame, caption, dict.fromkeys(frame.columns[2:], ".4g"))]
+        blocks: list[Block] = [
+            headed_table(frame, caption, dict.fromkeys(frame.columns[2:], ".4g"))
+        ]
         caption = (
             "Left: the objective and its components, each above its own least value. The dashed "
             "line marks the 95% interval of the total, and the upright one the base case. "
-            "Right: the last year's spawning biomass. Fits that did not converge are left out."
+            "Right: the last year's total spawning biomass. Fits that did not converge are left out."
         )
         for start in range(0, len(self.profiles), _ROWS_IN_A_FIGURE):
             figure = _figure(self.profiles[start : start + _ROWS_IN_A_FIGURE])

@@ -64,9 +64,12 @@ def default_range(base: Fit, key: str) -> tuple[float, float]:
     problem, value = base.problem, current_value(base.problem, key)
     if key == names.MULTIPLIER:
         return 0.5, 1.5
-    if key == names.STEEPNESS and has_steepness(problem):
-        return min(_STEEPNESS_RANGE[0], value), max(_STEEPNESS_RANGE[1], value)
     slot = problem.slot(key)
+    if key == names.STEEPNESS and has_steepness(problem):
+        low, high = _STEEPNESS_RANGE
+        if problem.estimated[slot]:  # A prior may be undefined beyond the bounds.
+            low, high = np.clip(_STEEPNESS_RANGE, problem.lower[slot], problem.upper[slot])
+        return min(low, value), max(high, value)
     lower, upper = _least(problem, slot), problem.upper[slot]
     reach = 1.0 if problem.roles[slot] in _ON_A_LOG_SCALE else abs(value) / 2 or 0.5
     if key in base.checks.at_bounds:

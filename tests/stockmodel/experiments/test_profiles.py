@@ -65,15 +65,14 @@ def test_a_range_is_widened_until_the_interval_closes(sardine):
 
 
 def test_a_parameter_keeps_its_prior_while_it_is_held(sardine):
-    steepness = {
-        "value": 0.8,
-        "estimate": True,
-        "bounds": [0.2, 1],
-        "prior": {"mean": 0.7, "sd": 0.1},
+    theta = {"value": -3, "estimate": True, "bounds": [-9, 9], "prior": {"mean": -3, "sd": 0.5}}
+    changes = {
+        "fleets.commercial.ages.likelihood": "dirichlet_linear",
+        "fleets.commercial.ages.log_theta": theta,
+        "fleets.commercial.ages.sample_size_multiplier": 1,
+        "recruitment.sigma": {"value": 0.8, "prior": {"mean": 0.1, "sd": 0.1}},  # Does not count.
     }
-    unused = {"value": 0.8, "prior": {"mean": 0.1, "sd": 0.1}}
-    changes = {"recruitment.steepness": steepness, "recruitment.sigma": unused}
-    table = run_profiles(sardine.model.with_changes(changes), {"h": [0.5, 0.7, 0.8]}).table()
+    table = run_profiles(sardine.model.with_changes(changes), {"log_theta": [-4, -3, -2.5]}).table()
     assert table["priors"].tolist() == pytest.approx([2, 0, 0.5])
 
 
