@@ -6,6 +6,7 @@ step with lines, and names that place when a later check fails.
 """
 
 import re
+from bisect import bisect_right
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from math import inf, isfinite
@@ -23,6 +24,8 @@ _IS_NUMBER = re.compile(_NUMBER).fullmatch
 # A name may hold "#"; a comment starts a word or follows a number.
 _COMMENT = re.compile(rf"(?<!\S)(?:{_NUMBER})?(#)")
 _LONGEST_QUOTE = 70
+# So many rows that each fill a line show that an earlier odd layout was meant.
+_ROWS_TO_RECOVER = 6
 
 
 def read_lines(path: Path) -> list[str]:
@@ -60,6 +63,7 @@ class Values:
             self._words += words
             self._lines += [number] * len(words)
         self._next = 0
+        self._rows_in_step = 0
         self._slip: tuple[Place, str] | None = None
 
     @property
@@ -157,18 +161,17 @@ class Values:
         start = self._next
         if count < 2 or not self.remaining:
             return
-        if self._starts_line(start) and self._starts_line(start + count):
-            if self._lines[start] == self._lines[min(start + count, len(self._lines)) - 1]:
-                self._slip = None
-        elif self._slip is None:
-            self._slip = self._place_of(start), self._describe_slip(count, what)
-
-    def _describe_slip(self, count: int, what: str) -> str:
-        expected = f"expected {count} values for {what}"
-        if not self._starts_line(self._next):
-            return f"{expected}, but they start in mid-line, so a value above is missing or extra"
-        found = len(words_of(self._text[self._lines[self._next] - 1]))
-        return f"{expected}, but the line has {found}"
+        on_line = bisect_right(self._lines, self._lines[start]) - start
+        starts_line = self._starts_line(start)
+        fills_line = starts_line and on_line == count
+        self._rows_in_step = self._rows_in_step + 1 if fills_line else 0
+        if self._rows_in_step >= _ROWS_TO_RECOVER:
+            self._slip = None
+        fills_lines = starts_line and self._starts_line(start + count)
+        if self._slip is None and (not fills_lines or on_line == count - 1 > 1):
+            found = "they start in mid-line, so a value above is missing or extra"
+            found = f"the line has {on_line}" if starts_line else found
+            self._slip = self._place_of(start), f"expected {count} values for {what}, but {found}"
 
 
 @dataclass(frozen=True)

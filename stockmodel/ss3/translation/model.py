@@ -102,6 +102,8 @@ def _reporting(context: Context) -> Document:
         document["f_ages"] = sorted(
             a if 0 <= a <= oldest - 2 else oldest - 2 for a in starter.f_ages
         )
+    elif starter.old_layout:
+        document["f_ages"] = oldest // 2, oldest // 2 + 1
     return document
 
 

@@ -1,0 +1,55 @@
+"""Every supported option against the figures that SS3 3.30.25 gives for it."""
+
+import json
+
+import pytest
+
+import stockmodel
+from stockmodel.commands import main
+from tests.stockmodel.ss3.comparing import differences, evaluate
+from tests.stockmodel.ss3.running import FIGURES
+from tests.stockmodel.ss3.variations import VARIATIONS
+from tests.stockmodel.ss3.writing import write_stock
+from tests.stockmodel.ss3.writing_old import write_old_stock
+
+STORED = json.loads(FIGURES.read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize("name", VARIATIONS)
+def test_variation_matches_ss3_before_and_after_conversion(name, tmp_path):
+    stock = VARIATIONS[name]
+    folder = write_stock(stock, tmp_path / "ss3")
+    direct = evaluate(folder, folder / "given.par" if stock.generate else None)
+    assert differences(direct, STORED[name], objective=0.002, biomass=2e-5) == {}
+
+    converted = evaluate(stockmodel.save_model(direct.model, tmp_path / "converted"))
+    assert converted.objective == pytest.approx(direct.objective, rel=1e-9, abs=1e-9)
+    assert converted.problem.names == direct.problem.names
+    assert (converted.problem.estimated == direct.problem.estimated).all()
+
+
+def test_old_layout_matches_the_same_model_in_the_new(tmp_path):
+    folder = write_old_stock(tmp_path)
+    fit = evaluate(folder, folder / "given.par")
+    assert differences(fit, STORED["both layouts"], objective=0.002, biomass=2e-5) == {}
+
+
+def test_commands_evaluate_a_folder_and_its_conversion_as_ss3_does(tmp_path):
+    """The other tests run the engine on NumPy; this one compiles it."""
+    folder = write_stock(VARIATIONS["both layouts"], tmp_path / "ss3")
+    par = ["--par", str(folder / "given.par")]
+    assert main(["convert", str(folder), *par, "--out", str(tmp_path / "converted")]) == 0
+    for name, model in {"a": [folder, *par], "b": [tmp_path / "converted" / "model.toml"]}.items():
+        out = tmp_path / name
+        assert main(["evaluate", *map(str, model), "--out", str(out), "--no-report"]) == 0
+        total = json.loads((out / "summary.json").read_text())["objective"]["total"]
+        assert total == pytest.approx(STORED["both layouts"]["objective"]["total"], abs=0.01)
+
+
+def test_forecast_file_gives_the_settings_of_reference_points(tmp_path):
+    settings = stockmodel.load(write_stock(VARIATIONS["plain"], tmp_path)).settings.reference_points
+    assert (settings.spr_target, settings.biomass_target) == (0.45, 0.35)
+    assert settings.biology_years == (2010, 2012)
+    assert settings.selectivity_years == (2001, 2012)
+    assert settings.relative_f_years == (2008, 2010)
+    assert settings.rescale_curve
