@@ -40,7 +40,7 @@ class Compiled:
 
     def __call__(self, static: Hashable, *arguments: Any) -> Any:
         leaves, (executable, layout) = self._find(static, arguments)
-        return layout.restore([np.asarray(each) for each in executable(*leaves)])
+        return layout.restore([np.asarray(each) for each in executable(*leaves)[:-1]])
 
     def prepare(self, static: Hashable, *arguments: Any) -> None:
         """Compile or load without running. Other threads go on meanwhile."""
@@ -91,7 +91,8 @@ class Compiled:
             arguments = [each.unpack() if isinstance(each, Packed) else each for each in arguments]
             results, layout = pack_results(self.function(static, *arguments))
             found.append(layout)
-            return results
+            # JAX 0.10 aborts on an argument that XLA finds to be unused, so one result uses all.
+            return [*results, sum(each.ravel()[:1].sum() for each in leaves)]
 
         _traces.append(self.function.__qualname__)
         with jax.enable_x64(True), jax.default_device(jax.devices("cpu")[0]):

@@ -14,6 +14,8 @@ from jax.experimental.xla_metadata import set_xla_metadata
 
 # These need XLA's runtime, so a function that has one is compiled the usual way.
 _NEEDS_RUNTIME = re.compile(r"stablehlo\.(scatter|sort|custom_call|fft|cholesky|triangular_solve)")
+# The attribute below is XLA's own business, so later versions get it only once they are tried.
+_NEWEST_TRIED = (0, 12)
 _OPTIONS = {
     "xla_backend_optimization_level": 2,  # As fast as 3, and a quarter quicker to compile.
     "xla_cpu_multi_thread_eigen": False,
@@ -29,7 +31,7 @@ def compile_whole(function: Callable[..., list], arguments: list) -> Any:
         return set_xla_metadata(inner(*arguments), xla_cpu_small_call="true", inlineable="false")
 
     lowered = jax.jit(whole).lower(*arguments)
-    if not _NEEDS_RUNTIME.search(lowered.as_text()):
-        with contextlib.suppress(jax.errors.JaxRuntimeError):  # Another version of XLA may refuse.
+    if jax.__version_info__[:2] <= _NEWEST_TRIED and not _NEEDS_RUNTIME.search(lowered.as_text()):
+        with contextlib.suppress(jax.errors.JaxRuntimeError):
             return lowered.compile(_OPTIONS)
     return inner.lower(*arguments).compile()

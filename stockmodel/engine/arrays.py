@@ -45,3 +45,14 @@ def normal_cdf(z: Array) -> Array:
 
 def logistic(x: Array) -> Array:
     return jax.lax.logistic(x)
+
+
+def log_gamma(x: Array) -> Array:
+    """ln Γ(x) for x > 0, to 1e-12. It costs two logarithms, where XLA's own costs many more."""
+    z = x + 8
+    inverse = 1 / z**2
+    series = 1 / 1260 + inverse * (-1 / 1680 + inverse / 1188)
+    series = (1 / 12 + inverse * (-1 / 360 + inverse * series)) / z
+    pair = x * (x + 7)  # The eight factors from x to x + 7 pair off around this one.
+    shift = pair * (pair + 6) * (pair + 10) * (pair + 12)
+    return (z - 0.5) * jnp.log(z) - z + 0.5 * np.log(2 * np.pi) + series - jnp.log(shift)

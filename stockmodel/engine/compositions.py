@@ -4,9 +4,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import jax.numpy as jnp
-from jax.lax import lgamma
 
-from stockmodel.engine.arrays import Array
+from stockmodel.engine.arrays import Array, log_gamma
 from stockmodel.engine.data import AgesData, ModelData
 from stockmodel.engine.history import History
 from stockmodel.engine.sampling import selected_numbers
@@ -32,8 +31,8 @@ def _dirichlet(data: AgesData, expected: Array, concentration: Array) -> tuple[A
     size = data.sample_size
     counts = size[..., None] * data.observed
     prior = jnp.where(data.kept > 0, concentration[..., None] * expected + _TINY, 1)
-    by_bin = lgamma(counts + prior) - lgamma(prior) - lgamma(1 + counts)
-    total = lgamma(size + 1) + lgamma(concentration) - lgamma(size + concentration)
+    by_bin = log_gamma(counts + prior) - log_gamma(prior) - log_gamma(1 + counts)
+    total = log_gamma(size + 1) + log_gamma(concentration) - log_gamma(size + concentration)
     effective = size * (1 + concentration) / (size + concentration)
     return -total - jnp.sum(data.kept * by_bin, axis=-1), effective
 

@@ -63,7 +63,8 @@ def _exact_shape(shape: ModelShape) -> ModelShape:
 def optimise(problem: Problem, effort: Effort = "wide", near: Optimum | None = None) -> Optimum:
     """Minimise from the problem's values.
 
-    "local" is one descent, "wide" adds the guided one, and "thorough" adds scattered starts.
+    "local" is one descent, if that converges. "wide" adds the guided one, and one from a neutral
+    start if the outcome is in doubt. "thorough" always adds that one, and scattered starts too.
     `near`, an optimum of a similar problem, lends its curvature to the first descent.
     """
     surface = Surface(with_exact_f(problem))
@@ -93,8 +94,8 @@ def _search(surface: Surface, effort: Effort, near: Optimum | None) -> Minimum:
     guided = _guided(surface, start)
     agree = _is_flat(guided) and guided.value < best.value + 1
     best = _better(best, guided)
-    if effort == "thorough" or not agree:
-        best = _better(best, _guided(surface, _uncrashed(surface, start)))
+    if effort == "thorough" or not agree or _on_a_bound(surface, best.point):
+        best = _better(best, _guided(surface, _neutral(surface, start)))
     if effort == "thorough":
         for scattered in _scattered(surface, best.point):
             best = _better(best, _descend(surface, scattered))
@@ -122,12 +123,17 @@ def _guided(surface: Surface, start: np.ndarray) -> Minimum:
     return _descend(surface, rough.point, rough.inverse_hessian)
 
 
-def _uncrashed(surface: Surface, start: np.ndarray) -> np.ndarray:
-    """A start with a larger stock and no deviations, which can supply the catches."""
+def _neutral(surface: Surface, start: np.ndarray) -> np.ndarray:
+    """A start with middling selectivity, no deviations, and a stock that can supply the catch."""
     problem, values = surface.problem, surface.values(start)
     values[problem.shape.recruitment.log_r0.slot] += _LARGER_STOCK
     values[np.isin(problem.roles, ("recruitment_deviation", "deviation"))] = 0
-    return surface.scaling.to_point(values, 10 * _OFF_THE_BOUNDS)
+    point = surface.scaling.to_point(values, 10 * _OFF_THE_BOUNDS)
+    return np.where((problem.roles == "selectivity") & (surface.scaling.turn > 0), 0, point)
+
+
+def _on_a_bound(surface: Surface, point: np.ndarray) -> bool:
+    return bool(np.any(surface.free & (np.abs(np.cos(surface.scaling.turn * point)) < 0.05)))
 
 
 def _scattered(surface: Surface, point: np.ndarray) -> Iterator[np.ndarray]:

@@ -55,6 +55,9 @@ def growth_shape(registry: Registry) -> GrowthShape | None:
             if (parameter := getattr(section, key))
         }
 
+    for name in ("old_length", "rate", "weight_coefficient", "weight_exponent"):
+        if registry.settings.weight_at_age is None and getattr(growth, name).value <= 0:
+            raise registry.error(f"growth.{name}", "should be above zero")
     female = stated(growth, "growth")
     sexes = [female]
     if registry.settings.sexes == 2:

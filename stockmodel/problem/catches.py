@@ -30,7 +30,7 @@ def build_catches(registry: Registry) -> tuple[CatchData, tuple[tuple[int, int, 
         at = (year - registry.years[0], season - 1, fishery)
         observed[at] = table["catch"].to_numpy(float)[rows]
         log_se[at] = column(table, "log_se", catch.log_se)[rows]
-        _note_gaps(registry, name, year)
+        _check_gaps(registry, name, year)
         for number, start in enumerate(catch.initial):
             if start.season > seasons or start.f.value < 0:
                 raise registry.error(f"{key}.initial.{number}", "needs a season and F that exist")
@@ -50,8 +50,15 @@ def build_catches(registry: Registry) -> tuple[CatchData, tuple[tuple[int, int, 
     return data, tuple(slots)
 
 
-def _note_gaps(registry: Registry, fleet: str, years: np.ndarray) -> None:
+def _check_gaps(registry: Registry, fleet: str, years: np.ndarray) -> None:
+    """A fleet may start late or stop early, but a gap in between is more likely a lost row."""
     missing = sorted(set(registry.years) - set(years.tolist()))
-    if missing:
-        listed = ", ".join(map(str, missing)) if len(missing) <= 6 else f"{len(missing)} years"
-        registry.notes.append(f"The {fleet} catch has no row for {listed}, and is taken as zero.")
+    if not missing:
+        return
+    for year in missing:
+        if len(years) and years.min() < year < years.max():
+            file = registry.model.tables[f"fleets.{fleet}.catch"].attrs.get("file")
+            cause = f"has no {fleet} catch for {year}; if there was none, give a row with 0"
+            raise InputError(cause, file=file)
+    listed = ", ".join(map(str, missing)) if len(missing) <= 6 else f"{len(missing)} years"
+    registry.notes.append(f"The {fleet} catch has no row for {listed}, and is taken as zero.")

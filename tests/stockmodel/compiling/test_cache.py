@@ -1,0 +1,74 @@
+import os
+
+import jax.numpy as jnp
+import numpy as np
+import pytest
+
+from stockmodel.compiling import compilation_count, compiled, pack, store
+from stockmodel.compiling.compiled import Compiled
+from stockmodel.engine.recruitment import beverton_holt
+
+
+@pytest.fixture
+def cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("STOCKMODEL_CACHE", str(tmp_path / "cache"))
+    return tmp_path / "cache"
+
+
+def compilations(depletion=0.2):
+    """How many a new process would need."""
+    before = compilation_count()
+    assert Compiled(beverton_holt, ())(depletion, 0.7) == pytest.approx(
+        beverton_holt(depletion, 0.7)
+    )
+    return compilation_count() - before
+
+
+def test_a_second_process_compiles_only_new_shapes(cache):
+    assert [compilations(), compilations(), compilations(0.3)] == [1, 0, 1]
+
+
+@pytest.mark.parametrize(
+    "damage", [lambda b: b"", lambda b: b[:-9], lambda b: b[:99] + b"xx" + b[101:]]
+)
+def test_a_damaged_entry_is_replaced(cache, damage):
+    compilations()
+    (entry,) = cache.iterdir()
+    entry.write_bytes(damage(entry.read_bytes()))
+    assert [compilations(), compilations()] == [1, 0]
+
+
+def test_an_unusable_folder_only_costs_time(cache):
+    cache.write_text("a file is in the way")
+    assert [compilations(), compilations()] == [1, 1]
+
+
+def test_changed_source_is_compiled_again(cache, monkeypatch):
+    compilations()
+    monkeypatch.setattr(store, "_source_digest", lambda subpackage: "edited")
+    assert compilations() == 1
+
+
+@pytest.mark.skipif(not hasattr(os, "getuid"), reason="needs Unix permissions")
+def test_an_entry_that_others_could_write_is_not_run(cache):
+    compilations()
+    next(cache.iterdir()).chmod(0o666)
+    assert compilations() == 1
+
+
+def test_the_cache_is_bounded_and_spares_other_files(cache, monkeypatch):
+    cache.mkdir()
+    (cache / "notes.txt").write_text("mine")
+    monkeypatch.setattr(store, "_MOST_BYTES", 1)
+    compilations()
+    assert [path.name for path in cache.iterdir()] == ["notes.txt"]
+
+
+def test_results_keep_their_structure_with_or_without_the_runtime():
+    def function(ordered, data, unused):
+        values = jnp.sort(data["values"]) if ordered else data["values"]
+        return {"values": values, "large": jnp.ones(5000) * data["scale"], "count": jnp.int32(3)}
+
+    for ordered, expected in ((True, [1, 2]), (False, [2, 1])):
+        found = compiled(function)(ordered, pack({"values": np.array([2, 1]), "scale": 2}), 0.0)
+        assert (list(found["values"]), found["large"].sum(), found["count"]) == (expected, 1e4, 3)
