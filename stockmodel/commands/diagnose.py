@@ -12,7 +12,7 @@ def diagnose(
     checks: str | None = None,
     peels: int = 5,
     replicates: int = 100,
-    new_recruitment: bool = False,
+    new_recruitment: bool = True,
     changes: Changes = (),
     report: Report = True,
     batch: BatchOptions = DEFAULT_OPTIONS,

@@ -4,27 +4,41 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from depm.report import PALETTE, Chart, new_figure
-from stockmodel.diagnostics.refits import Refit, interval
+from stockmodel.diagnostics.refits import Refit
 from stockmodel.fitting.result import Fit
+from stockmodel.report.drawing import legend, series_interval, spawning_unit
 
+BIOMASS = "total_spawning_biomass"  # Reports show both sexes, as the advice does.
 _MOST_IN_LEGEND = 10
 _HEADROOM = 3
 
 
 def series_title(fit: Fit, name: str) -> str:
-    sexes = "Female spawning" if fit.model.settings.fraction_female else "Spawning"
     return {
-        "spawning_biomass": f"{sexes} biomass (t)",
-        "recruits": "Recruits (thousands)",
+        BIOMASS: f"Total spawning biomass ({spawning_unit(fit)})",
+        "recruits": "Recruits (millions)",
         "fishing_mortality": "Fishing mortality (per year)",
     }[name]
 
 
+def shown_scale(name: str) -> float:
+    return 1e-3 if name == "recruits" else 1.0
+
+
+def headed(table: pd.DataFrame) -> pd.DataFrame:
+    """With headers for a reader."""
+    return table.rename(columns=lambda name: name[0].upper() + name[1:].replace("_", " "))
+
+
 def draw_base(axes: Any, base: Fit, name: str, start: int = 0) -> None:
-    years, estimate = base.problem.years[start:], base.outputs.series[name][start:]
-    lower, upper = (limit[start:] for limit in interval(base, name))
+    years, series = (
+        base.problem.years[start:],
+        (base.outputs.series[name], *series_interval(base, name)),
+    )
+    estimate, lower, upper = (shown_scale(name) * each[start:] for each in series)
     axes.fill_between(years, lower, np.minimum(upper, 5 * estimate.max()), color="#e5e7eb", lw=0)
     axes.plot(years, estimate, color="black", label="base")
     axes.set_title(series_title(base, name))
@@ -34,7 +48,7 @@ def draw_refit(axes: Any, refit: Refit, number: int, name: str, shown: slice, **
     if refit.fit:
         axes.plot(
             refit.fit.problem.years[shown],
-            refit.fit.outputs.series[name][shown],
+            shown_scale(name) * refit.fit.outputs.series[name][shown],
             "-" if refit.converged else ":",
             color=PALETTE[number % len(PALETTE)],
             label=refit.name if refit.converged else f"{refit.name} (not converged)",
@@ -47,7 +61,7 @@ def retrospective_chart(base: Fit, peels: Sequence[Refit]) -> Chart:
     figure, grid = new_figure(2, 2, height=5)
     count = base.problem.shape.years
     recent = max(count - len(peels) - 7, 0)
-    names = ("spawning_biomass", "spawning_biomass", "recruits", "fishing_mortality")
+    names = (BIOMASS, BIOMASS, "recruits", "fishing_mortality")
     for axes, name, start in zip(grid.flat, names, (0, recent, recent, recent), strict=True):
         draw_base(axes, base, name, start)
         for number, peel in enumerate(peels):
@@ -64,16 +78,15 @@ def retrospective_chart(base: Fit, peels: Sequence[Refit]) -> Chart:
 
 def comparison_chart(name: str, base: Fit, refits: Sequence[Refit], caption: str) -> Chart:
     figure, axes = new_figure(height=3.1)
-    draw_base(axes, base, "spawning_biomass")
+    draw_base(axes, base, BIOMASS)
     for number, refit in enumerate(refits):
-        draw_refit(axes, refit, number, "spawning_biomass", slice(None))
-    ceiling = _HEADROOM * base.outputs.series["spawning_biomass"].max()
+        draw_refit(axes, refit, number, BIOMASS, slice(None))
+    ceiling = _HEADROOM * base.outputs.series[BIOMASS].max()
     if axes.get_ylim()[1] > ceiling:
         axes.set_ylim(top=ceiling)
         caption += " The scale is cut off; the table gives the rest."
     axes.set_ylim(bottom=0)
     if len(refits) <= _MOST_IN_LEGEND:
-        # Labels are passed outright, or one that begins with an underscore would be dropped.
-        labels = [line.get_label() for line in axes.lines]
-        axes.legend(axes.lines, labels, loc="upper left", bbox_to_anchor=(1, 1))
+        entries = [(line, line.get_label()) for line in axes.lines]
+        legend(axes, entries, loc="upper left", bbox_to_anchor=(1, 1))
     return Chart(name, figure, caption)

@@ -9,11 +9,12 @@ import pandas as pd
 
 from depm.report import Block, Heading, Paragraph, Table
 from stockmodel.batch import Runner
-from stockmodel.diagnostics.charts import comparison_chart
-from stockmodel.diagnostics.refits import Refit, interval, refit_all, series_table
+from stockmodel.diagnostics.charts import BIOMASS, comparison_chart, headed
+from stockmodel.diagnostics.refits import Refit, refit_all, series_table
 from stockmodel.diagnostics.variants import data_sources, without_source
 from stockmodel.diagnostics.verdicts import Verdict, change_in_words
 from stockmodel.fitting.result import Fit
+from stockmodel.report.drawing import series_interval
 
 
 def last_year_table(base: Fit, refits: list[Refit], label: str) -> pd.DataFrame:
@@ -23,10 +24,16 @@ def last_year_table(base: Fit, refits: list[Refit], label: str) -> pd.DataFrame:
     columns = {
         label: [each.name for each in refits],
         "spawning_biomass": last,
+        BIOMASS: [each.series(BIOMASS, len(biomass))[-1] for each in refits],
         "difference": last / biomass[-1] - 1,
         "depletion": [each.series("depletion", len(biomass))[-1] for each in refits],
     }
     return pd.DataFrame(columns).join(pd.DataFrame([each.status() for each in refits]))
+
+
+def last_year_block(table: pd.DataFrame, caption: str) -> Table:
+    shown = headed(table.drop(columns=["spawning_biomass", "objective", "failure"]))
+    return Table(shown, caption, {"Difference": "+.1%", "Index variance explained": ".0%"})
 
 
 @dataclass(frozen=True)
@@ -55,7 +62,7 @@ class LeaveOut:
         if not row.converged:
             text = f"The model did not converge without these data. {row.failure}"
             return Verdict(check, "note", text)
-        lower, upper = (limit[-1] for limit in interval(self.base, "spawning_biomass"))
+        lower, upper = (limit[-1] for limit in series_interval(self.base, "spawning_biomass"))
         text = f"Spawning biomass in {year} is {change_in_words(row.difference)}"
         if np.isnan(lower):
             return Verdict(check, "note", f"{text}. The base fit has no interval to judge that by.")
@@ -75,10 +82,9 @@ class LeaveOut:
                 "disagree. A fleet whose ages are left out keeps the base fit's selectivity."
             ),
             comparison_chart("diagnostics_leave_out", self.base, self.refits, caption),
-            Table(
-                self.table.drop(columns=["objective", "failure"]),
+            last_year_block(
+                self.table,
                 f"Estimates for {self.base.problem.years[-1]}, and the change from the base fit.",
-                {"difference": "+.1%"},
             ),
         ]
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from depm.report import Block, Heading, Paragraph, Table
+from depm.report import Block, Heading, Paragraph
 from stockmodel.batch import Runner
 from stockmodel.diagnostics.charts import comparison_chart
-from stockmodel.diagnostics.leave_out import last_year_table
+from stockmodel.diagnostics.leave_out import last_year_block, last_year_table
 from stockmodel.diagnostics.observations import series_of
 from stockmodel.diagnostics.refits import Refit, refit_all, series_table
 from stockmodel.diagnostics.variants import data_sources, production_model
@@ -44,7 +44,7 @@ class Production:
         runs = [Refit("base", self.base), *self.refits]
         table = last_year_table(self.base, runs, "run")
         explained = [index_variance_explained(self.base, run.fit) for run in runs]
-        table.insert(4, "index_variance_explained", explained)
+        table.insert(5, "index_variance_explained", explained)
         return table
 
     def summary(self) -> dict[str, Any]:
@@ -67,12 +67,15 @@ class Production:
         text = (
             "Catches and the stock-recruit curve alone explain "
             f"{f'{explained:.0%}' if explained > 0 else 'none'} of the variation in the indices "
-            f"(the full model: {max(base.index_variance_explained, 0):.0%}), and put the last "
-            f"spawning biomass {change_in_words(row.difference)}."
+            f"(the full model: {max(base.index_variance_explained, 0):.0%})."
         )
         if explained >= _ENOUGH_EXPLAINED:
-            return [Verdict(_CHECK, "passed", f"{text} The trend does not rest on the ages.")]
-        meaning = "So the trend comes mainly from swings in recruitment, not from fishing."
+            change = change_in_words(row.difference)
+            text += f" So fishing drives the trend. The last spawning biomass is then {change}."
+            return [Verdict(_CHECK, "passed", text)]
+        meaning = (
+            "So the trend needs swings in recruitment, and the catches say little of the scale."
+        )
         return [Verdict(_CHECK, "note", f"{text} {meaning}")]
 
     def blocks(self) -> list[Block]:
@@ -86,10 +89,9 @@ class Production:
                 "indices are fitted with recruitment on its curve, and then with deviations."
             ),
             comparison_chart("diagnostics_production", self.base, self.refits, caption),
-            Table(
-                self.table.drop(columns=["objective", "failure"]),
+            last_year_block(
+                self.table,
                 f"Estimates for {self.base.problem.years[-1]}, and the fit to the indices.",
-                {"difference": "+.1%", "index_variance_explained": ".0%"},
             ),
         ]
 

@@ -73,11 +73,3 @@ def series_table(base: Fit, refits: Sequence[Refit], label: str) -> pd.DataFrame
         for each in (Refit("base", base), *refits)
     ]
     return pd.concat(frames, ignore_index=True)
-
-
-def interval(fit: Fit, name: str) -> tuple[np.ndarray, np.ndarray]:
-    """A series' lognormal 95% limits, [year]; NaN if the fit has no standard errors."""
-    estimate = fit.outputs.series[name]
-    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        factor = np.exp(1.96 * fit.timeseries[f"{name}_se"].to_numpy() / estimate)
-    return estimate / factor, estimate * factor

@@ -1,5 +1,7 @@
 """One replicate of the self-test: simulate data from a fit, and refit."""
 
+from collections.abc import Iterator
+from itertools import islice
 from typing import Any, NamedTuple
 
 import jax
@@ -18,8 +20,15 @@ from stockmodel.fitting.running import evaluate, fit_at
 from stockmodel.fitting.search import optimise
 from stockmodel.problem import Problem
 
-TRACKED = ("spawning_biomass", "depletion", "recruits", "fishing_mortality")
+TRACKED = (
+    "spawning_biomass",
+    "total_spawning_biomass",
+    "depletion",
+    "recruits",
+    "fishing_mortality",
+)
 _MOST_HISTORIES = 300
+_TRIAL_HISTORIES, _LEAST_VIABLE = 100, 10
 _STEP = 1e-6  # In standard errors.
 
 
@@ -48,13 +57,25 @@ def run_replicate(truth: Truth, _: int, generator: np.random.Generator) -> dict[
     }
 
 
+def allows_new_recruitment(base: Fit) -> bool:
+    """Whether there are deviations to draw, and enough draws can supply the recorded catches."""
+    if not base.problem.estimated[base.problem.roles == "recruitment_deviation"].any():
+        return False
+    stocks = _viable_stocks(base, np.random.default_rng(0), _TRIAL_HISTORIES)
+    return len(list(islice(stocks, _LEAST_VIABLE))) == _LEAST_VIABLE
+
+
 def _new_stock(base: Fit, generator: np.random.Generator) -> Fit:
-    """A history with new recruitment, among those that can supply the recorded catches."""
-    for _ in range(_MOST_HISTORIES):
+    for stock in _viable_stocks(base, generator, _MOST_HISTORIES):
+        return stock
+    raise ArithmeticError(f"none of {_MOST_HISTORIES} simulated stocks could supply the catches")
+
+
+def _viable_stocks(base: Fit, generator: np.random.Generator, tries: int) -> Iterator[Fit]:
+    for _ in range(tries):
         stock = evaluate(simulate_recruitment(base.problem, generator))
         if not stock.checks.failures and not stock.checks.catch_not_taken:
-            return stock
-    raise ArithmeticError(f"none of {_MOST_HISTORIES} simulated stocks could supply the catches")
+            yield stock
 
 
 def tracked(fit: Fit) -> np.ndarray:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from depm.report import Block, Heading, Paragraph, Table
 from stockmodel.diagnostics import residual_charts
+from stockmodel.diagnostics.charts import headed
 from stockmodel.diagnostics.observations import series_label, series_of, used_rows
 from stockmodel.diagnostics.one_step import composition_residuals, concentration_of
 from stockmodel.diagnostics.runs import SIGNIFICANCE, runs_test
@@ -58,7 +59,7 @@ class Residuals:
                 "change sign at random, and have a standard deviation of about 1."
             ),
             residual_charts.runs_chart(self.series, self.runs),
-            Table(runs, "Runs tests. A p-value under 0.05 means too few changes of sign."),
+            Table(headed(runs), "Runs tests. A p-value under 0.05 means too few changes of sign."),
             *residual_charts.age_charts(self.ages),
         ]
 

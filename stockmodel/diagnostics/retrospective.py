@@ -11,7 +11,7 @@ from depm.errors import InputError
 from depm.report import Block, Heading, Paragraph, Table
 from depm.results import listed
 from stockmodel.batch import Runner
-from stockmodel.diagnostics.charts import retrospective_chart
+from stockmodel.diagnostics.charts import BIOMASS, headed, retrospective_chart
 from stockmodel.diagnostics.refits import COMPARED, Refit, refit_all, series_table
 from stockmodel.diagnostics.variants import data_sources, peeled
 from stockmodel.diagnostics.verdicts import Verdict, change_in_words
@@ -84,13 +84,10 @@ class Retrospective:
         return verdicts
 
     def blocks(self) -> list[Block]:
-        names = ["spawning_biomass", "recruits", "fishing_mortality"]
-        rows = [
-            [peel.name, *(self.differences(name)[at] for name in names), peel.converged]
-            for at, peel in enumerate(self.peels)
-        ]
-        rows.append(["Mohn's rho", *map(self.rho, names), not self.failed])
-        table = pd.DataFrame(rows, columns=["peel", *names, "converged"])
+        names = [BIOMASS, "recruits", "fishing_mortality"]
+        labels = [each.name + " (not converged)" * (not each.converged) for each in self.peels]
+        figures = {name: [*self.differences(name), self.rho(name)] for name in names}
+        table = headed(pd.DataFrame({"peel": [*labels, "Mean (Mohn's rho)"], **figures}))
         caption = "Each peel's relative difference from the base fit, in the peel's last year."
         return [
             Heading("Retrospective analysis"),
@@ -99,7 +96,7 @@ class Retrospective:
                 "new data always revise the estimates the same way, the latest is probably off too."
             ),
             retrospective_chart(self.base, self.peels),
-            Table(table, caption, dict.fromkeys(names, "+.3f")),
+            Table(table, caption, dict.fromkeys(table.columns[1:], "+.3f")),
         ]
 
 

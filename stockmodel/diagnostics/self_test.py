@@ -11,21 +11,35 @@ from stockmodel.batch import Runner
 from stockmodel.diagnostics.replicates import (
     TRACKED,
     Truth,
+    allows_new_recruitment,
     reported_parameters,
     run_replicate,
 )
 from stockmodel.diagnostics.verdicts import Verdict, change_in_words
 from stockmodel.fitting.result import Fit
 from stockmodel.problem import Problem
+from stockmodel.report.drawing import Z_95, interval
 
-_Z = 1.96
+_SHOWN = {
+    "total_spawning_biomass": "Total spawning biomass",
+    "depletion": "Depletion",
+    "recruits": "Recruits",
+    "fishing_mortality": "Fishing mortality",
+    "unfished_spawning_biomass": "Unfished spawning biomass",
+}
+_HEADERS = {
+    "median_bias": "Median error",
+    "error_05": "5th percentile",
+    "error_95": "95th percentile",
+    "coverage": "Coverage",
+}
 _LARGEST_BIAS = 0.10
 _LEAST_COVERAGE = 0.90
 _LEAST_CONVERGED = 0.80
 _FEWEST_REPLICATES = 20
 _SHRINKAGE = (
-    "A fit pulls unusual recent year classes toward the average, which can cause this; a "
-    "self-test with new recruitment shows whether the bias is general."
+    "The simulations kept the fit's own year classes. A refit pulls unusual ones toward the "
+    "average, which can cause such a bias without today's estimate being off by as much."
 )
 
 
@@ -34,13 +48,14 @@ def performance(
 ) -> pd.DataFrame:
     """Bias and coverage by quantity, from [replicate, quantity].
 
-    A `relative` quantity has relative errors and lognormal intervals. Replicates whose standard
-    error is NaN are left out of the coverage.
+    A `relative` quantity has relative errors, and the lognormal interval of the reports.
+    Replicates whose standard error is NaN are left out of the coverage.
     """
     with np.errstate(divide="ignore", invalid="ignore"):
         misses = pd.DataFrame(np.where(relative, estimates / truth - 1, estimates - truth))
-        z = np.where(relative, np.log(estimates / truth) * estimates, estimates - truth) / errors
-    covered = pd.DataFrame(np.where(np.isnan(z), np.nan, np.abs(z) <= _Z))
+    symmetric = estimates - Z_95 * errors, estimates + Z_95 * errors
+    lower, upper = np.where(relative, interval(estimates, errors), symmetric)
+    covered = pd.DataFrame(np.where(np.isnan(lower), np.nan, (lower <= truth) & (truth <= upper)))
     return pd.DataFrame(
         {
             "median_truth": pd.DataFrame(truth).median(),
@@ -48,8 +63,8 @@ def performance(
             "mean_bias": misses.mean(),
             "mean_bias_se": misses.sem(),
             "root_mean_square_error": np.sqrt((misses**2).mean()),
-            "error_5%": misses.quantile(0.05),
-            "error_95%": misses.quantile(0.95),
+            "error_05": misses.quantile(0.05),
+            "error_95": misses.quantile(0.95),
             "coverage": covered.mean(),
         }
     )
@@ -98,14 +113,14 @@ class SelfTest:
     def blocks(self) -> list[Block]:
         if not self.replicates["converged"].any():
             return []
+        truth = "parameters" if self.new_recruitment else "parameters and year classes"
         simulated = "recruitment, " * self.new_recruitment + "indices and ages"
-        columns = ["median_bias", "error_5%", "error_95%", "coverage"]
-        table = self.headline[columns].reset_index()
-        table["quantity"] = table["quantity"].str.replace("_", " ")
+        table = self.headline.loc[list(_SHOWN), list(_HEADERS)].rename(columns=_HEADERS)
+        table.insert(0, "Quantity", list(_SHOWN.values()))
         return [
             Heading("Self-test on simulated data"),
             Paragraph(
-                f"Taking the fit as the truth, {simulated} were simulated "
+                f"Taking the fit's {truth} as the truth, {simulated} were simulated "
                 f"{len(self.replicates):,} times with their stated errors, and the model refitted. "
                 "This tests the estimator when the model is right. It cannot show that it is right."
             ),
@@ -113,13 +128,13 @@ class SelfTest:
             Table(
                 table,
                 "Simulated: relative errors in the last year, and the coverage of 95% intervals.",
-                dict.fromkeys(columns[:3], "+.1%") | {"coverage": ".0%"},
+                dict.fromkeys(_HEADERS.values(), "+.1%") | {"Coverage": ".0%"},
             ),
         ]
 
     def _chart(self) -> Chart:
         rows = self.table[self.table["quantity"] == "spawning_biomass"]
-        years, low, high = rows["year"].astype(int), rows["error_5%"], rows["error_95%"]
+        years, low, high = rows["year"].astype(int), rows["error_05"], rows["error_95"]
         figure, (bias, coverage) = new_figure(1, 2, height=2.8)
         bias.fill_between(years, 100 * low, 100 * high, color=PALETTE[0], alpha=0.2, linewidth=0)
         bias.plot(years, 100 * rows["median_bias"])
@@ -133,6 +148,7 @@ class SelfTest:
 
 
 def self_test(fit: Fit, replicates: int, new_recruitment: bool, runner: Runner) -> SelfTest:
+    new_recruitment = new_recruitment and allows_new_recruitment(fit)
     # A bare copy, so that tables that the fit has cached do not change the batch's identity.
     truth = Truth(Fit(fit.problem, fit.outputs, fit.checks, fit.optimum), new_recruitment)
     result = runner.run(run_replicate, truth, range(replicates), "Self-test")
@@ -180,7 +196,7 @@ def _coverage_verdict(row: pd.Series, count: int) -> Verdict:
     if count < _FEWEST_REPLICATES:
         return Verdict(check, "note", f"Too few refits ({count}) gave intervals to judge them.")
     # With few refits, chance alone takes a sound interval's coverage below the usual limit.
-    least = min(_LEAST_COVERAGE, 0.95 - _Z * np.sqrt(0.95 * 0.05 / count))
+    least = min(_LEAST_COVERAGE, 0.95 - Z_95 * np.sqrt(0.95 * 0.05 / count))
     text = (
         f"The 95% interval for spawning biomass in {row['year']} held the truth in "
         f"{row['coverage']:.0%} of {count:,} refits to simulated data."

@@ -25,6 +25,7 @@ from stockmodel.diagnostics.verdicts import Check, Verdict, convergence_verdict,
 from stockmodel.fitting import running
 from stockmodel.fitting.result import Fit
 from stockmodel.problem import Problem, build_problem
+from stockmodel.report.drawing import caution, mark_charts
 from stockmodel.spec import Model
 
 CHECKS = ("residuals", "retrospective", "hindcast", "leave_out", "production", "self_test")
@@ -69,7 +70,7 @@ class Diagnostics(Result):
         overview = [Paragraph(self.fit.model.settings.name), *verdict_blocks(self.verdicts)]
         return [
             Section("What passed and what did not", [*self.notices(), *overview]),
-            Section("The checks", self.blocks()),
+            Section("The checks", mark_charts(self.blocks(), caution(self.fit))),
         ]
 
 
@@ -83,13 +84,13 @@ def diagnose(
     checks: str | Iterable[str] = CHECKS,
     peels: int = 5,
     replicates: int = 100,
-    new_recruitment: bool = False,
+    new_recruitment: bool = True,
     runner: Runner | None = None,
 ) -> Diagnostics:
     """Run the standard checks on a fit, or fit a model first.
 
     No peels or no replicates skips the checks that need them. A short series gets fewer peels.
-    With `new_recruitment`, the self-test draws the recruitment as well as the observations.
+    Without `new_recruitment`, the self-test keeps the fit's year classes.
     """
     chosen, runner = _chosen(checks), runner or Runner()
     for name, count in {"peels": peels, "replicates": replicates}.items():

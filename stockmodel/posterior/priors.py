@@ -27,7 +27,7 @@ def prior_table(problem: Problem) -> pd.DataFrame:
 
 def grouped(priors: pd.DataFrame) -> pd.DataFrame:
     """With one row for the yearly deviations that share a prior."""
-    stem = priors["parameter"].str.replace(r"\.values\..*", "", regex=True)
+    stem = priors["parameter"].str.replace(r"(?<=\.deviations)\.(values\.|\d).*", "", regex=True)
     return priors.assign(parameter=stem).drop_duplicates()
 
 

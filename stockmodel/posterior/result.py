@@ -18,6 +18,7 @@ from stockmodel.diagnostics.standard import as_fit
 from stockmodel.diagnostics.variants import data_sources
 from stockmodel.diagnostics.verdicts import Verdict
 from stockmodel.fitting.result import Fit
+from stockmodel.fitting.search import with_exact_f
 from stockmodel.posterior import convergence, netcdf
 from stockmodel.posterior.chains import run_chains
 from stockmodel.posterior.derived import SERIES, prepare_derived
@@ -47,10 +48,9 @@ class Posterior(Result):
     priors: pd.DataFrame
 
     def __repr__(self) -> str:
-        row = self.last_year("spawning_biomass")
-        sexes = "Female" if self.fit.model.settings.fraction_female else "Total"
+        row = self.last_year("total_spawning_biomass")
         headline = (
-            f"{sexes} spawning biomass in {row['year']}: median {row['median']:,.0f}, "
+            f"Total spawning biomass in {row['year']}: median {row['median']:,.0f}, "
             f"95% interval {row['lower_95']:,.0f} to {row['upper_95']:,.0f}"
         )
         return "\n".join([*map(str, self.verdicts), headline])
@@ -128,7 +128,8 @@ def sample(
     threading.Thread(target=prepare_derived, args=[fully_adjusted(stated)]).start()
     fit = as_fit(model)
     problem = fully_adjusted(fit.problem)
-    found, space = run_chains(problem, fit, options, runner), Space.of(problem)
+    quick = with_exact_f(problem) if fit.optimum and fit.optimum.exact_f else problem
+    found, space = run_chains(quick, fit, options, runner), Space.of(problem)
     draws = space.with_zero_sum(space.to_values(found.position))
     groups = netcdf.build_groups(problem, draws, found)
     table = convergence.summary_table(groups["posterior"])

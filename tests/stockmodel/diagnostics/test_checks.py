@@ -107,11 +107,17 @@ def test_the_self_test_finds_a_right_model_unbiased_and_covered(small, new_recru
 
 
 def test_the_self_test_catches_a_penalty_that_misleads(small):
-    ballpark = {"year": 2016, "f": 3, "weight": 30}
+    ballpark = {"year": 2016, "f": 1, "weight": 100}
     found = outcomes(
         small.model.with_changes({"fishing.ballpark": ballpark}), "self_test", replicates=30
     )
     assert found["Self-test, bias"] == found["Self-test, intervals"] == "failed"
+
+
+def test_the_self_test_keeps_the_year_classes_if_there_are_none_to_draw(small):
+    model = small.model.with_changes({"recruitment.deviations": False})
+    result = stockmodel.diagnose(model, checks="self_test", replicates=2)
+    assert not result.summary()["self_test"]["new_recruitment"]
 
 
 def replicates(fit, **options):

@@ -65,14 +65,12 @@ def test_a_peel_forgets_later_blocks_and_moves_the_ballpark(small):
     assert peel.years[peel.data.weights.ballpark > 0].tolist() == [2014]
 
 
-def test_a_survey_that_drifts_fails_the_retrospective(small):
-    index = small.model.tables["fleets.survey.index"]
-    drift = np.exp(-0.3 * np.maximum(index["year"] - 2010, 0))
-    model = small.model.with_table(
-        "fleets.survey.index", index.assign(value=index["value"] * drift)
-    )
-    outcomes = {each.check: each.outcome for each in stockmodel.retro(model).verdicts}
-    assert outcomes["Retrospective pattern"] == "failed"
+@pytest.mark.parametrize(("reported", "outcome"), [(1, "passed"), (0.25, "note"), (0.1, "failed")])
+def test_unreported_catch_makes_a_retrospective_pattern(small, reported, outcome):
+    catch = small.model.tables["fleets.trawl.catch"]
+    catch = catch.assign(catch=catch["catch"] * np.where(catch["year"] > 2008, reported, 1))
+    result = stockmodel.retro(small.model.with_table("fleets.trawl.catch", catch))
+    assert result.verdicts[1][:2] == ("Retrospective pattern", outcome)
 
 
 def test_hindcast_skill_from_the_written_series(small):
