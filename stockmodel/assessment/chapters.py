@@ -12,7 +12,7 @@ from stockmodel.assessment.result import Assessment
 from stockmodel.diagnostics.verdicts import Verdict
 from stockmodel.report import fit as chapters
 from stockmodel.report import status
-from stockmodel.report.drawing import caution, mark_charts
+from stockmodel.report.drawing import mark_charts
 from stockmodel.report.stock import Forecast
 
 _OUTCOMES = {
@@ -55,7 +55,7 @@ def assessment_report(result: Assessment) -> Report:
 
 def assessment_sections(result: Assessment) -> Iterator[Section]:
     for section in _chapters(result):
-        mark_charts(section.blocks, caution(result.fit))
+        mark_charts(section.blocks, result.fit)
         yield section
 
 

@@ -14,7 +14,7 @@ _WIDE_RANGE = 0.2  # Of the base case's biomass.
 def opening_blocks(result: Assessment) -> list[Block]:
     fit, advice = result.fit, result.advice
     notes: list[Block] = [*(Notice(text) for text in result.notes), *status.note_blocks(fit)]
-    cautions = [*fit.checks.warnings, *result.warnings]
+    cautions = [*status.fit_warnings(fit), *result.warnings]
     cautions += result.survey.warnings if result.survey else []
     warnings: list[Block] = [Notice(text, "warning") for text in dict.fromkeys(cautions)]
     if advice is None:
@@ -25,7 +25,7 @@ def opening_blocks(result: Assessment) -> list[Block]:
             )
         return [Notice(text, "failure"), *warnings, *notes, status.checks_table(fit)]
     return [
-        *_better_optimum(result),
+        *_grave_doubts(result),
         *advice.headline(),
         Heading("How far the advice can be trusted"),
         *(_range_of_runs(risks) for risks in result.results("risks") if len(risks.table) > 1),
@@ -35,13 +35,18 @@ def opening_blocks(result: Assessment) -> list[Block]:
     ]
 
 
-def _better_optimum(result: Assessment) -> list[Block]:
-    """The one finding of a side analysis that undermines the base case itself."""
-    return [
-        Notice(f"{each.verdict.text} Look into this before using the advice.", "warning")
-        for each in result.results("jitter")
-        if each.verdict.level == "failure"
+def _grave_doubts(result: Assessment) -> list[Block]:
+    """Findings that undermine a base case although it converged. They come before the advice."""
+    problem, bounded = result.fit.problem, result.fit.checks.at_bounds
+    texts = [
+        f"{name} is at a bound, so the bound and not the data sets the size of the stock."
+        for name in bounded
+        if problem.roles[problem.slot(name)] == "scale"
     ]
+    texts += [
+        each.verdict.text for each in result.results("jitter") if each.verdict.level == "failure"
+    ]
+    return [Notice(f"{text} Look into this before using the advice.", "warning") for text in texts]
 
 
 def _range_of_runs(risks: Risks) -> Block:

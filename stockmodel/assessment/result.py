@@ -12,6 +12,7 @@ from depm.results import Result
 from stockmodel.assessment.parts import Kind, Part
 from stockmodel.diagnostics.verdicts import Outcome, Verdict, convergence_verdict, tally
 from stockmodel.fitting.result import Fit
+from stockmodel.report.status import fit_warnings
 
 if TYPE_CHECKING:
     from depm.biomass.result import BiomassResult
@@ -109,7 +110,7 @@ class Assessment(Result):
                 }
                 for part in self.parts
             ],
-            "warnings": [*self.fit.checks.warnings, *self.warnings],
+            "warnings": [*fit_warnings(self.fit), *self.warnings],
         }
 
     def sections(self) -> list["Section"]:

@@ -3,26 +3,21 @@
 import tempfile
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
+from typing import TYPE_CHECKING
 
 from depm.errors import InputError
 from depm.files.output import table_text
 from depm.files.settings import suggest
-from depm.index import read_index
 from depm.survey.any_source import estimate_index
 from stockmodel.assessment.settings import AssessmentSettings
 from stockmodel.loading import load
 from stockmodel.spec import Model
-from stockmodel.spec.fleets import Index
 
 if TYPE_CHECKING:
     from depm.biomass.result import BiomassResult
 
 _TOTAL = "total_spawning_biomass"
 _SPAWNING = (_TOTAL, "spawning_biomass")
-_INDEPENDENT_SE = {"value": 0.2, "bounds": [0.01, 2], "estimate": True}
 
 
 def model_with_survey(settings: AssessmentSettings, file: Path) -> tuple[Model, "BiomassResult"]:
@@ -36,20 +31,22 @@ def model_with_survey(settings: AssessmentSettings, file: Path) -> tuple[Model, 
     if not result.index["year"].isin(model.years).any():
         cause = f"depm: no survey is in the model's years, {model.years[0]}–{model.years[-1]}"
         raise InputError(cause, file=file)
-    changes, notes = _adaptations(index, result)
-    notes.insert(0, f"The {fleet} index is worked out from {settings.depm.source.file.name}.")
-    model = model.with_changes(
-        {f"{key}.{name}": value for name, value in changes.items()}
-        | {"notes": [*model.settings.notes, *notes]}
-        | {"simulated": model.settings.simulated or result.simulated}
-    )
+    note = f"The {fleet} index is worked out from {settings.depm.source.file.name}."
+    if index.measures != _TOTAL:
+        note += " It counts both sexes, so it is fitted to total spawning biomass."
+    changes = {
+        f"{key}.measures": _TOTAL,
+        "notes": [*model.settings.notes, note],
+        "simulated": model.settings.simulated or result.simulated,
+    }
+    model = model.with_changes(changes)
     replaced = index.table.file if index.table else None
     files = (*(path for path in model.files if path != replaced), *map(Path, result.inputs))
     return replace(model.with_table(key, result.index), files=files), result
 
 
 def _load(settings: AssessmentSettings, result: "BiomassResult") -> Model:
-    """A fleet that is named needs no table of its own."""
+    """The fleet that takes the survey's index needs no table of its own."""
     try:
         return load(settings.model, settings.changes)
     except InputError as error:
@@ -83,17 +80,3 @@ def _find_fleet(model: Model, name: str | None, file: Path) -> str:
     else:
         cause = f"depm.fleet: {name!r} has no index of spawning biomass{suggest(name, fleets)}"
     raise InputError(cause, file=file)
-
-
-def _adaptations(index: Index, result: "BiomassResult") -> tuple[dict[str, Any], list[str]]:
-    """What the index's settings must change to suit a DEPM series, and a note on each."""
-    changes: dict[str, Any] = {}
-    notes = []
-    if index.measures != _TOTAL:
-        changes["measures"] = _TOTAL
-        notes.append("It counts both sexes, so it is fitted to total spawning biomass.")
-    singular = np.linalg.eigvalsh(read_index(result.index).correlation)[0] < 1e-8
-    if singular and index.correlated is not False and index.independent_se is None:
-        changes["independent_se"] = _INDEPENDENT_SE
-        notes.append("Its years share their survey error, so an independent error is estimated.")
-    return changes, [" ".join(notes)] if notes else []

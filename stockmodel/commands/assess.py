@@ -28,6 +28,7 @@ def assess(
         Australian sardine assessment that comes with the package.
     """
     from stockmodel.assessment import running
+    from stockmodel.report.status import fit_warnings
 
     with Runner(batch, out) as runner, output_folder(out) as folder:
         result = running.assess(file, parse_overrides(changes), runner=runner)
@@ -37,7 +38,7 @@ def assess(
         tell(f"note: {note}")
     failures = [f"{title} could not be run: {error}" for title, error in result.failures.items()]
     advice = result.advice
-    for text in (*result.fit.checks.warnings, *(advice.warnings if advice else ()), *failures):
+    for text in (*fit_warnings(result.fit), *(advice.warnings if advice else ()), *failures):
         tell(f"warning: {text}")
     for line in result.lines():
         print("".join(each if each.isprintable() else " " for each in line))

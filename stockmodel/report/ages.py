@@ -33,7 +33,7 @@ def age_groups(fit: Fit) -> dict[str, pd.DataFrame]:
 
 def pooled_chart(groups: dict[str, pd.DataFrame]) -> Chart:
     shown = dict(list(groups.items())[:MOST_PANELS])
-    figure, grid = panels(len(shown), 3, 1.7)
+    figure, grid = panels(len(shown), 2 if len(shown) == 4 else 3, 1.7)
     for axes, (name, rows) in zip(grid, shown.items(), strict=True):
         rows = rows[rows["used"]] if rows["used"].any() else rows
         shares = rows[["observed", "expected"]].mul(rows["sample_size"], axis=0)
@@ -65,7 +65,7 @@ def yearly_charts(name: str, rows: pd.DataFrame) -> Iterator[Chart]:
             caption += " Samples in brackets are not fitted."
         if len(shown) < len(samples):
             caption += f" Only the last {len(shown)} are drawn; age_fit.csv has them all."
-        yield Chart(f"ages_{name}", _sample_figure(name, part, seasonal), caption)
+        yield Chart(f"ages_by_year_{name}", _sample_figure(name, part, seasonal), caption)
 
 
 def _tallest(samples: list[pd.DataFrame]) -> float:
@@ -99,7 +99,7 @@ def _sample_figure(name: str, samples: list[pd.DataFrame], seasonal: bool) -> An
             bars.append([(left, -row), (left, top), (right, top), (right, -row)])
         lines.append(np.column_stack([across(column, age), scale * sample["expected"] - row]))
         label = _sample_label(sample.iloc[0], seasonal)
-        axes.text(column + 0.9, 0.85 - row, label, ha="right", va="top", size=8.5, color=OBSERVED)
+        axes.text(column + 0.9, 0.75 - row, label, ha="right", va="top", size=8.5, color=OBSERVED)
     axes.add_collection(PolyCollection(bars, facecolors=SHADE, linewidths=0))
     axes.add_collection(LineCollection(lines, colors=PALETTE[0], linewidths=1.3))
     rows, lefts = np.divmod(np.arange(len(samples)), columns)
@@ -135,7 +135,8 @@ def residual_chart(groups: dict[str, pd.DataFrame]) -> Chart | None:
         axes.locator_params(axis="y", integer=True)
         axes.margins(y=0.08)
     caption = (
-        "Pearson residuals of the age compositions, by area. Blue is more fish than the model "
-        "expects and orange fewer. A run of one colour along a row or a diagonal is misfit."
+        "Pearson residuals of the age compositions, as the areas of circles. Blue is more fish "
+        "than the model expects, and orange fewer. A run of one colour along a row or a diagonal "
+        "is misfit."
     )
     return Chart("age_residuals", figure, caption)

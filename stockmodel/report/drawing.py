@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from depm.report import Block, Chart
+from depm.report import PALETTE, Block, Chart
 from stockmodel.fitting.result import Fit
 
 Z_95 = 1.959964
@@ -73,18 +73,18 @@ def legend(axes: Any, entries: Iterable[tuple[Any, str]], **options: Any) -> Non
     axes.legend(handles, labels, **options)
 
 
-def caution(fit: Fit) -> str:
-    """What a figure must say of itself when it is seen apart from the report."""
+def mark_charts(blocks: Sequence[Block], fit: Fit) -> None:
+    """Write on each figure what it must say of itself when it is seen apart from the report."""
     words = ["Simulated data"] if fit.model.settings.simulated else []
-    if not fit.converged:
-        words.append("NOT CONVERGED" if fit.optimum else "Evaluated, not fitted")
-    return " · ".join(words)
-
-
-def mark_charts(blocks: Sequence[Block], text: str) -> Sequence[Block]:
-    """Write `text` across each figure."""
-    for block in blocks if text else ():
-        if isinstance(block, Chart) and not isinstance(block.figure, bytes):
-            style: dict[str, Any] = {"color": "#b23a48", "alpha": 0.22, "size": 24, "rotation": 12}
-            block.figure.text(0.5, 0.5, text, ha="center", va="center", weight="bold", **style)
-    return blocks
+    words += [] if fit.optimum else ["Evaluated, not fitted"]
+    style: dict[str, Any] = {"color": PALETTE[3], "weight": "bold"}
+    for block in blocks:
+        if not isinstance(block, Chart) or isinstance(block.figure, bytes):
+            continue
+        if words:
+            block.figure.text(
+                0.995, 0.997, " · ".join(words), ha="right", va="top", size=8, **style
+            )
+        if fit.optimum and not fit.converged:
+            across: dict[str, Any] = {"ha": "center", "va": "center", "size": 26, "rotation": 12}
+            block.figure.text(0.5, 0.5, "NOT CONVERGED", alpha=0.25, **across, **style)

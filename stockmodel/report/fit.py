@@ -8,7 +8,7 @@ import numpy as np
 from depm.report import Block, Chart, Heading, Paragraph, Report, Section
 from stockmodel.fitting.result import Fit
 from stockmodel.report import ages, biology, status, stock, tables
-from stockmodel.report.drawing import caution, counts_females, mark_charts
+from stockmodel.report.drawing import counts_females, mark_charts
 from stockmodel.report.indices import index_charts
 
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ def fit_report(fit: Fit) -> Report:
         Section("Tables", table_blocks(fit)),
     ]
     for section in sections:
-        mark_charts(section.blocks, caution(fit))
+        mark_charts(section.blocks, fit)
     kind = "Model fit" if fit.optimum else "Model evaluated without fitting"
     failed = ": NOT CONVERGED" if fit.optimum and not fit.converged else ""
     subtitle = f"{kind}, {years[0]}–{years[-1]}{failed}"

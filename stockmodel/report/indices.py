@@ -14,8 +14,9 @@ from stockmodel.fitting.tables import index_table
 from stockmodel.report import drawing
 from stockmodel.report.drawing import OBSERVED, Z_95
 
+_WIDE_RANGE = 30
 _MEASURES = {
-    "biomass": "selected biomass of both sexes",
+    "biomass": "total selected biomass",
     "numbers": "selected numbers",
     "total_spawning_biomass": "total spawning biomass",
     "depletion": "spawning biomass relative to unfished",
@@ -65,7 +66,10 @@ def _draw_fit(axes: Any, time: np.ndarray, rows: pd.DataFrame, on_logs: bool) ->
     axes.plot(time[used], observed[used], "o", color=OBSERVED)
     axes.plot(time[~used], observed[~used], "o", color=OBSERVED, markerfacecolor="white")
     axes.plot(time, expected, ".-", color=PALETTE[0])
-    if on_logs:
+    if on_logs and observed.max() > _WIDE_RANGE * observed.min():
+        axes.set_yscale("log")
+        axes.set_ylabel("Log scale")
+    elif on_logs:
         drawing.from_zero(axes, np.append(observed, expected))
 
 

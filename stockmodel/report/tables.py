@@ -45,7 +45,8 @@ def parameter_blocks(fit: Fit) -> list[Block]:
             "Note": np.where(free["at_bound"], "at a bound", ""),
         }
     )
-    estimated = estimated if free["at_bound"].any() else estimated.drop(columns="Note")
+    empty = {"Note": not free["at_bound"].any(), "Standard error": fit.uncertainty is None}
+    estimated = estimated.drop(columns=[name for name, is_empty in empty.items() if is_empty])
     caption = "Estimated parameters." if fit.optimum else "Parameters that a fit would estimate."
     if count := int((table["estimated"] & deviation).sum()):
         caption += f" The {count:,} deviations are in parameters.csv."
