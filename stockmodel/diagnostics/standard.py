@@ -25,7 +25,7 @@ from stockmodel.diagnostics.verdicts import Check, Verdict, convergence_verdict,
 from stockmodel.fitting import running
 from stockmodel.fitting.result import Fit
 from stockmodel.problem import Problem, build_problem
-from stockmodel.report.drawing import caution, mark_charts
+from stockmodel.report.drawing import mark_charts
 from stockmodel.spec import Model
 
 CHECKS = ("residuals", "retrospective", "hindcast", "leave_out", "production", "self_test")
@@ -67,10 +67,12 @@ class Diagnostics(Result):
         return [block for check in self.checks.values() for block in check.blocks()]
 
     def sections(self) -> list[Section]:
+        blocks = self.blocks()
+        mark_charts(blocks, self.fit)
         overview = [Paragraph(self.fit.model.settings.name), *verdict_blocks(self.verdicts)]
         return [
             Section("What passed and what did not", [*self.notices(), *overview]),
-            Section("The checks", mark_charts(self.blocks(), caution(self.fit))),
+            Section("The checks", blocks),
         ]
 
 
