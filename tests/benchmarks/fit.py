@@ -1,0 +1,89 @@
+"""Fit times as ratios to Stock Synthesis on the same machine.
+
+python tests/benchmarks/fit.py --ss3 PATH_TO_OPTIMISED_SS3 [--models sardine-2017 ...]
+"""
+
+import argparse
+import shutil
+import statistics
+import tempfile
+import time
+from pathlib import Path
+
+from jitter import FORECAST, STARTER, set_lines
+from measure import ROOT, SHARED, median, run, toolkit
+
+MODELS = ["sardine-2017", "iberian-sardine-2025", "pacific-sardine-2024", "pacific-hake-2025"]
+
+
+def ss3_cost(executable, model, scratch, repeats, *options):
+    folder = scratch / "ss3"
+    shutil.rmtree(folder, ignore_errors=True)
+    shutil.copytree(model, folder, ignore=shutil.ignore_patterns("reference"))
+    if "-nohess" in options:
+        set_lines(folder / "starter.ss", STARTER | {"jitter": 0})
+        set_lines(folder / "forecast.ss", FORECAST)
+    return median(lambda: run([executable, *options], cwd=folder), repeats)
+
+
+def whole_process(model, peer, scratch, repeats):
+    cache = scratch / "cache"
+
+    def fit():
+        arguments = ("fit", model, "--no-report", "--out", scratch / "out")
+        return toolkit("stockmodel", *arguments, environment={"STOCKMODEL_CACHE": str(cache)})
+
+    def cold_fit():
+        shutil.rmtree(cache, ignore_errors=True)
+        return fit()
+
+    for label, cost in (("cold", median(cold_fit, repeats)), ("warm", median(fit, repeats))):
+        print(f"{model.name}, {label}: {cost}; {cost.seconds / peer.seconds:.2f} of SS3's {peer}")
+
+
+def refits(peer):
+    import stockmodel
+    from stockmodel.compiling import compilation_count
+    from stockmodel.fitting.search import optimise
+
+    model = stockmodel.load(ROOT / "runs/base.toml")
+    base = stockmodel.fit(model)
+    rate = "natural_mortality.rates.young"
+    ways = {
+        "stockmodel.refit": lambda m: stockmodel.refit(base, model.with_changes({rate: m})),
+        "one descent, as in a profile": lambda m: optimise(
+            base.problem.with_values({rate: m}), "local", base.optimum
+        ),
+    }
+    before = compilation_count()
+    for label, refit in ways.items():
+        seconds = []
+        for step in range(100):
+            start = time.perf_counter()
+            converged = refit(0.5 + step / 500).converged
+            seconds.append(time.perf_counter() - start)
+            assert converged
+        mean = statistics.mean(seconds)
+        print(f"{label}: {1e3 * mean:.1f} ms; 1/{peer.seconds / mean:.0f} of SS3's {peer}")
+    print(f"compilations during the refits: {compilation_count() - before}")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--ss3", type=Path, required=True)
+    parser.add_argument("--models", nargs="*", default=MODELS)
+    parser.add_argument("--repeats", type=int, default=3)
+    options = parser.parse_args()
+    executable = options.ss3.resolve()
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        for model in (SHARED / "ss3" / each for each in options.models):
+            peer = ss3_cost(executable, model, scratch, options.repeats)
+            whole_process(model, peer, scratch, options.repeats)
+            if model.name == "sardine-2017":
+                whole_process(ROOT / "runs/base.toml", peer, scratch, options.repeats)
+                refits(ss3_cost(executable, model, scratch, options.repeats, "-nohess"))
+
+
+if __name__ == "__main__":
+    main()
