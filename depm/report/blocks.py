@@ -34,11 +34,15 @@ class Facts:
 
 @dataclass(frozen=True)
 class Table:
-    """A frame without its index. `formats` gives a column a format such as ".1%"."""
+    """A frame without its index. `formats` gives a column a format such as ".1%".
+
+    The rows at the positions in `marked` stand out.
+    """
 
     frame: "pd.DataFrame"
     caption: str = ""
     formats: Mapping[str, str] = field(default_factory=dict)
+    marked: Sequence[int] = ()
 
 
 @dataclass(frozen=True)
