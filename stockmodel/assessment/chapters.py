@@ -26,6 +26,8 @@ _TERMS = {
     "Unfished": "The long-term level if there were no fishing.",
     "Target and limit": "The biomass to stay above, and the one below which the stock is at risk.",
     "TACC": "Total allowable commercial catch.",
+    "Risk": "The chance that total spawning biomass falls below the limit.",
+    "SE": "Standard error. An estimate is usually within two of these of the truth.",
     "Base case": "The model on which the advice rests.",
     "Recruits": "The young fish that join the stock in a year.",
     "F and M": "The yearly rates of death from fishing and from all other causes.",

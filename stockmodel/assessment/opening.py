@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from depm.report import Block, Heading, Notice, Paragraph
+from depm.report import Block, Notice, Paragraph, Table
 from stockmodel.assessment.result import Assessment
 from stockmodel.assessment.risks import Risks
 from stockmodel.report import status
@@ -24,12 +24,14 @@ def opening_blocks(result: Assessment) -> list[Block]:
                 " Do not set a quota from this report: its figures serve only to find the fault."
             )
         return [Notice(text, "failure"), *warnings, *notes, status.checks_table(fit)]
+    headline = advice.headline()
+    decision = next(at for at, block in enumerate(headline) if isinstance(block, Table))
     return [
         *_grave_doubts(result),
-        *advice.headline(),
-        Heading("How far the advice can be trusted"),
+        *headline[: decision + 1],
         *(_range_of_runs(risks) for risks in result.results("risks") if len(risks.table) > 1),
         _checks(result),
+        *headline[decision + 1 :],
         *warnings,
         *notes,
     ]
@@ -53,16 +55,17 @@ def _range_of_runs(risks: Risks) -> Block:
     table = risks.table
     biomass, risk = table["total_spawning_biomass"], table["p_below_limit"]
     text = (
-        f"Total spawning biomass in {risks.year} is {rounded(biomass[0])} t in the base case, and "
-        f"from {rounded(biomass.min())} t to {rounded(biomass.max())} t across the sensitivity "
-        f"runs. After a catch of {risks.catch:,.0f} t in {risks.catch_year}, the chance of being "
-        f"below the limit in {risks.catch_year + 1} is {risk[0]:.0%} in the base case"
+        f"The table is for the base case, whose total spawning biomass in {risks.year} is "
+        f"{rounded(biomass[0])} t. The sensitivity runs give from {rounded(biomass[1:].min())} t "
+        f"to {rounded(biomass[1:].max())} t. After a catch of {risks.catch:,.0f} t, the chance of "
+        f"being below the limit in {risks.catch_year + 1} "
     )
     if round(risk.max(), 2) == round(risk[0], 2):
-        text += ", and no higher in any other run."
+        text += f"is no more than {risk[0]:.0%} in any of them."
     else:
-        text += f", and as much as {risk.max():.0%} under “{table['run'][risk.idxmax()]}”."
-    text += " The decision table covers only the base case."
+        text += (
+            f"rises from {risk[0]:.0%} to {risk.max():.0%} under “{table['run'][risk.idxmax()]}”."
+        )
     return Notice(text, "warning" if np.ptp(biomass) > _WIDE_RANGE * biomass[0] else "info")
 
 
@@ -73,6 +76,10 @@ def _checks(result: Assessment) -> Block:
         f"The base case converged, and {len(judged) - len(failed)} of {len(judged)} checks passed."
     )
     if not failed:
-        return Notice(text, "good") if len(judged) > 1 else Paragraph("No checks were run.")
+        return (
+            Notice(text, "good")
+            if len(judged) > 1
+            else Paragraph("The base case converged. No other checks were run.")
+        )
     text += f" These did not: {'; '.join(failed)}. The Diagnostics chapter says what each means."
     return Notice(text, "warning")

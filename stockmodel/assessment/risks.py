@@ -57,7 +57,7 @@ class Risks(Result):
             caption += " A dash means that even a closure exceeds the accepted risk."
         if self.omitted:
             caption += f" {self.omitted} more runs are not shown."
-        return [Table(frame, caption, formats)]
+        return [Table(frame, caption, formats, marked=[0])]
 
     def sections(self) -> list[Section]:
         return [Section(self.title, self.blocks())]

@@ -27,7 +27,7 @@ def likelihood_block(fit: Fit) -> Table:
         }
     )
     caption = "The objective by component: negative log likelihoods and penalties, as weighted."
-    return Table(frame, caption, {"Value": ",.3f"})
+    return Table(frame, caption, {"Value": ",.3f"}, marked=[len(frame) - 1])
 
 
 def parameter_blocks(fit: Fit) -> list[Block]:
