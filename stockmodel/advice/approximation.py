@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from stockmodel.fitting.search import with_exact_f
 from stockmodel.fitting.surface import Surface
 from stockmodel.fitting.uncertainty import Uncertainty
 from stockmodel.problem import Problem
@@ -37,7 +38,7 @@ def narrow_selectivity(problem: Problem, uncertainty: Uncertainty) -> Uncertaint
     root, free = uncertainty.root.copy(), uncertainty.free
     variances = np.sum(root**2, axis=0)
     own = np.sum(root[problem.roles[free] == "selectivity"] ** 2, axis=0)
-    surface = Surface(problem)
+    surface = Surface(with_exact_f(problem))
 
     def objective(offset: np.ndarray) -> float:
         point = uncertainty.point.copy()

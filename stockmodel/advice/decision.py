@@ -92,35 +92,32 @@ class _Trial:
         return guess
 
 
-def decide(
-    ensembles: dict[str, Ensemble], settings: AdviceSettings, options: list[float]
-) -> Decision:
+def decide(ensembles: dict[str, Ensemble], settings: AdviceSettings, in_view: float) -> Decision:
+    """`in_view` is the catch (t) that the default options are built around."""
     trials = {name: _Trial(each, settings) for name, each in ensembles.items()}
-    first_year = (
-        int(next(iter(ensembles.values())).stock.problem.years[-1]) + 1 + len(settings.catch)
-    )
+    problem = next(iter(ensembles.values())).stock.problem
+    first_year = int(problem.years[-1]) + 1 + len(settings.catch)
     judged = first_year + 1 + np.arange(settings.years)
+    largest = {n: _largest_catches(trials, settings.risk, n) for n in {1, settings.years}}
+    held = largest[settings.years]
+    top = np.nanmax([in_view, _typical_yield(ensembles), *held.values()])
+    options = sorted(set(settings.options)) or _round_steps(1.5 * top, in_view)
     parts = [part for catch in options for part in _option_rows(trials, catch, judged)]
-    order = list(groups(ensembles))
-    table = pd.concat(sorted(parts, key=lambda part: order.index(part["model"][0])))
-    horizons = {1, settings.years}
-    largest = {years: _largest_catches(trials, settings.risk, years) for years in horizons}
-    return Decision(
-        table.reset_index(drop=True),
-        first_year,
-        int(judged[-1]) - 1,
-        settings.risk,
-        largest[1],
-        largest[settings.years],
-    )
+    parts.sort(key=lambda part: list(held).index(part["model"][0]))
+    table = pd.concat(parts, ignore_index=True)
+    return Decision(table, first_year, int(judged[-1]) - 1, settings.risk, largest[1], held)
 
 
-def default_options(centre: float, recent_catch: float) -> list[float]:
-    """No catch, the catch in view, and round steps to about one and a half times it."""
-    top = 1.5 * max(centre, recent_catch)
+def _typical_yield(ensembles: dict[str, Ensemble]) -> float:
+    """Half the first model's MSY, as a scale for catches."""
+    return float(np.median(next(iter(ensembles.values())).points["catch"].max(axis=1))) / 2
+
+
+def _round_steps(top: float, included: float) -> list[float]:
+    """From no catch up to `top`, with one more catch among them."""
     magnitude = 10 ** np.floor(np.log10(top / 6))
-    step = next(each * magnitude for each in (1, 2, 2.5, 5, 10) if top / (each * magnitude) <= 7)
-    return sorted({*(step * np.arange(int(top / step) + 1)).tolist(), centre})
+    step = next(each * magnitude for each in (1, 2, 2.5, 5, 10) if top / (each * magnitude) < 7)
+    return sorted({*(step * np.arange(int(top / step) + 1)).tolist(), included})
 
 
 def _option_rows(
@@ -158,7 +155,7 @@ def _option_rows(
 def _largest_catches(trials: dict[str, _Trial], risk: float, years: int) -> dict[str, float]:
     """NaN where even a closure is too risky. Each is rounded down to three figures."""
     ensembles = {name: each.ensemble for name, each in trials.items()}
-    guess = float(np.median(next(iter(ensembles.values())).points["catch"].max(axis=1))) / 2
+    guess = _typical_yield(ensembles)
     ceiling = max(trial.ceiling(guess, risk, years) for trial in trials.values())
     safe = {name: trial.safe_catches(ceiling, years) for name, trial in trials.items()}
     largest = {}

@@ -7,12 +7,12 @@ import numpy as np
 from depm.report import PALETTE, new_figure
 from stockmodel.advice.core.equilibrium import POINTS
 from stockmodel.advice.ensemble import COMBINED
+from stockmodel.advice.headline import BIOMASS
 from stockmodel.advice.result import Outlook
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-BIOMASS_LABEL = "Total spawning biomass (t)"
 _LEVEL_COLOURS = {"limit": PALETTE[3], "target": PALETTE[2]}
 _PAST_YEARS = 30
 _CLOUD = 500
@@ -41,7 +41,7 @@ def fan_chart(result: Outlook) -> "Figure":
         axes.plot(*joined, color="black", ls="--", lw=1.1, label="With mean recruitment")
     for name, colour in _LEVEL_COLOURS.items():
         biomass.axhline(result.levels[name], color=colour, lw=1, label=name.capitalize())
-    biomass.set(ylabel=BIOMASS_LABEL, ylim=(0, None))
+    biomass.set(ylabel=BIOMASS, ylim=(0, None))
     biomass.legend(ncols=5, loc="lower left", bbox_to_anchor=(0, 1))
     catch.set(ylabel="Catch (t)", ylim=(0, None))
     return figure
@@ -76,7 +76,7 @@ def equilibrium_chart(result: Outlook, names: dict[str, str]) -> "Figure":
             axes.plot(*at, marker, color=colour, ms=6, label=names[point])
         axes.set(xlabel="Apical F (per year)", ylim=(0, None))
     left.set_ylabel("Equilibrium yield (t)")
-    right.set_ylabel(BIOMASS_LABEL)
+    right.set_ylabel(BIOMASS)
     right.legend()
     return figure
 

@@ -9,18 +9,16 @@ from depm.errors import InputError
 from depm.files.settings import suggest
 from depm.limits import check_limit
 from stockmodel.advice import quotas
-from stockmodel.advice.decision import decide, default_options, projection_intervals
+from stockmodel.advice.decision import decide, projection_intervals
 from stockmodel.advice.ensemble import COMBINED, Ensemble, biomass_levels, draw_ensemble
 from stockmodel.advice.projection import Plan, deterministic_projection
 from stockmodel.advice.reference_points import ReferencePoints, reference_points
 from stockmodel.advice.result import Outlook
 from stockmodel.advice.settings import AdviceSettings
-from stockmodel.advice.stock import prepare_stock
+from stockmodel.advice.stock import prepare_stock, rejection_warnings
 from stockmodel.advice.strategies import Strategy
 from stockmodel.advice.strategies.status import Status
 from stockmodel.fitting.result import Fit
-
-_MANY_REJECTED = 0.05
 
 
 def outlook(
@@ -35,7 +33,7 @@ def outlook(
     """Reference points, status, TACC, a projection and the decision table.
 
     The first of several named fits is the base case. The projection follows `plan` for `years`
-    years. By default it takes the catches already set, and then the strategy's TACC or else the
+    years. By default it holds the last catch already set, or else the strategy's TACC, or else the
     latest catch, for as long as the decision table runs.
     """
     named = {fits.model.settings.name: fits} if isinstance(fits, Fit) else dict(fits)
@@ -44,21 +42,11 @@ def outlook(
     weights, base = _model_weights(named, settings), next(iter(named.values()))
     judged = len(settings.catch) + settings.years + 1
     years = judged if years is None else years
-    check_size(years, len(named) * settings.replicates * max(years, judged))
+    _check_size(years, len(named) * settings.replicates * max(years, judged))
     survey = quotas.find_survey(base, settings.index)
     found = quotas.current_quotas(base, survey, strategy, settings) if strategy else {}
-    in_view = next(iter(found.values())).advice.tacc if found else None
-    recent_catch = float(f"{base.outputs.series['catch'][-1]:.6g}")
-    plan = plan or Plan(settings.catch or (recent_catch if in_view is None else in_view,))
-
-    ensembles = {}
-    generators = np.random.default_rng(seed).spawn(len(named))
-    for (name, fit), generator in zip(named.items(), generators, strict=True):
-        stock = prepare_stock(fit, settings.future, settings.posterior if fit is base else None)
-        horizon = max(years, judged)
-        ensembles[name] = draw_ensemble(
-            stock, weights[name], settings, strategy, horizon, generator
-        )
+    plan = plan or _default_plan(base, settings, found)
+    ensembles = _ensembles(named, weights, settings, strategy, max(years, judged), seed)
     stocks = {name: each.stock for name, each in ensembles.items()}
     points = {name: reference_points(stock) for name, stock in stocks.items()}
     base_points = next(iter(points.values()))
@@ -75,9 +63,7 @@ def outlook(
         status = Status(indicator.status, indicator.status_reason)
     else:
         status = quotas.model_status(base, levels, base_points, settings)
-    centre = plan.catches[-1] if plan.catches else float(f"{projections[0]['catch'][0]:.3g}")
-    usual = recent_catch or float(base_points["biomass_target"]["catch"])
-    options = sorted(set(settings.options)) or default_options(centre, usual)
+    centre = plan.catches[-1] if plan.catches else float(f"{projections[0]['catch'][0]:.6g}")
     warnings = list(_model_warnings(named, ensembles, points, projections))
     if strategy and survey:
         warnings += quotas.survey_warnings(base, survey)
@@ -94,7 +80,7 @@ def outlook(
         points_by_model=points,
         projection=pd.concat(projections, ignore_index=True),
         intervals=projection_intervals(ensembles, plan, years),
-        decision=decide(ensembles, settings, options),
+        decision=decide(ensembles, settings, centre),
         ensembles=ensembles,
         warnings=warnings,
         inputs=[
@@ -108,7 +94,29 @@ def outlook(
     )
 
 
-def check_size(years: int, steps: int) -> None:
+def _default_plan(fit: Fit, settings: AdviceSettings, found: dict[str, quotas.Quota]) -> Plan:
+    latest = float(f"{fit.outputs.series['catch'][-1]:.6g}")
+    return Plan(settings.catch or (next((each.advice.tacc for each in found.values()), latest),))
+
+
+def _ensembles(
+    fits: dict[str, Fit],
+    weights: dict[str, float],
+    settings: AdviceSettings,
+    strategy: Strategy | None,
+    years: int,
+    seed: int,
+) -> dict[str, Ensemble]:
+    """A posterior belongs to the first model alone."""
+    ensembles: dict[str, Ensemble] = {}
+    generators = np.random.default_rng(seed).spawn(len(fits))
+    for (name, fit), generator in zip(fits.items(), generators, strict=True):
+        stock = prepare_stock(fit, settings.future, None if ensembles else settings.posterior)
+        ensembles[name] = draw_ensemble(stock, weights[name], settings, strategy, years, generator)
+    return ensembles
+
+
+def _check_size(years: int, steps: int) -> None:
     if years < 1:
         raise InputError(f"years must be 1 or more, not {years}")
     check_limit("years", years)
@@ -155,12 +163,7 @@ def _warnings(
 ) -> Iterator[str]:
     yield from (f"The fit failed a check. {failure}" for failure in fit.checks.failures)
     yield from ensemble.stock.warnings
-    share = ensemble.rejected / (ensemble.rejected + len(ensemble.origin.sigma))
-    if share > _MANY_REJECTED:
-        yield (
-            f"{share:.0%} of the draws from the covariance could not supply the recorded catches "
-            "and were drawn again. A posterior would be a sounder basis."
-        )
+    yield from rejection_warnings(ensemble.rejected, len(ensemble.origin.sigma))
     short = projection[projection["shortfall"] > 0]
     if len(short):
         yield (

@@ -1,16 +1,15 @@
-"""The advice as report blocks."""
+"""The report's sections on projections and reference points."""
 
 import numpy as np
 import pandas as pd
 
-from depm.report import Block, Chart, Facts, Notice, Paragraph, Section, Table
+from depm.report import Block, Chart, Notice, Paragraph, Section, Table
 from stockmodel.advice import figures
 from stockmodel.advice.basis import span
+from stockmodel.advice.headline import BIOMASS, CHANCE, TONNES, catch_years
 from stockmodel.advice.result import Outlook
 from stockmodel.advice.settings import Future
 
-_TONNES, _CHANCE = ",.0f", ".0%"
-_BIOMASS = figures.BIOMASS_LABEL
 _F_MEASURES = {
     "biomass": "catch over summary biomass",
     "numbers": "catch over summary numbers",
@@ -24,21 +23,6 @@ PARAMETER_SOURCES = {
     "posterior": "drawn from the posterior",
 }
 _MOST_PROJECTED_ROWS = 12
-
-
-def headline(result: Outlook) -> list[Block]:
-    status, sound = result.status, result.converged
-    text = f"Suggested status: {status.name}. {status.reason}"
-    is_good = sound and status.name == "sustainable"
-    failure = Notice("A fit did not converge. Do not set a quota from this advice.", "failure")
-    return [
-        *([] if sound else [failure]),
-        Notice(text, "good" if is_good else "warning"),
-        _facts(result),
-        _decision_table(result),
-        *([_quota_table(result)] if result.quotas else []),
-        *(Notice(each, "warning") for each in result.warnings),
-    ]
 
 
 def detail(result: Outlook) -> list[Section]:
@@ -64,90 +48,9 @@ def describe_future(future: Future) -> str:
     )
 
 
-def _facts(result: Outlook) -> Facts:
-    year, decision = result.next_year, result.decision
-    items = []
-    for key in ("survey", "model"):
-        if quota := result.quotas.get(key):
-            note = f"for {quota.advice.total_spawning_biomass:,.0f} t (total) in {quota.year}"
-            items.append((f"TACC from the {key}", f"{quota.advice.tacc:,.0f} t", note))
-    se = year.total_spawning_biomass_se
-    note = f"standard error {se:,.0f} t" if np.isfinite(se) else "no standard error"
-    if result.fits[result.base].model.settings.fraction_female:
-        note += f"; female {year.spawning_biomass:,.0f} t"
-    items.append(
-        (f"Total spawning biomass, {year.year}", f"{year.total_spawning_biomass:,.0f} t", note)
-    )
-    note = "even a closure exceeds the risk" if np.isnan(decision.largest_catch) else ""
-    if not note and decision.last_year > decision.first_year:
-        note = f"if held to {decision.last_year}: {_amount(decision.largest_held_catch)}"
-    label = f"Largest {decision.first_year} catch at {decision.risk:.0%} risk"
-    return Facts([*items, (label, _amount(decision.largest_catch), note)])
-
-
-def _amount(catch: float) -> str:
-    return "none" if np.isnan(catch) else f"{catch:,.0f} t"
-
-
-def _catch_years(result: Outlook) -> str:
-    first, last = result.decision.first_year, result.decision.last_year
-    return str(first) if first == last else f"{first}–{last}"
-
-
 def _level_names(result: Outlook) -> dict[str, str]:
     names = {"depletion_limit": f"{result.settings.limit_depletion:.0%} of unfished"}
     return {key: (names | {"msy": "MSY level"}).get(key, key) for key in result.levels}
-
-
-def _decision_table(result: Outlook) -> Table:
-    decision, table = result.decision, result.decision.table
-    first, last = decision.first_year + 1, decision.last_year + 1
-
-    def column(name: str, year: int, model: str = decision.overall) -> np.ndarray:
-        return table[name][(table["model"] == model) & (table["year"] == year)].to_numpy()
-
-    amounts = {
-        "Yearly catch (t)": column("catch", first),
-        f"Median biomass {first} (t)": column("total_spawning_biomass", first),
-    }
-    chances = {
-        f"Below {level} {first}": column(f"p_below_{level}", first) for level in ("target", "limit")
-    }
-    if last > first:
-        chances[f"Below limit by {last}"] = column("p_ever_below_limit", last)
-    caption = (
-        f"Decision table: the chance that total spawning biomass is below the target of "
-        f"{result.levels['target']:,.0f} t or the limit of {result.levels['limit']:,.0f} t, if the "
-        f"catch is taken each year of {_catch_years(result)}, whatever later surveys show."
-    )
-    if len(result.fits) > 1:
-        by_model = [column("p_ever_below_limit", last, model) for model in result.fits]
-        ranges = zip(np.min(by_model, axis=0), np.max(by_model, axis=0), strict=True)
-        chances["Range of models"] = np.array([f"{low:.0%} to {high:.0%}" for low, high in ranges])
-        caption += f" It combines {len(result.fits)} models."
-    formats = dict.fromkeys(amounts, _TONNES) | {key: _CHANCE for key in chances if "Below" in key}
-    return Table(pd.DataFrame(amounts | chances), caption, formats)
-
-
-def _quota_table(result: Outlook) -> Table:
-    assert result.strategy is not None
-    zones, rows = result.strategy.zone_cap, []
-    for quota in result.quotas.values():
-        advice = quota.advice
-        row = {"Estimate": f"{quota.source}, {quota.year}", _BIOMASS: advice.total_spawning_biomass}
-        row |= {"Standard error (t)": quota.se, "TACC (t)": advice.tacc}
-        if zones and advice.gulf_cap is not None:
-            row |= {
-                f"{zones.zone} cap (t)": advice.gulf_cap,
-                f"{zones.remainder} (t)": advice.outside_zone,
-            }
-        rows.append(row | {"Status": advice.status})
-    caption = advice.strategy + (f", tier {advice.tier}." if advice.tier else ".")
-    if "survey" in result.quotas:
-        caption += " The survey is the strategy's own indicator."
-    frame = pd.DataFrame(rows)
-    formats = {name: _TONNES for name in frame if name.endswith("(t)")}
-    return Table(frame, " ".join([caption, *advice.notes]), formats)
 
 
 def _projection_blocks(result: Outlook) -> list[Block]:
@@ -182,9 +85,9 @@ def _projection_table(result: Outlook) -> Table:
     names = {"year": "Year", "catch": "Catch (t)", "shortfall": "Shortfall (t)"}
     if result.fits[result.base].model.settings.fraction_female:
         names["spawning_biomass"] = "Female spawning biomass (t)"
-    names |= {"total_spawning_biomass": _BIOMASS, "total_spawning_biomass_se": "Standard error (t)"}
+    names |= {"total_spawning_biomass": BIOMASS, "total_spawning_biomass_se": "Standard error (t)"}
     names |= {"fishing_mortality": "Apical F"}
-    formats = {name: _TONNES for name in names.values() if name.endswith("(t)")}
+    formats = {name: TONNES for name in names.values() if name.endswith("(t)")}
     caption = "The base case at its estimates, with mean recruitment and no mass mortality."
     return Table(rows[list(names)].rename(columns=names), caption, formats | {"Apical F": ".3f"})
 
@@ -197,7 +100,7 @@ def _risk_table(result: Outlook) -> Table:
     frame = rows[["catch", *names]].rename(columns={"catch": "Yearly catch (t)", **names})
     caption = f"The chance of each outcome at least once by {decision.last_year + 1}."
     return Table(
-        frame, caption, {"Yearly catch (t)": _TONNES} | dict.fromkeys(names.values(), _CHANCE)
+        frame, caption, {"Yearly catch (t)": TONNES} | dict.fromkeys(names.values(), CHANCE)
     )
 
 
@@ -208,11 +111,12 @@ def _model_table(result: Outlook) -> Table:
         "Weight": {name: each.weight for name, each in result.ensembles.items()},
         f"Total spawning biomass {year} (t)": first["total_spawning_biomass"].to_dict(),
         f"Largest catch {result.decision.first_year} (t)": result.decision.largest_catches,
-        f"Largest catch {_catch_years(result)} (t)": result.decision.largest_held_catches,
+        f"Largest catch {catch_years(result.decision)} (t)": result.decision.largest_held_catches,
     }
     frame = pd.DataFrame(columns, index=list(result.decision.largest_catches))
     caption = f"Each model's largest catch at {result.decision.risk:.0%} risk."
-    formats = dict.fromkeys(columns, _TONNES) | {"Weight": _CHANCE}
+    caption += " Where there is none, even a closure exceeds that risk."
+    formats = dict.fromkeys(columns, TONNES) | {"Weight": CHANCE}
     return Table(frame.reset_index(names="Model"), caption, formats)
 
 
@@ -237,8 +141,8 @@ def _reference_blocks(result: Outlook) -> list[Block]:
     flags = np.where(table["at_f_limit"], " (at the limit of F)", "")
     columns = {
         "Point": table["point"].map(names) + flags,
-        _BIOMASS: with_error("total_spawning_biomass", _TONNES),
-        "Yield (t)": with_error("catch", _TONNES),
+        BIOMASS: with_error("total_spawning_biomass", TONNES),
+        "Yield (t)": with_error("catch", TONNES),
         "Apical F": with_error("fishing_mortality", ".2f"),
         "Reported F": with_error("reported_f", ".3f"),
         "SPR": table["spr"],
@@ -252,7 +156,7 @@ def _reference_blocks(result: Outlook) -> list[Block]:
     )
     kobe = f"Kobe plot of the base case, with draws for the last year. F is {measure}."
     blocks: list[Block] = [
-        Table(pd.DataFrame(columns), caption, {"SPR": _CHANCE, "Of unfished": _CHANCE}),
+        Table(pd.DataFrame(columns), caption, {"SPR": CHANCE, "Of unfished": CHANCE}),
         Chart(
             "equilibrium", figures.equilibrium_chart(result, names), "Yield and spawning curves."
         ),

@@ -153,7 +153,7 @@ class Outlook(Result):
 
     def headline(self) -> list["Block"]:
         """The first screen: status, TACC and the decision table."""
-        from stockmodel.advice.report import headline
+        from stockmodel.advice.headline import headline
 
         return headline(self)
 

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 
-from depm.errors import InputError
 from stockmodel.advice.approximation import keep_mean_recruits, narrow_selectivity
 from stockmodel.advice.basis import Basis, choose_basis
 from stockmodel.advice.core.origin import Origin, origins
@@ -19,7 +18,9 @@ from stockmodel.problem import Problem
 
 NUDGE = 1e-5  # Standard errors; the step of the delta method.
 _LEAST_CATCH_TAKEN = 0.99
-_MOST_ROUNDS = 20
+_MOST_TRIES = 30  # For each draw wanted.
+_FEWEST_DRAWS = 50
+_MANY_REJECTED = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,31 +77,41 @@ class Stock:
         return error if self.uncertainty else np.full_like(error, np.nan)
 
     def draw(self, count: int, generator: np.random.Generator) -> Draws:
-        """A stock that could not have supplied the recorded catches is drawn again."""
+        """A stock that could not have supplied the recorded catches is drawn again.
+
+        The estimate stands in if nearly all are such, or if there is nothing to draw from.
+        """
         if self.posterior is not None:
             order = np.resize(generator.permutation(len(self.posterior)), count)
             return Draws(self.posterior[order], self._origins(self.sampled, self.posterior[order]))
-        if self.normal is None:
-            first = np.zeros(count, int)
-            return Draws(self.problem.values[None][first], take_rows(self.estimate, first))
+        parts, missing, tried = [], count, 0
         least = _LEAST_CATCH_TAKEN * min(self.estimate.catch_taken[0], 1)
-        parts, missing, rejected = [], count, 0
-        for _ in range(_MOST_ROUNDS):
-            values = self.normal.draw(missing + 10 * bool(rejected), generator)
+        while self.normal and missing and tried < _MOST_TRIES * max(count, _FEWEST_DRAWS):
+            values = self.normal.draw(max(missing, _FEWEST_DRAWS), generator)
             origin = self._origins(self.sampled, values)
             possible = (origin.catch_taken >= least) & np.isfinite(origin.last_reported_f)
             kept = np.flatnonzero(possible)[:missing]
             parts.append(take_rows((values, origin), kept))
             missing -= len(kept)
-            rejected += int(np.sum(~possible[: None if missing else kept[-1]]))
-            if not missing:
-                values, origin = join_rows(parts)
-                return Draws(values, origin, rejected)
-        cause = "most draws from the fit's covariance cannot supply the catches; use a posterior"
-        raise InputError(cause, file=self.problem.model.source)
+            tried += len(values) if missing else int(kept[-1]) + 1
+        if missing:
+            parts.append(
+                take_rows((self.problem.values[None], self.estimate), np.zeros(missing, int))
+            )
+        values, origin = join_rows(parts)
+        return Draws(values, origin, tried - (count - missing))
 
     def _origins(self, problem: Problem, values: np.ndarray) -> Origin:
         return origins(problem, values, self.basis.future, self.basis.reference)
+
+
+def rejection_warnings(rejected: int, kept: int) -> list[str]:
+    share = rejected / (rejected + kept)
+    text = (
+        f"{share:.0%} of the draws from the covariance could not supply the recorded catches and "
+        "were replaced, so the risks are unreliable. A posterior would be a sounder basis."
+    )
+    return [text] if share > _MANY_REJECTED else []
 
 
 def prepare_stock(fit: Fit, future: Future, posterior: Path | None = None) -> Stock:

@@ -19,7 +19,7 @@ from stockmodel.advice.mse.result import Evaluation, trajectory_table
 from stockmodel.advice.mse.settings import EvaluationFile, Procedure
 from stockmodel.advice.project_file import dotted
 from stockmodel.advice.quotas import find_survey
-from stockmodel.advice.stock import Draws, Stock, prepare_stock
+from stockmodel.advice.stock import Draws, Stock, prepare_stock, rejection_warnings
 from stockmodel.advice.strategies import Strategy, load_strategy
 from stockmodel.batch import Runner
 from stockmodel.fitting import running
@@ -87,7 +87,10 @@ def evaluate_strategies(
         refits=refits,
         failed_refits=failed,
         trajectories=trajectory_table(cases, years, joined("depletion"), joined("catch")),
-        warnings=_warnings(fit, context, int(failed.sum()), int(refits.sum())),
+        warnings=[
+            *_warnings(fit, context, int(failed.sum()), int(refits.sum())),
+            *rejection_warnings(sum(row["rejected"][0] for row in batch.rows), file.replicates),
+        ],
         inputs=[path, *fit.model.files, *sources, *filter(None, [file.posterior])],
         simulated=fit.model.settings.simulated,
         converged=fit.converged,
@@ -145,11 +148,12 @@ def _survey_index(fit: Fit, name: str | None, path: Path) -> int | None:
 
 
 def _latest_survey(fit: Fit, index: int) -> tuple[int, float]:
-    """Its year, counted from the first after the model, and its log standard error."""
+    """Its year, counted from the first after the model, and its whole log standard error."""
     data = fit.problem.data.indices[index]
     layer, year = np.nonzero(data.used)
     last = year.argmax()
-    return int(year[last]) - fit.problem.shape.years, float(data.log_se[layer[last], year[last]])
+    se = fit.outputs.evaluation.indices[index].se[layer[last], year[last]]
+    return int(year[last]) - fit.problem.shape.years, float(se)
 
 
 def _management(
@@ -203,6 +207,7 @@ def _run_block(context: _Context, block: tuple[int, int], generator: np.random.G
                     "measures": measure(paths, depletion, file.limit_depletion),
                     "depletion": depletion[:, :kept].astype(np.float32),
                     "catch": paths.outcome.catch[:, :kept].astype(np.float32),
+                    "rejected": draws.rejected,
                     "refits": refits,
                     "failed_refits": failed,
                 }

@@ -14,6 +14,7 @@ from stockmodel.spec import Model
 from stockmodel.spec.settings import ModelSettings
 
 _RECENT_YEARS = 3
+_LEAST_SE = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +80,9 @@ def extend(original: Problem, years: int, index: int, log_se: float) -> Extensio
     values, estimated = problem.values.copy(), np.zeros(len(place))
     values[slots], estimated[slots] = original.values, original.data.estimated
     indices = [_carried_on(each, past) for each in problem.data.indices]
-    indices[index].log_se[:, past:] = log_se
+    survey = problem.shape.indices[index]  # The model adds errors of its own to the stated one.
+    shared = np.sqrt(max(log_se**2 - values[survey.independent_se_slot] ** 2, 0))
+    indices[index].log_se[:, past:] = max(shared - values[survey.extra_se_slot], _LEAST_SE)
     ages = [_carried_on(each, past) for each in problem.data.compositions]
     catch = problem.data.catch
     observed, catch_se = catch.observed.copy(), catch.log_se.copy()

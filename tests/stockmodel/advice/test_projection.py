@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -8,7 +10,7 @@ from stockmodel.advice.luck import random_luck
 from stockmodel.advice.projection import Plan, deterministic_projection, luck_in, run_plan
 from stockmodel.advice.reference_points import reference_points
 from stockmodel.advice.settings import Future
-from stockmodel.advice.stock import prepare_stock
+from stockmodel.advice.stock import prepare_stock, rejection_warnings
 from stockmodel.advice.strategies import load_strategy
 from stockmodel.engine.measures import catch_biomass
 
@@ -161,3 +163,11 @@ def test_draws_keep_the_estimate_and_its_error(sardine):
 def test_a_future_that_does_not_suit_the_model_is_refused(seasonal, future, cause):
     with pytest.raises(InputError, match=cause):
         prepare_stock(seasonal, Future(**future))
+
+
+def test_stocks_that_could_not_have_supplied_the_catches_are_drawn_again(sardine):
+    stock = prepare_stock(sardine, Future())
+    vague = replace(stock, normal=replace(stock.normal, root=4 * stock.normal.root))
+    draws = vague.draw(200, np.random.default_rng(1))
+    assert len(np.unique(draws.values, axis=0)) == 200 and draws.origin.catch_taken.min() >= 0.99
+    assert "could not supply" in rejection_warnings(draws.rejected, 200)[0]

@@ -29,7 +29,7 @@ def stock_of(fit, **future):
 
 
 def at_reported_f(stock, target):
-    regime, low, high = stock.estimate.reference, 0.0, 4.0
+    regime, low, high = stock.estimate.reference, 0.0, 10.0
     for _ in range(40):
         found = equilibria(stock.problem.shape, regime, np.array([(low + high) / 2]))
         f = found.fishing_mortality[0]
@@ -37,16 +37,20 @@ def at_reported_f(stock, target):
     return found
 
 
+def reference_model(shared, name):
+    folder = shared / "ss3" / name
+    fit = stockmodel.evaluate(stockmodel.load(folder, par=folder / "reference/ss3.par"))
+    return stock_of(fit), json.loads((folder / "reference/expected.json").read_text())
+
+
 @pytest.mark.parametrize("name", MODELS)
 def test_benchmarks_of_stock_synthesis(shared, name):
-    folder = shared / "ss3" / name
-    expected = json.loads((folder / "reference/expected.json").read_text())["benchmarks"]
-    stock = stock_of(stockmodel.evaluate(stockmodel.load(folder, par=folder / "reference/ss3.par")))
-    points = reference_points(stock)
+    stock, reference = reference_model(shared, name)
+    points, expected = reference_points(stock), reference["benchmarks"]
     unfished = expected.pop("SSB_unfished")
     assert points["unfished"]["spawning_biomass"] == pytest.approx(unfished, rel=1e-3)
-    # For these, SS3's search stopped short of the peak, or was told to take the biomass target.
-    is_peak = name.startswith("pacific")
+    # Elsewhere SS3's search ends at three times the biomass target's F, or takes that target.
+    is_peak = name.startswith("pacific") or name.endswith("h-0.8")
     for key, value in expected.items():
         quantity, point = key.rsplit("_", 1)
         if point != "MSY" or is_peak:
@@ -56,7 +60,26 @@ def test_benchmarks_of_stock_synthesis(shared, name):
         theirs = at_reported_f(stock, expected["annF_MSY"])
         assert theirs.catch[0] == pytest.approx(expected["Dead_Catch_MSY"], rel=1e-3)
         assert theirs.spawning_biomass[0] == pytest.approx(expected["SSB_MSY"], rel=1e-3)
-        assert points["msy"]["catch"] >= theirs.catch[0]
+        if theirs.fishing_mortality[0] > stock.problem.data.catch.maximum_f:
+            assert points["msy"]["at_f_limit"]
+        else:
+            assert points["msy"]["catch"] > theirs.catch[0]
+
+
+def test_the_sardine_yields_more_than_the_msy_of_stock_synthesis(sardine):
+    """SS3 gives an MSY of 78,669.9 t, and these figures after 80 forecast years at an F of 4."""
+    end = deterministic_projection(stock_of(sardine), Plan(f=4), 80).iloc[-1]
+    assert (end["catch"], end["spawning_biomass"]) == pytest.approx((79_532.1, 14_908.3), rel=1e-4)
+
+
+@pytest.mark.parametrize("name", MODELS[-3:])
+def test_next_years_biomass_is_that_of_stock_synthesis(shared, name):
+    stock, expected = reference_model(shared, name)
+    year = str(expected["last_model_year"] + 1)
+    table = deterministic_projection(stock, Plan((expected["forecast_catch"][year],)), 1)
+    assert table["spawning_biomass"][0] == pytest.approx(
+        expected["spawning_biomass"][year], rel=5e-3
+    )
 
 
 def test_standard_errors_are_those_of_stock_synthesis(sardine):

@@ -1,0 +1,111 @@
+"""The first screen of the advice: status, TACC and the decision table."""
+
+import numpy as np
+import pandas as pd
+
+from depm.report import Block, Facts, Notice, Table
+from stockmodel.advice.decision import Decision
+from stockmodel.advice.result import Outlook
+
+TONNES, CHANCE = ",.0f", ".0%"
+BIOMASS = "Total spawning biomass (t)"
+
+
+def headline(result: Outlook) -> list[Block]:
+    status, sound = result.status, result.converged
+    text = f"Suggested status: {status.name}. {status.reason}"
+    is_good = sound and status.name == "sustainable"
+    failure = Notice("A fit did not converge. Do not set a quota from this advice.", "failure")
+    return [
+        *([] if sound else [failure]),
+        Notice(text, "good" if is_good else "warning"),
+        _facts(result),
+        _decision_table(result),
+        *([_quota_table(result)] if result.quotas else []),
+        *(Notice(each, "warning") for each in result.warnings),
+    ]
+
+
+def catch_years(decision: Decision) -> str:
+    first, last = decision.first_year, decision.last_year
+    return str(first) if first == last else f"{first}–{last}"
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.3g}")
+
+
+def _amount(tonnes: float) -> str:
+    return "none" if np.isnan(tonnes) else f"{_rounded(tonnes):,.0f} t"
+
+
+def _facts(result: Outlook) -> Facts:
+    year, decision = result.next_year, result.decision
+    items = []
+    for key in ("survey", "model"):
+        if quota := result.quotas.get(key):
+            note = f"from {_amount(quota.advice.total_spawning_biomass)} in {quota.year}"
+            items.append((f"{year.year} TACC by {key}", f"{quota.advice.tacc:,.0f} t", note))
+    se = year.total_spawning_biomass_se
+    note = f"both sexes; SE {_amount(se)}"
+    items.append((f"{year.year} spawning biomass", _amount(year.total_spawning_biomass), note))
+    note = "not even a closure" if np.isnan(decision.largest_catch) else ""
+    if not note and decision.last_year > decision.first_year:
+        note = f"if held to {decision.last_year}: {_amount(decision.largest_held_catch)}"
+    label = f"{decision.first_year} catch at {decision.risk:.0%} risk"
+    return Facts([*items, (label, _amount(decision.largest_catch), note)])
+
+
+def _decision_table(result: Outlook) -> Table:
+    decision, table = result.decision, result.decision.table
+    first, last = decision.first_year + 1, decision.last_year + 1
+
+    def column(name: str, year: int, model: str = decision.overall) -> np.ndarray:
+        return table[name][(table["model"] == model) & (table["year"] == year)].to_numpy()
+
+    medians = map(_rounded, column("total_spawning_biomass", first))
+    amounts = {
+        "Yearly catch (t)": column("catch", first),
+        f"Median {first} (t)": np.fromiter(medians, float),
+    }
+    chances = {f"Below {at} {first}": column(f"p_below_{at}", first) for at in ("target", "limit")}
+    if last > first:
+        chances[f"Below limit by {last}"] = column("p_ever_below_limit", last)
+    frame = pd.DataFrame(amounts | chances)
+    target, limit = (result.levels[name] for name in ("target", "limit"))
+    caption = (
+        "Decision table: total spawning biomass, and its chance of being below the target "
+        f"({target:,.0f} t) or limit ({limit:,.0f} t), if the catch is taken each year of "
+        f"{catch_years(decision)} whatever later surveys show."
+    )
+    if len(result.fits) > 1:
+        by_model = [column("p_ever_below_limit", last, model) for model in result.fits]
+        ranges = zip(np.min(by_model, axis=0), np.max(by_model, axis=0), strict=True)
+        frame["Range of models"] = [f"{low:.0%} to {high:.0%}" for low, high in ranges]
+        caption += f" It combines {len(result.fits)} models."
+    labels = {0.0: "Closed"}
+    if result.quotas:
+        labels[next(iter(result.quotas.values())).advice.tacc] = "TACC"
+    frame.insert(0, "Option", [labels.get(catch, "") for catch in column("catch", first)])
+    return Table(frame, caption, dict.fromkeys(amounts, TONNES) | dict.fromkeys(chances, CHANCE))
+
+
+def _quota_table(result: Outlook) -> Table:
+    assert result.strategy is not None
+    zones, rows = result.strategy.zone_cap, []
+    for quota in result.quotas.values():
+        advice = quota.advice
+        row = {"Estimate": f"{quota.source}, {quota.year}", BIOMASS: advice.total_spawning_biomass}
+        row |= {"Standard error (t)": quota.se, "TACC (t)": advice.tacc}
+        if zones and advice.gulf_cap is not None:
+            row |= {
+                f"{zones.zone} cap (t)": advice.gulf_cap,
+                f"{zones.remainder} (t)": advice.outside_zone,
+            }
+        rows.append(row | {"Status": advice.status})
+    caption = advice.strategy + (f", tier {advice.tier}." if advice.tier else ".")
+    if "survey" in result.quotas:
+        caption += " The survey is the strategy's own indicator."
+    frame = pd.DataFrame(rows)
+    formats = {name: TONNES for name in frame if name.endswith("(t)")}
+    return Table(frame, " ".join([caption, *advice.notes]), formats)
