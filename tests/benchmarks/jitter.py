@@ -3,7 +3,8 @@
     python tests/benchmarks/jitter.py [--ss3 PATH] [--runs 1000] [--ss3-runs 60] [--no-memory]
 
 Our time is that of the whole command, with its base fit and report. SS3 jitters by 0.1 and is
-spared its Hessian, forecast and report. Its time is scaled up from `--ss3-runs` refits.
+spared its Hessian, forecast and report. Its time is scaled up from `--ss3-runs` refits. It seeds
+its jitter from the clock, so refits that begin in the same second share a start.
 """
 
 import argparse
@@ -44,11 +45,11 @@ def set_lines(file, values):
 def ss3_refits(program, folder, count):
     """Seconds for all the refits, and the objective of each."""
     folders = [folder / f"ss3-{number}" for number in range(count)]
-    for seed, each in enumerate(folders, start=1):
+    for each in folders:
         each.mkdir()
         for file in (SHARED / "ss3/sardine-2017").glob("*.ss"):
             shutil.copyfile(file, each / file.name)
-        set_lines(each / "starter.ss", STARTER | {"seed": seed})
+        set_lines(each / "starter.ss", STARTER)
         set_lines(each / "forecast.ss", FORECAST)
     start = time.perf_counter()
     with ThreadPoolExecutor(CORES) as pool:
