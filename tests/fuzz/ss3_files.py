@@ -69,7 +69,9 @@ def trial(seed, folder, program):
     except Exception:
         print(change, traceback.format_exc(limit=-2), flush=True)
         return
-    if program and name != "3.24":
+    if not isfinite(fit.objective["total"]):
+        print(change, "gives no number", flush=True)
+    elif program and name != "3.24":
         figures = run_ss3(program, folder)
         if not figures:
             print(change, "is accepted, but SS3 stops", flush=True)

@@ -124,7 +124,7 @@ def _read_growth(values: Values, data: Data) -> Growth:
     kind = values.choice("the growth model", [1, 2, 3] if data.old_layout else [1, 2, 3, 4, 5, 8])
     place = values.place
     first_age = values.number("the age of the first length")
-    second_age = values.number("the age of the second length, or 999", first_age + 1e-6, 999)
+    second_age = values.number("the age of the second length, or 999", high=999)
     decay = _PLUS_GROUP_AS_IN_OLD_LAYOUT
     if not data.old_layout:
         decay = values.number("the decay of numbers in the plus group", -999)

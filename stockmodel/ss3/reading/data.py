@@ -94,9 +94,9 @@ def _add_catch(row: Row, data: Data) -> None:
             se = earlier.se if earlier else _DEFAULT_CATCH_SE
             data.add_catch(year, each, fleet, amount / calendar.seasons, se)
         return
-    if amount > 0 and data.fleets[fleet].kind == FISHERY:
+    if amount > 0 and row[4] == 0 and data.fleets[fleet].kind == FISHERY:
         row.positive(4, "the standard error of a catch")
-    data.add_catch(year, season - 1, fleet, amount, row[4])
+    data.add_catch(year, season - 1, fleet, amount, abs(row[4]))
 
 
 def _read_old_opening(values: Values) -> Data:

@@ -44,8 +44,8 @@ class Catchability:
 
 def read_fishing(reader: LineReader, data: Data) -> Fishing:
     values = reader.values
-    ballpark = values.number("the ballpark F", 0)
-    year = values.integer("the year of the ballpark F")
+    ballpark = max(values.number("the ballpark F"), 0)
+    year = values.integer("the year of the ballpark F", high=9999)
     method = values.integer("the F method", 1, 3 if data.old_layout else 4)
     if method == 1:
         values.refuse("Pope's approximation (F method 1); the hybrid methods are supported")
@@ -117,7 +117,7 @@ def _setup(row: Row, data: Data) -> Catchability:
     fleet = data.fleet_in(row, 0)
     if not data.has_index(fleet):
         raise row.unexpected(0, "the number of a fleet that has an index")
-    link = row.integer(1, "the link of catchability", SIMPLE, OFFSET_AND_POWER)
+    link = row.integer(1, "the link of catchability", 0, OFFSET_AND_POWER) or SIMPLE
     is_mirror = link in (MIRROR, SCALED_MIRROR)
     mirrored = row.integer(2, "the earlier fleet to mirror", 1, fleet) - 1 if is_mirror else -1
     switches = ["an extra standard error", "bias adjustment", "analytic catchability"]

@@ -1,6 +1,6 @@
 """All the files of one SS3 model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from depm.errors import InputError
@@ -47,6 +47,8 @@ def _read_files(folder: Path, par: Path | None, unsupported: Unsupported) -> Fil
         return Values(path, unsupported)
 
     starter = read_starter(opened(require_file(folder, "starter.ss")))
+    if starter.old_layout and _is_new_layout(starter.data_file):
+        starter = replace(starter, old_layout=False)
     data = read_data(opened(starter.data_file), starter.old_layout)
     forecast = read_forecast(opened(require_file(folder, "forecast.ss")), data)
     control = read_control(opened(starter.control_file), starter, data, forecast.years)
@@ -64,3 +66,12 @@ def _read_files(folder: Path, par: Path | None, unsupported: Unsupported) -> Fil
         paths.append(par)
         apply_par(par, control)
     return Files(starter, data, forecast, control, weights, paths, unsupported)
+
+
+def _is_new_layout(data_file: Path) -> bool:
+    """SS3 3.30 also runs its own files from a starter file that still ends with 999."""
+    try:
+        read_data(Values(data_file, Unsupported()), old_layout=False)
+    except InputError:
+        return False
+    return True

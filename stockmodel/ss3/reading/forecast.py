@@ -126,7 +126,8 @@ def _read_recruitment(values: Values, data: Data, forecast: Forecast) -> None:
 def _read_relative_f(values: Values, data: Data) -> dict[tuple[int, int], float]:
     is_listed = values.choice("the basis of the forecast's relative F", [1, 2]) == 2
     values.integer("the basis of forecast catch", 2, 6)
-    seasons, shares = data.calendar.seasons, {}
+    seasons = data.calendar.seasons
+    shares: dict[tuple[int, int], float] = {}
     if is_listed and data.old_layout:
         fisheries = sum(fleet.kind == FISHERY for fleet in data.fleets)
         for season in range(seasons):

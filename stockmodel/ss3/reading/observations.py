@@ -13,7 +13,7 @@ from stockmodel.ss3.reading.data_records import (
 )
 from stockmodel.ss3.reading.values import Row, Values
 
-_INDEX_UNITS = [0, 1, 2, *range(30, 37)]
+_LAST_INDEX_UNIT = 36
 _DISCARDED = 1
 
 
@@ -50,7 +50,7 @@ def read_indices(values: Values, data: Data) -> None:
     count = values.integer("the number of index rows", 0) if data.old_layout else 0
     for fleet in data.fleets:
         row = values.row(3 if data.old_layout else 4, f"the index settings of {fleet.name}")
-        fleet.index_units = row.choice(1, "the units of an index", _INDEX_UNITS)
+        fleet.index_units = row.integer(1, "the units of an index", 0, _LAST_INDEX_UNIT)
         fleet.index_error = row.integer(2, "the error type of an index", -2)
         fleet.index_place = row.place
     what = "an index (year, month, fleet, value, standard error)"
@@ -58,7 +58,8 @@ def read_indices(values: Values, data: Data) -> None:
     for row, observation in observations_in(rows, data):
         if row[1] < 0:
             row.refuse("index super-periods (a negative month)")
-        if observation.used and data.fleets[observation.fleet].index_error >= 0:
+        counts = observation.used and observation.timing.year <= data.calendar.last_year
+        if counts and data.fleets[observation.fleet].index_error >= 0:
             row.positive(3, "an index with lognormal error")
         se = row.number(4, "the standard error of an index", 0)
         data.observed_years.add(observation.timing.year)
@@ -159,7 +160,7 @@ def _add_ages(row: Row, observation: Observation, data: Data, length_method: int
 def _covers_all_lengths(low: float, high: float, method: int, data: Data) -> bool:
     """Ends are population bins (method 1), data bins (2) or lengths (3); 0 or less is open."""
     bins, data_bins = data.length_bins, data.data_length_bins
-    if method == 3:
+    if method == 3 and bins:
         return low <= bins[0] and not 0 < high < bins[-1]
     if method == 2 and data_bins:
         same_ends = data_bins[0] <= bins[0] and data_bins[-1] >= bins[-1] - 1e-9

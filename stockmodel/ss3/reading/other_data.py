@@ -44,7 +44,6 @@ def read_mean_body_size(values: Values, data: Data) -> None:
 def read_lengths(values: Values, data: Data) -> None:
     """The population's length bins, which shape weight at age, then any length compositions."""
     method = values.integer("the method for population length bins", 1, 3)
-    place = values.place
     if method == 2:
         data.length_bins = _even_bins(values)
     elif method == 3:
@@ -57,8 +56,6 @@ def read_lengths(values: Values, data: Data) -> None:
         data.observed_years |= {each.timing.year for each in data.others if each.kind == kind}
     if method == 1:
         data.length_bins = data.data_length_bins
-    if len(data.length_bins) < 2:
-        raise values.error("expected at least two population length bins", place)
 
 
 def _even_bins(values: Values) -> list[float]:

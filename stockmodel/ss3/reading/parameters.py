@@ -12,6 +12,7 @@ Period = tuple[int, int]
 NO_PRIOR, NORMAL_PRIOR = 0, 6
 MULTIPLY, ADD, REPLACE, STEP = range(4)
 _DEVIATION_LINKS = [link + variant for link in range(1, 7) for variant in (0, 10, 20, 30)]
+_PROFILED = -9999
 _GENERATE, _GENERATE_IF_MARKED, _MARK = 0, 2, -12345
 
 
@@ -164,6 +165,8 @@ class LineReader:
             prior_sd, prior_type = prior_type, NORMAL_PRIOR if prior_sd == 0 else prior_sd
         if low > high and value > -900:
             raise row.unexpected(1, f"the upper bound of {what} ({low:g} or more)")
+        if phase == _PROFILED:
+            row.refuse(f"a value from profilevalues.ss for {what}; use `stockmodel profile`")
         # SS3 truncates both codes.
         codes = int(prior_type), int(phase)
         return Line(what, low, high, value, prior_mean, prior_sd, *codes, row.place)

@@ -140,7 +140,7 @@ def _read_options(values: Values, first_main_year: int) -> DeviationOptions:
     if cycle:
         values.refuse("cycles in recruitment")
     options.low = values.number("the lowest recruitment deviation", high=0)
-    options.high = values.number("the highest recruitment deviation", max(options.low + 1e-6, 0))
+    options.high = values.number("the highest recruitment deviation", 0)
     given = values.integer("the number of recruitment deviations to read", 0)
     values.skip_rows(cycle, 14, "a parameter line of the recruitment cycle")
     for _ in range(given):

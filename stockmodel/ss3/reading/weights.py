@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from depm.errors import warn
+from depm.errors import InputError, warn
 from stockmodel.ss3.reading.data_records import Data
 from stockmodel.ss3.reading.problems import Place
 from stockmodel.ss3.reading.values import END_OF_LIST, Row, Values
@@ -20,6 +20,18 @@ class Weights:
 
     rows: dict[Cell, list[float]]
     end: Place
+    # Rows with negative weights, which are a fault only if the model needs them.
+    negative: dict[Cell, Row]
+
+    def missing(self, cell: Cell) -> InputError:
+        if row := self.negative.get(cell):
+            column = next(at for at in range(_HEADER_COLUMNS, len(row.numbers)) if row[at] < 0)
+            return row.unexpected(column, "a weight (a number, 0 or more)")
+        year, season, sex, code = cell
+        return self.end.error(
+            f"expected a row for year {year}, season {season + 1}, sex {sex + 1} and fleet {code}, "
+            "but the file has none; a negative year fills the years from it on"
+        )
 
 
 def read_weights(values: Values, data: Data, settlement_season: int) -> Weights:
@@ -41,7 +53,10 @@ def read_weights(values: Values, data: Data, settlement_season: int) -> Weights:
         if row[0] < 0:
             _warn_of_hidden_rows(row, [sources[cell] for cell in cells if cell in sources])
         sources |= dict.fromkeys(cells, row)
-    return Weights({cell: _at_age(row, data) for cell, row in sources.items()}, values.place)
+    at_age = {cell: _at_age(row, data) for cell, row in sources.items()}
+    negative = {cell: sources[cell] for cell, weights in at_age.items() if min(weights) < 0}
+    usable = {cell: weights for cell, weights in at_age.items() if cell not in negative}
+    return Weights(usable, values.place, negative)
 
 
 def _at_age(row: Row, data: Data) -> list[float]:
@@ -78,7 +93,6 @@ def _applies(row: Row, data: Data) -> bool:
     sex, pattern = row.integer(2, "a sex", 1), row.integer(3, "a growth pattern", 1)
     birth_season = row.integer(4, "a birth season", 1)
     fleet = row.integer(5, "a fleet's number, or -2, -1 or 0", FECUNDITY)
-    row.within("a weight", 0, start=_HEADER_COLUMNS)
     seasons = data.calendar.seasons
     in_model = sex <= data.sexes and pattern == 1 and fleet <= len(data.fleets)
     return in_model and max(abs(season), birth_season) <= seasons

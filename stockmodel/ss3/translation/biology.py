@@ -57,10 +57,10 @@ def _mortality(context: Context) -> Document:
     mortality = context.control.biology.mortality
     document: Document = {"form": _MORTALITY_FORMS.get(mortality.kind, ""), "ages": mortality.ages}
     if mortality.at_age:
-        for key, rates in zip(("rates", "male_rates"), mortality.at_age, strict=False):
-            if min(rates) <= 0:
+        for key, at_age in zip(("rates", "male_rates"), mortality.at_age, strict=False):
+            if min(at_age) <= 0:
                 raise mortality.place.error("expected natural mortality above 0 at every age")
-            document[key] = {f"age_{age}": rate for age, rate in enumerate(rates)}
+            document[key] = {f"age_{age}": rate for age, rate in enumerate(at_age)}
         return document
     names = ["rate"]
     if document["form"] == "breakpoints":
@@ -115,6 +115,7 @@ def _growth(context: Context) -> Document:
         )
     if growth.first_age < 0:
         context.refuse(growth.place, "growth that starts from a negative age")
+    _check_growth(context)
     if biology.cohort_growth and biology.cohort_growth.varies:
         context.constant(biology.cohort_growth)
     lines = dict(zip(_GROWTH_KEYS, [*females.growth[:3], *females.spread], strict=True))
@@ -136,6 +137,21 @@ def _growth(context: Context) -> Document:
         "added_sd": growth.added_sd,
         "length_bins": [round(edge, 10) for edge in (first_bin or 0.001, *other_bins)],
     }
+
+
+def _check_growth(context: Context) -> None:
+    """With empirical weights SS3 runs on any growth, so only growth that is used is checked."""
+    biology = context.control.biology
+    growth, females = biology.growth, biology.sexes[0]
+    if growth.second_age <= growth.first_age:
+        raise growth.place.error("expected the age of the second length, below, after the first")
+    if len(context.data.length_bins) < 2:
+        raise growth.place.error("expected the data file to give length bins, which growth needs")
+    positive = [*females.growth[1:3], females.spread[0]]
+    positive += [line for sex in biology.sexes for line in sex.weight]
+    for line in positive:
+        if line.value <= 0:
+            raise line.place.error(f"expected {line.what} above 0, but found {line.value:g}")
 
 
 def _male_growth(context: Context) -> Document:

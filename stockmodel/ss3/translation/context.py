@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from depm.errors import warn
 from stockmodel.ss3.reading.folder import Files
 from stockmodel.ss3.reading.parameters import Deviations, Line, Vector
 from stockmodel.ss3.reading.problems import Place
@@ -75,12 +76,12 @@ class Context:
     def scalar(self, line: Line, *, keep_bounds: bool = False) -> Document:
         """A fixed parameter keeps only what is in use, so that it can be changed freely."""
         self._translated.add(id(line))
-        document: Document = {"value": line.value}
         estimate = self.estimates(line.phase) and line.low < line.high
         has_prior, inside = self.has_prior(line), line.low <= line.value <= line.high
         if not inside and (estimate or (has_prior and line.prior_code <= 2)):
-            bounds = f"within its bounds, {line.low:g} to {line.high:g}"
-            raise line.place.error(f"expected {line.what} {bounds}, but found {line.value:g}")
+            _move_inside(line, has_prior)
+            inside = True
+        document: Document = {"value": line.value}
         if estimate:
             document["estimate"] = True
         if inside and (estimate or has_prior or keep_bounds):
@@ -123,7 +124,7 @@ class Context:
 
     def idle_parameters(self) -> Document:
         """Parameters that touch the objective only through a prior or a soft bound."""
-        idle = {}
+        idle: Document = {}
         for label, line in self._lines():
             if line.deviations and id(line.deviations.vector) not in self._translated:
                 self.refuse(line.place, f"deviations in {line.what}, which has no effect")
@@ -162,6 +163,15 @@ class Context:
         if document["penalty"] != "independent":
             document["autocorrelation"] = self.scalar(deviations.correlation)
         return document
+
+
+def _move_inside(line: Line, has_prior: bool) -> None:
+    """As SS3 does, start from the nearer bound, unless the parameter has a prior."""
+    bounds = f"its bounds, {line.low:g} to {line.high:g}"
+    if has_prior:
+        raise line.place.error(f"expected {line.what} within {bounds}, but found {line.value:g}")
+    warn(f"{line.place}: {line.what} is {line.value:g}, outside {bounds}; it starts at the nearer")
+    line.value = min(max(line.value, line.low), line.high)
 
 
 def _plain_names(names: list[str]) -> list[str]:

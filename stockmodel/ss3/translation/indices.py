@@ -16,6 +16,7 @@ _MEASURES = {
     34: "depletion",
     36: "recruitment_deviation",
 }
+_OTHER_MEASURES = {2: "effort", 35: "a parameter's deviations"}
 _OF_SPAWNING = (30, 32, 33, 34)
 _DEPLETION, _KEEPS_PHASES = 34, 2
 _ERRORS = {-1: "normal", 0: "lognormal", 1: "lognormal_mean"}
@@ -56,7 +57,7 @@ def _check_kind(
     source = context.data.fleets[fleet]
     place = source.index_place or source.place
     if source.index_units not in _MEASURES:
-        kind = "effort" if source.index_units == 2 else "a parameter's deviations"
+        kind = _OTHER_MEASURES.get(source.index_units, f"unknown units {source.index_units}")
         context.refuse(place, f"an index of {kind} ({source.name})")
     if source.index_error == _GAMMA:
         context.refuse(place, f"gamma errors for the index of {source.name}")

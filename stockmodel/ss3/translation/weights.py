@@ -72,7 +72,4 @@ def _weights_of(context: Context, weights: Weights, cell: Cell, is_needed: bool)
     for candidate in candidates:
         if candidate in weights.rows:
             return weights.rows[candidate]
-    raise weights.end.error(
-        f"expected a row for year {year}, season {season + 1}, sex {sex + 1} and fleet {code}, "
-        "but the file has none; a negative year fills the years from it on"
-    )
+    raise weights.missing(cell)

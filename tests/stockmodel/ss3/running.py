@@ -42,7 +42,8 @@ def run_ss3(program, folder, par=None, options=("-maxfn", "0", "-nohess")):
             (copy / "starter.ss").write_text(starter.replace("0 # start from .par", "1"))
         subprocess.run([program, *options], cwd=copy, capture_output=True, timeout=600)
         report = copy / "Report.sso"
-        return _figures(report.read_text()) if report.exists() else None
+        text = report.read_text() if report.exists() else ""
+        return _figures(text) if "SSB_Virgin" in text else None
 
 
 def _figures(report):

@@ -69,7 +69,7 @@ def test_values_may_be_laid_out_in_any_lines(folder, separator):
     assert_same(read_ss3(folder), plain)
 
 
-@pytest.mark.parametrize("ending", ["0\n0\n3.30", "0\n0\n-1\n3.3"])
+@pytest.mark.parametrize("ending", ["0\n0\n3.30", "0\n0\n-1\n3.3", "999"])
 def test_starter_files_of_older_versions(folder, ending):
     plain, starter = read_ss3(folder), folder / "starter.ss"
     starter.write_text("\n".join([*lines_of(starter)[:-5], ending]))
@@ -142,12 +142,12 @@ def test_a_missing_line_is_never_passed_over(folder):
         ("data.ss", "2003 4 2", "2003 14 2 9 0.2", "expected a month"),
         ("data.ss", "2003 7 1", "2003 7 1 0 0 2 -1 -1 9 1 1 1 1 1 1", "an ageing error"),
         ("data.ss", "2003 7 1", "2003 7 1 0 0 1 -1 -1 9 0 0 0 0 0 0", "all are 0"),
-        ("control.ss", "10 20 15.6", "10 20 25 0 1 0 1 0 0 0 0 0 0 0", "log R0 within its bounds"),
+        ("control.ss", "10 20 15.6", "10 20 25 0 1 6 1 0 0 0 0 0 0 0", "log R0 within its bounds"),
         ("control.ss", "10 20 15.6", "10 20 15 0 1 0 1 0 0 0 0 0 9 0", "a block design"),
         ("control.ss", "10 20 15.6", "10 20 15 0 0 6 1 0 0 0 0 0 0 0", "a prior sd above 0"),
         ("control.ss", "999", "NA", "but found NA"),
         ("starter.ss", "data.ss", "other.dat", "other.dat, which is not in the folder"),
-        ("wtatage.ss", "2005", "2005 1 1 1 1 0 -1 0 0 0 0 0 0", "expected a weight"),
+        ("wtatage.ss", "2005 1 1 1 1 1", "2005 1 1 1 1 1 -1 0 0 0 0 0 0", "expected a weight"),
     ],
 )
 def test_a_value_out_of_range_is_named_with_its_line(folder, name, old, new, expected):
@@ -155,6 +155,12 @@ def test_a_value_out_of_range_is_named_with_its_line(folder, name, old, new, exp
     message = failure(folder)
     assert message.startswith(f"{folder / name}, line {line}: ")
     assert expected in message
+
+
+def test_a_start_outside_its_bounds_moves_to_the_nearer_with_a_warning(folder):
+    line = edit(folder / "control.ss", "10 20 15.6", "10 20 25 0 1 0 1 0 0 0 0 0 0 0")
+    with pytest.warns(UserWarning, match=f"line {line}: log R0 is 25, outside its bounds"):
+        assert read_ss3(folder).settings.recruitment.log_r0.value == 20
 
 
 def test_a_file_cut_short(folder):
