@@ -149,8 +149,7 @@ class SelfTest:
 
 def self_test(fit: Fit, replicates: int, new_recruitment: bool, runner: Runner) -> SelfTest:
     new_recruitment = new_recruitment and allows_new_recruitment(fit)
-    # A bare copy, so that tables that the fit has cached do not change the batch's identity.
-    truth = Truth(Fit(fit.problem, fit.outputs, fit.checks, fit.optimum), new_recruitment)
+    truth = Truth(fit, new_recruitment)
     result = runner.run(run_replicate, truth, range(replicates), "Self-test")
     table = _quantities(fit.problem)
     arrays = [
