@@ -3,6 +3,7 @@
 import numpy as np
 
 from depm.report import Block, Notice, Paragraph, Table
+from stockmodel.advice.result import Outlook
 from stockmodel.assessment.result import Assessment
 from stockmodel.assessment.risks import Risks
 from stockmodel.report import status
@@ -32,9 +33,19 @@ def opening_blocks(result: Assessment) -> list[Block]:
         *(_range_of_runs(risks) for risks in result.results("risks") if len(risks.table) > 1),
         _checks(result),
         *headline[decision + 1 :],
+        *([] if advice.strategy else [_no_strategy(advice)]),
         *warnings,
         *notes,
     ]
+
+
+def _no_strategy(advice: Outlook) -> Notice:
+    target = advice.fits[advice.base].model.settings.reference_points.biomass_target
+    return Notice(
+        "No harvest strategy was given, so there is no TACC. The limit and target are "
+        f"{advice.settings.limit_depletion:.0%} and {target:.0%} of the unfished biomass under "
+        "“Reference points”, and may not be those that managers have agreed."
+    )
 
 
 def _grave_doubts(result: Assessment) -> list[Block]:
@@ -60,7 +71,9 @@ def _range_of_runs(risks: Risks) -> Block:
         f"to {rounded(biomass[1:].max())} t. After a catch of {risks.catch:,.0f} t, the chance of "
         f"being below the limit in {risks.catch_year + 1} "
     )
-    if round(risk.max(), 2) == round(risk[0], 2):
+    if risk.max() < 0.01:
+        text += "is under 1% in all of them."
+    elif round(risk.max(), 2) == round(risk[0], 2):
         text += f"is no more than {risk[0]:.0%} in any of them."
     else:
         text += (

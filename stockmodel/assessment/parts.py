@@ -86,7 +86,7 @@ def side_analyses(settings: AssessmentSettings, problem: Problem, file: Path) ->
 def _experiments(files: list[Path] | None) -> Iterator[Part]:
     if files is None:
         standard = partial(run_experiment, None)
-        yield Part("experiment", "Standard sensitivities", "experiments/standard", standard)
+        yield Part("experiment", "Standard set", "experiments/standard", standard)
     stems: list[str] = []
     for file in dict.fromkeys(files or ()):
         stem = safe_name(file.stem)

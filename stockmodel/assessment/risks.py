@@ -112,6 +112,6 @@ def _row(advice: Outlook, catch: float) -> dict[str, Any]:
         "total_spawning_biomass": float(series["total_spawning_biomass"][-1]),
         "status": quota.advice.status if quota and by_quota else advice.status.name,
         "tacc": quota.advice.tacc if quota else float("nan"),
-        "p_below_limit": float(table["p_ever_below_limit"][table["catch"] == catch].iloc[-1]),
+        "p_below_limit": float(table["p_below_limit"][table["catch"] == catch].iloc[0]),
         "largest_catch": advice.decision.largest_catch,
     }

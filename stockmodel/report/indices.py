@@ -41,7 +41,9 @@ def _index_chart(fit: Fit, fleet: str, shape: IndexShape, rows: pd.DataFrame) ->
     measure = _MEASURES.get(shape.measures, shape.measures.replace("_", " "))
     if shape.measures == "spawning_biomass":
         measure = drawing.spawning_label(fit).lower()
-    top.set_title(f"{fleet}: index of {measure}")
+    absolute = shape.measures.endswith("biomass") and np.allclose(rows["catchability"], 1)
+    unit = drawing.spawning_unit(fit) if "spawning" in shape.measures else "t"
+    top.set_title(f"{fleet}: index of {measure}" + (f" ({unit})" if absolute else ""))
     _draw_residuals(bottom, time, rows["standardised_residual"].to_numpy())
     caption = (
         f"The fit (line) to the {fleet} index (points, with 95% intervals that include any extra "

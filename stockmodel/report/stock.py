@@ -46,6 +46,9 @@ def biomass_chart(
     axes.set_ylim(top=np.nanmax([axes.get_ylim()[1], *(1.05 * each for each in lines.values())]))
     _label_levels(axes, lines)
     axes.set_title(f"Total spawning biomass ({unit})")
+    weight = fit.outputs.evaluation.history.conditions.spawning_output
+    if (weight != weight[0]).any():
+        caption += f" Unfished biomass is with the biology of {years[0]}."
     if drawing.counts_females(fit):
         share = float(fit.outputs.evaluation.history.female_share)
         caption += f" Female spawning biomass is {share:.0%} of it."

@@ -69,6 +69,9 @@ def test_the_conflict_between_weightings_reaches_the_advice(sardine):
     assert other["total_spawning_biomass"] == pytest.approx(133_000, rel=0.01)
     assert other["tacc"] < base["tacc"]
     assert other["p_below_limit"] > base["p_below_limit"]
+    decision = pd.read_csv(sardine / "advice/decision_table.csv").set_index(["catch", "year"])
+    assert base["p_below_limit"] == decision["p_below_limit"][42_750, 2019]
+    assert runs["p_below_limit"]["Steepness 0.95"] == pytest.approx(base["p_below_limit"], abs=0.04)
     verdicts = pd.read_csv(sardine / "verdicts.csv").set_index("check")["outcome"]
     assert verdicts["Sensitivity (Data weighting)"] == "failed"
     assert verdicts["Sensitivity (Natural mortality and steepness)"] == "passed"
