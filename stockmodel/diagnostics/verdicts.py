@@ -63,5 +63,5 @@ def convergence_verdict(fit: Fit) -> Verdict:
 
 def change_in_words(ratio: float) -> str:
     """A relative difference, such as "12% lower"."""
-    digits = 1 if abs(ratio) < 0.095 else 0
+    digits = 1 if abs(ratio) < 0.105 else 0
     return f"{abs(ratio):,.{digits}%} {'lower' if ratio < 0 else 'higher'}"

@@ -18,7 +18,7 @@ def prior_table(problem: Problem) -> pd.DataFrame:
     """A row for each estimated parameter, and then one for each penalty."""
     rows = [
         (problem.names[slot], _prior(problem, slot), problem.lower[slot], problem.upper[slot])
-        for slot in np.flatnonzero(problem.estimated)
+        for slot in np.flatnonzero(problem.estimated).tolist()
     ]
     rows += [(name, text, np.nan, np.nan) for name, text in _penalties(problem)]
     table = pd.DataFrame(rows, columns=["parameter", "prior", "lower", "upper"])

@@ -137,6 +137,16 @@ def test_the_draws_depend_on_the_seed_and_not_on_the_workers(model):
     assert not np.allclose(first[0], first[1])
 
 
+def test_saved_rounds_are_resumed(model, tmp_path, capsys):
+    def draws():
+        runner = Runner(out=tmp_path)
+        result = stockmodel.sample(model, runner=runner, chains=2, draws=10, warmup=20)
+        return result.groups["posterior"]["parameters"].values
+
+    np.testing.assert_array_equal(draws(), draws())
+    assert capsys.readouterr().err.count("resuming with 2 of 2") == 3
+
+
 @pytest.mark.parametrize("option", ["--chains=1", "--target-acceptance=0.05"])
 def test_poor_chains_are_written_and_marked(stock, tmp_path, option):
     options = [*OPTIONS, option, "--draws=30", "--warmup=30", "--no-report"]
