@@ -30,7 +30,11 @@ def opening_blocks(result: Assessment) -> list[Block]:
     return [
         *_grave_doubts(result),
         *headline[: decision + 1],
-        *(_range_of_runs(risks) for risks in result.results("risks") if len(risks.table) > 1),
+        *(
+            _range_of_runs(risks, result)
+            for risks in result.results("risks")
+            if len(risks.table) > 1
+        ),
         _checks(result),
         *headline[decision + 1 :],
         *([] if advice.strategy else [_no_strategy(advice)]),
@@ -62,7 +66,7 @@ def _grave_doubts(result: Assessment) -> list[Block]:
     return [Notice(f"{text} Look into this before using the advice.", "warning") for text in texts]
 
 
-def _range_of_runs(risks: Risks) -> Block:
+def _range_of_runs(risks: Risks, result: Assessment) -> Block:
     table = risks.table
     biomass, risk = table["total_spawning_biomass"], table["p_below_limit"]
     text = (
@@ -79,6 +83,8 @@ def _range_of_runs(risks: Risks) -> Block:
         text += (
             f"rises from {risk[0]:.0%} to {risk.max():.0%} under “{table['run'][risk.idxmax()]}”."
         )
+    if any(each.summary()["data_conflict"] for each in result.results("experiment")):
+        text += " The age samples and the index disagree about the stock."
     return Notice(text, "warning" if np.ptp(biomass) > _WIDE_RANGE * biomass[0] else "info")
 
 

@@ -95,12 +95,12 @@ class Assessment(Result):
 
     def summary(self) -> dict[str, Any]:
         """The base fit's summary, with the advice, the verdicts and where the rest is."""
-        diagnostics = next((each.summary() for each in self.results("diagnostics")), {})
+        rhos = (each.summary().get("mohns_rho") for each in self.results("diagnostics"))
         return self.fit.summary() | {
             "assessment": self.name,
             "converged": self.converged,
             "advice": self.advice.summary() if self.advice else None,
-            "mohns_rho": diagnostics.get("mohns_rho"),
+            "mohns_rho": next(rhos, None),
             "verdicts": [verdict._asdict() for verdict in self.verdicts],
             "analyses": [
                 {

@@ -79,7 +79,7 @@ def data_blocks(fit: Fit, *, age_residuals: bool = True) -> list[Block]:
     blocks: list[Block] = [tables.data_block(fit)]
     if not _drawable(fit):
         return blocks
-    indices = list(index_charts(fit))
+    indices: list[Block] = list(index_charts(fit))
     blocks += [Heading("Indices"), *(indices or [Paragraph("The model has no index.")])]
     blocks.append(Heading("Age compositions"))
     groups = ages.age_groups(fit)

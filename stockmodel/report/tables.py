@@ -91,12 +91,10 @@ def data_block(fit: Fit) -> Table:
         (problem.fleets[fleet], "Catch", used[None])
         for fleet, used in zip(problem.shape.fisheries, caught, strict=True)
     ]
-    for kind, sources, sets in (
-        ("Index", problem.index_sources, problem.data.indices),
-        ("Age compositions", problem.age_sources, problem.data.compositions),
-    ):
-        for source, data in zip(sources, sets, strict=True):
-            rows.append((source.fleet, kind, np.asarray(data.used * data.weight) > 0))
+    for source, index in zip(problem.index_sources, problem.data.indices, strict=True):
+        rows.append((source.fleet, "Index", np.asarray(index.used * index.weight) > 0))
+    for source, ages in zip(problem.age_sources, problem.data.compositions, strict=True):
+        rows.append((source.fleet, "Age compositions", np.asarray(ages.used * ages.weight) > 0))
     frame = pd.DataFrame(
         [
             (fleet, kind, _span(problem.years[used.any(axis=0)]), int(used.sum()))

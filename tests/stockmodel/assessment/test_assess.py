@@ -80,7 +80,7 @@ def test_the_conflict_between_weightings_reaches_the_advice(sardine):
 def test_the_report_opens_with_the_advice_and_stands_alone(sardine):
     text = page(sardine)
     opening = text.split("<section")[1]
-    assert all(words in opening for words in ("sustainable", "42,750", "133,000 t"))
+    assert all(words in opening for words in ("sustainable", "42,750", "133,000 t", "disagree"))
     assert "Decision table" in opening.split("</table>")[0]
     titles = re.findall("<h2>(.*)</h2>", text)
     wanted = ["Status and advice", "Fit to the data", "Sensitivity", "Diagnostics"]
