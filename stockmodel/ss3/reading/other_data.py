@@ -11,7 +11,7 @@ from stockmodel.ss3.reading.observations import (
 )
 from stockmodel.ss3.reading.values import Row, Values
 
-_MOST_LENGTH_BINS = 2_000
+_MOST_LENGTH_BINS = 999
 
 
 def _keep(rows: Iterable[Row], data: Data, kind: str, lambda_code: int) -> None:
