@@ -71,7 +71,8 @@ class Production:
         )
         if explained >= _ENOUGH_EXPLAINED:
             change = change_in_words(row.difference)
-            text += f" So fishing drives the trend. The last spawning biomass is then {change}."
+            text += " So the trend does not rest on the ages or on single year classes."
+            text += f" The last spawning biomass is then {change}."
             return [Verdict(_CHECK, "passed", text)]
         meaning = (
             "So the trend needs swings in recruitment, and the catches say little of the scale."
