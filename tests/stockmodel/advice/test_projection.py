@@ -167,7 +167,17 @@ def test_a_future_that_does_not_suit_the_model_is_refused(seasonal, future, caus
 
 def test_stocks_that_could_not_have_supplied_the_catches_are_drawn_again(sardine):
     stock = prepare_stock(sardine, Future())
-    vague = replace(stock, normal=replace(stock.normal, root=4 * stock.normal.root))
-    draws = vague.draw(200, np.random.default_rng(1))
+    smaller = stock.normal.point - 0.7 * (sardine.problem.roles == "scale")
+    draws = replace(stock, normal=replace(stock.normal, point=smaller)).draw(
+        200, np.random.default_rng(1)
+    )
     assert len(np.unique(draws.values, axis=0)) == 200 and draws.origin.catch_taken.min() >= 0.99
     assert "could not supply" in rejection_warnings(draws.rejected, 200)[0]
+
+
+def test_posterior_draws_run_with_full_bias_adjustment(sardine, monkeypatch):
+    values = sardine.problem.values
+    monkeypatch.setattr("stockmodel.posterior.read_draws", lambda path, problem: values[None])
+    draws = prepare_stock(sardine, Future(), "posterior.nc").draw(3, np.random.default_rng(1))
+    deviation = sardine.timeseries["recruitment_deviation"].iloc[-1]
+    assert draws.origin.multipliers[:, -1] == pytest.approx(np.exp(deviation - 0.8**2 / 2))
