@@ -65,10 +65,10 @@ class Compiled:
         name = self._entry_name(key)
         if name and (content := store.read_entry(name)):
             with contextlib.suppress(Exception):  # Compiling again mends whatever went wrong.
-                serialised, layout = pickle.loads(content)
+                (code, inputs, results), layout = pickle.loads(content)
                 devices = jax.devices("cpu")[:1]
-                loaded = serialize_executable.deserialize_and_load(*serialised, "cpu", devices)
-                return loaded, layout
+                load = serialize_executable.deserialize_and_load
+                return load(code, inputs, results, "cpu", devices), layout
         executable, layout = self._compile(key[0], key[1], leaves)
         if name:
             with contextlib.suppress(ValueError, RuntimeError, pickle.PicklingError):

@@ -16,7 +16,7 @@ from jax.experimental.xla_metadata import set_xla_metadata
 _NEEDS_RUNTIME = re.compile(r"stablehlo\.(scatter|sort|custom_call|fft|cholesky|triangular_solve)")
 # The attribute below is XLA's own business, so later versions get it only once they are tried.
 _NEWEST_TRIED = (0, 12)
-_OPTIONS = {
+_OPTIONS: dict[str, Any] = {
     "xla_backend_optimization_level": 2,  # As fast as 3, and a quarter quicker to compile.
     "xla_cpu_multi_thread_eigen": False,
     "xla_cpu_experimental_ynn_fusion_type": "",

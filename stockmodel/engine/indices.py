@@ -144,9 +144,10 @@ def _given_earlier(
     data: IndexData, se: Array, independent: Array, series: tuple[Array, ...]
 ) -> tuple[Array, list[Array]]:
     """Each observation's sd and standardised errors given those before it (a Cholesky solve)."""
+    assert data.correlation is not None
     layout = se.shape[::-1]
     used, se = data.used.T.ravel(), se.T.ravel()
-    covariance = data.correlation * jnp.outer(used * se, used * se)
+    covariance = jnp.outer(used * se, used * se) * data.correlation
     covariance += jnp.diag(jnp.where(used > 0, independent, 1))
     errors = jnp.stack([used * each.T.ravel() for each in series])
 

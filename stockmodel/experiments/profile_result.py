@@ -207,7 +207,7 @@ class Profiles(Analysis):
         caption = (
             "Left: the objective and its components, each above its own least value. The dashed "
             "line marks the 95% interval of the total, and the upright one the base case. "
-            "Right: the last year's total spawning biomass. Fits that did not converge are left out."
+            "Right: the last year's total spawning biomass. Unconverged fits are left out."
         )
         for start in range(0, len(self.profiles), _ROWS_IN_A_FIGURE):
             figure = _figure(self.profiles[start : start + _ROWS_IN_A_FIGURE])

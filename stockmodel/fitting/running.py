@@ -4,6 +4,7 @@ import threading
 
 import numpy as np
 
+from depm.errors import InputError
 from stockmodel.compiling import compiled
 from stockmodel.engine.outputs import outputs
 from stockmodel.fitting.checks import check_fit
@@ -52,4 +53,8 @@ def evaluate(model: Model | Problem) -> Fit:
     """Run a model at its stated parameters, without fitting or standard errors."""
     problem = model if isinstance(model, Problem) else build_problem(model)
     found = compiled(outputs)(problem.shape, problem.values, problem.packed)
+    undefined = [k for k, value in found.evaluation.components.items() if not np.isfinite(value)]
+    if undefined:
+        cause = f"at these parameters the objective is not a number, in: {', '.join(undefined)}"
+        raise InputError(cause, file=problem.model.source)
     return Fit(problem, found, check_fit(problem, found, None))

@@ -1,6 +1,6 @@
 """A fit's arrays as tidy tables."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from stockmodel.engine.outputs import Outputs
 from stockmodel.problem import Problem
 
 
-def _grid(axes: Mapping[str, Sequence | np.ndarray], **arrays: np.ndarray) -> pd.DataFrame:
+def _grid(axes: Mapping[str, Any], **arrays: np.ndarray) -> pd.DataFrame:
     """One row for each cell of arrays that share the given axes."""
     labels = np.meshgrid(*axes.values(), indexing="ij")
     columns = dict(zip(axes, labels, strict=True)) | arrays
@@ -119,7 +119,7 @@ def selectivity_table(problem: Problem, outputs: Outputs) -> pd.DataFrame:
 def likelihood_table(problem: Problem, outputs: Outputs) -> pd.DataFrame:
     """The objective by component, with the data's components by fleet."""
     evaluation, data = outputs.evaluation, problem.data
-    by_fleet = {
+    by_fleet: dict[str, Any] = {
         "index": (problem.index_sources, data.indices, evaluation.indices),
         "age_composition": (problem.age_sources, data.compositions, evaluation.compositions),
     }

@@ -37,7 +37,7 @@ def build_ages(
 
     counts[empty] = 1
     merging = _merging(settings, counts, sexes if by_sex else None)  # [row, bin, merged bin]
-    kept = 1.0 * merging.any(axis=1)
+    kept = np.asarray(merging.any(axis=1), dtype=float)
     observed = np.einsum("rb,rbm->rm", counts, merging)
     observed = (observed / observed.sum(axis=1, keepdims=True) + settings.added_proportion) * kept
     observed /= observed.sum(axis=1, keepdims=True)

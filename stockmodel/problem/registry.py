@@ -93,7 +93,7 @@ class Registry:
         return self._shapes[name]
 
     def _parameter(self, name: str, parameter: Parameter, role: str) -> ParameterShape:
-        links = {
+        links: dict[str, Any] = {
             key: self._linked(f"{name}.{key}", target, role)
             for key in ("relative_to", "added_to")
             if (target := getattr(parameter, key))

@@ -62,10 +62,10 @@ def _fill(registry: Registry, seasons: int) -> dict:
             raise row_error(table, row, f"season is beyond the model's {seasons}")
         if (year is not None and year not in registry.years) or (sex, size[2]) == ("male", 1):
             continue
-        name = (kind, fleet) if kind == "fleet" else kind
-        if name not in by_kind:
-            by_kind[name] = np.full(size, np.nan)
-        by_kind[name][
+        use = (kind, fleet) if kind == "fleet" else kind
+        if use not in by_kind:
+            by_kind[use] = np.full(size, np.nan)
+        by_kind[use][
             every if year is None else int(year) - registry.years[0],
             every if season is None else int(season) - 1,
             {"female": 0, "male": 1}.get(sex, every),

@@ -165,7 +165,7 @@ def _anchor_tables(node: dict[str, Any], folder: Path) -> None:
 def _merge(base: dict[str, Any], over: dict[str, Any]) -> dict[str, Any]:
     merged = copy.copy(base)
     for key, value in over.items():
-        old = base.get(key)
+        old: Any = base.get(key)
         if isinstance(value, dict) and _is_number(old):
             old = {"value": old}
         if isinstance(old, dict) and "value" in old and _is_number(value):

@@ -27,7 +27,7 @@ def test_against_stock_synthesis(sardine_fit, shared):
     series = sardine_fit.timeseries
     for name in ("spawning_biomass", "spawning_biomass_se"):
         reference = [expected[name][str(year)] for year in series["year"]]
-        assert series[name].to_numpy() == pytest.approx(reference, rel=1e-3)
+        assert series[name].to_numpy() == pytest.approx(reference, rel=1e-4)
 
 
 @pytest.mark.parametrize("log_r0", [10.5, 13, 19.9])
