@@ -120,8 +120,9 @@ class Jitter(Analysis):
             )
             return Notice(
                 f"The base fit is not the best optimum: {counted} reached {total:.3f}, against its "
-                f"{self.base.objective['total']:.3f}. The last year's total spawning biomass moves from "
-                f"{rounded(old)} to {rounded(new)}. Fit again with --par best_parameters.csv.",
+                f"{self.base.objective['total']:.3f}. The last year's total spawning biomass "
+                f"moves from {rounded(old)} to {rounded(new)}. "
+                "Fit again with --par best_parameters.csv.",
                 "failure",
             )
         text = f"{counted} reached the base fit's optimum, {total:.3f}, and none did better."
