@@ -55,6 +55,7 @@ class Hindcast:
     def _chart(self) -> Chart:
         shown = self.skill[self.skill["predictions"] > 0].head(MOST_PANELS)
         figure, grid = panels(len(shown), 2, 1.6, sharex=True)
+        grid[max(len(grid) - 2, 0)].tick_params(labelbottom=True)  # It may end its column.
         for axes, skill in zip(grid, shown.itertuples(), strict=True):
             rows = self.predictions[self.predictions["source"] == skill.source]
             year = rows["year"] + (rows["month"] - rows["month"].min()) / 12

@@ -17,6 +17,7 @@ _LARGEST_BUBBLE = 4
 def runs_chart(series: pd.DataFrame, runs: pd.DataFrame) -> Chart:
     shown = runs.head(MOST_PANELS)
     figure, grid = panels(len(shown), 2, 1.6, sharex=True)
+    grid[max(len(grid) - 2, 0)].tick_params(labelbottom=True)  # It may end its column.
     for axes, test in zip(grid, shown.itertuples(), strict=True):
         rows = series[series["source"] == test.source]
         time = rows["year"] + (rows["month"] - rows["month"].min()) / 12
