@@ -86,8 +86,11 @@ def _decision_table(result: Outlook) -> Table:
     labels = {0.0: "Closed"}
     if result.quotas:
         labels[next(iter(result.quotas.values())).advice.tacc] = "TACC"
-    frame.insert(0, "Option", [labels.get(catch, "") for catch in column("catch", first)])
-    return Table(frame, caption, dict.fromkeys(amounts, TONNES) | dict.fromkeys(chances, CHANCE))
+    options = [labels.get(catch, "") for catch in column("catch", first)]
+    frame.insert(0, "Option", options)
+    formats = dict.fromkeys(amounts, TONNES) | dict.fromkeys(chances, CHANCE)
+    marked = [row for row, option in enumerate(options) if option == "TACC"]
+    return Table(frame, caption, formats, marked=marked)
 
 
 def _quota_table(result: Outlook) -> Table:

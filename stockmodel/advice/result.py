@@ -146,10 +146,8 @@ class Outlook(Result):
         ]
         largest = decision.largest_catch
         amount = f"{largest:,.0f} t" if np.isfinite(largest) else "none, not even a closure"
-        return [
-            *lines,
-            f"Largest catch in {decision.first_year} at {decision.risk:.0%} risk: {amount}",
-        ]
+        risk = f"{decision.risk:.0%} risk of falling below {self.levels['limit']:,.0f} t"
+        return [*lines, f"Largest catch in {decision.first_year} at {risk}: {amount}"]
 
     def headline(self) -> list["Block"]:
         """The first screen: status, TACC and the decision table."""
