@@ -71,7 +71,7 @@ def test_right_or_ambiguous(path, records, notation, places, grouped, date_forma
 @seeded
 @given(st.lists(st.floats(0, allow_infinity=False), min_size=1, max_size=5))
 def test_floats_keep_every_digit(path, values):
-    path.write_text("value\n" + "\n".join(map(repr, values)))
+    path.write_text("name,value\n" + "".join(f"a,{value!r}\n" for value in values))
     assert read_table(path, [Column("value")]).value.tolist() == values
 
 

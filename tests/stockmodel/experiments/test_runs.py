@@ -183,7 +183,8 @@ def test_slips_are_named(sardine, plan, message):
 
 def test_the_command_writes_results_and_marks_a_crashed_run(root, tmp_path, capsys):
     file, out = tmp_path / "plan.toml", tmp_path / "out"
-    file.write_text('[[runs]]\nname = "_<b>$x$"\nset = { log_r0 = 10 }\n')
+    crash = 'set = { log_r0 = 10, "recruitment.deviations.estimate" = false }'
+    file.write_text(f'[[runs]]\nname = "_<b>$x$"\n{crash}\n')
     assert main(["experiment", file, "--out", out]) == 2
     assert "model: is required" in capsys.readouterr().err
     assert main(["experiment", file, "--model", root / "runs/base.toml", "--out", out]) == 3

@@ -5,6 +5,7 @@ import pytest
 
 import stockmodel
 from depm.report import Chart, Facts, Notice, Table
+from stockmodel.fitting.running import fit_at
 from stockmodel.report import fit_report
 from stockmodel.report.drawing import interval
 
@@ -106,7 +107,8 @@ def test_a_failed_fit_is_marked_everywhere(fit):
 
 
 def test_a_stock_that_is_not_finite_still_gets_a_report(fit, tmp_path):
-    broken = stockmodel.evaluate(fit.problem.with_values({"recruitment.log_r0": np.nan}))
+    values = fit.problem.with_values({"recruitment.log_r0": np.nan}).values
+    broken = fit_at(fit.problem, fit.optimum._replace(values=values, max_gradient=np.nan))
     broken.save(tmp_path / "out")
     page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
     assert "not a finite number" in page
