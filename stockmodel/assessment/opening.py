@@ -6,6 +6,7 @@ from depm.report import Block, Notice, Paragraph, Table
 from stockmodel.advice.result import Outlook
 from stockmodel.assessment.result import Assessment
 from stockmodel.assessment.risks import Risks
+from stockmodel.diagnostics.variants import data_sources
 from stockmodel.report import status
 from stockmodel.report.status import rounded
 
@@ -60,6 +61,10 @@ def _grave_doubts(result: Assessment) -> list[Block]:
         for name in bounded
         if problem.roles[problem.slot(name)] == "scale"
     ]
+    if not data_sources(problem):
+        texts.append(
+            "No index or age sample has any weight, so the fit rests on assumptions alone."
+        )
     texts += [
         each.verdict.text for each in result.results("jitter") if each.verdict.level == "failure"
     ]

@@ -1,6 +1,6 @@
 """The analyses beside the base fit, each of which may fail without stopping the others."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -12,7 +12,7 @@ from depm.files.settings import load_settings, suggest
 from stockmodel.assessment.settings import AssessmentSettings
 from stockmodel.batch import Runner
 from stockmodel.diagnostics.standard import CHECKS, diagnose
-from stockmodel.experiments import run_experiment, run_jitter, run_profiles
+from stockmodel.experiments import names, run_experiment, run_jitter, run_profiles
 from stockmodel.experiments.settings import Experiment
 from stockmodel.fitting.result import Fit
 from stockmodel.problem import Problem
@@ -66,6 +66,7 @@ def side_analyses(settings: AssessmentSettings, problem: Problem, file: Path) ->
         default_effort(problem),
     )
     parts = list(_experiments(sensitivity.experiments))
+    _check_profiles(sensitivity.profiles or (), problem, file)
     if sensitivity.profiles is None or sensitivity.profiles:
         points = sensitivity.profile_points or effort.profile_points
         profile = partial(run_profiles, parameters=sensitivity.profiles, points=points)
@@ -81,6 +82,14 @@ def side_analyses(settings: AssessmentSettings, problem: Problem, file: Path) ->
         check = partial(diagnose, checks=chosen, peels=checks.peels, replicates=replicates)
         parts.append(Part("diagnostics", "Diagnostics", "diagnostics", check))
     return parts
+
+
+def _check_profiles(wanted: Iterable[str], problem: Problem, file: Path) -> None:
+    for name in (name for name in wanted if not names.is_mortality(name)):
+        try:
+            names.find_parameter(problem, name)
+        except InputError as error:
+            raise InputError(f"sensitivity.profiles: the model {error.cause}", file=file) from None
 
 
 def _experiments(files: list[Path] | None) -> Iterator[Part]:

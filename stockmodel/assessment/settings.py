@@ -7,10 +7,18 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from depm.files.settings import FilePath, Settings, apply_overrides, read_toml, validate_settings
+from depm.files.settings import (
+    FilePath,
+    Settings,
+    apply_overrides,
+    read_toml,
+    suggest,
+    validate_settings,
+)
 from depm.files.tables import TableSource
 from depm.limits import LIMITS
 from stockmodel.advice.settings import AdviceSettings
+from stockmodel.spec.settings import ModelSettings
 
 Count = Annotated[int, Field(ge=0, le=LIMITS["replicates"])]
 _MODEL_KEYS = {"extends", "fleets", "first_year", "recruitment"}
@@ -69,14 +77,18 @@ def read_assessment(path: Path, changes: Mapping[str, Any]) -> AssessmentSetting
     document = {} if is_folder else read_toml(path)
     if is_folder or ("model" not in document and document.keys() & _MODEL_KEYS):
         document = {"model": path.absolute()}
-    own = {
-        key: _from_here(value)
-        for key, value in changes.items()
-        if key.partition(".")[0] in AssessmentSettings.model_fields
-    }
+    own = {key: _from_here(value) for key, value in changes.items() if _is_own(key)}
     settings = validate_settings(AssessmentSettings, apply_overrides(document, own), file=path)
     others = {key: value for key, value in changes.items() if key not in own}
     return settings.model_copy(update={"changes": _dotted(settings.changes) | others})
+
+
+def _is_own(key: str) -> bool:
+    """A misspelt key goes to the side that can suggest the right one."""
+    first, own = key.partition(".")[0], AssessmentSettings.model_fields
+    return first in own or bool(
+        suggest(first, own) and not suggest(first, ModelSettings.model_fields)
+    )
 
 
 def _from_here(value: Any) -> Any:
@@ -88,9 +100,12 @@ def _from_here(value: Any) -> Any:
 
 
 def _dotted(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    """TOML reads a bare dotted key as nested tables, which would replace whole sections."""
+    """TOML reads a bare dotted key as nested tables, which would replace whole sections.
+
+    A data table, or a curve or prior that names its form, is meant whole.
+    """
     flat: dict[str, Any] = {}
     for key, value in table.items():
-        nested = isinstance(value, dict) and value and key not in ("table", "prior")
+        nested = isinstance(value, dict) and value and key != "table" and "form" not in value
         flat |= _dotted(value, f"{prefix}{key}.") if nested else {prefix + key: value}
     return flat

@@ -5,6 +5,7 @@ import math
 import pandas as pd
 
 from depm.report import Block, Facts, Notice, Table, format_number
+from depm.results import listed
 from stockmodel.fitting.result import Fit
 from stockmodel.fitting.search import GRADIENT_LIMIT
 from stockmodel.report.drawing import counts_females, series_interval, spawning_unit
@@ -91,7 +92,7 @@ def checks_table(fit: Fit) -> Table:
         "Estimated parameters": str(fit.problem.estimated.sum()) if fit.optimum else "none",
         "Largest gradient": gradient,
         "Hessian positive definite": definite,
-        "Parameters at a bound": ", ".join(checks.at_bounds) or "none",
+        "Parameters at a bound": listed(checks.at_bounds) or "none",
         "Years whose catch could not be taken": ", ".join(map(str, short_years)) or "none",
     }
     frame = pd.DataFrame(rows.items(), columns=["Check", "Result"])

@@ -138,10 +138,16 @@ def test_a_failed_base_fit_gives_no_advice_and_removes_the_old(tmp_path, capsys)
     assert "TACC" not in capsys.readouterr().out
 
 
-def test_a_stock_size_that_a_bound_sets_is_said_before_the_advice():
-    changes = parse_overrides([*BARE, "recruitment.log_r0.bounds=[10, 16]"])
-    first = opening_blocks(stockmodel.assess(None, changes))[0]
-    assert (first.level, "log_r0 is at a bound" in first.text) == ("warning", True)
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        (["recruitment.log_r0.bounds=[10, 16]"], "log_r0 is at a bound"),
+        (["fleets.depm.index.weight=0", "fleets.commercial.ages.weight=0"], "assumptions alone"),
+    ],
+)
+def test_a_stock_size_that_the_data_do_not_set_is_said_before_the_advice(changes, words):
+    first = opening_blocks(stockmodel.assess(None, parse_overrides([*BARE, *changes])))[0]
+    assert (first.level, words in first.text) == ("warning", True)
 
 
 def test_adding_a_year_of_data_moves_everything_on(example):
@@ -169,6 +175,7 @@ def test_adding_a_year_of_data_moves_everything_on(example):
         ("peels = 5", "peels = -1", "diagnostics.peels"),
         ("peels = 5", 'checks = ["residual"]', "did you mean 'residuals'"),
         ("weighting.toml", "absent.toml", "absent.toml"),
+        ('"steepness"', '"stepness"', "did you mean 'steepness'"),
         ("tier = 2", "tier = 7", "tier"),
         ("format_version = 1", "format_version = 99", "format_version"),
     ],
@@ -190,6 +197,14 @@ def test_changes_go_to_the_assessment_or_to_its_model(root):
     assert settings.changes == {"recruitment.steepness": 0.8, "recruitment.sigma": 0.5}
     assert settings.depm.source.file == root / "tests/formats/v1/yearly.csv"
     assert settings.sensitivity.profiles == {"M": [0.5, 0.6, 0.7]}
+
+
+@pytest.mark.parametrize(
+    ("key", "meant"), [("advise.tier", "advice"), ("recruitmnt.sigma", "recruitment")]
+)
+def test_a_misspelt_change_gets_the_right_suggestion(key, meant):
+    with pytest.raises(stockmodel.InputError, match=f"did you mean '{meant}'"):
+        stockmodel.assess(None, {key: 1})
 
 
 def test_a_folder_is_a_model(tmp_path):
