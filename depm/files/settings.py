@@ -132,13 +132,25 @@ def apply_overrides(document: dict[str, Any], overrides: Mapping[str, Any]) -> d
     """
     result = copy.deepcopy(document)
     for key, value in overrides.items():
-        *parents, last = [a or b for a, b in re.findall(r'"([^"]*)"|([^.]+)', key)] or [key]
+        *parents, last = split_key(key, result) or [key]
         node: Any = result
         for part in parents:
             slot = _slot(node, part, key)
             node = node.setdefault(slot, {}) if isinstance(node, dict) else node[slot]
         node[_slot(node, last, key)] = copy.deepcopy(value)
     return result
+
+
+def split_key(key: str, document: Any) -> list[str]:
+    """The parts of a dotted key. A name with a dot stays whole if quoted, or if it is there."""
+    parts = [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|([^.]+)', key)]
+    node, at = document, 0
+    while isinstance(node, dict) and at < len(parts):
+        ends = (end for end in range(len(parts), at, -1) if ".".join(parts[at:end]) in node)
+        end = next(ends, at + 1)
+        parts[at:end] = [".".join(parts[at:end])]
+        node, at = node.get(parts[at]), at + 1
+    return parts
 
 
 def _slot(node: Any, part: str, key: str) -> str | int:

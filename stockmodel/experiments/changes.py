@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from depm.errors import InputError
-from depm.files.settings import suggest
+from depm.files.settings import split_key, suggest
 from stockmodel.experiments.names import (
     HOW_TO_LIST,
     MULTIPLIER,
@@ -25,14 +25,14 @@ def plain_changes(base: Problem, written: Mapping[str, Any], folder: Path) -> di
     document = base.model.settings.model_dump()
     changes: dict[str, Any] = {}
     for name, value in written.items():
-        first, *rest = name.split(".")
+        first, *rest = split_key(name, document) or [name]
         key = expand_short_name(base.model, first)
         if key != MULTIPLIER and key.split(".")[0] not in document:
             hint = suggest(first, [*document, *SHORT_NAMES]) or f"; {HOW_TO_LIST}"
             raise InputError(f"{first}: unknown key{hint}")
         if key == MULTIPLIER:
             for each, rate in _scaled_rates(base, value).items():
-                changes.update(_changes(document, each.split("."), rate, folder))
+                changes.update(_changes(document, split_key(each, document), rate, folder))
         else:
             changes.update(_changes(document, [*key.split("."), *rest], value, folder))
     for key in scaled_with_mortality(base.model)[:1]:
@@ -62,7 +62,7 @@ def _changes(
             yield key, _anchored(value, folder)
         elif isinstance(value, dict) and value and not _is_new_form(value, current):
             for name, inner in value.items():
-                yield from _changes(document, [*path, *name.split(".")], inner, folder)
+                yield from _changes(document, [*path, *split_key(name, current)], inner, folder)
         elif _is_number(value) and isinstance(current, dict) and "value" in current:
             yield from _fixed_at(key, value, current)
         else:

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from depm.errors import InputError
-from depm.files.settings import apply_overrides, read_toml, suggest, validate_settings
+from depm.files.settings import apply_overrides, read_toml, split_key, suggest, validate_settings
 from stockmodel.spec.settings import ModelSettings
 from stockmodel.spec.tables import read_section, table_sections
 
@@ -92,7 +92,7 @@ def change_document(document: dict[str, Any], changes: Mapping[str, Any]) -> dic
 
 def _open_sections(node: Any, key: str) -> None:
     """Let a change reach into a section that the model leaves out."""
-    for part in key.split("."):
+    for part in split_key(key, node):
         if not isinstance(node, dict) or part not in node:
             return
         if node[part] is None:
@@ -122,8 +122,7 @@ def _is_number(value: Any) -> bool:
 
 
 def _look_up(node: Any, key: str) -> Any:
-    for quoted, bare in re.findall(r'"([^"]*)"|([^.]+)', key):
-        part = quoted or bare
+    for part in split_key(key, node):
         if isinstance(node, list) and part.isdecimal() and int(part) < len(node):
             node = node[int(part)]
         elif isinstance(node, dict) and part in node:

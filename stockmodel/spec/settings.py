@@ -96,8 +96,8 @@ class ModelSettings(Settings):
     name: str = "Model"
     notes: list[str] = Field(default_factory=list)
     simulated: bool = False
-    first_year: int
-    last_year: int | None = None
+    first_year: int = Field(ge=-9999, le=9999)
+    last_year: int | None = Field(default=None, ge=-9999, le=9999)
     plus_age: int = Field(ge=2, le=LIMITS["ages"])
     sexes: Literal[1, 2] = 1
     fraction_female: Scalar | None = None

@@ -4,6 +4,7 @@ import pytest
 import stockmodel
 from stockmodel.commands import main
 from stockmodel.problem import build_problem
+from tests.stockmodel.spec.own_stock import write_own_stock
 
 CATCH, INDEX, AGES, BASE = (
     "inputs/catch.csv",
@@ -38,6 +39,7 @@ def edit(path, old, new):
         (BASE, "female = 0.54", "female = 54", ["percentage"]),
         (BASE, "rate = 0.75", "rate = -0.75", ["growth.rate", "above zero"]),
         (BASE, "first_year = 1992", "first_year = 92", ["too many years"]),
+        (BASE, "first_year = 1992", f"first_year = {10**25}", ["first_year", "9999"]),
         (BASE, "format_version = 1", "format_version = 2", ["format_version"]),
     ],
 )
@@ -105,3 +107,23 @@ def test_released_model_and_parameters_still_open(root):
     folder = root / "tests/formats/v1/model"
     model = stockmodel.load(folder / "model.toml", par=folder / "parameters.csv")
     assert stockmodel.evaluate(model).objective["total"] == pytest.approx(-9.554, abs=1e-3)
+
+
+def test_fleets_with_accents_and_dots_share_a_seasonal_table(tmp_path):
+    result = stockmodel.fit(stockmodel.load(write_own_stock(tmp_path)), standard_errors=False)
+    assert result.converged
+    assert result.timeseries["catch"].tolist() == pytest.approx([2 * (100 + 200)] * 12)
+    assert set(result.tables()["catch_fit"]["fleet"]) == {"Golfo año", "St. Kilda"}
+
+
+@pytest.mark.parametrize("name", ["St. Kilda", '"St. Kilda"'])
+def test_a_change_reaches_a_fleet_with_a_dot_in_its_name(tmp_path, name):
+    model = stockmodel.load(write_own_stock(tmp_path))
+    changed = model.with_changes({f"fleets.{name}.selectivity.inflection": 3})
+    assert changed.settings.fleets["St. Kilda"].selectivity == (
+        model.with_values({"fleets.St. Kilda.selectivity.inflection": 3})
+        .settings.fleets["St. Kilda"]
+        .selectivity
+    )
+    problem = build_problem(changed)
+    assert problem.values[problem.slot("fleets.St. Kilda.selectivity.inflection")] == 3
