@@ -48,7 +48,8 @@ def run_jitter(
         np.where(base.problem.estimated, stated, base.problem.values)
     )
     runner = runner or Runner()
-    batch = runner.run(_refit, (problem, spread, effort), range(runs), "Refitting")
+    goal = base.objective["total"] if base.converged else -np.inf
+    batch = runner.run(_refit, (problem, spread, effort, goal), range(runs), "Refitting")
     found = batch.table()
     table = found.reindex(columns=_COLUMNS)
     table["converged"] = table["converged"].eq(True)
@@ -71,11 +72,11 @@ def run_jitter(
 
 
 def _refit(
-    context: tuple[Problem, float, Effort], run: int, generator: np.random.Generator
+    context: tuple[Problem, float, Effort, float], run: int, generator: np.random.Generator
 ) -> dict:
-    problem, spread, effort = context
+    problem, spread, effort, goal = context
     start = draw_start(problem, generator, spread)
-    optimum = optimise(problem.with_values(start), effort)
+    optimum = optimise(problem.with_values(start), effort, goal=goal)
     fit = fit_at(problem, optimum)
     return {
         "objective": fit.objective["total"],

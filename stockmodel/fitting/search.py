@@ -60,15 +60,18 @@ def _exact_shape(shape: ModelShape) -> ModelShape:
     return replace(shape, tuning_steps=None)
 
 
-def optimise(problem: Problem, effort: Effort = "wide", near: Optimum | None = None) -> Optimum:
+def optimise(
+    problem: Problem, effort: Effort = "wide", near: Optimum | None = None, goal: float = -np.inf
+) -> Optimum:
     """Minimise from the problem's values.
 
     "local" is one descent, if that converges. "wide" adds the guided one, and one from a neutral
     start if the outcome is in doubt. "thorough" always adds that one, and scattered starts too.
     `near`, an optimum of a similar problem, lends its curvature to the first descent.
+    A "wide" search ends at the first descent that converges to the objective `goal` or lower.
     """
     surface = Surface(with_exact_f(problem))
-    best = _search(surface, effort, near)
+    best = _search(surface, effort, near, goal)
     if surface.problem is problem:
         return _optimum(surface, best)
     found = compiled(outputs)(problem.shape, surface.values(best.point), problem.packed)
@@ -81,7 +84,10 @@ def optimise(problem: Problem, effort: Effort = "wide", near: Optimum | None = N
     return _optimum(tuned, best)._replace(exact_f=False)
 
 
-def _search(surface: Surface, effort: Effort, near: Optimum | None) -> Minimum:
+def _search(surface: Surface, effort: Effort, near: Optimum | None, goal: float) -> Minimum:
+    def is_enough(found: Minimum) -> bool:
+        return effort == "wide" and _is_flat(found) and found.value < goal + _SAME_OBJECTIVE
+
     start = surface.scaling.to_point(surface.problem.values, _OFF_THE_BOUNDS)
     best = _descend(surface, start, _borrowed_curvature(surface, near))
     for _ in range(6):  # Some values within the bounds, such as a negative F, have no objective.
@@ -89,11 +95,13 @@ def _search(surface: Surface, effort: Effort, near: Optimum | None) -> Minimum:
             break
         start = np.where(surface.scaling.turn > 0, start / 2, start)
         best = _descend(surface, start)
-    if effort == "local" and _is_flat(best):
+    if (effort == "local" and _is_flat(best)) or is_enough(best):
         return best
     guided = _guided(surface, start)
     agree = _is_flat(guided) and guided.value < best.value + 1
     best = _better(best, guided)
+    if is_enough(best):
+        return best
     if effort == "thorough" or not agree or _on_a_bound(surface, best.point):
         best = _better(best, _guided(surface, _neutral(surface, start)))
     if effort == "thorough":

@@ -118,3 +118,10 @@ def test_an_ss3_folder_is_jittered(shared, iberian, tmp_path):
     summary = json.loads((tmp_path / "out/summary.json").read_text())
     assert summary["best_objective"] == pytest.approx(159.551, abs=0.01)
     assert summary["runs_at_best"] >= 9
+
+
+def test_only_a_descent_that_ends_above_the_base_fit_searches_on(sardine):
+    plain, wide = (run_jitter(sardine, 30, effort=each).runs for each in ("local", "wide"))
+    reached = plain["objective"] < sardine.objective["total"] + 1e-3
+    assert 0 < reached.sum() < 30
+    assert (wide["evaluations"] == plain["evaluations"]).tolist() == reached.tolist()
