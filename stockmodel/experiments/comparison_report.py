@@ -94,9 +94,12 @@ def _changes_table(result: Comparison) -> Table:
         for key, value in outcome.changes.items():
             name = key.removesuffix(".estimate")
             if name in estimates.index and estimates.at[name, "estimated"]:
-                estimate, se = estimates.loc[name, ["value", "se"]]
+                estimate, se, at_bound = estimates.loc[name, ["value", "se", "at_bound"]]
                 key, value = name, f"estimated: {estimate:.4g}"
-                value += f" (SE {se:.2g})" if np.isfinite(se) else ""
+                if at_bound:
+                    value += ", at its bound"
+                elif np.isfinite(se):
+                    value += f" (SE {se:.2g})"
             text = f"{value:.5g}" if isinstance(value, float) else str(value)
             rows.append((outcome.name, key.removesuffix(".value"), text))
         if outcome.history:

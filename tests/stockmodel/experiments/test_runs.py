@@ -68,6 +68,8 @@ def test_mass_mortality_is_removed_or_estimated(shipped):
     assert without.outputs.evaluation.history.conditions.mortality == pytest.approx(0.6)
     assert estimated.problem.estimated.sum() == base.problem.estimated.sum() + 2
     assert estimated.objective["total"] < base.objective["total"] < without.objective["total"]
+    shown = "".join(str(getattr(each, "frame", "")) for each in shipped["mass-mortality"].blocks())
+    assert "estimated: 2, at its bound" in shown
 
 
 def test_the_stored_format_opens_and_crosses_its_grid(root):
