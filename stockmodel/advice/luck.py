@@ -25,8 +25,8 @@ def random_luck(problem: Problem, origin: Origin, future: Future, years: int, se
     recruiting, dying = np.random.default_rng(seed).spawn(2)
     multiplier, recruits = np.ones(size), np.zeros(size)
     if future.recruitment == "curve":
-        deviations, variance = _deviations(origin, future, recruiting.standard_normal(size))
-        multiplier = np.exp(deviations - variance / 2)
+        normal = recruiting.standard_normal(size)
+        multiplier = np.exp(_log_multipliers(origin, future, normal, keep_mean=True))
     else:
         pool = _resampled_years(problem, future)
         chosen = np.arange(size[1]), pool[(recruiting.random(size) * len(pool)).astype(int)]
@@ -45,7 +45,8 @@ def average_luck(problem: Problem, origin: Origin, future: Future, nudges: np.nd
     """Mean recruitment and no mass mortality. `nudges` are small standard normal deviations."""
     zeros = np.zeros(nudges.shape)
     if future.recruitment == "curve":
-        return Luck(np.exp(_deviations(origin, future, nudges)[0]), zeros, zeros, zeros)
+        logs = _log_multipliers(origin, future, nudges, keep_mean=False)
+        return Luck(np.exp(logs), zeros, zeros, zeros)
     past = origin.multipliers if future.recruitment == "deviations" else origin.recruits
     past = past[:, _resampled_years(problem, future)]
     expected = past.mean(axis=1) + nudges * past.std(axis=1)
@@ -63,16 +64,19 @@ def _resampled_years(problem: Problem, future: Future) -> np.ndarray:
     return np.flatnonzero(main | ~main.any())
 
 
-def _deviations(
-    origin: Origin, future: Future, normal: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """A first-order autoregression from the model's last deviation, and its variance given that."""
+def _log_multipliers(
+    origin: Origin, future: Future, normal: np.ndarray, *, keep_mean: bool
+) -> np.ndarray:
+    """x = c + ρ·(last year's x − c) + σ·√(1 − ρ²)·normal, from the model's last year.
+
+    c is −σ²/2 to keep the mean, and otherwise 0. A drawn last year is already lowered in that way.
+    """
     sigma = origin.sigma if future.sigma is None else future.sigma
     memory = origin.autocorrelation if future.autocorrelation is None else future.autocorrelation
+    centre = -np.square(sigma) / 2 if keep_mean else 0.0
     deviations = normal * sigma * np.sqrt(1 - memory**2)
-    if not np.any(memory):
-        return deviations, np.square(sigma)
-    last = np.log(origin.multipliers[:, -1])
-    for year in range(len(deviations)):
-        last = deviations[year] = deviations[year] + memory * last
-    return deviations, sigma**2 * (1 - memory ** (2 * np.arange(1, len(normal) + 1)[:, None]))
+    if np.any(memory):
+        last = np.log(origin.multipliers[:, -1]) - centre
+        for year in range(len(deviations)):
+            last = deviations[year] = deviations[year] + memory * last
+    return centre + deviations

@@ -128,6 +128,13 @@ def test_recruitment_has_the_chosen_spread_and_memory_and_a_mean_of_one(seasonal
     assert np.corrcoef(logs[1:].ravel(), logs[:-1].ravel())[0, 1] == pytest.approx(0.5, abs=0.015)
 
 
+def test_memory_of_a_drawn_year_class_is_not_bias_corrected_twice(sardine):
+    origin, luck = replicates(sardine, 3, 4000, autocorrelation=0.6)
+    expected = 0.6 ** np.arange(1, 4) * (np.log(origin.multipliers[:, -1]).mean() + 0.32) - 0.32
+    assert np.log(luck.multiplier).mean(axis=1) == pytest.approx(expected, abs=0.03)
+    assert luck.multiplier.mean() == pytest.approx(1, abs=0.04)
+
+
 @pytest.mark.parametrize("kind", ["recruits", "deviations"])
 def test_resampling_uses_only_the_chosen_years(sardine, kind):
     fit = stockmodel.evaluate(sardine.problem)
