@@ -8,6 +8,7 @@ import numpy as np
 
 from stockmodel.engine.arrays import Array, logistic, stack
 from stockmodel.engine.shape import AgeYearShape, CurveShape, ModelShape, Named, SelectivityShape
+from stockmodel.engine.spline import cubic_spline
 from stockmodel.engine.variation import yearly
 
 
@@ -92,11 +93,36 @@ def _join(distance: Array) -> Array:
     return logistic(20 * distance / (1 + jnp.abs(distance)))
 
 
+def exponential_logistic(age: Array, rate: Array, peak: Array, doming: Array) -> Array:
+    """1 at `peak`, a fraction of the plus age. `doming` runs from 0, for a logistic, to 1."""
+    before_peak = rate * (peak * age[-1] - age)
+    return jnp.exp(doming * before_peak) / (1 + doming * jnp.expm1(before_peak))
+
+
+def spline(
+    age: Array,
+    first_slope: Array | None = None,
+    last_slope: Array | None = None,
+    scaled_from: Array = 0,
+    **points: Array,
+) -> Array:
+    """Log selectivity is a cubic spline through `value_1` at the age `knot_1`, and so on.
+
+    It is level from the first age past the knots. From the age `scaled_from`, its largest is 1.
+    """
+    numbers = range(1, len(points) // 2 + 1)
+    knots, values = ([points[f"{name}_{at}"] for at in numbers] for name in ("knot", "value"))
+    levelled = jnp.minimum(age, jnp.floor(knots[-1]) + 1)
+    curve = cubic_spline(levelled, knots, values, (first_slope, last_slope))
+    return jnp.exp(curve - jnp.where(age >= scaled_from, curve, -np.inf).max(-1, keepdims=True))
+
+
 class Curve(NamedTuple):
     function: Callable[..., Array]
     required: tuple[str, ...] = ()
     optional: tuple[str, ...] = ()
     by_age: bool = False  # Its parameters are age_0, age_1 and so on.
+    by_knot: bool = False  # Its parameters are knot_1, value_1, knot_2 and so on.
 
 
 SELECTIVITY = {
@@ -109,6 +135,8 @@ SELECTIVITY = {
         ("peak", "top_width", "ascending_width", "descending_width"),
         ("youngest", "oldest", "apex", "constant_from"),
     ),
+    "exponential_logistic": Curve(exponential_logistic, ("rate", "peak", "doming")),
+    "spline": Curve(spline, (), ("first_slope", "last_slope", "scaled_from"), by_knot=True),
 }
 
 

@@ -29,6 +29,14 @@ class DeviationShape:
 
 
 @dataclass(frozen=True)
+class CovariateShape:
+    series: tuple[float, ...]  # From the year before the first.
+    effect: str
+    slope_slot: int
+    centre_slot: int | None
+
+
+@dataclass(frozen=True)
 class ParameterShape:
     """The slots of its blocks follow its own. `bounds` is kept only if its variation uses them."""
 
@@ -40,6 +48,7 @@ class ParameterShape:
     bounds: tuple[float, float] = (0.0, 0.0)
     relative_to: "ParameterShape | None" = None
     added_to: "ParameterShape | None" = None
+    covariate: CovariateShape | None = None
 
 
 Named = tuple[tuple[str, ParameterShape], ...]

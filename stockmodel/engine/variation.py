@@ -5,7 +5,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from stockmodel.engine.arrays import Array, logistic, normal_cdf, running_sum
-from stockmodel.engine.shape import DeviationShape, ParameterShape, TrendShape
+from stockmodel.engine.shape import CovariateShape, DeviationShape, ParameterShape, TrendShape
 
 
 def since_year_before(parameter: ParameterShape, values: Array, years: int) -> Array:
@@ -15,6 +15,8 @@ def since_year_before(parameter: ParameterShape, values: Array, years: int) -> A
         series = _with_blocks(parameter, values, years)
     elif parameter.trend:
         series = _with_trend(parameter, parameter.trend, values, years)
+    if parameter.covariate:
+        series = _with_covariate(parameter, parameter.covariate, series, values)
     if parameter.deviations:
         series = _with_deviations(parameter, parameter.deviations, series, values, years)
     if parameter.relative_to:
@@ -67,6 +69,26 @@ def _with_trend(parameter: ParameterShape, trend: TrendShape, values: Array, yea
     return base + (end - base) * (progress - progress[0]) / (progress[-1] - progress[0])
 
 
+def _with_covariate(
+    parameter: ParameterShape, shape: CovariateShape, series: Array, values: Array
+) -> Array:
+    centre = 0.0 if shape.centre_slot is None else values[shape.centre_slot]
+    steps = values[shape.slope_slot] * (np.array(shape.series) - centre)
+    return _changed(series, steps, shape.effect, parameter.bounds)
+
+
+def _changed(series: Array, steps: Array, effect: str, bounds: tuple[float, float]) -> Array:
+    if effect == "multiply":
+        return series * jnp.exp(steps)
+    if effect == "logistic":
+        return series * 2 * logistic(steps)
+    if effect == "bounded":
+        lower, upper = bounds
+        logit = jnp.log((series - lower + 1e-7) / (upper - series + 1e-7))
+        return lower + (upper - lower) * logistic(logit + steps)
+    return series + steps
+
+
 def _standard_deviations(shape: DeviationShape, values: Array) -> Array:
     return values[shape.first_slot : shape.first_slot + shape.years[1] - shape.years[0] + 1]
 
@@ -86,15 +108,8 @@ def _with_deviations(
         _, steps = jax.lax.scan(lambda last, step: (memory * last + step,) * 2, 0.0, steps)
     first, last = shape.years[0], min(shape.years[1], years)
     series = jnp.broadcast_to(series, years + 1)
-    inside, steps = series[first : last + 1], steps[: last + 1 - first]
-    if shape.effect == "multiply":
-        inside = inside * jnp.exp(steps)
-    elif shape.effect == "bounded":
-        lower, upper = parameter.bounds
-        logit = jnp.log((inside - lower + 1e-7) / (upper - inside + 1e-7))
-        inside = lower + (upper - lower) * logistic(logit + steps)
-    else:
-        inside = inside + steps
+    steps = steps[: last + 1 - first]
+    inside = _changed(series[first : last + 1], steps, shape.effect, parameter.bounds)
     after = jnp.broadcast_to(inside[-1], years - last) if shape.hold_last else series[last + 1 :]
     return jnp.concatenate([series[:first], inside, after])
 

@@ -11,9 +11,9 @@ from depm.errors import InputError
 from depm.files.settings import suggest
 from stockmodel.engine.data import PriorData
 from stockmodel.engine.priors import PRIORS
-from stockmodel.engine.shape import DeviationShape, ParameterShape, TrendShape
+from stockmodel.engine.shape import CovariateShape, DeviationShape, ParameterShape, TrendShape
 from stockmodel.spec import Model
-from stockmodel.spec.parameters import Deviations, Parameter, Prior, Scalar
+from stockmodel.spec.parameters import Covariate, Deviations, Parameter, Prior, Scalar
 
 _UNBOUNDED = (-np.inf, np.inf)
 
@@ -87,7 +87,7 @@ class Registry:
         """A parameter that may not vary by year."""
         shape: ParameterShape | None = self.parameter(name, parameter, role)
         while shape:
-            if shape.blocks or shape.trend or shape.deviations:
+            if shape.blocks or shape.trend or shape.covariate or shape.deviations:
                 raise self.error(name, "cannot vary by year; use [weight_at_age] for that")
             shape = shape.relative_to or shape.added_to
         return self._shapes[name]
@@ -99,7 +99,7 @@ class Registry:
             if (target := getattr(parameter, key))
         }
         shape = ParameterShape(self.scalar(name, parameter, role))
-        if not (links or parameter.blocks or parameter.trend or parameter.deviations):
+        if not (links or parameter.varies):
             return shape
         blocks = []
         for number, block in enumerate(parameter.blocks):
@@ -112,9 +112,11 @@ class Registry:
             parts = ("end", "midpoint", "width")
             slots = [self.scalar(f"{name}.trend.{key}", getattr(trend, key), role) for key in parts]
             changes["trend"] = TrendShape(slots[0], trend.scale, self.years[0])
+        if covariate := parameter.covariate:
+            changes["covariate"] = self._covariate(f"{name}.covariate", covariate, role)
         if parameter.deviations:
             changes["deviations"] = self._deviations(f"{name}.deviations", parameter.deviations)
-        if parameter.bounds and (trend or parameter.deviations):
+        if parameter.bounds and (trend or covariate or parameter.deviations):
             changes["bounds"] = parameter.bounds
         return replace(shape, **links, **changes)
 
@@ -123,6 +125,16 @@ class Registry:
             return self._shapes[target]
         known = dict(_parameters_in(self.settings, ""))
         return self.parameter(target, known[self.choice(key, target, known)], role)
+
+    def _covariate(self, name: str, covariate: Covariate, role: str) -> CovariateShape:
+        if missing := sum(year not in covariate.values for year in self.years):
+            self.notes.append(f"{name} is taken as 0 in the {missing} of its years with no value.")
+        return CovariateShape(
+            tuple(covariate.values.get(year, 0.0) for year in (self.years[0] - 1, *self.years)),
+            covariate.effect,
+            self.scalar(f"{name}.slope", covariate.slope, role),
+            self.optional(f"{name}.centre", covariate.centre, role),
+        )
 
     def _deviations(self, name: str, deviations: Deviations) -> DeviationShape:
         first, last = deviations.years

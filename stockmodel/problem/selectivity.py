@@ -62,13 +62,14 @@ def _curve(registry: Registry, key: str, settings: Selectivity) -> CurveShape:
     oldest = registry.settings.plus_age
     form = SELECTIVITY[registry.choice(f"{key}.form", settings.form, SELECTIVITY)]
     known = [f"age_{age}" for age in range(oldest + 1)] if form.by_age else []
-    known += [*form.required, *form.optional]
+    required = [*form.required, *(_spline_points(registry, key, settings) if form.by_knot else ())]
+    known += [*required, *form.optional]
     for name in settings.parameters:
         if name not in known:
             hint = suggest(name, [*known, *Selectivity.model_fields])
             hint = hint or f"; {settings.form} takes {', '.join(known) or 'no parameters'}"
             raise registry.error(f"{key}.{name}", f"unknown key{hint}")
-    for name in form.required:
+    for name in required:
         if name not in settings.parameters:
             raise registry.error(f"{key}.{name}", f"is required for {settings.form}")
     if form.by_age and not any(name.startswith("age_") for name in settings.parameters):
@@ -82,6 +83,15 @@ def _curve(registry: Registry, key: str, settings: Selectivity) -> CurveShape:
     scale_shape = registry.parameter(f"{key}.scale", scale, "selectivity") if scale else None
     ages = settings.ages or (0, oldest)
     return CurveShape(settings.form, parameters, ages, scale_shape, settings.outside)
+
+
+def _spline_points(registry: Registry, key: str, settings: Selectivity) -> list[str]:
+    given = settings.parameters
+    numbers = range(1, max(sum(name.startswith("knot_") for name in given), 2) + 1)
+    knots = [given[name].value for at in numbers if (name := f"knot_{at}") in given]
+    if knots != sorted(set(knots)):
+        raise registry.error(key, "its knots should be in increasing order")
+    return [f"{name}_{at}" for name in ("knot", "value") for at in numbers]
 
 
 def _age_year(registry: Registry, key: str, settings: SelectivityDeviations) -> AgeYearShape:

@@ -93,19 +93,36 @@ class Deviations(Settings):
     values: dict[int, float] = Field(default_factory=dict)
 
 
+class Covariate(Settings):
+    """A known series, such as sea temperature, that acts through `slope` × (value − `centre`).
+
+    A year without a value has 0.
+    """
+
+    values: dict[int, float] = Field(min_length=1)
+    slope: Scalar
+    centre: Scalar | None = None
+    effect: Literal["add", "multiply", "bounded", "logistic"] = "add"
+
+
 class Parameter(Scalar):
     """A scalar that may vary by year.
 
-    Blocks or a trend act first, then deviations. Last, `relative_to` makes the result the log of
-    a ratio to another parameter, and `added_to` makes it a difference from another.
+    Blocks or a trend act first, then a covariate, then deviations. Last, `relative_to` makes the
+    result the log of a ratio to another parameter, and `added_to` a difference from another.
     """
 
     blocks: list[Block] = Field(default_factory=list)
     block_effect: Literal["replace", "add", "multiply", "step"] = "replace"
     trend: Trend | None = None
+    covariate: Covariate | None = None
     deviations: Deviations | None = None
     relative_to: str | None = None
     added_to: str | None = None
+
+    @property
+    def varies(self) -> bool:
+        return bool(self.blocks or self.trend or self.covariate or self.deviations)
 
     @model_validator(mode="after")
     def _one_of_each(self) -> Self:
@@ -113,8 +130,8 @@ class Parameter(Scalar):
             raise ValueError("has both blocks and a trend; keep one")
         if self.relative_to and self.added_to:
             raise ValueError("has both relative_to and added_to; keep one")
-        needs_bounds = (self.trend and self.trend.scale != "direct") or (
-            self.deviations and self.deviations.effect == "bounded"
+        needs_bounds = (self.trend and self.trend.scale != "direct") or any(
+            each and each.effect == "bounded" for each in (self.covariate, self.deviations)
         )
         if needs_bounds and self.bounds is None:
             raise ValueError("needs bounds for this kind of variation")

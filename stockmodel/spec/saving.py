@@ -61,7 +61,7 @@ def _section_lines(table: dict[str, Any], path: tuple[str, ...]) -> list[str]:
 def _is_section(item: Any) -> bool:
     if not isinstance(item, dict):
         return False
-    return "value" not in item or bool({"blocks", "trend", "deviations"} & set(item))
+    return "value" not in item or bool({"blocks", "trend", "covariate", "deviations"} & set(item))
 
 
 def _assignment(key: str, item: Any) -> str:

@@ -102,6 +102,8 @@ class Data:
     others: list[OtherObservation] = field(default_factory=list)
     # The likelihood code of each set of dispersion parameters, in order of their numbers.
     dispersions: list[int] = field(default_factory=list)
+    # Each environmental variable's rows, as (year, value), under its number.
+    environment: dict[int, list[tuple[int, float]]] = field(default_factory=dict)
     tag_groups: int = 0
     # The years with an index, length or age observation, whether used or not.
     observed_years: set[int] = field(default_factory=set)

@@ -149,7 +149,7 @@ def _read_old_catchability(reader: LineReader, data: Data) -> dict[int, Catchabi
             setup.power = reader.short(_LABEL, f"the catchability power of {name}")
     for row, _, name in fleets:
         if row[1] != 0:
-            row.refuse(f"an environmental link on the catchability of {name}")
+            row.refuse(f"an environmental link on the catchability of {name}, in the 3.24 layout")
             reader.short(_LABEL, f"the environmental link of {name}")
     for _, setup, name in fleets:
         if setup.has_extra_se:

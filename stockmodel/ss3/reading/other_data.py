@@ -96,8 +96,7 @@ def read_closing_sections(values: Values, data: Data) -> None:
     kind = "mean size-at-age data"
     if data.old_layout or values.integer(f"whether there are {kind}", 0):
         _keep(list_rows(values, data, 7 + 2 * data.sexes * len(data.age_bins), kind), data, kind, 7)
-    if values.integer("the number of environmental variables", 0) or data.old_layout:
-        list(list_rows(values, data, 3, "environmental data"))
+    _read_environment(values, data)
     _read_size_frequencies(values, data)
     _read_tags(values, data)
     if values.choice("whether there are morph compositions", [0, 1]):
@@ -109,6 +108,13 @@ def read_closing_sections(values: Values, data: Data) -> None:
     if not data.old_layout:
         values.choice("whether there are selectivity priors", [0, 1])
     values.end()
+
+
+def _read_environment(values: Values, data: Data) -> None:
+    if values.integer("the number of environmental variables", 0) or data.old_layout:
+        for row in list_rows(values, data, 3, "environmental data"):
+            rows = data.environment.setdefault(row.integer(1, "an environmental variable"), [])
+            rows.append((row.integer(0, "a year"), row[2]))
 
 
 def _read_size_frequencies(values: Values, data: Data) -> None:

@@ -12,6 +12,7 @@ Period = tuple[int, int]
 NO_PRIOR, NORMAL_PRIOR = 0, 6
 MULTIPLY, ADD, REPLACE, STEP = range(4)
 _DEVIATION_LINKS = [link + variant for link in range(1, 7) for variant in (0, 10, 20, 30)]
+BOUNDED_LINK, _LOGISTIC_LINK = 3, 4
 _PROFILED = -9999
 _GENERATE, _GENERATE_IF_MARKED, _MARK = 0, 2, -12345
 
@@ -36,6 +37,14 @@ class Deviations:
 
 
 @dataclass
+class EnvironmentalLink:
+    kind: int
+    variable: int
+    centre: "Line | None"
+    slope: "Line"
+
+
+@dataclass
 class Line:
     what: str
     low: float
@@ -52,11 +61,12 @@ class Line:
     blocks: list[tuple[Period, "Line"]] = field(default_factory=list)
     # SS3's code for a trend, and the lines of its end, midpoint and width.
     trend: tuple[int, list["Line"]] | None = None
+    link: EnvironmentalLink | None = None
     deviations: Deviations | None = None
 
     @property
     def varies(self) -> bool:
-        return bool(self.blocks or self.trend or self.deviations)
+        return bool(self.blocks or self.trend or self.link or self.deviations)
 
     def fix(self) -> "Line":
         """Make this a setting, which has no prior and is not estimated."""
@@ -107,9 +117,7 @@ class LineReader:
 
             self._read_blocks(line, read)
             if row[7] != 0:
-                row.refuse(f"an environmental link on {line.what}")
-                for _ in range(2 if abs(row[7]) // 100 == 4 else 1):
-                    read("the environmental link", line)
+                line.link = _read_link(line, row, read)
             if row[8] > 0:
                 sd = Line("", 0.0001, 2.0, 0.5, 0.5, 0.5, NORMAL_PRIOR, -5, line.place)
                 correlation = Line("", -0.99, 0.99, 0.0, 0.0, 0.5, NORMAL_PRIOR, -6, line.place)
@@ -126,7 +134,8 @@ class LineReader:
         if linked:
             read = self._old_line_source(label, "environmental links")
             for line in linked:
-                self.values.unsupported.add(line.place, f"an environmental link on {line.what}")
+                feature = f"an environmental link on {line.what}, in the 3.24 layout"
+                self.values.unsupported.add(line.place, feature)
                 read("an environmental link", None)
         blocked = [line for line in lines if line.variation and line.variation[12] != 0]
         if blocked:
@@ -209,8 +218,27 @@ class LineReader:
         return lambda what, _: self._listed(label, _copy(shared, what))
 
 
+def _read_link(
+    line: Line, row: Row, read: Callable[[str, Line | None], Line]
+) -> EnvironmentalLink | None:
+    """The hundreds of the code give the kind of link, and the rest the variable."""
+    kind, variable = divmod(abs(row.integer(7, "an environmental link")), 100)
+    if not 1 <= kind <= _LOGISTIC_LINK or variable == 0:
+        raise row.unexpected(7, "an environmental link (100 × a kind from 1 to 4, plus a variable)")
+    limit, start = {BOUNDED_LINK: (1.8, 1.0), _LOGISTIC_LINK: (0.9, 0.0)}.get(kind, (10.0, 1.0))
+    default = Line("", -limit, limit, start, start, 0.5, NORMAL_PRIOR, 4, line.place)
+    centre = read("the environmental centre", default) if kind == _LOGISTIC_LINK else None
+    slope = read("the environmental slope", default)
+    if row[7] < 0:
+        row.refuse(f"density dependence in {line.what}")
+        return None
+    return EnvironmentalLink(kind, variable, centre, slope)
+
+
 def _copy(line: Line, what: str) -> Line:
-    return replace(line, what=what, variation=None, blocks=[], trend=None, deviations=None)
+    return replace(
+        line, what=what, variation=None, blocks=[], trend=None, link=None, deviations=None
+    )
 
 
 def _generated_block(base: Line) -> Line | None:

@@ -90,7 +90,7 @@ def _finish_old_layout(values: Values, data: Data, recruitment: Recruitment) -> 
         recruitment.regime = regime
     link = values.integer("the environmental variable for recruitment", 0)
     if values.integer("the target of the environmental variable", 0, 3) and link:
-        values.refuse("an environmental link on recruitment")
+        values.refuse("an environmental link on recruitment, in the 3.24 layout")
 
 
 def read_deviations(reader: LineReader, data: Data, last_fitted_year: int) -> RecruitmentDeviations:

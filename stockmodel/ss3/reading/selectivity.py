@@ -106,6 +106,8 @@ def _age_pattern(row: Row, fleet: int, data: Data) -> Selectivity:
         special = row.integer(3, "the earlier fleet to mirror", 1, fleet)
     elif pattern in (17, 41):
         special = row.integer(3, "the last age of the walk", -data.oldest_age, data.oldest_age)
+    elif pattern in (27, 42):
+        special = row.integer(3, "the number of knots", 2, 200)
     else:
         special = row.integer(3, "the pattern's special value")
     youngest = youngest if pattern in _HAS_YOUNGEST_AGE else 0

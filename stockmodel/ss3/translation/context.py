@@ -10,15 +10,23 @@ import pandas as pd
 
 from depm.errors import warn
 from stockmodel.ss3.reading.folder import Files
-from stockmodel.ss3.reading.parameters import Deviations, Line, Vector
+from stockmodel.ss3.reading.parameters import (
+    BOUNDED_LINK,
+    Deviations,
+    EnvironmentalLink,
+    Line,
+    Vector,
+)
 from stockmodel.ss3.reading.problems import Place
 from stockmodel.ss3.reading.selectivity import LABEL as SELECTIVITY_LABEL
+from stockmodel.ss3.translation.environment import environmental_series
 
 Document = dict[str, Any]
 
 _PRIORS = {1: "symmetric_beta", 2: "beta", 3: "lognormal", 4: "lognormal_mean", 5: "gamma"}
 _PRIORS[6] = "normal"
 _BLOCK_EFFECTS = ("multiply", "add", "replace", "step")
+_LINK_EFFECTS = {1: "multiply", 2: "add", 3: "bounded", 4: "logistic"}
 _TREND_SCALES = {-1: "logit", -2: "direct", -3: "fraction"}
 _DEVIATION_EFFECTS = {1: "multiply", 2: "add", 3: "random_walk", 5: "bounded"}
 _DEVIATION_PENALTIES = {4: "autocorrelated", 5: "autocorrelated", 6: "unit_variance"}
@@ -98,6 +106,7 @@ class Context:
 
     def parameter(self, line: Line, *, keep_bounds: bool = False) -> Document:
         is_bounded = line.deviations is not None and line.deviations.link % 10 == 5
+        is_bounded |= line.link is not None and line.link.kind == BOUNDED_LINK
         uses_bounds = is_bounded or (line.trend is not None and line.trend[0] != -2)
         if uses_bounds and not line.low <= line.value <= line.high:
             raise line.place.error(
@@ -114,6 +123,8 @@ class Context:
             code, lines = line.trend
             parts = zip(("end", "midpoint", "width"), map(self.scalar, lines), strict=True)
             document["trend"] = {"scale": _TREND_SCALES[code], **dict(parts)}
+        if line.link:
+            document["covariate"] = self._covariate(line.link, line.place)
         if line.deviations:
             document["deviations"] = self._deviations(line.deviations)
         return document
@@ -141,6 +152,14 @@ class Context:
 
     def _vectors(self) -> Iterator[Vector]:
         return (vector for vectors in self.control.vectors.values() for vector in vectors)
+
+    def _covariate(self, link: EnvironmentalLink, place: Place) -> Document:
+        return {
+            "values": environmental_series(self.files, link.variable, place),
+            "effect": _LINK_EFFECTS[link.kind],
+            "centre": self.scalar(link.centre) if link.centre else None,
+            "slope": self.scalar(link.slope),
+        }
 
     def _deviations(self, deviations: Deviations) -> Document:
         """The tens of SS3's code are 1 to add log(sd), 2 to keep the last value, 3 for both."""

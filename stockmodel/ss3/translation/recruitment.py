@@ -3,6 +3,7 @@
 from stockmodel.ss3.reading.parameters import Line
 from stockmodel.ss3.reading.recruitment import Era
 from stockmodel.ss3.translation.context import Context, Document
+from stockmodel.ss3.translation.environment import environmental_series
 
 _CURVES = {2: "ricker", 3: "beverton_holt", 4: "beverton_holt", 6: "beverton_holt_flat_top"}
 _NO_CURVE = 4
@@ -147,6 +148,9 @@ def _years_of_change(context: Context, line: Line) -> list[int]:
     }
     if line.trend:
         changes |= set(years)
+    if line.link:
+        series = environmental_series(context.files, line.link.variable, line.place)
+        changes |= set(range(min(series), max(series) + 2))
     if deviations := line.deviations:
         first = deviations.first_year
         changes |= set(range(first, first + len(deviations.vector.values) + 1))

@@ -1,6 +1,7 @@
 """Selectivity at age. SS3 gives values of -999 and below special meanings."""
 
 from collections.abc import Callable
+from math import ceil
 
 from stockmodel.ss3.reading.parameters import Line
 from stockmodel.ss3.reading.selectivity import MIRROR, AgeYearDeviations, Selectivity
@@ -8,6 +9,7 @@ from stockmodel.ss3.translation.context import Context, Document
 
 _SPECIAL, _ZERO = -999, -1000
 _DOUBLE_NORMAL_KEYS = ("peak", "top_width", "ascending_width", "descending_width")
+_ZERO_BEFORE_KNOTS, _NATURAL_END = 10, 0.99e30
 _OUTSIDE_YEARS = {0: "none", 1: "nearest", 3: "mean"}
 
 
@@ -126,6 +128,33 @@ def _double_normal(context: Context, source: Selectivity, key: str) -> Document:
     return document
 
 
+def _exponential_logistic(context: Context, source: Selectivity, key: str) -> Document:
+    parameters = zip(("rate", "peak", "doming"), map(context.parameter, source.lines), strict=True)
+    return {"form": "exponential_logistic", **_ages(context, source.youngest_age)} | dict(
+        parameters
+    )
+
+
+def _spline(context: Context, source: Selectivity, key: str) -> Document:
+    """The lines are a code, two end slopes, the knots and then the values."""
+    code, first, last, *points = source.lines
+    knots, values = points[: source.special], points[source.special :]
+    if context.constant(code.fix())["value"] % _ZERO_BEFORE_KNOTS:
+        context.refuse(code.place, "a spline whose knots SS3 places; give those of control.ss_new")
+    document: Document = {"form": "spline"}
+    for number, (knot, value) in enumerate(zip(knots, values, strict=True), start=1):
+        document[f"knot_{number}"] = context.constant(knot.fix())
+        document[f"value_{number}"] = context.parameter(value)
+    for name, line in (("first_slope", first), ("last_slope", last)):
+        if line.value <= _NATURAL_END:
+            document[name] = context.parameter(line)
+    youngest = source.youngest_age
+    if code.value >= _ZERO_BEFORE_KNOTS and knots[0].value > 0:
+        document["scaled_from"] = ceil(knots[0].value) - 1
+        youngest = max(youngest, ceil(knots[0].value))
+    return document | _ages(context, youngest)
+
+
 def _offset_double_normal(
     context: Context, source: Selectivity, key: str, base: Document
 ) -> Document:
@@ -186,5 +215,7 @@ _PATTERNS: dict[int, Callable[[Context, Selectivity, str], Document]] = {
     14: _free,
     17: _random_walk,
     20: _double_normal,
+    26: _exponential_logistic,
+    27: _spline,
     41: _random_walk,
 }

@@ -28,6 +28,14 @@ CURVES = {
         {"peak": 1, "top_width": -30, "ascending_width": 0, "descending_width": 0},
         [math.exp(-1), 1, 1, math.exp(-1), math.exp(-4)],
     ),
+    # With a doming of one half, it is 1/cosh of half the rate times the distance from the peak.
+    "exponential_logistic": ({"rate": 2, "peak": 0.5, "doming": 0.5}, 1 / np.cosh(AGES - 2)),
+    # These points and slopes lie on −(age − 2)², which goes on for one age past the knots.
+    "spline": (
+        {"knot_1": 1, "knot_2": 2.5, "value_1": -1, "value_2": -0.25}
+        | {"first_slope": 2, "last_slope": -1},
+        np.exp([-4, -1, 0, -1, -1]),
+    ),
 }
 
 

@@ -17,6 +17,7 @@ def wobble(*keys):
 class P:
     """A parameter. `prior` is (type, mean, sd), `blocks` (design, function, lines), and
     `deviations` (link, first year, last year, sd, autocorrelation). A negative design is a trend.
+    `link` is an environmental link's code, then its lines.
     """
 
     value: float
@@ -26,6 +27,7 @@ class P:
     prior: tuple = (0, 0, 1)
     blocks: tuple = (0, 0, ())
     deviations: tuple | None = None
+    link: tuple = (0,)
 
     def short(self):
         kind, mean, sd = self.prior
@@ -33,10 +35,11 @@ class P:
 
     def long(self):
         deviations = [*self.deviations[:3], 3] if self.deviations else [0] * 4
-        return [*self.short(), 0, *deviations, *self.blocks[:2]]
+        return [*self.short(), self.link[0], *deviations, *self.blocks[:2]]
 
     def extras(self):
-        return [*self.blocks[2], *map(parameter, self.deviations[3:] if self.deviations else ())]
+        deviations = self.deviations[3:] if self.deviations else ()
+        return [*self.blocks[2], *map(parameter, (*self.link[1:], *deviations))]
 
 
 def parameter(value):
@@ -165,6 +168,15 @@ def age_rows(stock):
             counts[0] *= year % 3 > 0
             error = 1 + year % len(stock.ageing)
             yield year, month, code, fleet.sex, 0, error, -1, -1, 20 + year % 7 * 9, *counts
+
+
+def environment_rows():
+    """Three variables: as given, with gaps; to be centred; and to be centred and scaled."""
+    yield from ((year, 1, round(wobble(year, 5), 3)) for year in (2003, 2004, 2006, 2007, 2010))
+    for variable, mark in ((2, -2), (3, -1)):
+        yield mark, variable, 9
+        for year in range(FIRST - 3, LAST + 5):
+            yield year, variable, round(2 + wobble(year, variable), 3)
 
 
 def weight_rows(stock):

@@ -180,8 +180,8 @@ def test_one_message_lists_every_unsupported_feature(folder, tmp_path, capsys):
             data, "2003 7 1", "2003 7 1 0 0 1 3 3 9 1 1 1 1 1 1"
         ),
         "data.ss, line {}: tag data": edit(data, "0 # tags", "1 1 0 1 5 1 1 2003 1 999 0 1 50"),
-        "control.ss, line {}: an environmental link on log R0": edit(
-            control, "10 20 15.6", "10 20 15 0 1 0 1 101 0 0 0 0 0 0"
+        "control.ss, line {}: density dependence in log R0": edit(
+            control, "10 20 15.6", "10 20 15 0 1 0 1 -101 0 0 0 0 0 0"
         ),
         "control.ss, line {}: discards and retention for Seine": edit(
             control, "0 0 0 0 # size", "0 3 0 0"

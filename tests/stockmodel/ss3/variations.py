@@ -10,6 +10,7 @@ from tests.stockmodel.ss3.parts import (
     age_year,
     ageing,
     late,
+    recruiting,
     selecting,
     surveying,
     varying,
@@ -28,6 +29,16 @@ SELECTIVITY = {
     "double normal": selecting(20, *DOME, free(-2), free(-1)),
     "double normal with free ends": selecting(120, *DOME, -999, -999),
     "double normal with a plateau": selecting(20, *DOME, -1001, -1004),
+    "exponential logistic": selecting(126, free(1.5, 0.02, 3), free(0.5, 0, 1), free(0.2, 0, 1)),
+    "spline": selecting(
+        27, 0, free(0.9), free(-0.2), 0.5, 2, 3, 4.5, *map(free, (-2, 0, 0.2, -1)), special=4
+    ),
+    "spline with free ends, from its first knot": selecting(
+        27, 10, 1e30, 1e30, 1.5, 3, 4, *map(free, (0.4, 0, -0.5)), special=3
+    ),
+    "spline to the plus age, with a block": selecting(
+        127, 0, 1e30, 0, 0, 3, 6, -3, free(0, blocks=(1, 2, [free(-1), P(1)])), -0.4, special=3
+    ),
     "males by a bent line": selecting(12, 1.4, 1.1, 3, free(0.1), free(-0.3), 0.4, male=1, sexes=2),
     "females by a bent line": selecting(
         12, 1.4, 1.1, 3, free(0.1), free(-0.3), 0.4, male=2, sexes=2
@@ -66,6 +77,26 @@ VARIATION = {
     "trend on a logit scale": varying(blocks=(-1, 0, [free(0.2), P(0.1), P(3)])),
     "trend to a value": varying(blocks=(-2, 0, [free(0.9), P(2006.5, 2001, 2012), P(2)])),
     "trend to a fraction": varying(blocks=(-3, 0, [free(0.4), P(0.4), P(3)])),
+    "covariate that multiplies": varying(link=(101, free(0.3))),
+    "centred covariate, between blocks and deviations": varying(
+        blocks=(1, 0, [free(0.2), P(-0.1)]),
+        link=(202, free(0.1)),
+        deviations=(1, 2003, 2009, 0.1, 0),
+    ),
+    "scaled covariate within bounds": varying(link=(303, free(0.4))),
+    "logistic covariate": varying(link=(401, free(0.2), free(0.7))),
+    "covariate of the regime": recruiting(
+        R0, STEEPNESS, 0.6, P(0, link=(202, free(0.5))), **late()
+    ),
+    "covariate of R0": recruiting(P(15.6, 10, 20, 1, link=(201, free(0.5))), empirical=True),
+    "covariate of steepness": recruiting(
+        R0, P(0.75, 0.2, 1, link=(303, free(0.5))), empirical=True
+    ),
+    "generated links": Stock(
+        generate=0,
+        mortality=((P(0.6, 0.1, 2, link=(301,)),),),
+        stock_recruit=(R0, STEEPNESS, 0.6, P(0, link=(201,)), 0),
+    ),
     **{
         f"deviations of kind {link}": varying(deviations=(link, 2003, 2009, 0.1, 0.4))
         for link in (1, 2, 3, 4, 5, 6, 12, 23)

@@ -58,7 +58,8 @@ def _data(stock):
     yield from (len(stock.ageing), *(row for pair in stock.ageing for row in pair))
     yield from (*(fleet.age_options for fleet in stock.fleets), 1, *invented.age_rows(stock))
     yield _closing(9 + max(stock.sexes, 1) * len(stock.age_bins))
-    yield from ("0 # size at age", "0 # environment", "0 # size frequencies", "0 # tags", 0, 0, 999)
+    yield from ("0 # size at age", "3 # environment", *invented.environment_rows(), _closing(3))
+    yield from ("0 # size frequencies", "0 # tags", 0, 0, 999)
 
 
 def _groups(stock):
