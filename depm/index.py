@@ -12,8 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from depm.errors import InputError
-from depm.files.tables import Column, TableSource, read_table, row_error
+from depm.files.tables import Column, TableSource, missing_error, read_table, row_error
 
 # A larger CV is a percentage, or says nothing.
 LARGEST_CV = 5
@@ -69,21 +68,17 @@ def index_table(
     return pd.DataFrame({key: np.asarray(column) for key, column in columns.items()})
 
 
-def _file_error(table: pd.DataFrame, cause: str) -> InputError:
-    return InputError(cause, file=table.attrs.get("file"))
-
-
 def _values(table: pd.DataFrame) -> pd.Series:
     if "biomass" in table and "value" in table:
-        raise _file_error(table, "has both a 'biomass' and a 'value' column; keep one")
+        raise row_error(table, None, "has both a 'biomass' and a 'value' column; keep one")
     if "biomass" not in table and "value" not in table:
-        raise _file_error(table, "missing column 'biomass' (or 'value', for other units)")
+        raise missing_error(table, "biomass", " (or 'value', for other units)")
     return table["biomass" if "biomass" in table else "value"]
 
 
 def _log_errors(table: pd.DataFrame) -> pd.Series:
     if "cv" not in table and "log_se" not in table:
-        raise _file_error(table, "missing column 'cv' (or 'log_se')")
+        raise missing_error(table, "cv", " (or 'log_se')")
     errors = table.reindex(columns=["cv", "log_se"]).astype(float)
     from_cv = np.sqrt(np.log1p(errors["cv"] ** 2))
     for row in table.index[(from_cv - errors["log_se"]).abs() > _ROUNDING]:
@@ -127,8 +122,8 @@ def _without_rounding_damage(table: pd.DataFrame, matrix: np.ndarray) -> np.ndar
     if values[0] > -1e-12:
         return matrix
     if values[0] < -_ROUNDING * np.sqrt(len(matrix)):
-        raise _file_error(
-            table, "the correlations contradict each other (not positive semi-definite)"
+        raise row_error(
+            table, None, "the correlations contradict each other (not positive semi-definite)"
         )
     repaired = (vectors * np.maximum(values, 0)) @ vectors.T
     scale = np.sqrt(np.diag(repaired))

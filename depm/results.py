@@ -1,6 +1,5 @@
 """What every analysis returns, and how it is saved."""
 
-import sys
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -9,15 +8,17 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
-from depm.errors import InputWarning
+from depm.errors import InputError, InputWarning
 from depm.files.output import OutputFolder, output_folder
-from depm.terminal import NOT_CONVERGED
+from depm.terminal import NOT_CONVERGED, printable, tell
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from depm.report import Block, Section
 
+# The name of all years taken as one.
+POOLED = "pooled"
 _NAMES_SHOWN = 8
 
 
@@ -85,26 +86,39 @@ def run_command(
         result = replace(result, simulated=True) if simulated else result
         result.write(folder, report)
     for warning in result.warnings:
-        print(f"warning: {_printable(warning)}", file=sys.stderr)
-    print(_printable(describe(result)))
+        tell(f"warning: {warning}")
+    print(printable(describe(result)))
     print(f"{'Results from simulated data' if result.simulated else 'Results'} are in {out}")
     return 0 if result.converged else NOT_CONVERGED
 
 
-def _printable(text: str) -> str:
-    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
-
-
 @contextmanager
 def collected_warnings() -> Iterator[list[str]]:
-    """Keep the block's input warnings for a result, in a list that is filled as the block ends."""
+    """Keep the block's input warnings for a result, in a list that is filled as the block ends.
+
+    If bad input ends the block, they may explain it, and become the error's notes.
+    """
     texts: list[str] = []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)
-        yield texts
-    texts.extend(dict.fromkeys(str(w.message) for w in caught if w.category is InputWarning))
+        try:
+            yield texts
+        except InputError as error:
+            for text in _input_warnings(caught):
+                error.add_note(f"warning: {text}")
+            raise
+    texts.extend(_input_warnings(caught))
     for other in (each for each in caught if each.category is not InputWarning):
         warnings.warn_explicit(other.message, other.category, other.filename, other.lineno)
+
+
+def _input_warnings(caught: list[warnings.WarningMessage]) -> Iterable[str]:
+    return dict.fromkeys(str(each.message) for each in caught if each.category is InputWarning)
+
+
+def counted(number: int, noun: str) -> str:
+    """As in "1 station" and "2 stations"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def listed(names: Iterable[object]) -> str:

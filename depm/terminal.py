@@ -48,6 +48,8 @@ def run_app(app: "cyclopts.App", arguments: Sequence[str] | None = None) -> int:
                 tokens, exit_on_error=False, print_error=False, result_action="return_value"
             )
     except (InputError, cyclopts.CycloptsError) as error:
+        for note in getattr(error, "__notes__", ()):
+            tell(note)
         return _fail(str(error), BAD_INPUT)
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
@@ -65,9 +67,13 @@ def _fail(message: str, status: int) -> int:
 
 
 def tell(message: str) -> None:
-    """Print to standard error, with no character from a user's file that a terminal would obey."""
-    shown = "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in message)
-    print(shown, file=sys.stderr)
+    """Print to standard error."""
+    print(printable(message), file=sys.stderr)
+
+
+def printable(text: str) -> str:
+    """The text with no character from a user's file that a terminal would obey."""
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
 
 
 @contextmanager

@@ -16,9 +16,8 @@ from depm.biomass.series import Series, borrowed, from_draws
 from depm.errors import warn
 from depm.files.settings import validate_settings
 from depm.files.tables import Source, row_error
-from depm.results import listed
+from depm.results import POOLED, listed
 
-POOLED = "pooled"
 _FECUNDITIES = ("batch_fecundity", "relative_fecundity")
 
 
@@ -67,6 +66,7 @@ def estimate_adults(
     by_year = {int(year): make_group(rows, fish, options) for year, rows in fish.groupby("year")}
     everything = make_group(fish, fish, options)
     pooling = options.pooling == POOLED
+    _warn_of_idle_borrowing(options, {*by_year, *years})
     yearly = group_parameters(list(by_year.values()), options, resamples * (not pooling), random)
     overall = group_parameters([everything], options, resamples * pooling, random)
     used, sources = {}, {}
@@ -83,6 +83,14 @@ def estimate_adults(
     )
     lines = _line_table({**by_year, POOLED: everything})
     return Adults(used, sources, table, lines, everything.hydrated, options)
+
+
+def _warn_of_idle_borrowing(options: AdultOptions, years: set[int]) -> None:
+    asked = {year for listing in options.borrow.values() for year in listing}
+    if asked and options.pooling == POOLED:
+        warn('`borrow` has no effect on pooled adults; it needs pooling = "yearly".')
+    elif unknown := sorted(asked - years):
+        warn(f"`borrow` names {listed(unknown)}, when there is no survey.")
 
 
 def _problem(name: str, group: Group, value: float) -> str | None:

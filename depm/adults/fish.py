@@ -6,31 +6,28 @@ import numpy as np
 import pandas as pd
 
 from depm.errors import warn
-from depm.files.tables import Column, Source, read_table, row_error
+from depm.files.tables import Column, Source, optional_column, read_table, row_error
 
 DAYS = ("day-0", "day-1", "day-2")
 _SEXES = {"f": "F", "female": "F", "m": "M", "male": "M"}
 _UNSEXED = ("i", "immature", "j", "juvenile", "u", "unknown", "unsexed", "indeterminate")
 _FOLLICLES = {"none": "none", "no": "none", "hydrated": DAYS[0], "h": DAYS[0], "older": "none"}
-
-
-def _optional(name: str, **more: object) -> Column:
-    return Column(name, **{"required": False, "allow_blank": True} | more)  # type: ignore[arg-type]
-
-
 _COLUMNS = (
     Column("year", "integer", aliases=("survey",)),
     Column("sample", "text", aliases=("haul",)),
     Column("sex", "text", allow_blank=True),
     Column("weight", allow_blank=True, above=0, maximum=1e6, unit="g"),
-    _optional("mature", kind="boolean"),
-    _optional("gonad_weight", minimum=0, unit="g", aliases=("ovary_weight",)),
-    _optional("gonad_free_weight", above=0, unit="g", aliases=("ovary_free_weight",)),
-    _optional("follicles", kind="text", aliases=("pof",)),
-    _optional("hydrated", kind="boolean"),
-    _optional("batch_fecundity", above=0),
+    optional_column("mature", "boolean"),
+    optional_column("gonad_weight", minimum=0, unit="g", aliases=("ovary_weight",)),
+    optional_column("gonad_free_weight", above=0, unit="g", aliases=("ovary_free_weight",)),
+    optional_column("follicles", "text", aliases=("pof",)),
+    optional_column("hydrated", "boolean"),
+    optional_column("batch_fecundity", above=0),
 )
-_NUMBERED = (_optional("oocytes", minimum=0), _optional("subsample_weight", above=0, unit="g"))
+_NUMBERED = (
+    optional_column("oocytes", minimum=0),
+    optional_column("subsample_weight", above=0, unit="g"),
+)
 
 
 def read_fish(source: Source) -> pd.DataFrame:
@@ -85,13 +82,13 @@ def _follicle_classes(table: pd.DataFrame, female: pd.Series) -> dict[str, pd.Se
     for row in table.index[written.notna() & classes.isna()]:
         raise row_error(table, row, f"follicles {written[row]!r} is not none, hydrated, 0, 1 or 2")
     found = {day: classes == day for day in DAYS}
-    if classes.notna().any() and (female & written.isna()).any() and not (classes == "none").any():
-        cause = "follicles is blank, which means not examined, and no female has 'none'; "
-        raise row_error(
-            table,
-            (female & written.isna()).idxmax(),
-            cause + "write none for an ovary without follicles",
-        )
+    if classes.notna().any() and not (classes == "none").any():
+        remedy = "write none for an ovary without follicles"
+        for row in table.index[female & written.isna()]:
+            cause = "follicles is blank, which means not examined, and no female has 'none'"
+            raise row_error(table, row, f"{cause}; {remedy}")
+        cause = "every female counts as spawning, since follicles 0 means day 0 and not absent"
+        warn(f"{cause}; {remedy}", file=table.attrs.get("file"))
     if "hydrated" in table and classes.notna().any():
         found[DAYS[0]] |= table["hydrated"].fillna(False).astype(bool) & female
     return {"examined": written.notna() | found[DAYS[0]], **found}

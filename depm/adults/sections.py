@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from depm.adults.estimate import POOLED, Adults
+from depm.adults.estimate import Adults
 from depm.report import PALETTE, Block, Chart, Paragraph, Section, Table, new_figure
+from depm.results import POOLED
 
 _HEADERS = {
     "year": "Year",

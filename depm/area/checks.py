@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from depm.area.geojson import Outline
+from depm.area.geojson import TURNS, Outline
 from depm.area.sphere import centre, unit_vectors
 from depm.errors import warn
 from depm.files.tables import row_error
@@ -14,6 +14,8 @@ OVERSIZED = 3.0
 _EARTH_RADIUS_KM = 6371.0
 # A station this many times further from the middle than nine in ten are is astray.
 _ASTRAY = 4.0
+# No way of drawing cells makes them this many times larger or smaller.
+_OTHER_SCALE = 3.0
 
 
 def refuse_misplaced(
@@ -52,7 +54,7 @@ def _position(stations: pd.DataFrame, row: int) -> str:
 
 def _covered(outline: Outline, east: np.ndarray, north: np.ndarray) -> np.ndarray:
     covered, tree = np.zeros(len(east), bool), shapely.STRtree(outline.polygons)
-    for turn in (-360, 0, 360):
+    for turn in TURNS:
         covered[tree.query(shapely.points(east + turn, north), predicate="intersects")[0]] = True
     return covered
 
@@ -70,6 +72,17 @@ def _astray(
         (places if judged is None else unit_vectors(*judged)) - middle, axis=1
     )
     return distance > max(_ASTRAY * usual, 200 / _EARTH_RADIUS_KM)
+
+
+def warn_of_own_areas(stations: pd.DataFrame, voronoi_km2: np.ndarray) -> None:
+    """A column called area may be in another unit, or hold the codes of regions."""
+    own, drawn = stations["area"].median(), np.median(voronoi_km2)
+    if drawn and not 1 / _OTHER_SCALE < own / drawn < _OTHER_SCALE:
+        warn(
+            f"the column 'area' gives cells of about {own:,.0f} km², but the stations' spacing "
+            f"gives {drawn:,.0f} km²; check its unit, or rename it if it is not the cells' area",
+            file=stations.attrs.get("file"),
+        )
 
 
 def warn_of_cells(cells: pd.DataFrame) -> None:

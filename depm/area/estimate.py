@@ -9,25 +9,25 @@ import numpy as np
 import pandas as pd
 
 from depm.area.cells import Cells, voronoi_cells
-from depm.area.checks import OVERSIZED, refuse_misplaced, warn_of_cells
+from depm.area.checks import OVERSIZED, refuse_misplaced, warn_of_cells, warn_of_own_areas
 from depm.area.geojson import Outline, read_outline
 from depm.errors import InputError, warn
-from depm.files.tables import Column, Source, read_table, row_error
+from depm.files.tables import Column, Source, missing_error, optional_column, read_table, row_error
 from depm.index import index_table
 from depm.results import Result, collected_warnings, source_files
+from depm.survey_names import ONLY_SURVEY, SURVEY_COLUMNS, survey_names
 
 if TYPE_CHECKING:
     from depm.report import Section
 
-_ONLY_SURVEY = "all"
 _COLUMNS = (
-    Column("survey", "text", required=False, aliases=("year",)),
+    *SURVEY_COLUMNS,
     Column("station", "text", required=False, aliases=("site",)),
     Column("latitude", "latitude", required=False),
     Column("longitude", "longitude", required=False),
     Column("eggs", minimum=0, aliases=("count", "egg_count", "density")),
     Column("area", required=False, above=0, unit="km2", aliases=("cell_area",)),
-    Column("temperature", required=False, allow_blank=True, unit="degC", aliases=("sst",)),
+    optional_column("temperature", unit="degC", aliases=("sst",)),
 )
 
 
@@ -85,7 +85,7 @@ def estimate_area(
         raise InputError(f"edge_km must be above 0 and at most 1,000, not {edge_km:g}")
     with collected_warnings() as warnings:
         table = read_table(stations, _COLUMNS)
-        table["survey"] = table.get("survey", _ONLY_SURVEY)
+        table["survey"] = survey_names(table)
         table["station"] = table.get("station", table.index.astype(str))
         result = survey_areas(table, boundary, land, edge_km)
     return replace(result, warnings=warnings, inputs=source_files(stations, boundary, land))
@@ -102,9 +102,7 @@ def survey_areas(
     own, placed = "area" in stations, {"latitude", "longitude"} <= set(stations)
     if not own and not placed:
         missing = "longitude" if "latitude" in stations else "latitude"
-        raise row_error(
-            stations, None, f"missing column {missing!r} (or 'area', for your own cells)"
-        )
+        raise missing_error(stations, missing, " (or 'area', for your own cells)")
     if own and placed and (boundary or edge_km):
         warn("The stations' own areas are not used, since a boundary or edge_km is given.")
         stations, own = stations.drop(columns="area"), False
@@ -127,7 +125,7 @@ def survey_areas(
 
 
 def _title(survey: object) -> str:
-    return "The survey" if survey == _ONLY_SURVEY else f"Survey {survey}"
+    return "The survey" if survey == ONLY_SURVEY else f"Survey {survey}"
 
 
 def _cells(
@@ -139,6 +137,8 @@ def _cells(
     if "area" not in stations and not cells.area.any():
         cause = "the stations enclose no sea; a survey at one position needs a boundary or edge_km"
         raise row_error(stations, stations.index[0], cause)
+    if "area" in stations:
+        warn_of_own_areas(stations, cells.area)
     return cells
 
 

@@ -12,7 +12,8 @@ import shapely
 from depm.errors import InputError
 from depm.files.text import decode, read_bytes
 
-_TURNS = (-360, 0, 360)
+TURNS = (-360, 0, 360)
+_OTHER_FORMATS = (".shp", ".zip", ".gpkg", ".kml", ".kmz", ".csv", ".xlsx")
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Outline:
     def within(self, west: float, south: float, east: float, north: float) -> shapely.Geometry:
         """The part inside a window, in the window's own longitudes."""
         parts: list[shapely.Geometry] = []
-        for turn in _TURNS:
+        for turn in TURNS:
             window = shapely.box(west + turn, south, east + turn, north)
             near = self.polygons[shapely.intersects(self.polygons, window)]
             clipped = shapely.intersection(near, window)
@@ -36,6 +37,9 @@ class Outline:
 
 def read_outline(path: Path | str) -> Outline:
     file = Path(path)
+    if file.suffix.lower() in _OTHER_FORMATS:
+        cause = "is not GeoJSON; export it from your GIS as GeoJSON, in EPSG:4326"
+        raise InputError(cause, file=file)
     text = decode(read_bytes(file), file=file)
     try:
         polygons = [_polygon(rings, file) for rings in _polygons(json.loads(text)) if rings]

@@ -6,17 +6,21 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from depm.biomass.checks import check_precision, warn_of_fecundity
 from depm.biomass.equation import ADULT_PARAMETERS, LABELS, POWERS, Formulation
 from depm.biomass.result import BiomassResult, biomass_tables
 from depm.biomass.series import Series, borrowed, by_summed_cvs, independent, pooled_mean
-from depm.errors import InputError
+from depm.errors import InputError, warn
 from depm.files.settings import suggest
-from depm.files.tables import Column, Source, read_table, row_error
+from depm.files.tables import Column, Source, missing_error, optional_column, read_table, row_error
 from depm.limits import check_limit
-from depm.results import listed, source_files, split_names
+from depm.results import collected_warnings, listed, source_files, split_names
 
 _FRACTIONS = ("sex_ratio", "spawning_fraction")
 _UNITS = {"p0": "eggs/m2/day", "area": "km2", "female_weight": "g", "relative_fecundity": "eggs/g"}
+_ALIASES = {"area": ("spawning_area",)}
+_OCEANS_KM2 = 3.6e8
+_LARGEST = {"area": _OCEANS_KM2, **dict.fromkeys(_FRACTIONS, 1.0)}
 
 
 def estimate_biomass(
@@ -34,6 +38,18 @@ def estimate_biomass(
     `pool` takes its mean over the years. `shared` names parameters whose repeated values are one
     estimate; by default, those with the same value and error in every year.
     """
+    with collected_warnings() as warnings:
+        result = _estimate(table, pooled, pool, formulation, shared)
+    return replace(result, warnings=warnings, inputs=source_files(table, pooled))
+
+
+def _estimate(
+    table: Source,
+    pooled: Source | None,
+    pool: str | Sequence[str] | None,
+    formulation: Formulation | None,
+    shared: str | Sequence[str] | None,
+) -> BiomassResult:
     columns = [Column("year", "integer"), *_columns(LABELS)]
     yearly = read_table(table, columns, unique=["year"]).sort_values("year")
     check_limit("years", len(yearly), file=yearly.attrs.get("file"))
@@ -51,12 +67,13 @@ def estimate_biomass(
         biomass = by_summed_cvs(used, chosen)
     for row in yearly.index[~(np.isfinite(biomass.upper) & (biomass.value > 0))]:
         raise row_error(yearly, row, "these values give no finite biomass; check their units")
-    return BiomassResult(
-        **biomass_tables(years, biomass, used, sources, yearly, chosen),
-        uncertainty="summed-cvs",
-        warnings=_warnings(years, {name: used[name] for name in POWERS[chosen]}, sources),
-        inputs=source_files(table, pooled),
-    )
+    in_equation = {name: used[name] for name in POWERS[chosen]}
+    _warn_of_errors(years, in_equation, sources)
+    warn_of_fecundity(in_equation)
+    cause = "check that each _sd is a standard error, in its parameter's unit"
+    check_precision(years, biomass, cause, yearly.attrs.get("file"))
+    tables = biomass_tables(years, biomass, used, sources, yearly, chosen)
+    return BiomassResult(**tables, uncertainty="summed-cvs")
 
 
 def read_pooled(source: Source) -> dict[str, Series]:
@@ -73,15 +90,15 @@ def read_pooled(source: Source) -> dict[str, Series]:
 def _columns(names: Iterable[str]) -> list[Column]:
     columns = []
     for name in names:
-        optional = Column(
-            name,
-            required=False,
-            allow_blank=True,
-            fraction=name in _FRACTIONS,
-            unit=_UNITS.get(name),
-        )
-        columns.append(replace(optional, above=0, maximum=1 if name in _FRACTIONS else None))
-        columns.append(replace(optional, name=f"{name}_sd", minimum=0))
+        column = optional_column(name, fraction=name in _FRACTIONS, unit=_UNITS.get(name))
+        aliases, largest = _ALIASES.get(name, ()), _LARGEST.get(name)
+        errors = [f"{stem}_{end}" for stem in (name, *aliases) for end in ("sd", "se")]
+        columns += [
+            replace(column, above=0, maximum=largest, aliases=aliases, exclusive=True),
+            replace(
+                column, name=errors[0], minimum=0, aliases=errors[1:], unit_of=name, exclusive=True
+            ),
+        ]
     return columns
 
 
@@ -105,8 +122,8 @@ def _formulation(yearly: pd.DataFrame, overall: dict[str, Series], asked: str | 
         raise InputError(f"unknown formulation {asked!r}; use {' or '.join(POWERS)}")
     present = {name for name in yearly if yearly[name].notna().any()} | set(overall)
     if asked is None and not present & {"relative_fecundity", "female_weight", "batch_fecundity"}:
-        cause = "missing column 'relative_fecundity' (or 'female_weight' with 'batch_fecundity')"
-        raise row_error(yearly, None, cause)
+        instead = " (or 'female_weight' with 'batch_fecundity')"
+        raise missing_error(yearly, "relative_fecundity", instead)
     if asked is None:
         has_both = present >= {"female_weight", "batch_fecundity"}
         fuller = has_both and _is_complete(yearly, "batch_fecundity")
@@ -114,8 +131,9 @@ def _formulation(yearly: pd.DataFrame, overall: dict[str, Series], asked: str | 
         relative |= "relative_fecundity" in present and not fuller
         asked = "relative-fecundity" if relative else "batch-fecundity"
     for name in (name for name in POWERS[asked] if name not in present):
-        cause = f"column {name!r} is empty" if name in yearly else f"missing column {name!r}"
-        raise row_error(yearly, None, cause)
+        if name in yearly:
+            raise row_error(yearly, None, f"column {name!r} is empty")
+        raise missing_error(yearly, name)
     return asked
 
 
@@ -148,30 +166,28 @@ def _fill(
     return borrowed(own), np.where(missing, "borrowed", labels).tolist()
 
 
-def _warnings(
+def _warn_of_errors(
     years: np.ndarray, used: dict[str, Series], sources: dict[str, list[str]]
-) -> list[str]:
-    warnings = []
+) -> None:
     for name, series in used.items():
         source = np.array(sources[name])
         if (source == "borrowed").any():
-            warnings.append(
+            warn(
                 f"{name} is blank in {listed(years[source == 'borrowed'])}, and is borrowed: "
                 "it is the mean of the other years."
             )
         if (series.sd == 0).any() and (series.sd > 0).any():
-            warnings.append(
+            warn(
                 f"{name} has no standard deviation in {listed(years[series.sd == 0])}, "
                 "so the CV there is too small."
             )
     if repeated := [name for name in used if "repeated" in sources[name]]:
-        warnings.append(
+        warn(
             f"The repeated values of {listed(repeated)} are taken as one estimate, so years share "
             "their error. Set `shared` to none if they are separate estimates."
         )
     exact = [name for name, series in used.items() if name != "area" and not series.sd.any()]
     if not any(series.sd.any() for series in used.values()):
-        warnings.append("No parameter has an _sd column: the CV is 0, which a model cannot fit.")
+        warn("No parameter has an _sd column: the CV is 0, which a model cannot fit.")
     elif exact:
-        warnings.append(f"No standard deviation is given for {listed(exact)}; the CV omits it.")
-    return warnings
+        warn(f"No standard deviation is given for {listed(exact)}; the CV omits it.")

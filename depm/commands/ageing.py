@@ -1,7 +1,6 @@
 from pathlib import Path
-from typing import Annotated
 
-from cyclopts import Parameter
+from depm.commands.options import Overrides, changes
 
 
 def ageing(
@@ -9,7 +8,7 @@ def ageing(
     /,
     *,
     out: Path,
-    overrides: Annotated[tuple[str, ...], Parameter(name="--set", negative=())] = (),
+    overrides: Overrides = (),
     report: bool = True,
 ) -> int:
     """Estimate the spawning time and a development key from a survey's own staged eggs.
@@ -27,8 +26,7 @@ def ageing(
     """
     from depm.field_ageing.estimate import estimate_key
     from depm.field_ageing.result import KeyResult
-    from depm.files.settings import parse_overrides
     from depm.results import run_command
 
-    changes = parse_overrides(overrides)
-    return run_command(lambda: estimate_key(file, changes), KeyResult.describe, out, report)
+    settings = changes(overrides)
+    return run_command(lambda: estimate_key(file, settings), KeyResult.describe, out, report)

@@ -1,7 +1,6 @@
 from pathlib import Path
-from typing import Annotated
 
-from cyclopts import Parameter
+from depm.commands.options import Overrides, changes
 
 
 def estimate(
@@ -10,9 +9,7 @@ def estimate(
     *,
     out: Path,
     preset: str | None = None,
-    overrides: Annotated[
-        tuple[str, ...], Parameter(name="--set", negative=(), show_default=False)
-    ] = (),
+    overrides: Overrides = (),
     seed: int | None = None,
     report: bool = True,
 ) -> int:
@@ -33,11 +30,9 @@ def estimate(
     report
         Write report.html.
     """
-    from depm.files.settings import parse_overrides
     from depm.results import run_command
     from depm.survey.estimate import estimate_survey
     from depm.survey.result import SurveyResult
 
-    given = {"preset": preset, "seed": seed}
-    changes = parse_overrides(overrides) | {k: v for k, v in given.items() if v is not None}
-    return run_command(lambda: estimate_survey(file, changes), SurveyResult.describe, out, report)
+    settings = changes(overrides, preset=preset, seed=seed)
+    return run_command(lambda: estimate_survey(file, settings), SurveyResult.describe, out, report)

@@ -1,7 +1,6 @@
 from pathlib import Path
-from typing import Annotated
 
-from cyclopts import Parameter
+from depm.commands.options import Overrides, changes
 
 
 def simulate(
@@ -12,7 +11,7 @@ def simulate(
     surveys: int | None = None,
     seed: int | None = None,
     raw_tables: int = 0,
-    overrides: Annotated[tuple[str, ...], Parameter(name="--set", negative=())] = (),
+    overrides: Overrides = (),
     report: bool = True,
 ) -> int:
     """Simulate egg surveys, and compare designs and estimators by bias, CV and cost.
@@ -34,15 +33,13 @@ def simulate(
     report
         Write report.html.
     """
-    from depm.files.settings import parse_overrides
     from depm.results import run_command
     from depm.simulation.result import SimulationResult
     from depm.simulation.run import simulate_designs
 
-    given = {"surveys": surveys, "seed": seed}
-    changes = parse_overrides(overrides) | {k: v for k, v in given.items() if v is not None}
+    settings = changes(overrides, surveys=surveys, seed=seed)
     return run_command(
-        lambda: simulate_designs(file, changes, raw_tables=raw_tables),
+        lambda: simulate_designs(file, settings, raw_tables=raw_tables),
         SimulationResult.describe,
         out,
         report,

@@ -13,8 +13,8 @@ from depm.eggs.keys import Key, read_key, stage_shares
 from depm.eggs.options import AgeingOptions
 from depm.errors import InputError, warn
 from depm.files.settings import validate_settings
-from depm.files.tables import Source, row_error
-from depm.results import listed
+from depm.files.tables import Source, missing_error, row_error
+from depm.survey_names import named_stations
 
 _CARRIED = ("one_egg", "area", "temperature", "bottom_depth", "salinity", "chlorophyll_depth")
 
@@ -51,7 +51,10 @@ def age_eggs(stations: pd.DataFrame, counts: pd.DataFrame, options: AgeingOption
     whole_survey = ~stations["year"].isin(stations["year"][staged]).to_numpy()
     unstaged = (stations["eggs"] > 0).to_numpy() & ~staged
     if (lost := unstaged & ~whole_survey).any():
-        warn(f"{lost.sum()} stations have only unstaged eggs: they count for the area, not for P0.")
+        warn(
+            f"Only unstaged eggs are at {named_stations(stations[lost])}: they count for the area, "
+            "not for P0."
+        )
     parts = []
     if staged.any():
         parts.append(_staged_cohorts(stations[staged], amount[staged], key, options))
@@ -156,7 +159,7 @@ def _development(stations: pd.DataFrame, key: Key, options: AgeingOptions) -> _D
 
 def _needed(stations: pd.DataFrame, name: str, reason: str) -> np.ndarray:
     if name not in stations:
-        raise row_error(stations, None, f"missing column {name!r}: {reason}")
+        raise missing_error(stations, name, f": {reason}")
     for row in stations.index[stations[name].isna()]:
         raise row_error(stations, row, f"{name} is blank at a station with eggs, and {reason}")
     return stations[name].to_numpy(float)
@@ -202,8 +205,7 @@ def _modal_ages(amount: np.ndarray, age: np.ndarray, day: np.ndarray) -> np.ndar
 
 def _warn_of_wrong_days(stations: pd.DataFrame, far: np.ndarray) -> None:
     if len(rows := stations[far.any(axis=1)]):
-        names = listed(rows["station"].astype(str) + " of " + rows["year"].astype(str))
         warn(
-            f"At {len(rows)} stations ({names}) a stage's day class gives it an age over 12 hours "
+            f"At {named_stations(rows)} a stage's day class gives it an age over 12 hours "
             "from the key's, as happens near the spawning peak. The nearest-night method does not."
         )

@@ -1,5 +1,6 @@
 """Stations to egg densities: eggs under a square metre = count × tow depth / volume filtered."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,33 +12,36 @@ from depm.eggs.options import TowOptions
 from depm.eggs.volumes import METERS, filtered_volumes
 from depm.errors import warn
 from depm.files.settings import validate_settings
-from depm.files.tables import Column, Source, read_table, row_error
-from depm.results import listed
+from depm.files.tables import Column, Source, missing_error, optional_column, read_table, row_error
+from depm.survey_names import named_stations
 
-
-def _optional(name: str, kind: str = "number", **more: Any) -> Column:
-    return Column(name, kind, required=False, allow_blank=True, **more)
-
-
-_COLUMNS = (
+# m³ for each metre of depth. Only a large net on a long, shallow tow filters more.
+_MOST_WATER = 30
+_STATION = Column("station", "text", aliases=("site",))
+TOW_COLUMNS = (
     Column("year", "integer", required=False, aliases=("survey",)),
-    Column("station", "text", aliases=("site",)),
+    _STATION,
+    optional_column("time", "time"),
+    optional_column("datetime", "datetime"),
+    optional_column("temperature", minimum=-3, maximum=40, unit="degC", aliases=("sst", "temp")),
+)
+_COLUMNS = (
+    *TOW_COLUMNS,
     Column("latitude", "latitude", required=False),
     Column("longitude", "longitude", required=False),
-    _optional("time", "time"),
-    _optional("datetime", "datetime"),
-    _optional("temperature", minimum=-3, maximum=40, unit="degC", aliases=("sst", "temp")),
-    Column("depth", above=0, maximum=5000, unit="m", aliases=("tow_depth", "net_depth")),
-    _optional("volume", above=0, unit="m3", aliases=("volume_filtered",)),
-    _optional(METERS[0], minimum=0, aliases=("flowmeter",)),
-    _optional(METERS[1], minimum=0),
-    _optional("wire_length", above=0, unit="m"),
-    _optional("net_area", above=0, maximum=100, unit="m2"),
-    _optional("net_diameter", above=0, maximum=10, unit="m"),
+    Column(
+        "depth", above=0, maximum=5000, unit="m", aliases=("tow_depth", "net_depth"), exclusive=True
+    ),
+    optional_column("volume", above=0, unit="m3", aliases=("volume_filtered",)),
+    optional_column(METERS[0], minimum=0, aliases=("flowmeter",)),
+    optional_column(METERS[1], minimum=0),
+    optional_column("wire_length", above=0, unit="m"),
+    optional_column("net_area", above=0, maximum=100, unit="m2"),
+    optional_column("net_diameter", above=0, maximum=10, unit="m"),
     Column("area", required=False, above=0, unit="km2", aliases=("cell_area",)),
-    _optional("bottom_depth", unit="m"),
-    _optional("salinity"),
-    _optional("chlorophyll_depth", unit="m"),
+    optional_column("bottom_depth", unit="m"),
+    optional_column("salinity"),
+    optional_column("chlorophyll_depth", unit="m"),
 )
 
 
@@ -53,24 +57,18 @@ def station_densities(stations: Source, eggs: Source, **options: Any) -> pd.Data
 
 def read_stations(source: Source, options: TowOptions) -> pd.DataFrame:
     """One row a tow, with local `time` in decimal hours, `volume`, `one_egg` and `temperature`."""
-    table = read_table(source, _COLUMNS)
-    if "datetime" in table and "time" not in table:
-        table["time"] = (table["datetime"] - table["datetime"].dt.normalize()) / pd.Timedelta("1h")
-    if "year" not in table:
-        table["year"] = _years(source, table)
-    for row in table.index[table.duplicated(["year", "station"])]:
-        raise row_error(
-            table, row, f"repeats station {table['station'][row]} of {table['year'][row]}"
-        )
+    table = read_tows(source, _COLUMNS)
     table["volume"], table["volume_source"] = filtered_volumes(table, options)
     table["one_egg"] = table["depth"] / table["volume"]
+    if (mouth := 1 / table["one_egg"].median()) > _MOST_WATER:
+        cause = f"the tows filter {mouth:,.0f} m³ for each metre of depth; are volumes in litres?"
+        warn(cause, file=table.attrs.get("file"))
     if "temperature" in table:
         measured = table["temperature"].notna()
         table["temperature"] = _filled_temperatures(table, options.temperature_neighbours)
         table["temperature_filled"] = table["temperature"].notna() & ~measured
         if len(filled := table[table["temperature_filled"]]):
-            names = listed(filled["station"] + " of " + filled["year"].astype(str))
-            warn(f"Temperature is filled from neighbours at {len(filled)} stations ({names}).")
+            warn(f"Temperature is filled from neighbours at {named_stations(filled)}.")
     first = ["year", "station"]
     return table[first + [name for name in table if name not in first]]
 
@@ -80,14 +78,27 @@ def with_eggs(stations: pd.DataFrame, counts: pd.DataFrame) -> pd.DataFrame:
     return stations.assign(eggs=eggs, density=eggs * stations["one_egg"])
 
 
-def _years(source: Source, table: pd.DataFrame) -> pd.Series:
+def read_tows(source: Source, columns: Sequence[Column], year: int | None = None) -> pd.DataFrame:
+    """`columns` include TOW_COLUMNS. `year` is that of a table with neither years nor dates."""
+    table = read_table(source, columns)
+    if "datetime" in table and "time" not in table:
+        table["time"] = (table["datetime"] - table["datetime"].dt.normalize()) / pd.Timedelta("1h")
+    if "year" not in table:
+        table["year"] = _years(source, table, year)
+    for row in table.index[table.duplicated(["year", "station"])]:
+        of_year = f" of {table['year'][row]}" if table["year"][row] != year else ""
+        raise row_error(table, row, f"repeats station {table['station'][row]}{of_year}")
+    return table
+
+
+def _years(source: Source, table: pd.DataFrame, default: int | None) -> pd.Series | int:
     if "datetime" not in table:
-        table = read_table(
-            source, [Column("station", "text", aliases=("site",)), _optional("date", "date")]
-        )
+        table = read_table(source, [_STATION, optional_column("date", "date")])
     dates = table.get("datetime", table.get("date"))
+    if default is not None:
+        return default if dates is None else dates.dt.year.fillna(default).astype(int)
     if dates is None or dates.isna().any():
-        raise row_error(table, None, "missing column 'year' (or a 'date' for every station)")
+        raise missing_error(table, "year", " (or a 'date' for every station)")
     if {1, 12} <= set(dates.dt.month):
         cause = "has dates in December and January, so it needs a 'year' column to name its surveys"
         raise row_error(table, None, cause)

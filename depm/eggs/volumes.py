@@ -6,7 +6,7 @@ import pandas as pd
 from depm.eggs.options import TowOptions
 from depm.errors import warn
 from depm.files.tables import row_error
-from depm.results import listed
+from depm.survey_names import named_stations
 
 METERS = ["flowmeter_1", "flowmeter_2"]
 # A tow this many times longer or shorter than its wire points to a wrong calibration.
@@ -32,10 +32,9 @@ def filtered_volumes(stations: pd.DataFrame, options: TowOptions) -> tuple[pd.Se
         cause = f"the flowmeters give tows {ratio:.3g} times the wire length; check metres_per_unit"
         warn(cause, file=stations.attrs.get("file"))
     if (odd := needed & source.str.endswith("disagreed")).any():
-        names = stations["station"][odd] + " of " + stations["year"][odd].astype(str)
         warn(
             f"The paired flowmeters differ by more than {options.meter_tolerance:.0%} at "
-            f"{odd.sum()} stations ({listed(names)}). The one that fits the wire length is used."
+            f"{named_stations(stations[odd])}. The one that fits the wire length is used."
         )
     volume = distance * _mouth_area(stations, table, needed, options)
     return table["volume"].fillna(volume), source.where(needed, "recorded")

@@ -17,7 +17,7 @@ from depm.field_ageing.result import KeyResult
 from depm.field_ageing.settings import Band, FieldAgeing
 from depm.field_ageing.spawning_time import SpawningTime, spawning_time
 from depm.files.settings import load_settings
-from depm.results import listed, source_files
+from depm.results import collected_warnings, listed, source_files
 
 _FEWEST_RECORDS = 3
 _FEW_RECORDS = 20
@@ -32,8 +32,9 @@ _WEAK_SYNCHRONY = 0.4
 def estimate_key(file: Path | str, overrides: Mapping[str, Any] | None = None) -> KeyResult:
     """The spawning time and a key for each temperature band, from a TOML file's tables."""
     settings = load_settings(FieldAgeing, file, overrides)
-    warnings: list[str] = []
-    records = _timed(read_records(settings, file), settings, warnings)
+    with collected_warnings() as warnings:
+        records = read_records(settings, file)
+    records = _timed(records, settings, warnings)
     spawning = _spawning(records, settings, file, warnings)
     hour = settings.spawning.time
     if hour is None and spawning is not None:

@@ -9,28 +9,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from depm.eggs.counts import UNSTAGED, read_counts
+from depm.eggs.densities import TOW_COLUMNS, read_tows
 from depm.eggs.keys import stage_label
 from depm.errors import InputError
 from depm.field_ageing.settings import FieldAgeing
-from depm.files.tables import Column, read_table, row_error
+from depm.files.tables import missing_error, row_error
 
 _MOST_STAGES = 50
-_COLUMNS = (
-    Column("year", "integer", required=False, aliases=("survey",)),
-    Column("station", "text", aliases=("site",)),
-    Column("time", "time", required=False, allow_blank=True),
-    Column("datetime", "datetime", required=False, allow_blank=True),
-    Column("date", "date", required=False, allow_blank=True),
-    Column(
-        "temperature",
-        required=False,
-        allow_blank=True,
-        minimum=-3,
-        maximum=40,
-        unit="degC",
-        aliases=("sst", "temp"),
-    ),
-)
 
 
 @dataclass(frozen=True)
@@ -66,18 +51,11 @@ def read_records(settings: FieldAgeing, file: Path | str) -> Records:
 
 
 def _read_stations(settings: FieldAgeing) -> pd.DataFrame:
-    table = read_table(settings.tables.stations, _COLUMNS)
+    table = read_tows(settings.tables.stations, TOW_COLUMNS, year=0)
     if "time" not in table:
-        if "datetime" not in table:
-            raise row_error(table, None, "missing column 'time', the local time of each tow")
-        table["time"] = (table["datetime"] - table["datetime"].dt.normalize()) / pd.Timedelta("1h")
-    if "year" not in table:
-        dates = table.get("datetime", table.get("date"))
-        table["year"] = 0 if dates is None else dates.dt.year.fillna(0).astype(int)
-    for row in table.index[table.duplicated(["year", "station"])]:
-        raise row_error(table, row, f"repeats station {table['station'][row]} in its year")
+        raise missing_error(table, "time", ", the local time of each tow")
     if "temperature" not in table and np.isfinite([band.limits for band in settings.bands]).any():
-        raise row_error(table, None, "missing column 'temperature', which the bands need")
+        raise missing_error(table, "temperature", ", which the bands need")
     return table
 
 

@@ -42,10 +42,12 @@ def staged(folder: Path, inputs: set[Path]) -> Iterator[Path]:
     """Give an empty folder to write in, and publish it. Files in `inputs` are never removed."""
     private = folder / _PRIVATE
     with _locked(folder):
+        _refuse_open_files(folder)
         _finish_interrupted(folder)
         (private / "new").mkdir()
         try:
             yield private / "new"
+            _refuse_open_files(folder)
             _publish(folder, inputs)
         except OSError as error:
             if error.errno in _NO_ROOM:
@@ -70,6 +72,18 @@ def refuse_foreign(folder: Path, names: Iterable[str]) -> None:
                 "move it, or choose another output folder",
                 file=blocking[0],
             )
+
+
+def _refuse_open_files(folder: Path) -> None:
+    """Windows will not rename a file that is open, even to the name that it has."""
+    for name in _read_manifest(folder / _PRIVATE / "manifest.json"):
+        try:
+            (folder / name).rename(folder / name)
+        except FileNotFoundError:
+            continue
+        except PermissionError:
+            cause = "cannot be replaced; if Excel or another program has it open, close it"
+            raise InputError(cause, file=folder / name) from None
 
 
 @contextmanager

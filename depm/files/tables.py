@@ -17,13 +17,22 @@ from depm.files.reading.headers import Match, Wanted
 from depm.files.reading.layout import check_header, check_settings, describe_header, header_error
 from depm.files.reading.numbers import Notation, proven_marks
 from depm.files.reading.records import records, with_units_row
-from depm.files.reading.request import Column, TableSource
+from depm.files.reading.request import Column, TableSource, entry_setting, optional_column
 from depm.files.reading.values import ColumnReader
 from depm.files.reading.workbook import frame_grid, is_workbook, workbook_grid
 from depm.files.text import decode, guessed_code_page, read_bytes
 from depm.limits import check_limit
 
-__all__ = ["Column", "Source", "TableSource", "read_table", "read_wide_or_long", "row_error"]
+__all__ = [
+    "Column",
+    "Source",
+    "TableSource",
+    "missing_error",
+    "optional_column",
+    "read_table",
+    "read_wide_or_long",
+    "row_error",
+]
 
 Source: TypeAlias = Path | str | TableSource | pd.DataFrame
 _ROWS_OF_EVIDENCE = 5000
@@ -32,6 +41,12 @@ _ROWS_OF_EVIDENCE = 5000
 def row_error(table: pd.DataFrame, row: Any, cause: str) -> InputError:
     """An error at a row (an index label, or None) of a table that was read here."""
     return InputError(cause, file=table.attrs.get("file"), row=None if row is None else int(row))
+
+
+def missing_error(table: pd.DataFrame, name: str, reason: str = "") -> InputError:
+    """The lack of a column that was read as optional. `reason` follows its name."""
+    remedy = f"To use a name of your own, {entry_setting('columns', name, 'HEADER')}"
+    return row_error(table, None, f"missing column {name!r}{reason}. {remedy}")
 
 
 def read_table(
@@ -133,6 +148,16 @@ class _Reader:
         self.matches = wanted.match(self.grid.headers)
         check_settings(self._source, wanted, grid.file)
         check_header(self.grid, wanted, self.matches)
+        self._inherit_units()
+
+    def _inherit_units(self) -> None:
+        units = {m.column.name: m.unit for m in self.matches if m.unit} | self._source.units
+        inherited = {
+            match.column.name: units[match.column.unit_of]
+            for match in self.matches
+            if match.column.unit_of in units and match.column.name not in units
+        }
+        self._source = self._source.model_copy(update={"units": self._source.units | inherited})
 
     def extend_settings(self, name: str, family: str) -> None:
         """Let what the user has set for the column `name` hold for a family of columns."""

@@ -61,7 +61,8 @@ def read_bytes(path: Path, limit: str = "bytes in a table") -> bytes:
     except FileNotFoundError:
         raise InputError("no such file", file=path) from None
     except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}", file=path) from None
+        hint = "; if another program has it open, close it" * isinstance(error, PermissionError)
+        raise InputError(f"cannot be read: {error.strerror}{hint}", file=path) from None
 
 
 def decode(content: bytes, encoding: str | None = None, *, file: Path | None = None) -> str:

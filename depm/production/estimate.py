@@ -8,23 +8,23 @@ import pandas as pd
 
 from depm.errors import InputError
 from depm.files.settings import validate_settings
-from depm.files.tables import Column, Source, read_table, row_error
+from depm.files.tables import Column, Source, missing_error, optional_column, read_table, row_error
 from depm.production.model_runs import ModelRun, run_model
 from depm.production.models import MEAN_DENSITY, MODELS
 from depm.production.options import ProductionOptions, check_model
 from depm.resampling import MOST_RESAMPLES
-from depm.results import Result, listed, source_files, split_names
+from depm.results import POOLED, Result, collected_warnings, listed, source_files, split_names
+from depm.survey_names import SURVEY_COLUMNS, survey_names
 from depm.terminal import progress
 
 if TYPE_CHECKING:
     from depm.report import Section
 
-POOLED = "pooled"
 _MOST_DRAWS = 40_000_000
 COVARIATES = ("temperature", "bottom_depth", "salinity", "chlorophyll_depth")
 _COHORT_COLUMNS = (
-    Column("survey", "text", required=False, aliases=("year",)),
-    Column("station", "text", required=False),
+    *SURVEY_COLUMNS,
+    Column("station", "text", required=False, aliases=("site",)),
     Column(
         "age_days",
         allow_blank=True,
@@ -37,7 +37,7 @@ _COHORT_COLUMNS = (
     Column("one_egg", required=False, above=0),
     Column("area", required=False, minimum=0, unit="km2"),
     Column("station_density", required=False, minimum=0),
-    *(Column(name, required=False, allow_blank=True) for name in COVARIATES),
+    *(optional_column(name) for name in COVARIATES),
 )
 _PRODUCTION_COLUMNS = (
     *("survey", "model", "p0", "z", "converged", "z_source", "fitted_z", "records"),
@@ -106,7 +106,8 @@ def estimate_production(
         raise InputError(f"bootstrap must be from 0 to {MOST_RESAMPLES:,}, not {bootstrap:,}")
     if seed < 0:
         raise InputError(f"the seed cannot be negative: {seed}")
-    table = read_cohorts(cohorts)
+    with collected_warnings() as warnings:
+        table = read_cohorts(cohorts)
     names = usual_models(table, settings) if models is None else split_names(models)
     _check_needs(table, names, settings)
     result = fit_models(table, dict.fromkeys(names, bootstrap), settings, compare, seed)
@@ -115,12 +116,12 @@ def estimate_production(
             raise row_error(
                 table, None, f"survey {survey} cannot be fitted: {rows['note'].iloc[0]}"
             )
-    return replace(result, inputs=source_files(cohorts))
+    return replace(result, warnings=[*warnings, *result.warnings], inputs=source_files(cohorts))
 
 
 def read_cohorts(source: Source) -> pd.DataFrame:
     table = read_table(source, _COHORT_COLUMNS)
-    table["survey"] = table["survey"].astype(str) if "survey" in table else "all"
+    table["survey"] = survey_names(table)
     table.attrs["has_stations"] = "station" in table
     if "station" not in table:
         table["station"] = table.index
@@ -147,13 +148,21 @@ def _check_needs(table: pd.DataFrame, models: list[str], options: ProductionOpti
     if MEAN_DENSITY in models and options.assumed_z is None:
         raise InputError(f"the {MEAN_DENSITY} model needs an assumed Z; give assumed_z")
     if (options.add_one_egg or "log-linear-one-egg" in models) and "one_egg" not in table:
-        cause = "missing column 'one_egg', the density that one egg stands for at each station"
-        raise row_error(table, None, cause)
-    if options.area_weights != "none" and "area" not in table:
-        raise row_error(table, None, "missing column 'area', which area weights need")
+        raise missing_error(table, "one_egg", ", the density that one egg stands for")
+    if options.area_weights != "none":
+        _check_areas(table)
     by_station = options.resample == "stations" or MEAN_DENSITY in models
     if by_station and not table.attrs["has_stations"]:
-        raise row_error(table, None, "missing column 'station'")
+        raise missing_error(table, "station")
+
+
+def _check_areas(table: pd.DataFrame) -> None:
+    if "area" not in table:
+        raise missing_error(table, "area", ", which area weights need")
+    with_eggs = table["area"].where(table["density"] > 0, 0)
+    for row in table.index[with_eggs.groupby(table["survey"]).transform("max") == 0]:
+        cause = f"in survey {table['survey'][row]}, every station with eggs has an area of zero"
+        raise row_error(table, row, cause)
 
 
 def fit_models(

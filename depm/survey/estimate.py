@@ -12,6 +12,7 @@ from depm.adults.estimate import Adults, estimate_adults
 from depm.adults.fish import read_fish
 from depm.area.estimate import AreaResult, survey_areas
 from depm.biomass import series
+from depm.biomass.checks import check_precision, warn_of_fecundity
 from depm.biomass.equation import ADULT_PARAMETERS, POWERS
 from depm.biomass.result import biomass_tables
 from depm.biomass.series import Series
@@ -20,10 +21,9 @@ from depm.eggs.ageing import age_eggs
 from depm.eggs.counts import read_counts
 from depm.eggs.densities import read_stations, with_eggs
 from depm.errors import InputError, warn
-from depm.index import LARGEST_CV
-from depm.production.estimate import POOLED, ProductionResult, fit_models, usual_models
+from depm.production.estimate import ProductionResult, fit_models, usual_models
 from depm.production.models import MEAN_DENSITY, TABLE_MODELS
-from depm.results import collected_warnings, listed, source_files
+from depm.results import POOLED, collected_warnings, listed, source_files
 from depm.survey.result import SurveyResult
 from depm.survey.settings import SurveySettings, load_survey
 
@@ -67,7 +67,8 @@ def _estimate(settings: SurveySettings, file: Path) -> SurveyResult:
     sources["area"] = ["yearly"] * len(years)
 
     biomass = _biomass(used, settings, random, file)
-    _check_precision(years, biomass, file)
+    check_precision(years, biomass, "there are too few eggs or fish for these methods", file)
+    warn_of_fecundity(used)
     yearly = _yearly_estimates(cohorts, spawned, adults, settings)
     chosen = production.production[production.production["model"] == settings.production.model]
     failed = chosen["failed_resamples"].sum() if biomass.failed is None else biomass.failed
@@ -204,17 +205,6 @@ def _biomass(
             "failed, or no spawning female was drawn), and are left out of the intervals."
         )
     return series.by_bootstrap(used, draws, options.formulation)
-
-
-def _check_precision(years: np.ndarray, biomass: series.Biomass, file: Path) -> None:
-    cv = np.sqrt(np.diag(biomass.relative_covariance))
-    cause = "there are too few eggs or fish for these methods"
-    if (wild := ~(cv <= LARGEST_CV)).any():
-        raise InputError(
-            f"the CV is above {LARGEST_CV} in {listed(years[wild])}: {cause}", file=file
-        )
-    if (cv > 1).any():
-        warn(f"The CV is above 1 in {listed(years[cv > 1])}: {cause}.")
 
 
 def _yearly_estimates(

@@ -99,8 +99,11 @@ class Wanted:
             if name.rpartition("_")[0] == family.name
         }
         prefixes = {header_key(name) for name in (*self.names(family), family.name)}
+        # Alone, "X" or "V" is more likely to be a name than a numeral.
+        roman = "" in prefixes and {"ii", "iii"} <= {text.lower() for text in free.values()}
         for position, text in list(free.items()):
-            if parts := _member_parts(text, prefixes):
+            written = str(ROMAN.get(text.lower(), text)) if roman else text
+            if parts := _member_parts(written, prefixes):
                 number, unit = parts
                 del free[position]
                 if number in members:

@@ -22,6 +22,8 @@ def check_header(grid: Grid, wanted: Wanted, matches: Sequence[Match]) -> None:
             first, second = (grid.headers[at] for at in (match.position, match.rivals[0]))
             cause = f"the columns {first!r} and {second!r} could both be {match.column.name}"
             raise header_error(grid, f"{cause}; remove or rename one")
+        if match.column.exclusive and match.column.name not in wanted.mapping:
+            _refuse_second_name(grid, match, spare)
     for name, header in wanted.mapping.items():
         if name not in found and any(column.name == name for column in wanted.columns):
             cause = f"has no column {header!r}, which `columns` gives for {name}"
@@ -30,13 +32,11 @@ def check_header(grid: Grid, wanted: Wanted, matches: Sequence[Match]) -> None:
     if needed := [column.name for column in absent if column.required]:
         raise _missing_error(grid, needed, spare)
     for family in wanted.numbered:
-        _check_family(grid, family.name, spare, present=family.name in found)
+        if numbers := {match.number for match in matches if match.family == family.name}:
+            _check_family(grid, family.name, numbers, spare)
     for column in absent:
         if near := _nearly_named(column, spare):
-            remedy = entry_setting("columns", column.name, near)
-            warn(
-                f"the column {near!r} is not used; if it is {column.name}, {remedy}", file=grid.file
-            )
+            _warn_unused(grid, near, column.name)
 
 
 def check_settings(source: TableSource, wanted: Wanted, file: str) -> None:
@@ -64,6 +64,14 @@ def describe_header(grid: Grid) -> str:
     return f"the header has {', '.join(names[:_HEADERS_SHOWN])}{more}"
 
 
+def _refuse_second_name(grid: Grid, match: Match, spare: list[str]) -> None:
+    """Beside "Tow depth", a column headed "Depth" is likely to be that of the sea."""
+    for other in Wanted([match.column], (), {}).match(spare):
+        name, first, second = match.column.name, grid.headers[match.position], spare[other.position]
+        cause = f"the columns {first!r} and {second!r} could both be {name}; to choose one, "
+        raise header_error(grid, cause + entry_setting("columns", name, second))
+
+
 def _missing_error(grid: Grid, names: list[str], spare: list[str]) -> InputError:
     near = _nearest(names[0], spare, 0.6)
     listed = f"column{'s' * (len(names) > 1)} {', '.join(map(repr, names))}"
@@ -72,13 +80,21 @@ def _missing_error(grid: Grid, names: list[str], spare: list[str]) -> InputError
     return header_error(grid, cause)
 
 
-def _check_family(grid: Grid, name: str, spare: list[str], *, present: bool) -> None:
-    """A column such as "age 1-2" or "stage 1a" must not drop out of its family unseen."""
+def _check_family(grid: Grid, name: str, numbers: set[int | None], spare: list[str]) -> None:
+    """A column such as "age 1-2", "stage 1a" or "stge 4" must not drop out of its family unseen."""
     stray = re.compile(rf"({re.escape(name)}[\s_.]*)?[-<>≤≥=]*\d+([-–_.,/&]\d+|\s?[a-z]|)\+?", re.I)
     for header in spare:
-        if present and (parts := stray.fullmatch(header)) and (parts[1] or parts[2]):
+        if (parts := stray.fullmatch(header)) and (parts[1] or parts[2]):
             cause = f"the column {header!r} is not one whole {name}, such as {name}_1"
             raise header_error(grid, f"{cause}; rename, merge or remove it")
+        words = re.fullmatch(r"([^\W\d_]+)[\s_.]*(\d{1,9})(?:\D.*)?", header)
+        if words and int(words[2]) not in numbers and _nearest(name, [words[1]], 0.75):
+            _warn_unused(grid, header, f"{name}_{int(words[2])}")
+
+
+def _warn_unused(grid: Grid, header: str, name: str) -> None:
+    remedy = entry_setting("columns", name, header)
+    warn(f"the column {header!r} is not used; if it is {name}, {remedy}", file=grid.file)
 
 
 def _nearly_named(column: Column, spare: list[str]) -> str | None:

@@ -25,6 +25,8 @@ _PARTS = (
     ("sec", "secs", "second", "seconds"),
     ("hem", "hemi", "hemisphere", "dir", "direction", "ns", "ew"),
 )
+# So many decimals would all be below .60 by chance about once in 2,000 tables.
+_MANY_DECIMALS = 15
 _SWAPPED = "are latitude and longitude swapped?"
 
 
@@ -63,6 +65,12 @@ def parse_positions(cells: Sequence[Any], kind: str, unit: str) -> np.ndarray:
         hint = f"; {_SWAPPED}" if kind == "latitude" and abs(degrees[at]) <= 360 else ""
         raise CellError(cells[at], f"is not between {low} and {high} degrees{hint}")
     return degrees
+
+
+def looks_like_minutes(degrees: np.ndarray) -> bool:
+    """Whether positions pass through a whole degree with decimals that could all be minutes."""
+    decimals = np.unique(np.round(np.abs(degrees) % 1, 6))
+    return len(decimals) >= _MANY_DECIMALS and decimals[-1] < 0.6 and np.ptp(degrees) > 1
 
 
 def _degrees(cell: Any, kind: str, header_side: str) -> float:

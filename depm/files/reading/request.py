@@ -1,5 +1,6 @@
 """What to read: the columns that a program wants, and the settings that a user gives a table."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,7 +23,8 @@ class Column:
     longitude. With `allow_blank`, integers are floats and booleans are nullable. `minimum` and
     `maximum` are inclusive, and `above` is not. `aliases` are other headers, the preferred first.
     A `fraction` may be written with "%", and lies from 0 to 1 unless other bounds are given.
-    Values are converted to `unit` from the unit in the header.
+    Values are converted to `unit` from the unit in the header, or else from that of the column
+    `unit_of`. An `exclusive` column is refused if the file has two of its names.
     """
 
     name: str
@@ -36,10 +38,19 @@ class Column:
     aliases: Sequence[str] = ()
     fraction: bool = False
     unit: str | None = None
+    unit_of: str | None = None
+    exclusive: bool = False
+
+
+def optional_column(name: str, kind: str = "number", **more: Any) -> Column:
+    """A column that may be absent, or have blanks."""
+    return Column(name, kind, required=False, allow_blank=True, **more)
 
 
 class TableSource(Settings):
     """A table's file, alone or with the settings that settle what the file leaves open."""
+
+    model_config = pydantic.ConfigDict(coerce_numbers_to_str=True)
 
     file: FilePath
     columns: dict[str, str] = pydantic.Field(default_factory=dict)
@@ -75,5 +86,6 @@ def setting(name: str, *values: str) -> str:
 
 def entry_setting(name: str, key: str, value: str) -> str:
     """How to give one entry of a table's `columns` or `units`."""
-    option = f"--{name.removesuffix('s')} {key}={value}"
+    pair = f'{key}="{value}"' if re.search(r"[\s()<>&|;']", value) else f"{key}={value}"
+    option = f"--{name.removesuffix('s')} {pair}"
     return f'set {name} = {{ {key} = "{value}" }} for this table (option {option})'

@@ -16,7 +16,7 @@ from depm.files.reading.dates import parse_dates
 from depm.files.reading.grid import Grid, cell_text
 from depm.files.reading.headers import POSITION_ALIASES, ROMAN, Match, header_key
 from depm.files.reading.numbers import Notation, parse_numbers
-from depm.files.reading.positions import parse_positions, position_cells
+from depm.files.reading.positions import looks_like_minutes, parse_positions, position_cells
 from depm.files.reading.request import CellError, TableSource, entry_setting, setting
 from depm.files.reading.times import parse_times
 from depm.files.reading.units import conversion, is_percent, is_unit
@@ -115,6 +115,9 @@ class ColumnReader:
             values = parse_times(cells, self._notation, source.time_format)
         elif column.kind in POSITION_ALIASES:
             values = parse_positions(cells, column.kind, self._unit)
+            if looks_like_minutes(values):
+                cause = f"{self._label} has no decimals from .60 to .99, but is read as decimal "
+                warn(f"{cause}degrees; if 35.30 means 35°30', write it so", file=self._grid.file)
         else:
             values = self._numbers(cells)
         check_numbers(cells, values, column)

@@ -178,3 +178,17 @@ def test_years_with_few_hydrated_females_share_the_pooled_line_and_its_error():
 def test_bad_input_is_named(fish, options, message):
     with pytest.raises(depm.InputError, match=message):
         parameters(fish, **options)
+
+
+def test_follicles_as_absent_or_present_are_warned_of():
+    fish = FISH.assign(follicles=["0", "0", "0", None, None, "1", "0", None])
+    with pytest.warns(InputWarning, match="0 means day 0"):
+        read_fish(fish)
+
+
+@pytest.mark.parametrize(
+    ("pooling", "message"), [("pooled", "no effect on pooled"), ("yearly", "names 2010")]
+)
+def test_borrowing_that_does_nothing_is_warned_of(pooling, message):
+    with pytest.warns(InputWarning, match=message):
+        parameters(pooling=pooling, borrow={"sex_ratio": [2010]})

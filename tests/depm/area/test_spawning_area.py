@@ -163,3 +163,20 @@ def test_the_cells_of_any_part_of_a_grid_tile_the_boundary(boundary, seed):
     random = np.random.default_rng(seed)
     table = grid(columns=30, rows=20, step=0.05).sample(random.integers(1, 600), random_state=seed)
     assert areas(table, boundary)[0] == pytest.approx(WHOLE, rel=1e-5)
+
+
+@pytest.mark.parametrize("area", [7, 6e8])
+def test_own_areas_far_from_the_spacing_are_warned_of(area):
+    assert "check its unit" in " ".join(depm.estimate_area(grid().assign(area=area)).warnings)
+
+
+def test_degrees_and_minutes_written_as_decimals_are_warned_of():
+    true = grid(columns=40, step=0.05)
+    typed = true.assign(longitude=true["longitude"] // 1 + true["longitude"] % 1 * 0.6)
+    assert "no decimals from .60" in " ".join(depm.estimate_area(typed).warnings)
+    assert "no decimals from .60" not in " ".join(depm.estimate_area(true).warnings)
+
+
+def test_a_shapefile_is_refused_by_name():
+    with pytest.raises(depm.InputError, match="export it from your GIS"):
+        depm.estimate_area(grid(), "coast.SHP")

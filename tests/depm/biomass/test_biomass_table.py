@@ -106,10 +106,56 @@ def test_pooled_values_can_fill_only_the_blanks(published):
         ({"sex_ratio": 55}, "sex_ratio"),
         ({"area": [1, None]}, "row 2: area is blank"),
         ({"p0_sd": -1}, "p0_sd"),
-        ({"p0": 1e300, "area": 1e300}, "no finite biomass"),
+        ({"p0": 1e308}, "no finite biomass"),
         ({"relative_fecundity": None}, "relative_fecundity"),
     ],
 )
 def test_bad_input_is_named(change, message):
     with pytest.raises(depm.InputError, match=message):
         depm.estimate_biomass(TWO_YEARS.assign(**change))
+
+
+def test_errors_may_be_headed_se():
+    renamed = TWO_YEARS.rename(columns={"p0_sd": "P0 SE"})
+    assert depm.estimate_biomass(renamed).index["cv"].tolist() == pytest.approx([0.2, 0.1])
+
+
+def test_an_error_has_the_unit_of_its_parameter():
+    table = TWO_YEARS.assign(sex_ratio=50, sex_ratio_sd=0.9, area_sd=100)
+    table = table.rename(columns={"sex_ratio": "Sex ratio (%)", "area": "Area (ha)"})
+    used = depm.estimate_biomass(table).parameters.iloc[0]
+    assert used[["sex_ratio_sd", "area_sd"]].tolist() == pytest.approx([0.009, 1])
+
+
+def test_the_spawning_area_is_not_mistaken_for_another():
+    named = TWO_YEARS.rename(columns={"area": "Spawning area (km2)"})
+    assert depm.estimate_biomass(named).parameters["area"].tolist() == [1000, 2000]
+    with pytest.raises(depm.InputError, match="could both be area"):
+        depm.estimate_biomass(named.assign(area=9000))
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [({"area": 8e10}, "another unit"), ({"p0_sd": 900}, "CV is above 5 in 2001, 2002")],
+)
+def test_impossible_sizes_are_refused(change, message):
+    with pytest.raises(depm.InputError, match=message):
+        depm.estimate_biomass(TWO_YEARS.assign(**change))
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"relative_fecundity": 300_000}, "weights in kg"),
+        ({"p0_sd": 70}, "CV is above 1 in 2001:"),
+        ({"sex_ratio_ds": 0.01}, "'sex_ratio_ds' is not used"),
+    ],
+)
+def test_likely_slips_reach_the_result(change, message):
+    assert message in " ".join(depm.estimate_biomass(TWO_YEARS.assign(**change)).warnings)
+
+
+def test_a_warning_that_explains_an_error_is_shown_with_it(tmp_path, capsys):
+    TWO_YEARS.rename(columns={"sex_ratio": "sex_ration"}).to_csv(tmp_path / "a.csv", index=False)
+    assert main(["biomass", tmp_path / "a.csv", "--out", tmp_path / "out"]) == 2
+    assert "--column sex_ratio=sex_ration" in capsys.readouterr().err

@@ -66,3 +66,55 @@ def test_year_and_time_can_come_from_a_timestamp():
 def test_bad_input_is_named(stations, eggs, options, message):
     with pytest.raises(depm.InputError, match=message):
         depm.station_densities(stations, eggs, **options)
+
+
+def one_station(*headers):
+    return pd.DataFrame([["a", *[1] * len(headers)]], columns=["station", *headers])
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [("Ia", "Ib", "II", "III", "IV", "V"), ("I", "II", "III"), ("St1", "St2", "Stg 3")],
+)
+def test_every_stage_column_is_counted(headers):
+    assert depm.station_densities(STATIONS, one_station(*headers))["eggs"].sum() == len(headers)
+
+
+def test_row_names_from_r_are_not_stage_ten():
+    assert depm.station_densities(STATIONS, one_station("X", "stage_1"))["eggs"].sum() == 1
+
+
+@pytest.mark.parametrize(
+    ("headers", "message"),
+    [
+        (("stage_1", "stge_2"), "'stge_2' is not used; if it is stage_2"),
+        (("stage_1", "Stage 2 eggs"), "'Stage 2 eggs' is not used"),
+        (("stage_1", "second", "stage_3"), "no column for stage 2"),
+        (("stage_1", "stage_2", "Total"), "row 1: the total is not the sum of the stages"),
+    ],
+)
+def test_a_stage_column_is_not_lost_in_silence(headers, message):
+    with pytest.warns(InputWarning, match=message):
+        depm.station_densities(STATIONS, one_station(*headers))
+
+
+def test_a_row_without_eggs_needs_no_stage():
+    eggs = pd.DataFrame({"station": ["a", "b"], "stage": ["2", None], "count": [3, 0]})
+    assert depm.station_densities(STATIONS, eggs)["eggs"].tolist() == [3, 0, 0, 0]
+    with pytest.raises(depm.InputError, match="row 2: stage is blank"):
+        depm.station_densities(STATIONS, eggs.assign(count=3))
+
+
+def test_stages_in_rows_and_in_columns_at_once_are_refused():
+    with pytest.raises(depm.InputError, match="also the column 'unstaged'"):
+        depm.station_densities(STATIONS, EGGS.assign(unstaged=2))
+
+
+def test_the_depth_of_the_sea_is_not_taken_for_that_of_the_tow():
+    with pytest.raises(depm.InputError, match=r'both be depth.*--column depth="Tow depth'):
+        depm.station_densities(STATIONS.assign(**{"Tow depth (m)": 50}), EGGS)
+
+
+def test_volumes_in_litres_are_warned_of():
+    with pytest.warns(InputWarning, match="litres"):
+        depm.station_densities(STATIONS.assign(volume=10_000), EGGS)

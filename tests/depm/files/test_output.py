@@ -168,3 +168,16 @@ def test_safe_names():
         assert name[0].isalnum() and name.isascii() and len(name) < 100
         assert not set(name) & set("/\\:.") and name.lower() not in ("con", "nul")
     assert safe_name("base-1") == "base-1"
+
+
+def test_a_result_that_is_open_on_windows_stops_the_run_at_its_start(tmp_path, monkeypatch):
+    publish(tmp_path, "1")
+
+    def rename(path, target):
+        if path.name == "a.csv":
+            raise PermissionError(errno.EACCES, "The file is being used by another process")
+
+    monkeypatch.setattr(Path, "rename", rename)
+    with pytest.raises(InputError, match=r"a\.csv: .* close it"), output_folder(tmp_path):
+        pytest.fail("the run began")
+    assert contents(tmp_path) == whole("1")

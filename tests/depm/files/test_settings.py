@@ -4,7 +4,7 @@ import pydantic
 import pytest
 
 from depm.errors import InputError
-from depm.files.settings import Settings, load_settings, parse_overrides
+from depm.files.settings import Settings, load_settings, parse_overrides, validate_settings
 from depm.files.tables import TableSource
 
 
@@ -79,3 +79,14 @@ def test_overrides(load):
 def test_faults_name_the_file_key_and_cause(load, text, message):
     with pytest.raises(InputError, match=f"évaluation 1.toml: .*{message}"):
         load(text)
+
+
+def test_a_sheet_or_missing_mark_may_be_a_bare_number():
+    document = {"file": "a.xlsx", "sheet": 2020, "missing": [-1]}
+    source = validate_settings(TableSource, document, file=None)
+    assert (source.sheet, source.missing) == ("2020", ("-1",))
+
+
+def test_a_list_is_asked_for_in_plain_words():
+    with pytest.raises(InputError, match="missing: should be a list in square brackets"):
+        validate_settings(TableSource, {"file": "a.csv", "missing": "lost"}, file=None)

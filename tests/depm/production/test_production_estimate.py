@@ -154,3 +154,18 @@ def test_residuals_are_resampled_beside_a_survey_without_a_fit():
     models = ["log-linear-no-zeros", "mean-density"]
     found = fit(table, models, bootstrap=20, resample="residuals", assumed_z=0.4)
     assert found["failed_resamples"].tolist() == [0, 0, 20, 0]
+
+
+def test_cruises_are_surveys():
+    result = depm.estimate_production(THREE.rename(columns={"survey": "Cruise"}), "quasi-mu")
+    assert list(result.surveys) == ["a", "b", "c"]
+
+
+def test_years_that_share_a_survey_name_are_warned_of():
+    table = THREE.rename(columns={"survey": "year"}).assign(survey="spring")
+    assert "more than one year" in depm.estimate_production(table, "quasi-mu").warnings[0]
+
+
+def test_area_weights_need_an_area():
+    with pytest.raises(depm.InputError, match="area of zero"):
+        depm.estimate_production(THREE.assign(area=0), area_weights="densities")
