@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -23,7 +24,8 @@ class Decision:
     `table` has a row for each model, option and judged year. `largest_catches` (t) are by model,
     with the models combined last: the most in the first year that keeps the chance of falling
     below the limit, or of not being taken, within `risk`. `largest_held_catches` are the same for
-    a catch that is taken in every year.
+    a catch that is taken in every year. `largest_catch_interval` is the 95% Monte Carlo interval
+    of `largest_catch`. NaN is where even a closure is too risky.
     """
 
     table: pd.DataFrame
@@ -32,6 +34,7 @@ class Decision:
     risk: float
     largest_catches: dict[str, float]
     largest_held_catches: dict[str, float]
+    largest_catch_interval: tuple[float, float]
 
     @property
     def overall(self) -> str:
@@ -44,6 +47,11 @@ class Decision:
     @property
     def largest_held_catch(self) -> float:
         return self.largest_held_catches[self.overall]
+
+
+class _Largest(NamedTuple):
+    by_model: dict[str, float]
+    interval: tuple[float, float]  # Of the last of them.
 
 
 class _Trial:
@@ -92,20 +100,22 @@ class _Trial:
         return guess
 
 
-def decide(ensembles: dict[str, Ensemble], settings: AdviceSettings, in_view: float) -> Decision:
-    """`in_view` is the catch (t) that the default options are built around."""
+def decide(
+    ensembles: dict[str, Ensemble], settings: AdviceSettings, in_view: set[float]
+) -> Decision:
+    """`in_view` are the catches (t) that the default options are built around."""
     trials = {name: _Trial(each, settings) for name, each in ensembles.items()}
     problem = next(iter(ensembles.values())).stock.problem
     first_year = int(problem.years[-1]) + 1 + len(settings.catch)
     judged = first_year + 1 + np.arange(settings.years)
     largest = {n: _largest_catches(trials, settings.risk, n) for n in {1, settings.years}}
-    held = largest[settings.years]
-    top = np.nanmax([in_view, _typical_yield(ensembles), *held.values()])
+    (first, interval), held = largest[1], largest[settings.years].by_model
+    top = np.nanmax([*in_view, _typical_yield(ensembles), *held.values()])
     options = sorted(set(settings.options)) or _round_steps(1.5 * top, in_view)
     parts = [part for catch in options for part in _option_rows(trials, catch, judged)]
     parts.sort(key=lambda part: list(held).index(part["model"][0]))
     table = pd.concat(parts, ignore_index=True)
-    return Decision(table, first_year, int(judged[-1]) - 1, settings.risk, largest[1], held)
+    return Decision(table, first_year, int(judged[-1]) - 1, settings.risk, first, held, interval)
 
 
 def _typical_yield(ensembles: dict[str, Ensemble]) -> float:
@@ -113,11 +123,11 @@ def _typical_yield(ensembles: dict[str, Ensemble]) -> float:
     return float(np.median(next(iter(ensembles.values())).points["catch"].max(axis=1))) / 2
 
 
-def _round_steps(top: float, included: float) -> list[float]:
-    """From no catch up to `top`, with one more catch among them."""
+def _round_steps(top: float, included: set[float]) -> list[float]:
+    """From no catch up to `top`, with the `included` catches among them."""
     magnitude = 10 ** np.floor(np.log10(top / 6))
     step = next(each * magnitude for each in (1, 2, 2.5, 5, 10) if top / (each * magnitude) < 7)
-    return sorted({*(step * np.arange(int(top / step) + 1)).tolist(), included})
+    return sorted({*(step * np.arange(int(top / step) + 1)).tolist(), *included})
 
 
 def _option_rows(
@@ -152,18 +162,26 @@ def _option_rows(
         )
 
 
-def _largest_catches(trials: dict[str, _Trial], risk: float, years: int) -> dict[str, float]:
-    """NaN where even a closure is too risky. Each is rounded down to three figures."""
+def _largest_catches(trials: dict[str, _Trial], risk: float, years: int) -> _Largest:
+    """Quantiles of the replicates' safe catches. The interval is that of a binomial share."""
     ensembles = {name: each.ensemble for name, each in trials.items()}
+    inverse_count = sum(each.weight**2 / len(each.origin.sigma) for each in ensembles.values())
+    margin = 1.96 * np.sqrt(risk * (1 - risk) * inverse_count)
     guess = _typical_yield(ensembles)
-    ceiling = max(trial.ceiling(guess, risk, years) for trial in trials.values())
+    ceiling = max(trial.ceiling(guess, risk + margin, years) for trial in trials.values())
     safe = {name: trial.safe_catches(ceiling, years) for name, trial in trials.items()}
     largest = {}
     for model, weights in groups(ensembles).items():
-        catch = float(pooled_quantiles(safe, weights, (risk,))[0])
-        unit = 10 ** (np.floor(np.log10(catch)) - 2) if catch > 0 else 1
-        largest[model] = float(catch // unit * unit) if catch >= 0 else np.nan
-    return largest
+        found = pooled_quantiles(safe, weights, (risk - margin, risk, risk + margin))
+        lower, largest[model], upper = map(_rounded_down, found)
+    # With too few replicates to see so small a risk, no catch has been shown to meet it.
+    return _Largest(largest, (lower if risk > margin else np.nan, upper))
+
+
+def _rounded_down(catch: float) -> float:
+    """To three figures, or NaN for the negative catch that stands for none."""
+    unit = 10 ** (np.floor(np.log10(catch)) - 2) if catch > 0 else 1
+    return float(catch // unit * unit) if catch >= 0 else np.nan
 
 
 def projection_intervals(ensembles: dict[str, Ensemble], plan: Plan, years: int) -> pd.DataFrame:

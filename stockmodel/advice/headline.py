@@ -1,11 +1,14 @@
 """The first screen of the advice: status, TACC and the decision table."""
 
+import math
+
 import numpy as np
 import pandas as pd
 
-from depm.report import Block, Facts, Notice, Table
+from depm.report import Block, Facts, Notice, Paragraph, Table
 from stockmodel.advice.decision import Decision
 from stockmodel.advice.result import Outlook
+from stockmodel.advice.wording import percent
 
 TONNES, CHANCE = ",.0f", ".0%"
 BIOMASS = "Total spawning biomass (t)"
@@ -13,7 +16,7 @@ BIOMASS = "Total spawning biomass (t)"
 
 def headline(result: Outlook) -> list[Block]:
     status, sound = result.status, result.converged
-    text = f"Suggested status: {status.name}. {status.reason}"
+    text = f"Suggested status, by {_basis_of_status(result)}: {status.name}. {status.reason}"
     is_good = sound and status.name == "sustainable"
     failure = Notice("A fit did not converge. Do not set a quota from this advice.", "failure")
     return [
@@ -21,9 +24,16 @@ def headline(result: Outlook) -> list[Block]:
         Notice(text, "good" if is_good else "warning"),
         _facts(result),
         _decision_table(result),
+        Paragraph(result.describe_largest_catch()),
         *([_quota_table(result)] if result.quotas else []),
         *(Notice(each, "warning") for each in result.warnings),
     ]
+
+
+def _basis_of_status(result: Outlook) -> str:
+    if "survey" in result.quotas and result.strategy and result.strategy.reference_points:
+        return f"the {result.quotas['survey'].year} survey"
+    return f"the model for {result.next_year.year - 1}"
 
 
 def catch_years(decision: Decision) -> str:
@@ -46,14 +56,16 @@ def _facts(result: Outlook) -> Facts:
         if quota := result.quotas.get(key):
             note = f"from {_amount(quota.advice.total_spawning_biomass)} in {quota.year}"
             items.append((f"{year.year} TACC by {key}", f"{quota.advice.tacc:,.0f} t", note))
-    se = year.total_spawning_biomass_se
-    note = f"both sexes; SE {_amount(se)}"
+    se, is_several = year.total_spawning_biomass_se, len(result.fits) > 1
+    note = "base case, " * is_several + "both sexes" + f"; SE {_amount(se)}" * math.isfinite(se)
     items.append((f"{year.year} spawning biomass", _amount(year.total_spawning_biomass), note))
-    note = "not even a closure" if np.isnan(decision.largest_catch) else ""
-    if not note and decision.last_year > decision.first_year:
-        note = f"if held to {decision.last_year}: {_amount(decision.largest_held_catch)}"
-    label = f"{decision.first_year} catch at {decision.risk:.0%} risk"
-    return Facts([*items, (label, _amount(decision.largest_catch), note)])
+    notes = ["all models"] * is_several
+    if np.isnan(decision.largest_catch):
+        notes.append("not even a closure")
+    elif decision.last_year > decision.first_year:
+        notes.append(f"if held to {decision.last_year}: {_amount(decision.largest_held_catch)}")
+    label = f"{decision.first_year} catch at {percent(decision.risk)} risk"
+    return Facts([*items, (label, _amount(decision.largest_catch), "; ".join(notes))])
 
 
 def _decision_table(result: Outlook) -> Table:
@@ -72,10 +84,10 @@ def _decision_table(result: Outlook) -> Table:
     if last > first:
         chances[f"Below limit by {last}"] = column("p_ever_below_limit", last)
     frame = pd.DataFrame(amounts | chances)
-    target, limit = (result.levels[name] for name in ("target", "limit"))
+    target, limit = map(result.describe_level, ("target", "limit"))
     caption = (
         "Decision table: total spawning biomass, and its chance of being below the target "
-        f"({target:,.0f} t) or limit ({limit:,.0f} t), if the catch is taken each year of "
+        f"({target}) or limit ({limit}), if the catch is taken each year of "
         f"{catch_years(decision)} whatever later surveys show."
     )
     if len(result.fits) > 1:
@@ -106,8 +118,8 @@ def _quota_table(result: Outlook) -> Table:
                 f"{zones.remainder} (t)": advice.outside_zone,
             }
         rows.append(row | {"Status": advice.status})
-    caption = advice.strategy + (f", tier {advice.tier}." if advice.tier else ".")
-    if "survey" in result.quotas:
+    caption = f"{result.strategy.title}."
+    if "survey" in result.quotas and not result.strategy.calibration:
         caption += " The survey is the strategy's own indicator."
     frame = pd.DataFrame(rows)
     formats = {name: TONNES for name in frame if name.endswith("(t)")}

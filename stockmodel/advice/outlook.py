@@ -9,6 +9,7 @@ from depm.errors import InputError
 from depm.files.settings import suggest
 from depm.limits import check_limit
 from stockmodel.advice import quotas
+from stockmodel.advice.core.equilibrium import largest_f
 from stockmodel.advice.decision import decide, projection_intervals
 from stockmodel.advice.ensemble import COMBINED, Ensemble, biomass_levels, draw_ensemble
 from stockmodel.advice.projection import Plan, deterministic_projection
@@ -63,8 +64,11 @@ def outlook(
         status = Status(indicator.status, indicator.status_reason)
     else:
         status = quotas.model_status(base, levels, base_points, settings)
-    centre = plan.catches[-1] if plan.catches else float(f"{projections[0]['catch'][0]:.6g}")
     warnings = list(_model_warnings(named, ensembles, points, projections))
+    if (plan.f or 0) > (most := largest_f(next(iter(stocks.values())).estimate.future)[0]) + 1e-9:
+        warnings.append(f"The projected F is above the model's maximum, {most:.3g}.")
+    if strategy:
+        warnings += quotas.strategy_warnings(strategy, found, base_points)
     if strategy and survey:
         warnings += quotas.survey_warnings(base, survey)
     files = [file for fit in named.values() for file in fit.model.files]
@@ -80,7 +84,7 @@ def outlook(
         points_by_model=points,
         projection=pd.concat(projections, ignore_index=True),
         intervals=projection_intervals(ensembles, plan, years),
-        decision=decide(ensembles, settings, centre),
+        decision=decide(ensembles, settings, _catches_in_view(plan, projections[0], found)),
         ensembles=ensembles,
         warnings=warnings,
         inputs=[
@@ -97,6 +101,14 @@ def outlook(
 def _default_plan(fit: Fit, settings: AdviceSettings, found: dict[str, quotas.Quota]) -> Plan:
     latest = float(f"{fit.outputs.series['catch'][-1]:.6g}")
     return Plan(settings.catch or (next((each.advice.tacc for each in found.values()), latest),))
+
+
+def _catches_in_view(
+    plan: Plan, projection: pd.DataFrame, found: dict[str, quotas.Quota]
+) -> set[float]:
+    """The projected catch, and the TACC if there is one."""
+    projected = plan.catches[-1] if plan.catches else float(f"{projection['catch'][0]:.6g}")
+    return {projected, next((each.advice.tacc for each in found.values()), projected)}
 
 
 def _ensembles(

@@ -14,9 +14,10 @@ from stockmodel.advice.outlook import outlook
 from stockmodel.advice.projection import Plan
 from stockmodel.advice.reference_points import reference_points
 from stockmodel.advice.result import Outlook
-from stockmodel.advice.settings import AdviceSettings, Amount, Amounts, Years
+from stockmodel.advice.settings import AdviceSettings, Amounts, Years
 from stockmodel.advice.stock import prepare_stock
 from stockmodel.advice.strategies import Strategy
+from stockmodel.advice.strategies.rules import Amount, Rate
 from stockmodel.fitting import running
 from stockmodel.fitting.result import Fit
 from stockmodel.loading import load
@@ -42,7 +43,7 @@ class Projection(Settings):
     years: Years | None = None
     catch: Amounts = ()
     f: Amount | Literal["msy", "spr_target", "biomass_target"] | None = None
-    rate: Amount | None = None
+    rate: Rate | None = None
     follow_strategy: bool = False
 
     @model_validator(mode="after")

@@ -46,8 +46,7 @@ class Plan:
     def __str__(self) -> str:
         parts = [f"{catch:,.0f} t" for catch in self.catches]
         if self.strategy:
-            tier = f", tier {self.strategy.tier}" if self.strategy.tier else ""
-            parts.append(self.strategy.name + tier)
+            parts.append(self.strategy.title)
         elif self.f is not None:
             parts.append(f"F = {self.f:.4g}")
         elif self.rate is not None:

@@ -1,5 +1,6 @@
 """The TACC that a strategy sets for each estimate of biomass, and the stock's status."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -65,12 +66,39 @@ def survey_warnings(fit: Fit, survey: Survey) -> list[str]:
             f"The {survey.fleet} index runs to {latest}, but the advice uses its estimate of "
             f"{survey.biomass.index[-1]}, because the model ends in {last}."
         )
+    if survey.biomass.index[-1] < last - 1:
+        warnings.append(
+            f"The status and the survey's TACC rest on the {survey.fleet} estimate of "
+            f"{survey.biomass.index[-1]}, the latest, although the model runs to {last}."
+        )
     if not np.isclose(survey.catchability, 1):
         warnings.append(
             f"The {survey.fleet} index is used as it stands, although the model gives it a "
             f"catchability of {survey.catchability:.2f}."
         )
     return warnings
+
+
+def strategy_warnings(
+    strategy: Strategy, found: dict[str, Quota], points: ReferencePoints
+) -> Iterator[str]:
+    model, levels = found["model"], strategy.reference_points
+    if "survey" in found and found["survey"].advice.status != model.advice.status:
+        yield (
+            f"The status rests on the survey. By the model's estimate for {model.year}, "
+            f"{model.advice.total_spawning_biomass:,.0f} t, it would be {model.advice.status}."
+        )
+    unfished = points["unfished"]["total_spawning_biomass"]
+    if levels and levels.limit >= unfished:
+        yield (
+            f"The strategy's limit, {levels.limit:,.0f} t, is above the unfished biomass, "
+            f"{unfished:,.0f} t. Check that the strategy is for this stock, and in tonnes."
+        )
+    if strategy.calibration:
+        yield (
+            "The strategy's indicator is spawning area, but here its rule is given biomass. "
+            "`stockmodel advise --area` gives the TACC for an area."
+        )
 
 
 def current_quotas(

@@ -8,7 +8,7 @@ from stockmodel.advice import figures
 from stockmodel.advice.basis import span
 from stockmodel.advice.headline import BIOMASS, CHANCE, TONNES, catch_years
 from stockmodel.advice.result import Outlook
-from stockmodel.advice.settings import Future
+from stockmodel.advice.wording import PARAMETER_SOURCES, describe_future, percent
 
 _F_MEASURES = {
     "biomass": "catch over summary biomass",
@@ -16,11 +16,6 @@ _F_MEASURES = {
     "apical": "apical F",
     "ages": "F on the reporting ages",
     "mean_of_ages": "mean F of the reporting ages",
-}
-PARAMETER_SOURCES = {
-    "estimate": "fixed at their estimates",
-    "covariance": "drawn from the fit's covariance",
-    "posterior": "drawn from the posterior",
 }
 _MOST_PROJECTED_ROWS = 12
 
@@ -32,41 +27,21 @@ def detail(result: Outlook) -> list[Section]:
     ]
 
 
-def describe_future(future: Future) -> str:
-    years = future.recruitment_years
-    past = f"{years[0]}–{years[1]}" if years else "past years"
-    text = {
-        "curve": "Recruitment is lognormal about the stock-recruit curve.",
-        "deviations": f"Recruitment resamples the deviations of {past} about the curve.",
-        "recruits": f"Recruitment resamples the recruits of {past}, whatever the spawning biomass.",
-    }[future.recruitment]
-    if (event := future.mass_mortality) is None:
-        return f"{text} There are no mass mortalities."
-    return (
-        f"{text} Each year has a {event.chance:.1%} chance of a mass mortality that kills "
-        f"{event.kills:.0%} of the fish aged {event.first_age} or more."
-    )
-
-
 def _level_names(result: Outlook) -> dict[str, str]:
-    names = {"depletion_limit": f"{result.settings.limit_depletion:.0%} of unfished"}
+    names = {"depletion_limit": f"{percent(result.settings.limit_depletion)} of unfished"}
     return {key: (names | {"msy": "MSY level"}).get(key, key) for key in result.levels}
 
 
 def _projection_blocks(result: Outlook) -> list[Block]:
     stock, count = result.ensembles[result.base].stock, result.settings.replicates
-    problem, years = stock.problem, stock.basis.future
-    stated = years.weights is not None and not np.isnan(years.weights.spawning).all()
-    weights = f"{problem.years[-1] + 1}" if stated else span(problem, years.biology)
     method = (
         f"{count:,} replicates of each model, so a chance has a Monte Carlo error of at most "
         f"{50 / count**0.5:.1f} percentage points. The base case's parameters are "
-        f"{PARAMETER_SOURCES[stock.source_of_draws]}. "
-        f"{describe_future(stock.future)} Weights are those of {weights}, selectivity that of "
-        f"{span(problem, years.selectivity)}, and natural mortality that of "
-        f"{span(problem, years.mortality)}."
+        f"{PARAMETER_SOURCES[stock.source_of_draws]}. {describe_future(stock)}"
     )
     fan = f"Projection under {result.plan}. The bands hold 50% and 90% of the replicates."
+    if len(result.fits) > 1:
+        fan += " They and the median combine the models. The black lines are the base case."
     risk = "The risk of each catch option. The dotted line is the accepted risk."
     return [
         Paragraph(method),
@@ -114,8 +89,9 @@ def _model_table(result: Outlook) -> Table:
         f"Largest catch {catch_years(result.decision)} (t)": result.decision.largest_held_catches,
     }
     frame = pd.DataFrame(columns, index=list(result.decision.largest_catches))
-    caption = f"Each model's largest catch at {result.decision.risk:.0%} risk."
-    caption += " Where there is none, even a closure exceeds that risk."
+    caption = f"Each model's largest catch at {percent(result.decision.risk)} risk."
+    if frame.iloc[:, 2:].isna().any(axis=None):
+        caption += " Where there is none, even a closure exceeds that risk."
     formats = dict.fromkeys(columns, TONNES) | {"Weight": CHANCE}
     return Table(frame.reset_index(names="Model"), caption, formats)
 
@@ -126,8 +102,8 @@ def _reference_blocks(result: Outlook) -> list[Block]:
     names = {
         "unfished": "Unfished",
         "msy": "MSY",
-        "spr_target": f"SPR {settings.reference_points.spr_target:.0%}",
-        "biomass_target": f"{settings.reference_points.biomass_target:.0%} of unfished",
+        "spr_target": f"SPR {percent(settings.reference_points.spr_target)}",
+        "biomass_target": f"{percent(settings.reference_points.biomass_target)} of unfished",
     }
     table = points.table
 

@@ -16,6 +16,7 @@ from stockmodel.advice.reference_points import ReferencePoints
 from stockmodel.advice.settings import AdviceSettings
 from stockmodel.advice.strategies import Strategy
 from stockmodel.advice.strategies.status import Status
+from stockmodel.advice.wording import percent
 from stockmodel.fitting.result import Fit
 
 if TYPE_CHECKING:
@@ -113,6 +114,7 @@ class Outlook(Result):
                 "last_year": decision.last_year,
                 "risk": decision.risk,
                 "largest_catch": decision.largest_catch,
+                "largest_catch_interval": decision.largest_catch_interval,
                 "largest_catch_by_model": decision.largest_catches,
                 "largest_held_catch": decision.largest_held_catch,
                 "largest_held_catch_by_model": decision.largest_held_catches,
@@ -132,8 +134,7 @@ class Outlook(Result):
 
     def lines(self) -> list[str]:
         """A few lines for a terminal."""
-        year, decision = self.next_year, self.decision
-        se = year.total_spawning_biomass_se
+        year, se = self.next_year, self.next_year.total_spawning_biomass_se
         lines = [
             f"Suggested status: {self.status.name}",
             f"Total spawning biomass in {year.year}: {year.total_spawning_biomass:,.0f} t"
@@ -144,10 +145,28 @@ class Outlook(Result):
             f"{each.source}, {each.year}"
             for each in self.quotas.values()
         ]
-        largest = decision.largest_catch
-        amount = f"{largest:,.0f} t" if np.isfinite(largest) else "none, not even a closure"
-        risk = f"{decision.risk:.0%} risk of falling below {self.levels['limit']:,.0f} t"
-        return [*lines, f"Largest catch in {decision.first_year} at {risk}: {amount}"]
+        return [*lines, self.describe_largest_catch()]
+
+    def describe_level(self, name: str) -> str:
+        """The limit or the target, with where it comes from if it is not the strategy's."""
+        amount = f"{self.levels[name]:,.0f} t"
+        if self.strategy and self.strategy.reference_points:
+            return amount
+        target = self.fits[self.base].model.settings.reference_points.biomass_target
+        share = self.settings.limit_depletion if name == "limit" else target
+        return f"{percent(share)} of unfished, {amount}"
+
+    def describe_largest_catch(self) -> str:
+        decision = self.decision
+        models = f" over {len(self.fits)} models" if len(self.fits) > 1 else ""
+        text = (
+            f"Largest catch in {decision.first_year} at {percent(decision.risk)} risk{models} of "
+            f"being below the limit ({self.describe_level('limit')}) in {decision.first_year + 1}: "
+        )
+        amounts = decision.largest_catch, *decision.largest_catch_interval
+        catch, lower, upper = ("none" if np.isnan(t) else f"{t:,.0f} t" for t in amounts)
+        text += "none, not even a closure." if np.isnan(decision.largest_catch) else f"{catch}."
+        return text + (f" Its 95% Monte Carlo interval is {lower} to {upper}." * (upper != "none"))
 
     def headline(self) -> list["Block"]:
         """The first screen: status, TACC and the decision table."""

@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from depm.files.settings import FilePath, Settings
 from depm.limits import LIMITS
 from stockmodel.advice import strategies
+from stockmodel.advice.strategies.rules import Amount
 from stockmodel.spec.parameters import Range
 
 
@@ -14,7 +15,6 @@ def _as_list(value: Any) -> Any:
     return [value] if isinstance(value, int | float) else value
 
 
-Amount = Annotated[float, Field(ge=0, strict=True)]
 Share = Annotated[float, Field(gt=0, lt=1)]
 Amounts = Annotated[tuple[Amount, ...], BeforeValidator(_as_list)]
 Years = Annotated[int, Field(ge=1, le=LIMITS["years"])]

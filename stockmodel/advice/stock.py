@@ -6,8 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
+from depm.errors import InputError
 from stockmodel.advice.approximation import keep_mean_recruits, narrow_selectivity
 from stockmodel.advice.basis import Basis, choose_basis
+from stockmodel.advice.core.equilibrium import equilibria
 from stockmodel.advice.core.origin import Origin, origins
 from stockmodel.advice.core.rows import join_rows, take_rows
 from stockmodel.advice.luck import check_future
@@ -21,6 +23,7 @@ _LEAST_CATCH_TAKEN = 0.99
 _MOST_TRIES = 30  # For each draw wanted.
 _FEWEST_DRAWS = 50
 _MANY_REJECTED = 0.05
+_COLLAPSED = 1e-6  # Of R0.
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,10 +117,24 @@ def rejection_warnings(rejected: int, kept: int) -> list[str]:
     return [text] if share > _MANY_REJECTED else []
 
 
+def _require_equilibrium(problem: Problem, basis: Basis) -> None:
+    """Every level of risk would otherwise be a share of nothing, and any catch look safe."""
+    regime = origins(problem, problem.values[None], basis.future, basis.reference).reference
+    recruits = equilibria(problem.shape, regime, np.zeros(1)).recruits
+    if not recruits[0] > _COLLAPSED * regime.curve.unfished_recruits[0]:
+        raise InputError(
+            "the stock cannot replace itself even without fishing, so it has no reference points; "
+            "check steepness, natural mortality and the years in [reference_points]",
+            file=problem.model.source,
+        )
+
+
 def prepare_stock(fit: Fit, future: Future, posterior: Path | None = None) -> Stock:
     problem, uncertainty = fit.problem, fit.uncertainty
     check_future(problem, future)
-    known = problem, future, choose_basis(fit, future), uncertainty
+    basis = choose_basis(fit, future)
+    _require_equilibrium(problem, basis)
+    known = problem, future, basis, uncertainty
     if posterior is not None:
         from stockmodel.posterior import fully_adjusted, read_draws
 

@@ -83,7 +83,7 @@ def _document(advice: Advice, strategy: Strategy) -> dict[str, Any]:
 
 
 def _lines(advice: Advice, strategy: Strategy) -> Iterator[str]:
-    yield advice.strategy + (f", tier {advice.tier}" if advice.tier else "")
+    yield strategy.title
     yield f"Total spawning biomass (both sexes): {advice.total_spawning_biomass:,.0f} t"
     if strategy.calibration:
         yield f"  Density: {strategy.calibration.density:.3f} t/km² of spawning area"

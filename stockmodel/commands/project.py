@@ -53,7 +53,7 @@ def project(
     f
         Apical F per year, or msy, spr_target or biomass_target.
     rate
-        Catch as a share of the same year's total spawning biomass.
+        Catch as a share of the same year's total spawning biomass, from 0 to 1.
     strategy
         A strategy file. Its rule is projected unless --catch, --f or --rate is given.
     tier

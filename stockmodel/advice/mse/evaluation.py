@@ -21,6 +21,7 @@ from stockmodel.advice.project_file import dotted
 from stockmodel.advice.quotas import find_survey
 from stockmodel.advice.stock import Draws, Stock, prepare_stock, rejection_warnings
 from stockmodel.advice.strategies import Strategy, load_strategy
+from stockmodel.advice.wording import describe_future, percent
 from stockmodel.batch import Runner
 from stockmodel.fitting import running
 from stockmodel.fitting.result import Fit
@@ -56,6 +57,7 @@ def evaluate_strategies(
         check_future(problem, future)
     fit = running.fit(problem)
     context = _prepare(file, path, fit, strategies)
+    first = next(iter(context.stocks.values()))
     size = _REFITTED_BLOCK if context.refitted else _BLOCK
     blocks = [(at, min(size, file.replicates - at)) for at in range(0, file.replicates, size)]
     key = (
@@ -64,7 +66,7 @@ def evaluate_strategies(
         problem.packed.flat,
         repr(problem.shape),
         repr(strategies),
-        _drawn(context),
+        first.posterior,
     )
     batch = runner.run(_run_block, context, blocks, "Simulating", key=key)
     for error in filter(None, batch.errors):
@@ -76,19 +78,22 @@ def evaluate_strategies(
     cases = [(scenario, name) for scenario in file.scenarios for name in file.procedures]
     years = problem.years[-1] + 1 + np.arange(file.years)
     refits, failed = batch.rows[0]["refits"] * file.replicates, joined("failed_refits").sum(axis=1)
+    depletion = joined("depletion")
     sources = [source for each in strategies.values() for source in each.sources]
     return Evaluation(
         file=file,
         model=fit.model.settings.name,
-        parameters_from=next(iter(context.stocks.values())).source_of_draws,
+        parameters_from=first.source_of_draws,
+        futures={name: describe_future(stock) for name, stock in context.stocks.items()},
         managements=context.managements,
         cases=cases,
         measures=joined("measures"),
         refits=refits,
         failed_refits=failed,
-        trajectories=trajectory_table(cases, years, joined("depletion"), joined("catch")),
+        trajectories=trajectory_table(cases, years, depletion, joined("catch")),
         warnings=[
             *_warnings(fit, context, int(failed.sum()), int(refits.sum())),
+            *_start_warnings(file, depletion[0, 0], years[0]),
             *rejection_warnings(sum(row["rejected"][0] for row in batch.rows), file.replicates),
         ],
         inputs=[path, *fit.model.files, *sources, *filter(None, [file.posterior])],
@@ -96,10 +101,6 @@ def evaluate_strategies(
         converged=fit.converged,
         seed=runner.options.seed,
     )
-
-
-def _drawn(context: _Context) -> np.ndarray | None:
-    return next(iter(context.stocks.values())).posterior
 
 
 def _prepare(
@@ -237,3 +238,13 @@ def _warnings(fit: Fit, context: _Context, failed: int, refits: int) -> list[str
             f"{failed:,} of {refits:,} refits did not converge; each left the TACC as it was."
         )
     return list(dict.fromkeys(warnings))
+
+
+def _start_warnings(file: EvaluationFile, depletion: np.ndarray, year: int) -> list[str]:
+    """`depletion` is that of the first year, [replicate]."""
+    share = np.mean(depletion < file.limit_depletion)
+    text = (
+        f"{share:.0%} of the replicates are already below {percent(file.limit_depletion)} of "
+        f"unfished in {year}, the first year, and count against every procedure."
+    )
+    return [text] if share > file.risk / 2 else []

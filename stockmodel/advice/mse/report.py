@@ -8,7 +8,7 @@ import pandas as pd
 from depm.report import PALETTE, Block, Chart, Notice, Paragraph, Section, Table, new_figure
 from stockmodel.advice.figures import draw_fan
 from stockmodel.advice.mse.result import PERCENTILES, Evaluation
-from stockmodel.advice.report import PARAMETER_SOURCES, describe_future
+from stockmodel.advice.wording import PARAMETER_SOURCES, percent
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -19,8 +19,12 @@ _MARKERS = "osD^vP"
 
 def sections(result: Evaluation) -> list[Section]:
     file = result.file
-    caption = "Means over replicates, with Monte Carlo errors in brackets."
+    caption = (
+        "Means over replicates, with Monte Carlo errors in brackets. Yearly change is that of the "
+        f"catch. “Ever below” is the chance of at least one such year in {file.years}."
+    )
     trade_off = "Catch against risk and against biomass. Bars are 95% Monte Carlo intervals."
+    trade_off += " The dotted line is the accepted risk."
     first: list[Block] = [
         Paragraph(f"{file.name}: simulated futures of {result.model}."),
         *result.notices(),
@@ -47,16 +51,19 @@ def _verdict(result: Evaluation, scenario: str) -> Notice:
     passing = ", ".join(rows["procedure"][rows["meets_risk"]])
     text = (
         f"{scenario}: {passing or 'none of the procedures'} kept the chance of falling below "
-        f"{file.limit_depletion:.0%} of unfished in {file.years} years under {file.risk:.0%}."
+        f"{percent(file.limit_depletion)} of unfished in {file.years} years under "
+        f"{percent(file.risk)}."
     )
     close = (rows["p_ever_below_limit"] - file.risk).abs() < 2 * rows["p_ever_below_limit_se"]
+    if len(failing := rows["procedure"][~rows["meets_risk"]]) and passing:
+        text += f" These did not: {', '.join(failing)}."
     if close.any():
         text += f" Within Monte Carlo error of it: {', '.join(rows['procedure'][close])}."
     return Notice(text, "good" if rows["meets_risk"].all() else "warning")
 
 
 def _measures(result: Evaluation, table: pd.DataFrame, sign: str) -> pd.DataFrame:
-    limit = f"{result.file.limit_depletion:.0%}"
+    limit = f"{percent(result.file.limit_depletion)}"
     shares = {
         "catch_variability": "Yearly change (%)",
         "closed_share": "Years closed (%)",
@@ -87,7 +94,7 @@ def _trade_off(result: Evaluation) -> "Figure":
             errors = 1.96 * row["mean_catch_se"], 196 * row[f"{name}_se"]
             axes.errorbar(100 * row[name], row["mean_catch"], *errors, marker, color=colour, ms=6)
     left.axvline(100 * file.risk, color=PALETTE[-1], ls=":")
-    left.set(xlabel=f"Chance of falling below {file.limit_depletion:.0%} of unfished (%)")
+    left.set(xlabel=f"Chance of falling below {percent(file.limit_depletion)} of unfished (%)")
     left.set(xlim=(0, None), ylabel="Mean catch (t)")
     right.set_xlabel("Mean biomass (% of unfished)")
     names = sorted(styles, key=lambda name: "marker" in styles[name])
@@ -104,7 +111,10 @@ def _trajectories(result: Evaluation) -> list[Block]:
             figure = _fans(
                 result, table[table["scenario"] == scenario], names[start : start + _PANELS]
             )
-            caption = f"{scenario}: spawning biomass and catch. The median, and 50% and 90% bands."
+            caption = (
+                f"{scenario}: spawning biomass and catch. The median, and 50% and 90% bands. "
+                f"The red line is {percent(result.file.limit_depletion)} of unfished."
+            )
             charts.append(Chart(f"trajectories_{len(charts) + 1}", figure, caption))
     return charts
 
@@ -129,11 +139,10 @@ def _design(result: Evaluation) -> list[Block]:
     file, rows = result.file, []
     for name, procedure in file.procedures.items():
         management, survey = result.managements[name], file.survey_of(procedure)
-        strategy = management.strategy
         rows.append(
             {
                 "Procedure": name,
-                "Strategy": strategy.name + (f", tier {strategy.tier}" if strategy.tier else ""),
+                "Strategy": management.strategy.title,
                 "Driven by": procedure.estimate,
                 "Years between surveys": survey.every,
                 "Survey CV": np.sqrt(np.expm1(management.log_sd**2)),
@@ -149,6 +158,6 @@ def _design(result: Evaluation) -> list[Block]:
     )
     return [
         Paragraph(text),
-        Table(pd.DataFrame(rows), formats={"Survey CV": ".2f", "Survey bias": ".2f"}),
-        *(Paragraph(f"{name}. {describe_future(each)}") for name, each in file.scenarios.items()),
+        Table(pd.DataFrame(rows), "The procedures.", {"Survey CV": ".2f", "Survey bias": ".2f"}),
+        *(Paragraph(f"{name}. {future}") for name, future in result.futures.items()),
     ]

@@ -11,6 +11,7 @@ from depm.results import Result
 from stockmodel.advice.mse.loop import Management
 from stockmodel.advice.mse.performance import MEASURES, differences, means_with_errors
 from stockmodel.advice.mse.settings import EvaluationFile
+from stockmodel.advice.wording import percent
 
 if TYPE_CHECKING:
     from depm.report import Section
@@ -20,12 +21,13 @@ PERCENTILES = (5, 25, 50, 75, 95)
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Evaluation(Result):
-    """A case is a scenario and a procedure."""
+    """A case is a scenario and a procedure. `futures` describe the scenarios in words."""
 
     title = "Management strategy evaluation"
     file: EvaluationFile
     model: str
     parameters_from: str
+    futures: dict[str, str]
     managements: dict[str, Management]
     cases: list[tuple[str, str]]
     measures: np.ndarray  # [case, measure, replicate]
@@ -77,7 +79,7 @@ class Evaluation(Result):
         }
 
     def lines(self) -> list[str]:
-        limit = f"{self.file.limit_depletion:.0%} of unfished within {self.file.years} years"
+        limit = f"{percent(self.file.limit_depletion)} of unfished within {self.file.years} years"
         return [
             f"{row['scenario']}, {row['procedure']}: mean catch {row['mean_catch']:,.0f} t; "
             f"{row['p_ever_below_limit']:.1%} chance of falling below {limit}"

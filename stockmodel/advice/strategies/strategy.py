@@ -27,6 +27,10 @@ class Strategy:
     calibration: AreaCalibration | None = None
     sources: tuple[Path, ...] = ()
 
+    @property
+    def title(self) -> str:
+        return self.name + (f", tier {self.tier}" if self.tier else "")
+
     def tacc(self, biomass: Array, previous_tacc: Array = math.nan) -> Array:
         """The TACC (t) at a total spawning biomass (t, both sexes).
 

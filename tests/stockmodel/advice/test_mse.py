@@ -87,6 +87,14 @@ def test_the_example_ranks_the_tiers_and_mass_mortality_raises_the_risk(root):
     assert result.differences["mean_depletion_se"][0] < table["mean_depletion_se"][0] / 3
 
 
+def test_a_poor_start_and_each_scenarios_recruitment_are_told(root):
+    changes = {"replicates": 50, "years": 2, "limit_depletion": 0.875, "scenarios.Calm.sigma": 0.5}
+    result = evaluate(root, changes)
+    assert "already below 87.5% of unfished in 2018" in result.warnings[0]
+    assert "SD of 0.8" in result.futures["No mass mortality"]
+    assert "SD of 0.5" in result.futures["Calm"]
+
+
 def test_results_depend_on_neither_the_workers_nor_the_other_procedures(root):
     sizes = {"replicates": 700, "years": 5}
     twin = {"procedures.Tier 2.tier": 1}

@@ -8,6 +8,8 @@ import pytest
 import stockmodel
 from depm.errors import InputError
 from stockmodel.advice.ensemble import pooled_quantiles
+from stockmodel.advice.projection import Plan
+from stockmodel.advice.quotas import survey_warnings
 from stockmodel.advice.settings import AdviceSettings
 from stockmodel.commands import main
 from stockmodel.compiling import compilation_count
@@ -52,6 +54,42 @@ def test_the_largest_catch_just_meets_the_risk(sardine, advice):
         again = stockmodel.outlook(sardine, AdviceSettings(tier=2, options=[catch, 1.03 * catch]))
         assert chance(again, catch, year) <= 0.1 < chance(again, 1.03 * catch, year)
     assert compilation_count() == compiled
+
+
+def test_the_largest_catch_has_a_monte_carlo_interval(sardine, advice):
+    lower, upper = advice.decision.largest_catch_interval
+    again = stockmodel.outlook(sardine, AdviceSettings(tier=2, options=[lower, upper]))
+    margin = 1.96 * (0.1 * 0.9 / 1000) ** 0.5
+    risks = [chance(again, catch, 2019) for catch in (lower, upper)]
+    assert risks == pytest.approx([0.1 - margin, 0.1 + margin], abs=0.003)
+    few = stockmodel.outlook(sardine, AdviceSettings(risk=0.025, replicates=20))
+    assert "2.5% risk of being below the limit (20% of unfished, 39,800 t)" in repr(few)
+    assert "interval is none to" in repr(few)
+
+
+def test_the_tacc_is_an_option_whatever_is_projected(sardine):
+    result = stockmodel.outlook(sardine, AdviceSettings(tier=2, replicates=20), plan=Plan(f=50))
+    assert 42_750 in set(result.decision.table["catch"])
+    assert result.warnings == ["The projected F is above the model's maximum, 4."]
+
+
+def test_doubts_about_the_strategy_and_its_survey_are_told(root, sardine, advice):
+    def warnings(strategy, **changes):
+        fit = stockmodel.evaluate(sardine.model.with_changes(changes)) if changes else sardine
+        return " ".join(stockmodel.outlook(fit, AdviceSettings(replicates=20), strategy).warnings)
+
+    area = stockmodel.load_strategy(root / "runs/strategies/spawning-area.toml")
+    assert not advice.warnings and "indicator is spawning area" in warnings(area)
+    told = warnings(advice.strategy, **{"recruitment.log_r0.value": 14})
+    assert "it would be overfished" in told and "is above the unfished biomass" in told
+    old = advice.survey._replace(biomass=advice.survey.biomass.loc[:2014])
+    assert "estimate of 2014, the latest" in " ".join(survey_warnings(sardine, old))
+
+
+def test_a_stock_that_cannot_replace_itself_gets_no_advice(sardine):
+    fit = stockmodel.evaluate(sardine.model.with_changes({"recruitment.steepness.value": 0.2}))
+    with pytest.raises(InputError, match="cannot replace itself"):
+        stockmodel.outlook(fit)
 
 
 def test_no_catch_is_advised_when_a_closure_is_too_risky(sardine):
@@ -120,6 +158,7 @@ def test_the_command_and_the_first_format(root, tmp_path):
         ("--catch nan", "catch"),
         ("--catch 1 --years 0", "years"),
         ("--f 0.1 --rate 0.1", "only one"),
+        ("--rate 20", "rate"),
         ("--risk 10", "risk"),
         ("--replicates 100000 --years 1000", "too many"),
         ("--set advice.futur.sigma=1", "did you mean 'future'"),
