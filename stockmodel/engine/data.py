@@ -27,6 +27,7 @@ class CatchData(NamedTuple):
     initial_log_se: Array
     initial_weight: Array  # [fishery]
     maximum_f: Array
+    has_f: Array | None = None  # [year, season, fishery]: where F is a parameter.
 
 
 class RecruitmentData(NamedTuple):

@@ -7,7 +7,14 @@ import jax.numpy as jnp
 import numpy as np
 
 from stockmodel.engine.arrays import Array
-from stockmodel.engine.fishing import Exposure, Outcome, fish_at, take_catch, tune_f
+from stockmodel.engine.fishing import (
+    Exposure,
+    Outcome,
+    fish_at,
+    take_catch,
+    take_catch_beside,
+    tune_f,
+)
 from stockmodel.engine.recruitment import StockRecruit, expected_recruits
 from stockmodel.engine.shape import ModelShape
 
@@ -43,7 +50,10 @@ class Year(NamedTuple):
 
 
 class Harvest(NamedTuple):
-    """Give `f`, or else `catch` with the most F that may be used to take it."""
+    """Give `f`, or `catch` with the most F that may be used to take it.
+
+    With both, each fishery has one or the other in a season, and 0 in the second.
+    """
 
     catch: Array | None = None  # [season, fishery]
     maximum_f: Array | None = None
@@ -62,11 +72,12 @@ def advance_year(
         season == calendar.settlement_season,
         conditions.mortality,
         catch_units(shape, conditions),
-        harvest.catch if harvest.f is None else harvest.f,
+        harvest.catch,
+        harvest.f,
     )
 
     def advance(state: State, season: _Season) -> tuple[State, Year]:
-        return _advance_season(shape, state, season, conditions, curve, harvest)
+        return _advance_season(shape, state, season, conditions, curve, harvest.maximum_f)
 
     state = state._replace(unsettled=jnp.pad(state.unsettled, ((0, 1), (0, 0))))
     if shape.seasons == 1:
@@ -101,7 +112,8 @@ class _Season(NamedTuple):
     settles: Array
     mortality: Array
     catch_units: Array
-    target: Array
+    catch: Array | None
+    f: Array | None
 
 
 def _advance_season(
@@ -110,7 +122,7 @@ def _advance_season(
     season: _Season,
     conditions: Conditions,
     curve: StockRecruit,
-    harvest: Harvest,
+    maximum_f: Array,
 ) -> tuple[State, Year]:
     calendar = shape.calendar
 
@@ -140,7 +152,7 @@ def _advance_season(
         state = settle(state)
     numbers = state.numbers
     exposure = _exposure(shape, numbers, conditions.selectivity, season)
-    f, catch, *by_cell = _fish(shape, exposure, season.target, harvest)
+    f, catch, *by_cell = _fish(shape, exposure, season.catch, season.f, maximum_f)
     z, survival, mean_survival = (
         jnp.broadcast_to(each.reshape(-1, shape.ages), numbers.shape) for each in by_cell
     )
@@ -161,12 +173,15 @@ def _exposure(shape: ModelShape, numbers: Array, selectivity: Array, season: _Se
     return Exposure(available, selectivity, mortality.ravel(), season.duration)
 
 
-def _fish(shape: ModelShape, exposure: Exposure, target: Array, harvest: Harvest) -> Outcome:
-    if harvest.f is not None:
-        return fish_at(exposure, target)
+def _fish(shape: ModelShape, exposure: Exposure, catch: Array, f: Array, maximum: Array) -> Outcome:
+    if catch is None:
+        return fish_at(exposure, f)
     if shape.tuning_steps:
-        return fish_at(exposure, tune_f(exposure, target, harvest.maximum_f, shape.tuning_steps))
-    return take_catch(exposure, target, harvest.maximum_f)
+        given = 0.0 if f is None else f
+        return fish_at(exposure, tune_f(exposure, catch, maximum, shape.tuning_steps, given))
+    if f is None:
+        return take_catch(exposure, catch, maximum)
+    return take_catch_beside(exposure, catch, maximum, f)
 
 
 def _aged(survivors: Array) -> Array:

@@ -105,20 +105,32 @@ def _implicit_derivative(arguments: tuple, changes: tuple) -> tuple[Outcome, Out
     )
 
 
-def tune_f(exposure: Exposure, catch: Array, maximum: Array, steps: int) -> Array:
-    """Stock Synthesis's hybrid F: Pope's estimate, then `steps` − 1 rounds of tuning."""
+def take_catch_beside(exposure: Exposure, catch: Array, maximum: Array, f: Array) -> Outcome:
+    """Take each catch while the fisheries that have none fish at `f`."""
+    others = exposure._replace(mortality=fish_at(exposure, f).total_mortality)
+    return fish_at(exposure, f + take_catch(others, catch, maximum).f)
+
+
+def tune_f(
+    exposure: Exposure, catch: Array, maximum: Array, steps: int, given: Array = 0.0
+) -> Array:
+    """Stock Synthesis's hybrid F: Pope's estimate, then `steps` − 1 rounds of tuning.
+
+    Fisheries without a catch fish at `given`.
+    """
     fishes = catch > 0
 
     def tune(f: Array, _: None) -> tuple[Array, None]:
-        f = f * catch.sum() / (fish_at(exposure, f).catch.sum() + 1e-4)
+        f = f * catch.sum() / (jnp.sum(fishes * fish_at(exposure, f).catch) + 1e-4)
         per_f = jnp.sum(exposure.available * fish_at(exposure, f).mean_survival, axis=-1)
-        return fishes * _capped(catch / (per_f + 1e-4), 0.95 * maximum, maximum), None
+        f = _capped(catch / (per_f + 1e-4), 0.95 * maximum, maximum)
+        return jnp.where(fishes, f, given), None
 
     survival = jnp.exp(-0.5 * exposure.duration * exposure.mortality)
     halfway = jnp.sum(exposure.available * survival, axis=-1)
     harvest = _capped(catch / (halfway + 0.1 * catch + _TINY), 0.95, 0.95)
     start = -jnp.log1p(-harvest) / exposure.duration
-    return jax.lax.scan(tune, fishes * start, None, length=steps - 1)[0]
+    return jax.lax.scan(tune, jnp.where(fishes, start, given), None, length=steps - 1)[0]
 
 
 def _capped(value: Array, join: Array, limit: Array) -> Array:

@@ -7,7 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from stockmodel.engine.arrays import Array
-from stockmodel.engine.data import ModelData
+from stockmodel.engine.data import CatchData, ModelData
 from stockmodel.engine.dynamics import Conditions, Harvest, State, Year, advance_year, settlers
 from stockmodel.engine.equilibrium import per_recruit, scaled
 from stockmodel.engine.growth import Body, body_at_age
@@ -64,21 +64,17 @@ def run_history(
     state = _first_state(shape, initial, first, sex_shares, multipliers[:early])
 
     def advance(state: State, inputs: tuple) -> tuple[State, Year]:
-        conditions, curve, catch = inputs
-        return advance_year(shape, state, conditions, curve, Harvest(catch, data.catch.maximum_f))
+        conditions, curve, (catch, f) = inputs
+        harvest = Harvest(catch, data.catch.maximum_f, f)
+        return advance_year(shape, state, conditions, curve, harvest)
 
+    inputs = conditions, curves, _catch_and_f(shape, values, data.catch)
     if shape.recruitment.late_base:
         state, years = advance_with_late_base(
-            shape,
-            values,
-            data,
-            advance,
-            state,
-            (conditions, curves, data.catch.observed),
-            deviations,
+            shape, values, data, advance, state, inputs, deviations
         )
     else:
-        state, years = jax.lax.scan(advance, state, (conditions, curves, data.catch.observed))
+        state, years = jax.lax.scan(advance, state, inputs)
     unfished = scaled(unfished, jnp.exp(values[shape.recruitment.log_r0.slot]))
     return History(
         years,
@@ -108,6 +104,16 @@ def fleet_weight(
         return data.observed_weights.fleet[:, :, fleet]
     assert body is not None
     return body.weight[None, :, subseason]
+
+
+def _catch_and_f(shape: ModelShape, values: Array, data: CatchData) -> tuple[Array, Array | None]:
+    """Each is [year, season, fishery]: the catch to solve for, and the F that is a parameter."""
+    if data.has_f is None:
+        return data.observed, None
+    size = shape.years * shape.seasons
+    logs = [jnp.zeros(size) if at is None else values[at : at + size] for at in shape.log_f_slots]
+    f = jnp.exp(jnp.stack(logs, axis=-1)).reshape(data.observed.shape)
+    return data.observed * (1 - data.has_f), f * data.has_f
 
 
 def _conditions(

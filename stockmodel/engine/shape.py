@@ -66,6 +66,7 @@ class CalendarShape:
     settlement_delay: float
     settlement_age: int
     settlement_lag: int  # Calendar years from spawning.
+    last_season_tail: bool = False
 
     @property
     def starts(self) -> np.ndarray:
@@ -223,6 +224,9 @@ class ModelShape:
     summary_age: int
     f_measure: str
     f_ages: tuple[int, int]
+    log_f_slots: tuple[
+        int | None, ...
+    ] = ()  # By fishery: its first. They run by year, then season.
 
     @property
     def seasons(self) -> int:

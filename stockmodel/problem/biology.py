@@ -38,9 +38,8 @@ def calendar_shape(registry: Registry) -> CalendarShape:
         )
     if age >= registry.settings.plus_age:
         raise registry.error("calendar.settlement_age", "should be below plus_age")
-    return CalendarShape(
-        durations, calendar.subseasons, spawning_season, spawning_delay, season, delay, age, lag
-    )
+    timing = spawning_season, spawning_delay, season, delay, age, lag
+    return CalendarShape(durations, calendar.subseasons, *timing, calendar.last_season_tail)
 
 
 def growth_shape(registry: Registry) -> GrowthShape | None:

@@ -7,7 +7,7 @@ from stockmodel.engine.data import ModelData, Weights
 from stockmodel.engine.shape import ModelShape
 from stockmodel.problem.ages import build_ages
 from stockmodel.problem.biology import calendar_shape, growth_shape, maturity_shape, mortality_shape
-from stockmodel.problem.catches import build_catches
+from stockmodel.problem.catches import build_catches, build_f_parameters
 from stockmodel.problem.indices import build_index
 from stockmodel.problem.problem import Problem
 from stockmodel.problem.recruitment import build_recruitment
@@ -31,6 +31,7 @@ def build_problem(model: Model) -> Problem:
     maturity, listed_maturity = maturity_shape(registry)
     selectivity = selectivity_shapes(registry)
     catch, initial_f_slots = build_catches(registry)
+    has_f, log_f_slots = build_f_parameters(registry)
     fleets = settings.fleets.items()
     indices = [build_index(registry, calendar, name, f.index) for name, f in fleets if f.index]
     ages = [build_ages(registry, calendar, name, f.ages) for name, f in fleets if f.ages]
@@ -63,11 +64,12 @@ def build_problem(model: Model) -> Problem:
         summary_age=settings.reporting.summary_age,
         f_measure=settings.reporting.f_measure,
         f_ages=_reporting_ages(registry),
+        log_f_slots=log_f_slots,
     )
     data = ModelData(
         np.array([entry.estimate for entry in entries], dtype=float),
         priors,
-        catch,
+        catch._replace(has_f=has_f),
         recruitment_data,
         build_weights(registry, calendar),
         listed_maturity,

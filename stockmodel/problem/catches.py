@@ -1,12 +1,18 @@
 """The catches, and the fishing that came before the first year."""
 
+from itertools import product
+from math import log
+
 import numpy as np
+import pandas as pd
 
 from depm.errors import InputError
 from depm.files.tables import row_error
 from stockmodel.engine.data import CatchData
 from stockmodel.problem.layers import column, rows_in_years
-from stockmodel.problem.registry import Registry
+from stockmodel.problem.registry import Entry, Registry
+
+_LEAST_F = 1e-12
 
 
 def build_catches(registry: Registry) -> tuple[CatchData, tuple[tuple[int, int, int], ...]]:
@@ -48,6 +54,40 @@ def build_catches(registry: Registry) -> tuple[CatchData, tuple[tuple[int, int, 
         settings.fishing.maximum_f,
     )
     return data, tuple(slots)
+
+
+def build_f_parameters(registry: Registry) -> tuple[np.ndarray | None, tuple[int | None, ...]]:
+    """Where F is a parameter, [year, season, fishery], and each fishery's first slot of log F."""
+    settings = registry.settings
+    seasons = range(1, len(settings.calendar.season_months) + 1)
+    times = list(product(registry.years, seasons))
+    bounds = log(_LEAST_F), log(settings.fishing.maximum_f)
+    masks, slots = [], []
+    for key in (f"fleets.{name}.catch" for name, fleet in settings.fleets.items() if fleet.catch):
+        stated = _stated_f(registry, registry.model.tables[key])
+        masks.append([time in stated for time in times])
+        slots.append(len(registry.entries) if stated else None)
+        for year, season in times if stated else ():
+            f, estimate = stated.get((year, season), (0.0, False))
+            name = f"{key}.log_f.{year}" + f".{season}" * (len(seasons) > 1)
+            registry.add(Entry(name, "fishing", log(max(f, _LEAST_F)), bounds, estimate))
+    if not np.any(masks):
+        return None, ()
+    return np.transpose(masks).reshape(len(registry.years), len(seasons), -1) * 1.0, tuple(slots)
+
+
+def _stated_f(registry: Registry, table: pd.DataFrame) -> dict[tuple[int, int], tuple[float, bool]]:
+    """F and whether it is estimated, by year and season. There is no fishing without a catch."""
+    if "start_f" not in table:
+        return {}
+    rows = table[
+        table["start_f"].notna() & table["year"].isin(registry.years) & (table["catch"] > 0)
+    ]
+    for row in rows.index[rows["start_f"] > registry.settings.fishing.maximum_f]:
+        raise row_error(table, row, "start_f is above fishing.maximum_f")
+    times = zip(rows["year"], column(rows, "season", 1), strict=True)
+    parameters = zip(rows["start_f"], column(rows, "estimate_f", True).tolist(), strict=True)
+    return dict(zip(times, parameters, strict=True))
 
 
 def _check_gaps(registry: Registry, fleet: str, years: np.ndarray) -> None:

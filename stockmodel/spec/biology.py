@@ -38,6 +38,7 @@ class Calendar(Settings):
     spawning_month: Month = 1.0
     settlement_month: Month | None = None
     settlement_age: int = Field(default=0, ge=0)
+    last_season_tail: bool = False
 
     @model_validator(mode="after")
     def _fills_the_year(self) -> Self:

@@ -1,6 +1,6 @@
 """Reading a model's data tables into their standard columns, indexed by file row.
 
-catch          year, catch; optionally season, log_se
+catch          year, catch; optionally season, log_se, start_f, estimate_f
 index          year, value, log_se; optionally month, averaged, used, sample, correlation_<year>
 ages           year, sample_size, age_<bin>; optionally month, averaged, used, sample, sex,
                ageing_error, male_age_<bin>
@@ -78,6 +78,8 @@ def _read_catch(source: TableSource | pd.DataFrame, section: Catch) -> pd.DataFr
         _FLEET,
         Column("catch", minimum=0, unit="t" if section.units == "biomass" else None),
         Column("log_se", required=False, above=0),
+        Column("start_f", required=False, allow_blank=True, minimum=0),
+        Column("estimate_f", "boolean", required=False),
     ]
     return read_table(source, columns, unique=("year", "season", "fleet"))
 

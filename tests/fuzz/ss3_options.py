@@ -53,6 +53,8 @@ def selectivity(dice, number, sexes):
         ((17, 0), walk),
         ((17, dice.pick(4, -4)), walk[:5]),
         ((dice.pick(20, 20, 120), 0), dome),
+        ((dice.pick(26, 126), 0), [*lines(1.5), dice.parameter(0.5, 0.1, 1), free(0.2, 0, 1)]),
+        ((27, 3), [dice.pick(0, 10), dice.pick(0.5, 1e30), -0.1, 0.7, 2, 4, *lines(-1, 0.2, 0)]),
     ]
     if number > 1:
         options.append(((15, dice.randint(1, number - 1)), []))
@@ -160,7 +162,11 @@ def weighting(dice, count):
         "last_phase": dice.pick(10, 10, 10, 3),
         "ballpark": (0.3, dice.pick(2005, -2005)),
         "f_reporting": dice.pick((1,), (3,), (4, (1, 3)), (5, (2, 6))),
-        "f_method": dice.pick((3, *hybrid), (4, hybrid[0], (1, 0.1, 99), (-9999, 1, 1), hybrid[1])),
+        "f_method": dice.pick(
+            (3, *hybrid),
+            (4, hybrid[0], (1, 0.1, dice.pick(99, 99, 2, -1)), (-9999, 1, 1), hybrid[1]),
+            (2, hybrid[0], 0.1, dice.pick(1, 3), 0),
+        ),
     }
 
 

@@ -29,6 +29,10 @@ class Dice(random.Random):
                 (-2, 0, [free(value + step), P(2006.5, 2001, 2012), P(2)]),
                 (-3, 0, [free((value + step - low) / (high - low)), P(0.4), P(3)]),
             )
+        if self.seldom(varies / 2):
+            kind = self.randint(1, 4)
+            slope = free(step / 4 / max(abs(value), 1))
+            line.link = 100 * kind + self.randint(1, 3), *[free(0.3)] * (kind == 4), slope
         if self.seldom(varies):
             link = self.randint(1, 6) + self.pick(0, 0, 20)
             years = self.pick(1990, 2003), self.pick(2009, 2012, 2014)
@@ -57,10 +61,11 @@ def biology(dice, sexes, seasons):
     kind = dice.pick(0, 0, 1, 2, 3, 4, 6)
     rates = [[1.0, 0.8, 0.6, 0.5, 0.5, 0.55, 0.6], [1.1, 0.9, 0.7, 0.6, 0.6, 0.6, 0.7]]
     form = {0: [], 1: [3, [0.5, 2, 4]], 2: [2], 6: [1, dice.pick(4, 6)]}.get(kind, rates[:sexes])
+    level = dice.pick(0.7, 0.2)
     count = {1: 3, 3: 0, 4: 0}.get(kind, 1)
 
     def rate(is_offset):
-        return dice.parameter(-0.1, -1, 1) if is_offset else dice.parameter(0.7, 0.1, 2)
+        return dice.parameter(-0.1, -1, 1) if is_offset else dice.parameter(level, 0.1, 2)
 
     females = [rate(offsets == 3 and at > 0) for at in range(count)]
     males = [0 if dice.seldom() else rate(offsets > 1) for _ in range(count)]

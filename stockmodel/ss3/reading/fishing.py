@@ -5,12 +5,10 @@ from dataclasses import dataclass, field
 from stockmodel.ss3.reading.data_records import BYCATCH, FISHERY, Data
 from stockmodel.ss3.reading.parameters import Line, LineReader
 from stockmodel.ss3.reading.problems import Place
-from stockmodel.ss3.reading.values import Row, Values
+from stockmodel.ss3.reading.rates import Rates, read_rates
+from stockmodel.ss3.reading.values import Row
 
 SIMPLE, MIRROR, POWER, SCALED_MIRROR, OFFSET, OFFSET_AND_POWER = range(1, 7)
-_ALWAYS_HYBRID = 99
-_DETAILS_FOLLOW = -9998
-_UNCHANGED = -999
 _LABEL = "Q_parm"
 
 
@@ -22,6 +20,7 @@ class Fishing:
     ballpark_year: int
     largest_f: float
     iterations: int
+    rates: Rates
     initial: dict[tuple[int, int], Line] = field(default_factory=dict)
 
 
@@ -48,39 +47,12 @@ def read_fishing(reader: LineReader, data: Data) -> Fishing:
     year = values.integer("the year of the ballpark F", high=9999)
     method = values.integer("the F method", 1, 3 if data.old_layout else 4)
     if method == 1:
-        values.refuse("Pope's approximation (F method 1); the hybrid methods are supported")
-    if method == 2:
-        values.refuse("F as parameters (F method 2); the hybrid methods are supported")
+        values.refuse("Pope's approximation (F method 1)")
+    if method == 2 and data.old_layout:
+        values.refuse("F as parameters (F method 2), in the 3.24 layout")
     largest = values.number("the largest F", 0.01)
-    if method == 2:
-        values.number("the starting F")
-        values.integer("the phase of F")
-        values.skip_rows(values.integer("the number of detailed F rows"), 6, "a detailed F")
-    iterations = _read_fleet_methods(values, data) if method == 4 else 0
-    if method == 3:
-        iterations = _read_iterations(values)
-    return Fishing(ballpark, year, largest, iterations, _read_initial_f(reader, data))
-
-
-def _read_iterations(values: Values) -> int:
-    return values.integer("the number of iterations for hybrid F", 1, 1000)
-
-
-def _read_fleet_methods(values: Values, data: Data) -> int:
-    def check(row: Row, column: int) -> None:
-        name = data.fleets[data.fleet_in(row, 0)].name
-        if row[column] not in (0, _UNCHANGED) and row[column] < _ALWAYS_HYBRID:
-            row.refuse(f"F as parameters for {name}; a phase of 99 keeps it hybrid")
-
-    while (row := values.row(3, "a fleet, its starting F and phase, or the closing row"))[0] >= 0:
-        check(row, 2)
-    iterations = _read_iterations(values)
-    if row[0] == _DETAILS_FOLLOW:
-        while (row := values.row(6, "a detailed F, or the closing row"))[0] >= 0:
-            check(row, 5)
-            if row[4] != _UNCHANGED:
-                row.refuse("standard errors of catch set in the control file")
-    return iterations
+    rates, iterations = read_rates(reader, data, method, largest)
+    return Fishing(ballpark, year, largest, iterations, rates, _read_initial_f(reader, data))
 
 
 def _read_initial_f(reader: LineReader, data: Data) -> dict[tuple[int, int], Line]:

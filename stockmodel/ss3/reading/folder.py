@@ -22,6 +22,7 @@ class Files:
     forecast: Forecast
     control: Control
     weights: Weights | None
+    has_par: bool
     paths: list[Path]
     unsupported: Unsupported
 
@@ -65,7 +66,7 @@ def _read_files(folder: Path, par: Path | None, unsupported: Unsupported) -> Fil
     if par is not None and not unsupported:
         paths.append(par)
         apply_par(par, control)
-    return Files(starter, data, forecast, control, weights, paths, unsupported)
+    return Files(starter, data, forecast, control, weights, par is not None, paths, unsupported)
 
 
 def _is_new_layout(data_file: Path) -> bool:

@@ -50,6 +50,7 @@ def _calendar(context: Context) -> Document:
         "spawning_month": spawning,
         "settlement_month": settlement,
         "settlement_age": structure.settlement_age,
+        "last_season_tail": calendar.seasons > 1,
     }
 
 

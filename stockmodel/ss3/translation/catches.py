@@ -1,7 +1,10 @@
 """A fishery's catch, and the rules for fishing mortality."""
 
+from math import nan
+
 from stockmodel.ss3.reading import weighting
 from stockmodel.ss3.reading.data_records import FISHERY, Catch
+from stockmodel.ss3.reading.parameters import Line
 from stockmodel.ss3.translation.context import Context, Document
 
 _NO_CATCH = Catch(0.0, 0.0)
@@ -37,9 +40,23 @@ def _add_table(context: Context, fleet: int) -> float:
     columns["catch"] = [each.amount for each in catches]
     if len(set(errors)) > 1:
         columns["log_se"] = [each.se if each.amount > 0 else errors[0] for each in catches]
+    rates = [_rate(context, (*time, fleet)) for time in times]
+    if any(rates):
+        columns["start_f"] = [line.value if line else nan for line in rates]
+        columns["estimate_f"] = [bool(line and context.estimates(line.phase)) for line in rates]
     key = f"fleets.{context.names[fleet]}.catch"
     context.add_table(key, columns, context.starter.data_file, range(1, len(times) + 1))
     return errors[0]
+
+
+def _rate(context: Context, time: tuple[int, int, int]) -> Line | None:
+    """F stays hybrid if its phase is never reached, unless a .par file gives it."""
+    line = context.control.fishing.rates.get(time)
+    if not line or not (line.phase < 0 or context.estimates(line.phase) or context.files.has_par):
+        return None
+    if not line.low <= line.value <= line.high:
+        raise line.place.error(f"expected {line.what} from 0 to {line.high:g}, the largest F")
+    return line
 
 
 def _initial(context: Context, fleet: int) -> list[Document]:
@@ -58,7 +75,9 @@ def _initial(context: Context, fleet: int) -> list[Document]:
 def fishing(context: Context) -> Document:
     source = context.control.fishing
     document: Document = {"maximum_f": source.largest_f}
-    if source.iterations <= _MOST_TUNING_STEPS:
+    caught = [time for time, each in context.data.catches.items() if each.amount > 0]
+    is_hybrid = (time[0] in context.calendar.years and not _rate(context, time) for time in caught)
+    if any(is_hybrid) and source.iterations <= _MOST_TUNING_STEPS:
         document["tuning_steps"] = source.iterations
     year, weight = (
         min(source.ballpark_year, context.last_fitted_year),

@@ -41,6 +41,9 @@ CALENDARS = {
     "survey before settlement": surveying(
         {"settlement": (7, 0), "subseasons": 4}, index=(3, 11), ages=(3,), pattern=(0, 0, 0, 0)
     ),
+    "long-lived fish, fished in one season before the first year": Stock(
+        months=(6, 6), mortality=((0.15,),), fleets=(fishery(equilibrium=FISHED_START), survey())
+    ),
     "retrospective": Stock(retrospective=-3, advanced=None),
 }
 

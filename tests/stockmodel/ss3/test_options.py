@@ -46,6 +46,13 @@ def test_commands_evaluate_a_folder_and_its_conversion_as_ss3_does(tmp_path):
         assert total == pytest.approx(STORED["both layouts"]["objective"]["total"], abs=0.01)
 
 
+def test_f_parameters_are_fitted_to_the_catch_within_its_error(tmp_path):
+    folder = write_stock(VARIATIONS["F as parameters"], tmp_path)
+    fit = stockmodel.fit(stockmodel.load(folder), standard_errors=False, effort="local")
+    assert fit.optimum.converged
+    assert fit.objective["total"] == pytest.approx(91.4989, abs=0.002)  # SS3's optimum.
+
+
 def test_forecast_file_gives_the_settings_of_reference_points(tmp_path):
     settings = stockmodel.load(write_stock(VARIATIONS["plain"], tmp_path)).settings.reference_points
     assert (settings.spr_target, settings.biomass_target) == (0.45, 0.35)

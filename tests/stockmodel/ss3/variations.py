@@ -7,6 +7,7 @@ from tests.stockmodel.ss3.parts import (
     R0,
     STEEPNESS,
     WALK,
+    ZONES,
     age_year,
     ageing,
     late,
@@ -200,6 +201,27 @@ WEIGHTING = {
     "variance adjustments": Stock(adjustments=[(1, 2, 0.1), (5, 1, 0.3)], log_sd=0),
     "ballpark F": Stock(ballpark=(0.3, 2005), f_reporting=(4, (1, 3)), lambdas=[(17, 1, 1, 2)]),
     "hybrid F by fleet": Stock(f_method=(4, 2.9, (1, 0.1, 99), (-9999, 1, 1), 3)),
+    "F as parameters": Stock(f_method=(2, 3, 0.2, 1, 0)),
+    "F as parameters beside hybrid F": Stock(
+        **SEASONAL,
+        fleets=ZONES,
+        f_method=(4, 3, (1, 0.1, 99), (2, 0.1, 3), (3, 0.1, -1), (-9999, 1, 1), 3),
+    ),
+    "F as parameters in some years": Stock(
+        **SEASONAL,
+        f_method=(
+            4,
+            3,
+            (-9998, 1, 1),
+            4,
+            (1, 2003, 2, 0.3, 0.4, 1),
+            (1, -2009, 1, 0.2, -999, 1),
+            (-9999, 0, 0, 0, 0, 0),
+        ),
+    ),
+    "F fixed without a .par file": Stock(
+        **SEASONAL, generate=0, f_method=(2, 3, 0.2, -1, 1, (1, -2007, 2, 0.35, 0.3, -999))
+    ),
     "catch beyond the largest F": Stock(
         f_method=(3, 1.2, 4), fleets=(fishery(catch=65_000), survey()), lambdas=[(8, 1, 1, 0.5)]
     ),

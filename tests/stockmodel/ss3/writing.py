@@ -139,13 +139,14 @@ def par_sections(stock):
     ]
     lengths += [(row[1] - row[0] + 1) * (row[3] - row[2] + 1) for row, _ in varying]
     catches = sum(row[0] > 0 and row[3] > 0 for row in invented.catch_rows(stock))
+    catches *= stock.f_method[0] in (2, 4)
     return {
         "dummy_parm": [1],
         "MGparm": values["MGparm"],
         "SRparm": values["SRparm"],
         **_recruitment_deviations(stock),
         "init_F": [each.value for each in _initial_f(stock)],
-        "F_rate": [0.1] * (catches if stock.f_method[0] == 4 else 0),
+        "F_rate": [round(0.15 + 0.1 * wobble(at), 3) for at in range(catches)],
         "Q_parm": values["Q_parm"],
         "selparm": values["selparm"],
         "parm_dev": [round(0.7 * wobble(at, 4), 4) for at in range(sum(lengths))],
