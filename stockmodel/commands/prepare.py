@@ -56,9 +56,13 @@ def _print_summary(summary: dict[str, Any]) -> None:
         if entry["kind"] == "fault":
             print("  {file}: {rows:,} left out of {left_out_of}: {reason}".format(**entry))
     for zone, latest in summary["latest_mean_length"].items():
-        print(f"Mean length in {zone}, {latest['year']}: {latest['mean_length_mm']:.2f} mm.")
+        mean = "{year}: {mean_length_mm:.2f} mm, from {fish:,} fish".format(**latest)
+        print(f"Mean length in {zone}, {mean}.")
     # Single years come last, so that they cannot crowd out what the model needs.
-    failures = sorted(summary["not_fitted"].items(), key=lambda item: item[0][-1].isdigit())
+    failures = sorted(
+        summary["not_fitted"].items(),
+        key=lambda item: (item[0] != "model.toml", item[0][-1].isdigit()),
+    )
     for name, cause in failures[:_SHOWN_FAILURES]:
         print(f"No result for {name}: {cause}.", file=sys.stderr)
     if hidden := failures[_SHOWN_FAILURES:]:

@@ -13,6 +13,8 @@ from stockmodel.sampling.findings import Findings
 from stockmodel.sampling.fishery_steps import from_the_catch
 
 _FITS = "growth and the otolith regression"
+_FEW_DECIMAL_AGES = 0.1
+_WEAK_REGRESSION = 0.5
 
 
 def analyse_ages(found: Findings, fish: pd.DataFrame, plus_group: int | None) -> pd.DataFrame:
@@ -70,16 +72,26 @@ def _unreadable(found: Findings, fish: pd.DataFrame) -> pd.Series:
 
 
 def _with_capture_time(found: Findings, fish: pd.DataFrame) -> pd.DataFrame:
-    """Add `since_birthday`. Ages that are all whole numbers are age classes already."""
+    """Add `since_birthday`. Among decimal ages, an age class gets its time of capture too."""
     found.age_offset = found.settings.ageing.birth_offset
     since = ageing.time_since_birthday(fish, found.age_offset)
-    read = fish["read_age"].notna()
-    if read.any() and (fish.loc[read, "read_age"] % 1 == 0).all():
+    read, is_class = fish["read_age"].notna(), _is_age_class(fish)
+    if read.any() and is_class[read].all():
         found.age_offset = float(ageing.time_since_birthday(fish[read], 0).fillna(0.5).mean())
         return fish.assign(since_birthday=0.0)
     if found.settings.ageing.age_class == "last_birthday":
-        return fish.assign(since_birthday=0.5)
-    return fish.assign(since_birthday=since)
+        since[:] = 0.5
+    since = since.mask(is_class & since.isna(), 0.5 - found.age_offset)
+    return fish.assign(since_birthday=since, read_age=fish["read_age"] + since.where(is_class, 0))
+
+
+def _is_age_class(fish: pd.DataFrame) -> pd.Series:
+    """A whole stated age, in a file where nearly all but those of the youngest fish are whole."""
+    age = fish["age_years"]
+    is_decimal = (age > 1) & (age % 1 > 0)
+    flags = pd.DataFrame({"decimal": is_decimal, "older": age >= 1})
+    counts = flags.groupby(fish["file"], observed=True).transform("sum")
+    return (age % 1 == 0) & (counts["decimal"] <= _FEW_DECIMAL_AGES * counts["older"])
 
 
 def _readable(found: Findings, fish: pd.DataFrame) -> pd.DataFrame:
@@ -100,6 +112,12 @@ def _ages_from_weight(found: Findings, fish: pd.DataFrame, readable: pd.DataFram
     found.otolith = found.attempt(name, ageing.fit_otolith_weight, *data)
     if found.otolith is None:
         return pd.Series(np.nan, index=fish.index)
+    if found.otolith.r_squared < _WEAK_REGRESSION:
+        found.audit.warn(
+            f"Otolith weight explains only {found.otolith.r_squared:.0%} of the variance in age, "
+            "so the age compositions are blurred. Look for slips in the regression's figure, or "
+            'set ageing.method = "read".'
+        )
     found.points["otolith"] = points
     found.tables["otolith_regression"] = pd.DataFrame([asdict(found.otolith)])
     found.since_birthday = float(points["since_birthday"].fillna(0.5 - found.age_offset).mean())

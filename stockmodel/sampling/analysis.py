@@ -5,6 +5,7 @@ import pandas as pd
 
 from depm.errors import InputError
 from depm.limits import LIMITS, check_limit
+from depm.results import collected_warnings
 from depm.terminal import progress
 from stockmodel.sampling import biology_steps, records, screening
 from stockmodel.sampling.age_steps import analyse_ages
@@ -37,10 +38,11 @@ def _screened_records(found: Findings) -> list[pd.DataFrame]:
         "samples": (settings.samples, records.SAMPLES, screening.screen_samples),
     }
     tables = []
-    with progress(len(kinds), "Reading records") as advance:
+    with collected_warnings() as told, progress(len(kinds), "Reading records") as advance:
         for sources, layout, _ in kinds.values():
             tables.append(records.read_records(sources, layout))
             advance()
+    found.audit.warnings += told
     screened = []
     unified = screening.unify_zones(tables, settings.screening.zones)
     for (name, (sources, _, screen)), table in zip(kinds.items(), unified, strict=True):
@@ -54,6 +56,8 @@ def _screened_records(found: Findings) -> list[pd.DataFrame]:
             raise InputError(f"every row is left out{cause}", file=sources[0].file)
         if kept["zone"].nunique() > 1:
             check_limit("fleets", kept["zone"].nunique(), file=sources[0].file)
+        if "catch_t" in table:
+            found.faulty_catches[name] = screening.lost_catches(table, found.audit)
         screened.append(kept)
     return screened
 

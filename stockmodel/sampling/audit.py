@@ -1,5 +1,7 @@
 """The account of a run: which rows were left out and why, and what could not be estimated."""
 
+from collections.abc import Iterable
+from itertools import groupby
 from typing import Literal
 
 import pandas as pd
@@ -15,6 +17,13 @@ class CannotFit(ValueError):
 def require_fish(count: int, minimum: int) -> None:
     if count < minimum:
         raise CannotFit(f"too few fish: {count:,}, where at least {minimum:,} are needed")
+
+
+def year_ranges(years: Iterable[float]) -> str:
+    """Such as "2001, 2004–2007"."""
+    rising = enumerate(sorted({int(year) for year in years}))
+    runs = [[year for _, year in run] for _, run in groupby(rising, lambda at: at[1] - at[0])]
+    return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
 class Audit:

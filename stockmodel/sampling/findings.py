@@ -19,6 +19,7 @@ SEXES = ("female", "male")
 @dataclass
 class Findings:
     """`tables` are written as CSV. `points` are the fish behind each fit, for drawing.
+    `faulty_catches` are the years and catches of the logbooks and landings that a fault has cost.
 
     A fish's decimal age is its age class, plus the time since 1 January, less `age_offset` (years).
     """
@@ -30,6 +31,7 @@ class Findings:
     columns_read: dict[str, list[str]] = field(default_factory=dict)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     points: dict[str, pd.DataFrame] = field(default_factory=dict)
+    faulty_catches: dict[str, pd.DataFrame] = field(default_factory=dict)
     not_fitted: dict[str, str] = field(default_factory=dict)
     otolith: OtolithFit | None = None
     growth: GrowthFit | None = None

@@ -3,7 +3,10 @@
 import pandas as pd
 
 from depm.errors import InputError
+from depm.results import listed
 from stockmodel.sampling import composition
+from stockmodel.sampling.audit import year_ranges
+from stockmodel.sampling.catch_checks import catch_warnings, whole_parts
 from stockmodel.sampling.findings import Findings
 from stockmodel.sampling.logbooks import catch_by_zone, compare_catches, effort_tables
 from stockmodel.sampling.records import WHOLE_AREA
@@ -26,30 +29,38 @@ def analyse_catches(found: Findings, logbooks: pd.DataFrame, landings: pd.DataFr
     if len(logbooks) and len(landings):
         _compare(found, logbooks, landings)
     if len(logbooks) or len(landings):
-        catch = found.tables["catch_by_zone"] = catch_by_zone(logbooks, landings)
-        if years := listed(catch.loc[catch["basis"] == "logbooks", "year"]):
-            found.audit.warn(f"No landings in {years}: the catch is the logbooks' estimate.")
+        found.tables["catch_by_zone"] = catch_by_zone(logbooks, landings)
+        _check_catch(found, logbooks, landings)
 
 
-def listed(years: pd.Series) -> str:
-    return ", ".join(str(int(year)) for year in sorted(set(years)))
+def _check_catch(found: Findings, logbooks: pd.DataFrame, landings: pd.DataFrame) -> None:
+    """Logbooks give the catch only of years without landings."""
+
+    def unlanded(rows: pd.DataFrame) -> pd.DataFrame:
+        return rows[~rows["year"].isin(landings["year"])]
+
+    faulty = found.faulty_catches
+    lost = pd.concat([faulty["landings"], unlanded(faulty["logbooks"])]).dropna(subset="year")
+    used = pd.concat(
+        [each[["year", "month", "catch_t"]] for each in (landings, unlanded(logbooks))]
+    )
+    catch = found.tables["catch_by_zone"]
+    if years := year_ranges(catch.loc[catch["basis"] == "logbooks", "year"]):
+        found.audit.warn(f"No landings in {years}: the catch is the logbooks' estimate.")
+    found.audit.warnings += catch_warnings(catch, used, lost[lost["year"].isin(catch["year"])])
 
 
 def _compare(found: Findings, logbooks: pd.DataFrame, landings: pd.DataFrame) -> None:
     yearly = found.tables["landings_by_year"] = compare_catches(logbooks, landings, ["year"])
-    known = {
-        "zone": landings["zone"].notna().all() and (landings["zone"] != WHOLE_AREA).all(),
-        "month": landings["month"].notna().all(),
-    }
-    for name in filter(known.get, known):
+    for name in (name for name, is_whole in whole_parts(landings).items() if not is_whole.any()):
         label = "year_zone" if name == "zone" else name
         found.tables[f"landings_by_{label}"] = compare_catches(logbooks, landings, ["year", name])
     if (zones := found.tables.get("landings_by_year_zone")) is not None:
         unlanded = zones["landed_t"].isna() & zones["year"].isin(landings["year"])
         for zone, rows in zones[unlanded & (zones["zone"] != WHOLE_AREA)].groupby("zone"):
             found.audit.warn(
-                f"Zone {zone!r} in {listed(rows['year'])} has logbooks but no landings, although "
-                "other zones have. Its catch is taken as zero."
+                f"Zone {zone!r} in {year_ranges(rows['year'])} has logbooks but no landings, "
+                "although other zones have. Its catch is taken as zero."
             )
     ratio = yearly["landed_per_logbook"].where(yearly["landed_t"] > 0)
     gap = ratio.where(ratio > 1, 1 / ratio)
@@ -61,7 +72,7 @@ def _compare(found: Findings, logbooks: pd.DataFrame, landings: pd.DataFrame) ->
             file=rows["file"].iloc[0],
             row=int(rows["row"].iloc[0]),
         )
-    if years := listed(yearly.loc[gap > _NOTABLE_GAP, "year"]):
+    if years := year_ranges(yearly.loc[gap > _NOTABLE_GAP, "year"]):
         found.audit.warn(
             f"Landings and logbooks differ by a factor of over {_NOTABLE_GAP} in {years}. "
             "Check that both are complete."
@@ -70,7 +81,9 @@ def _compare(found: Findings, logbooks: pd.DataFrame, landings: pd.DataFrame) ->
 
 def from_the_catch(found: Findings, fish: pd.DataFrame, analysis: str) -> pd.DataFrame:
     """Commercial fish with a year and a zone."""
-    fish = found.audit.keep(fish, analysis, {"not commercial": ~fish["commercial"]}, "method")
+    others = fish["source"][~fish["commercial"]].unique()
+    reason = f"not commercial: {listed(others)} (screening.commercial_codes)"
+    fish = found.audit.keep(fish, analysis, {reason: ~fish["commercial"]}, "method")
     unplaced = {"no date or year": fish["year"].isna(), "no zone": fish["zone"].isna()}
     return found.audit.keep(fish, analysis, unplaced)
 
@@ -86,6 +99,12 @@ def analyse_catch_samples(found: Findings, fish: pd.DataFrame) -> None:
         width = found.settings.lengths.bin_width_mm
         found.tables["length_frequencies"] = composition.length_frequencies(measured, width)
         found.tables["mean_length"] = composition.mean_lengths(measured)
+        latest = found.latest_lengths()
+        for row in latest[latest["fish"] < found.settings.minimum_fish].itertuples():
+            found.audit.warn(
+                f"The mean length of zone {row.zone!r} in {row.year:.0f} rests on {row.fish} fish, "
+                "too few to set a cap on the catch."
+            )
     if fish["sex"].notna().any():
         rules = {"not coded female or male": fish["sex"].isna()}
         sexed = found.audit.keep(fish, "sex ratio", rules, "method")

@@ -5,8 +5,8 @@ from typing import Any
 import pandas as pd
 
 from depm.files.output import safe_name
+from stockmodel.sampling.audit import year_ranges
 from stockmodel.sampling.findings import Findings
-from stockmodel.sampling.fishery_steps import listed
 from stockmodel.sampling.model_biology import AGEING_ERROR
 from stockmodel.sampling.records import WHOLE_AREA
 
@@ -44,13 +44,11 @@ def fleet_inputs(found: Findings) -> tuple[dict[str, Any], dict[str, pd.DataFram
 
 
 def _with_fleet(table: pd.DataFrame, single: str | None) -> pd.DataFrame:
-    """A dot would split the fleet's name in a parameter's key."""
-    names = table.assign(fleet=single or table["zone"])["fleet"]
-    return table.assign(fleet=names.str.replace(".", "_", regex=False))
+    return table.assign(fleet=single or table["zone"])
 
 
 def _catch_tables(found: Findings, catch: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    if years := listed(catch.loc[catch["fleet"] == WHOLE_AREA, "year"]):
+    if years := year_ranges(catch.loc[catch["fleet"] == WHOLE_AREA, "year"]):
         found.not_fitted["catch by fleet"] = (
             f"landings in {years} have no zone and no logbooks to share them by; give their "
             "zones, or set model.single_fleet or screening.first_year"
@@ -58,7 +56,7 @@ def _catch_tables(found: Findings, catch: pd.DataFrame) -> dict[str, pd.DataFram
         return {}
     wide = catch.groupby(["year", "fleet"])["catch_t"].sum().unstack(fill_value=0.0)
     span = pd.RangeIndex(wide.index.min(), wide.index.max() + 1, name="year")
-    if years := listed(span.difference(wide.index).to_series()):
+    if years := year_ranges(span.difference(wide.index)):
         found.audit.warn(f"There is no record of catch in {years}. The model is given zero.")
     wide = wide.reindex(span, fill_value=0.0).round(6)
     return {fleet: wide[fleet].rename("catch").reset_index() for fleet in wide}
@@ -73,8 +71,10 @@ def _with_a_catch(
     known = pd.MultiIndex.from_frame(ages[["fleet", "year"]]).isin(fished)
     for fleet, years in ages[~known].groupby("fleet")["year"]:
         found.audit.warn(
-            f"The ages of zone {fleet!r} in {listed(years)} are not given to the model, because "
-            "no catch is recorded there then."
+            f"The ages of zone {fleet!r} in {year_ranges(years)} are not given to the model, "
+            "because no catch is recorded there then."
+            + " Give the samples a zone, or set model.single_fleet."
+            * (fleet == WHOLE_AREA)
         )
     return ages[known]
 

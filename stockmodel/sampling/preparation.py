@@ -72,8 +72,9 @@ class Prepared:
             self.write(out, report=report)
 
     def write(self, out: OutputFolder, *, report: bool = True) -> None:
+        label = {"simulated": True} if self._found.settings.simulated else {}
         for name, table in self.tables.items():
-            out.write_table(f"{name}.csv", table)
+            out.write_table(f"{name}.csv", table.assign(**label))
         for name, table in self._model_tables.items():
             out.write_table(name, table)
         for name, document in self._parts.items():

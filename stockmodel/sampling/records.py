@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from depm.errors import InputError
+from depm.errors import InputError, warn
 from depm.files.tables import Column, TableSource, read_table
 from depm.limits import check_limit
 from stockmodel.sampling.units import with_stated_units
@@ -72,7 +72,8 @@ SAMPLES = Layout(
         Column("count", "integer", required=False, allow_blank=True, minimum=0, maximum=1e7),
     ],
     [
-        _quantity("length", "mm", "fork_length", "fl", "total_length", "tl"),
+        _quantity("length", "mm", "fork_length", "fl"),
+        _quantity("total_length", "mm", "tl"),
         _quantity("weight", "g", "fish_weight", "body_weight"),
         _quantity("gonad_weight", "g", "gonad"),
         _quantity("otolith_weight", "mg", "otolith"),
@@ -118,10 +119,15 @@ def _labels(sources: Sequence[TableSource]) -> list[str]:
 
 
 def _read_file(source: TableSource, layout: Layout) -> pd.DataFrame:
+    if "length" in source.units:
+        units = {"total_length": source.units["length"], **source.units}
+        source = source.model_copy(update={"units": units})
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", r".*\b(zone|sex|source)\b.* has both")  # Case is ignored.
         table = read_table(source, [*layout.columns, *layout.quantities])
-    table = with_stated_units(table, layout.quantities, source)
+    if "length" in table and table["length"].notna().any():
+        table = table.drop(columns="total_length", errors="ignore")
+    table = _with_one_length(with_stated_units(table, layout.quantities, source), source)
     for group in layout.needs:
         if not any(name in table and table[name].notna().any() for name in group):
             names = [re.sub(r"_(t|mm|mg|years)$", "", name) for name in group]
@@ -131,6 +137,18 @@ def _read_file(source: TableSource, layout: Layout) -> pd.DataFrame:
                 file=source.file,
             )
     return _complete(table, layout)
+
+
+def _with_one_length(table: pd.DataFrame, source: TableSource) -> pd.DataFrame:
+    total = table.get("total_length_mm")
+    if total is None or total.isna().all():
+        return table
+    warn(
+        "has total lengths, which are used as they stand: convert them if other files, or a cap "
+        "on the catch, go by fork length",
+        file=source.file,
+    )
+    return table.assign(length_mm=total)
 
 
 def _complete(table: pd.DataFrame, layout: Layout) -> pd.DataFrame:

@@ -9,6 +9,33 @@ from stockmodel.sampling import charts
 from stockmodel.sampling.findings import Findings
 
 _LISTED_FAULTS = 50
+_HEADINGS = {
+    "catch_t": "Catch (t)",
+    "logbook_t": "Logbooks (t)",
+    "landed_t": "Landings (t)",
+    "difference_t": "Difference (t)",
+    "landed_per_logbook": "Ratio",
+    "nights": "Boat-nights",
+    "cpue_t_per_night": "Catch per night (t)",
+    "cpue_t_per_night_se": "SE per night",
+    "cpue_t_per_set": "Catch per set (t)",
+    "cpue_t_per_set_se": "SE per set",
+    "mean_length_mm": "Mean (mm)",
+    "sd_mm": "SD",
+    "se_mm": "SE",
+    "se_between_samples_mm": "SE between samples",
+    "sex_ratio": "Proportion female",
+    "intercept_se": "Intercept SE",
+    "slope_se": "Slope SE",
+    "residual_sd": "Residual SD",
+    "r_squared": "R²",
+    "sd": "SD",
+    "coefficient_kg_cm": "Coefficient",
+    "coefficient_se": "Coefficient SE",
+    "exponent_se": "Exponent SE",
+    "k (per year)": "k (per year)",
+    "t0 (years)": "t0 (years)",
+}
 
 
 def build_report(found: Findings, model_files: list[str]) -> Report:
@@ -24,6 +51,16 @@ def build_report(found: Findings, model_files: list[str]) -> Report:
     sections += [Section(title, list(blocks(found))) for title, blocks in parts.items()]
     subtitle = "From fishery records to model inputs"
     return Report(found.settings.name, sections, subtitle, found.settings.simulated)
+
+
+def _table(frame: pd.DataFrame, caption: str, formats: dict[str, str] | None = None) -> Table:
+    """`formats` go by the frame's own column names."""
+
+    def heading(name: str) -> str:
+        return _HEADINGS.get(name, name[0].upper() + name[1:])
+
+    styles = {heading(name): style for name, style in (formats or {}).items()}
+    return Table(frame.rename(columns=heading), caption, styles)
 
 
 def _overview(found: Findings, model_files: list[str]) -> Iterator[Block]:
@@ -42,11 +79,11 @@ def _overview(found: Findings, model_files: list[str]) -> Iterator[Block]:
     yield Facts(facts)
     columns = [(file, ", ".join(names)) for file, names in found.columns_read.items()]
     caption = "Columns recognised, after conversion to these units. Any other is ignored."
-    yield Table(pd.DataFrame(columns, columns=["file", "columns"]), caption)
+    yield _table(pd.DataFrame(columns, columns=["file", "columns"]), caption)
     yield from (Notice(text, "warning") for text in found.audit.warnings)
     if found.not_fitted:
         table = pd.DataFrame(list(found.not_fitted.items()), columns=["estimate", "why not"])
-        yield Table(table, "What could not be estimated.")
+        yield _table(table, "What could not be estimated.")
 
 
 def _fishery(found: Findings) -> Iterator[Block]:
@@ -54,10 +91,10 @@ def _fishery(found: Findings) -> Iterator[Block]:
         caption = "Catch as the model gets it: landings where they exist, and otherwise logbooks."
         yield Chart("catch", charts.catches(found), caption)
     if "landings_by_year" in found.tables:
-        yield Table(found.tables["landings_by_year"], "Logbook catch against landings (t).")
+        yield _table(found.tables["landings_by_year"], "Logbook catch against landings (t).")
     if "effort_by_year" in found.tables:
         yield Chart("effort", charts.effort(found), "Effort, and catch rates ± one standard error.")
-        yield Table(found.tables["effort_by_year"], "Logbook totals for all zones.")
+        yield _table(found.tables["effort_by_year"], "Logbook totals for all zones.")
         yield Chart("seasons", charts.seasons(found), "The mean year's catch and effort by month.")
 
 
@@ -68,11 +105,11 @@ def _samples(found: Findings) -> Iterator[Block]:
         yield Chart("length_frequencies", figure, caption)
         yield Chart("mean_length", charts.mean_length(found), "Mean length ± one standard error.")
         caption = "Mean length. The error between samples allows for fish of one set being alike."
-        yield Table(found.tables["mean_length"], caption, {"mean_length_mm": ".2f"})
+        yield _table(found.tables["mean_length"], caption, {"mean_length_mm": ".2f"})
     if "sex_ratio" in found.tables:
         yield Chart("sex_ratio", charts.sex_ratio(found), "Sex ratio with exact 95% intervals.")
         caption = "Sex ratio, and the exact binomial test against one half."
-        yield Table(found.tables["sex_ratio"], caption, {"p_value": ".2g"})
+        yield _table(found.tables["sex_ratio"], caption, {"p_value": ".2g"})
 
 
 def _ages(found: Findings) -> Iterator[Block]:
@@ -80,20 +117,20 @@ def _ages(found: Findings) -> Iterator[Block]:
         yield Chart("readability", charts.readability(found), "Otoliths by readability score.")
         totals = found.tables["readability"].groupby("readability")["otoliths"].sum().reset_index()
         totals["share"] = totals["otoliths"] / totals["otoliths"].sum()
-        yield Table(totals, "Readability over all years.", {"share": ".1%"})
+        yield _table(totals, "Readability over all years.", {"share": ".1%"})
     if found.otolith:
         caption = "Age on otolith weight in readable otoliths. The band is ±1.96 residual SD."
         yield Chart("otolith_regression", charts.otolith(found), caption)
-        yield Table(found.tables["otolith_regression"], "Age (years) on otolith weight (mg).")
+        yield _table(found.tables["otolith_regression"], "Age (years) on otolith weight (mg).")
     if "ageing_error" in found.tables:
         caption = "The model's ageing error: the assigned age at each true age, in years."
-        yield Table(found.tables["ageing_error"], caption)
+        yield _table(found.tables["ageing_error"], caption)
     if "ages_by_zone" in found.tables:
         ages = found.tables["ages_by_zone"]
         caption = "Age compositions. Areas are proportions, and the last age is a plus group."
         yield Chart("age_compositions", charts.bubbles(ages, "age", "Age"), caption)
         wide = ages.pivot(index=["zone", "year", "samples", "fish"], columns="age", values="count")
-        yield Table(wide.rename(columns=str).reset_index(), "Fish at each age, with sample sizes.")
+        yield _table(wide.rename(columns=str).reset_index(), "Fish at each age, with sample sizes.")
 
 
 def _with_interval(table: pd.DataFrame, column: str, stem: str, style: str) -> list[str]:
@@ -120,11 +157,11 @@ def _growth(found: Findings) -> Iterator[Block]:
             "ΔAIC": fits["delta_aic"],
             "used": fits["chosen"],
         }
-        yield Table(pd.DataFrame(shown), "Growth parameters with 95% intervals.", {"ΔAIC": ".2f"})
+        yield _table(pd.DataFrame(shown), "Growth parameters with 95% intervals.", {"ΔAIC": ".2f"})
     if found.weight:
         yield Chart("weight_at_length", charts.weight(found), "Weight at length.")
         caption = "Weight (kg) = coefficient × length (cm) to the power of the exponent."
-        yield Table(found.tables["weight_at_length"], caption)
+        yield _table(found.tables["weight_at_length"], caption)
 
 
 def _maturity_table(table: pd.DataFrame) -> pd.DataFrame:
@@ -139,12 +176,12 @@ def _reproduction(found: Findings) -> Iterator[Block]:
         caption = "Maturity of spawning-season fish at length, and converted to age."
         yield Chart("maturity", charts.ogives(found), caption)
         caption = "Length at maturity over all years, with 95% intervals."
-        yield Table(_maturity_table(found.tables["maturity"]), caption)
+        yield _table(_maturity_table(found.tables["maturity"]), caption)
     yearly = found.tables.get("maturity_by_year")
     if yearly is not None and yearly["l50_mm"].notna().any():
         caption = "L50 by year with 95% intervals. Dashed lines are for all years."
         yield Chart("l50_by_year", charts.yearly_l50(found), caption)
-        yield Table(_maturity_table(yearly), "Length at maturity by year, with 95% intervals.")
+        yield _table(_maturity_table(yearly), "Length at maturity by year, with 95% intervals.")
     if "gsi" in found.tables:
         caption = "Monthly gonosomatic index of mature fish at or above L50, ± one standard error."
         yield Chart("gonosomatic_index", charts.gonads(found), caption)
@@ -159,8 +196,8 @@ def _left_out(found: Findings) -> Iterator[Block]:
         "A fault is a record to correct. A row left out by the method is sound, but that analysis "
         "has no use for it. left_out.csv lists every row."
     )
-    yield Table(found.tables["left_out_counts"], "Rows left out, by reason.")
+    yield _table(found.tables["left_out_counts"], "Rows left out, by reason.")
     faults = rows[rows["kind"] == "fault"].drop(columns="kind")
     if len(faults):
         cut = f": the first {_LISTED_FAULTS}" if len(faults) > _LISTED_FAULTS else ""
-        yield Table(faults.head(_LISTED_FAULTS), f"Faults{cut}.")
+        yield _table(faults.head(_LISTED_FAULTS), f"Faults{cut}.")

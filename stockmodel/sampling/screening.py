@@ -7,11 +7,16 @@ import pandas as pd
 
 from depm.errors import InputError
 from depm.limits import check_limit
+from depm.results import listed
 from stockmodel.sampling.audit import Audit
+from stockmodel.sampling.catch_checks import is_total, overlap_warnings
 from stockmodel.sampling.records import WHOLE_AREA
 from stockmodel.sampling.settings import Screening
 
 EVERYTHING = "everything"
+_WHOLE_AREA_NAMES = (WHOLE_AREA, "all zones", "total", "totals", "grand total")
+_REPEATED = "repeats an earlier record number of its year"
+_MISSING_CODES = (99, 999)
 # How far from the median a value may lie. The likely slips are factors of 10 and of 1,000.
 _CATCH_FACTOR = 200
 _LENGTH_FACTOR = 7
@@ -22,9 +27,10 @@ _BATCH_REASON = "its year's lengths are far from the rest; check units (screenin
 _POSSIBLE_CONDITION = (0.02, 20)
 
 
-def unify_zones(tables: Sequence[pd.DataFrame], listed: Sequence[str]) -> list[pd.DataFrame]:
+def unify_zones(tables: Sequence[pd.DataFrame], stated: Sequence[str]) -> list[pd.DataFrame]:
     """Spell each zone one way in all tables: as listed in the settings, or as first seen."""
-    spelling = {zone.casefold(): zone for zone in listed}
+    spelling = dict.fromkeys(_WHOLE_AREA_NAMES, WHOLE_AREA)
+    spelling |= {zone.casefold(): zone for zone in stated}
     unified = []
     for table in tables:
         seen = table["zone"].value_counts().index
@@ -36,6 +42,7 @@ def unify_zones(tables: Sequence[pd.DataFrame], listed: Sequence[str]) -> list[p
 def screen_logbooks(table: pd.DataFrame, limits: Screening, audit: Audit) -> pd.DataFrame:
     catch = table["catch_t"]
     largest = limits.maximum_catch_t or _CATCH_FACTOR * catch[catch > 0].median()
+    _check_catch_scale(table, largest)
     faults = {
         "no date": table["date"].isna(),
         "no vessel": table["vessel"].isna(),
@@ -52,8 +59,18 @@ def screen_logbooks(table: pd.DataFrame, limits: Screening, audit: Audit) -> pd.
 def screen_landings(table: pd.DataFrame, limits: Screening, audit: Audit) -> pd.DataFrame:
     faults = {"no date or year": table["year"].isna(), **_catch_faults(table)}
     table = _in_scope(audit.keep(table, EVERYTHING, faults), limits, audit)
+    table = audit.keep(table, EVERYTHING, {"the total of other rows": is_total(table)}, "method")
     _warn_of_twins(table, ["date", "year", "month", "zone", "catch_t"], audit)
+    audit.warnings += overlap_warnings(table)
     return table
+
+
+def lost_catches(table: pd.DataFrame, audit: Audit) -> pd.DataFrame:
+    """The year and catch of the rows that were left out for a fault, other than a repeat."""
+    rows = audit.rows()
+    is_lost = (rows["kind"] == "fault") & (rows["left_out_of"] == EVERYTHING)
+    places = rows.loc[is_lost & (rows["reason"] != _REPEATED), ["file", "row"]]
+    return table.merge(places)[["year", "catch_t"]] if len(places) else table[:0]
 
 
 def screen_samples(table: pd.DataFrame, limits: Screening, audit: Audit) -> pd.DataFrame:
@@ -71,8 +88,11 @@ def screen_samples(table: pd.DataFrame, limits: Screening, audit: Audit) -> pd.D
     sex = _folded(table["sex"]).map(sexes)
     source = _folded(table["source"])
     commercial = source.isna() | source.isin([code.casefold() for code in limits.commercial_codes])
-    if table["sex"].notna().any() and sex.isna().all():
-        audit.warn("No sex is recognised. Set screening.female_codes and screening.male_codes.")
+    if len(unknown := table["sex"][sex.isna()].dropna()) and sex.nunique() < 2:
+        audit.warn(
+            f"{'Only one' if sex.nunique() else 'No'} sex is recognised, and the other codes are "
+            f"{listed(unknown.unique())}. Set screening.female_codes and screening.male_codes."
+        )
     if len(table) and not commercial.any():
         audit.warn("No sample's source is commercial. Set screening.commercial_codes.")
     table = table.assign(sex=sex, commercial=commercial)
@@ -90,7 +110,7 @@ def _catch_faults(table: pd.DataFrame) -> dict[str, pd.Series]:
     return {
         "no catch (write 0 for none)": table["catch_t"].isna(),
         "negative catch": table["catch_t"] < 0,
-        "repeats an earlier record number of its year": repeated,
+        _REPEATED: repeated,
     }
 
 
@@ -131,6 +151,21 @@ def _condition(table: pd.DataFrame) -> pd.Series:
     return (1e5 * table["weight_g"] / table["length_mm"] ** 3).where(measured)
 
 
+def _check_catch_scale(table: pd.DataFrame, largest: float) -> None:
+    """Refuse a year in kg, whose smallest catches would otherwise pass as tonnes."""
+    caught = table[table["catch_t"] > 0]
+    batches = caught.groupby(["file", "year"], observed=True)["catch_t"]
+    wrong = caught[(batches.transform("median") > largest) & (batches.transform("size") > 2)]
+    if len(wrong):
+        first = wrong.iloc[0]
+        raise InputError(
+            f"most catches of {first['year']:.0f} are above {largest:,.6g} t; check their units, "
+            "or raise screening.maximum_catch_t",
+            file=first["file"],
+            row=int(first["row"]),
+        )
+
+
 def _check_scale(table: pd.DataFrame) -> None:
     """Refuse a file whose units are stated wrongly as a whole."""
     low, high = _POSSIBLE_CONDITION
@@ -161,6 +196,10 @@ def _screen_measurements(table: pd.DataFrame, limits: Screening, audit: Audit) -
         table = _blank(table, column, table[column] <= 0, "zero or negative", audit)
     for column in ("gonad_weight_g", "age_years", "zone_count", "stage", "readability"):
         table = _blank(table, column, table[column] < 0, "negative", audit)
+    for column in ("age_years", "zone_count", "stage"):
+        coded = table[column].isin(_MISSING_CODES)
+        wrong = coded & ~(table[column].mask(coded) > _MISSING_CODES[0] / 2).any()
+        table = _blank(table, column, wrong, "99 or 999, taken for a missing value", audit)
     median = table["length_mm"].dropna().median()
     low, high = limits.length_range_mm or (median / _LENGTH_FACTOR, median * _LENGTH_FACTOR)
     if not limits.length_range_mm:
