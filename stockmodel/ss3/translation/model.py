@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from depm.errors import warn
 from depm.files.settings import validate_settings
 from stockmodel.spec import Model, ModelSettings
 from stockmodel.ss3.reading import weighting
@@ -49,6 +50,7 @@ def _document(context: Context, name: str) -> Document:
     if context.files.weights:
         document["weight_at_age"] = {}
         add_weights(context, context.files.weights)
+    _warn_of_unsettled_fish(context, document["fleets"])
     if idle := context.idle_parameters():
         document["idle_parameters"] = idle
     return document | {"notes": context.notes}
@@ -62,6 +64,20 @@ def _check_other_data(context: Context) -> None:
             context.refuse(each.place, each.kind)
         passed_over[each.kind] = f"SS3 gives the {each.kind} no weight, so they are left out."
     context.notes += passed_over.values()
+
+
+def _warn_of_unsettled_fish(context: Context, fleets: Document) -> None:
+    """SS3's equilibrium carries an empty age into the next season from memory that it never set."""
+    calendar, structure = context.calendar, context.control.structure
+    season, _ = calendar.locate(structure.settlement_month)
+    stays_empty = calendar.seasons > 1 and (structure.settlement_age > 0 or season > 1)
+    curves = [each["selectivity"] for each in fleets.values() if len(each) > 1]
+    selects_it = any(each.get("ages", [0])[0] == 0 and "same_as" not in each for each in curves)
+    if stays_empty and selects_it:
+        warn(
+            f"{structure.settlement_place}: a fleet selects age 0 before it settles. There are "
+            "no such fish here, but SS3 may count some at the start, so its results may differ"
+        )
 
 
 def _fleet(context: Context, fleet: int) -> Document:

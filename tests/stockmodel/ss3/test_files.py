@@ -10,6 +10,7 @@ from depm.errors import InputError
 from stockmodel.commands import main
 from stockmodel.ss3 import read_ss3
 from tests.stockmodel.ss3.invented import Stock
+from tests.stockmodel.ss3.parts import selecting, varying
 from tests.stockmodel.ss3.variations import BOTH_LAYOUTS
 from tests.stockmodel.ss3.writing import write_stock
 from tests.stockmodel.ss3.writing_old import write_old_stock
@@ -161,6 +162,24 @@ def test_a_start_outside_its_bounds_moves_to_the_nearer_with_a_warning(folder):
     line = edit(folder / "control.ss", "10 20 15.6", "10 20 25 0 1 0 1 0 0 0 0 0 0 0")
     with pytest.warns(UserWarning, match=f"line {line}: log R0 is 25, outside its bounds"):
         assert read_ss3(folder).settings.recruitment.log_r0.value == 20
+
+
+def test_selecting_fish_that_have_not_settled_gives_a_warning(tmp_path):
+    with pytest.warns(UserWarning, match="selects age 0 before it settles"):
+        read_ss3(write_stock(Stock(months=(6, 6), settlement=(7, 1)), tmp_path))
+
+
+@pytest.mark.parametrize(
+    ("stock", "expected"),
+    [
+        (selecting(27, 1, 0, 0, 1, 2, 4, 0, 0, 0, special=3), "a spline whose knots SS3 places"),
+        (varying(link=(204, 0.1)), "the data file to give environmental variable 4"),
+        (varying(link=(501, 0.1)), "expected an environmental link"),
+        (Stock(f_method=(2, 3, 3.5, 1, 0)), "the F of Seine in 2001 from 0 to 3"),
+    ],
+)
+def test_settings_that_cannot_be_followed(tmp_path, stock, expected):
+    assert re.search(rf"control.ss, line \d+: .*{expected}", failure(write_stock(stock, tmp_path)))
 
 
 def test_a_file_cut_short(folder):
