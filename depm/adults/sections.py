@@ -41,8 +41,9 @@ def adult_section(adults: Adults) -> Section:
         Table(table, "Each year's own estimates, and all years'."),
     ]
     if len(adults.lines):
-        caption = "Fecundity lines. For the GLMs, r squared is the share of deviance explained."
-        blocks += [_fecundity_chart(adults), Table(adults.lines, caption)]
+        caption = "Fecundity lines. For the GLMs, R squared is the share of deviance explained."
+        lines = adults.lines.rename(columns=str.capitalize)
+        blocks += [_fecundity_chart(adults), Table(lines, caption)]
     return Section("Adults", blocks)
 
 

@@ -10,7 +10,7 @@ import shapely
 from depm.area.cells import Cells
 from depm.area.estimate import AreaResult
 from depm.report import PALETTE, Block, Chart, Facts, Paragraph, Section, Table
-from depm.report.panels import MOST_PANELS, panels
+from depm.report.panels import MOST_PANELS, panels, set_title
 
 _LAND, _EMPTY, _SPAWNING = "#e7dfc9", "#f3f4f6", "#a9cbe3"
 _HEADERS = {
@@ -70,7 +70,7 @@ def _maps(result: AreaResult) -> tuple[Any, Iterator[tuple[Any, pd.DataFrame, Ce
     for axes, name, cells, view in zip(grid, surveys, geometry, views, strict=True):
         _fill(axes, np.array([cells.land]), facecolors=_LAND, edgecolors="#b9ad8b", zorder=2)
         axes.set(xlim=view[0:3:2], ylim=view[1:4:2], aspect=view[4])
-        axes.set_title(str(name) if len(surveys) > 1 else "")
+        set_title(axes, str(name) if len(surveys) > 1 else "")
         axes.grid(False)
         axes.xaxis.set_major_formatter(lambda x, _: _degrees((x + 180) % 360 - 180, "EW"))
         axes.yaxis.set_major_formatter(lambda y, _: _degrees(y, "NS"))
@@ -123,7 +123,9 @@ def _egg_map(result: AreaResult) -> Chart:
     steps = 10 ** (np.floor(np.log10(largest)) - np.arange(3)[::-1])
     steps = steps[steps >= min(result.cells[column][result.cells["positive"]].min(), steps[-1]) / 2]
     keys = [axes.scatter([], [], s=size(step), c=PALETTE[0], alpha=0.55, lw=0) for step in steps]
-    labels = [f"{step:,.10g} {unit}" for step in steps]
+    labels = [
+        f"{step:,.10g} {unit.replace('eggs', 'egg') if step == 1 else unit}" for step in steps
+    ]
     figure.legend(keys, labels, loc="outside lower center", ncols=3)
     return Chart("depm-egg-map", figure, "Eggs at each station. Crosses are stations without eggs.")
 

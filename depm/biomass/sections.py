@@ -8,6 +8,7 @@ from depm.biomass.result import BiomassResult
 from depm.report import PALETTE, Block, Chart, Facts, Notice, Paragraph, Section, Table, new_figure
 
 _EQUATIONS = {"relative-fecundity": "P0·A / (R·S·F′)", "batch-fecundity": "P0·A·W / (R·F·S)"}
+_HEADERS = {"year": "Year", "biomass": "Biomass", "lower": "Lower", "upper": "Upper", "cv": "CV"}
 _ERRORS = {
     "summed-cvs": "Its squared CV is the sum of the parameters' squared CVs, and its 95% limits "
     "are 1.96 standard deviations either side.",
@@ -24,14 +25,14 @@ def biomass_section(result: BiomassResult) -> Section:
         ("CV", f"{latest['cv']:.3f}"),
     ]
     method = f"Spawning biomass is {_EQUATIONS[result.formulation]}. {_ERRORS[result.uncertainty]}"
-    shown = index[["year", "biomass", "lower", "upper", "cv"]]
+    shown = index[list(_HEADERS)].rename(columns=_HEADERS)
     blocks = [
         Facts(facts),
         *result.notices(),
         Paragraph(method),
         *_shared_error(index),
         _biomass_chart(index),
-        Table(shown, "Spawning biomass of both sexes (t), with 95% limits.", {"cv": ".3f"}),
+        Table(shown, "Spawning biomass of both sexes (t), with 95% limits.", {"CV": ".3f"}),
     ]
     return Section("Spawning biomass", blocks)
 
@@ -39,7 +40,7 @@ def biomass_section(result: BiomassResult) -> Section:
 def parameter_sections(result: BiomassResult) -> list[Section]:
     names = list(POWERS[result.formulation])
     caption = "The parameters used, ± one standard deviation, and where each comes from."
-    table = pd.DataFrame({"year": result.parameters["year"]})
+    table = pd.DataFrame({"Year": result.parameters["year"]})
     for name in names:
         columns = (result.parameters[name + part] for part in ("", "_sd", "_source"))
         table[LABELS[name]] = [_cell(*cell) for cell in zip(*columns, strict=True)]
@@ -99,6 +100,9 @@ def _sensitivity_section(result: BiomassResult) -> Section:
         "Squares: the value used. Circles: the lowest and highest yearly estimates."
     )
     named = table.assign(parameter=table["parameter"].map(LABELS))
+    named = named.rename(columns={"range_percent_of_mean": "range (% of mean)"}).rename(
+        columns=str.capitalize
+    )
     ranges = Table(
         named, "The yearly estimates of each parameter, and their effect on biomass (t)."
     )

@@ -16,6 +16,7 @@ from depm.files.settings import validate_settings
 from depm.files.tables import Source, missing_error, row_error
 from depm.survey_names import named_stations
 
+_MANY_TOWS = 20
 _CARRIED = ("one_egg", "area", "temperature", "bottom_depth", "salinity", "chlorophyll_depth")
 
 
@@ -181,6 +182,7 @@ def _stage_ages(
         if options.spawning_time is None:
             raise InputError("a stage has no age in the key, so a spawning_time is needed")
         time = _needed(stations[timed], "time", "eggs are aged from the time of spawning")
+        _warn_of_times(time, stations.attrs.get("file"))
         elapsed = hours_since_spawning(time, options.spawning_time)
         by_clock[timed] = elapsed[:, None] + DAY * key.day[timed]
     if method.endswith("day-class"):
@@ -192,6 +194,18 @@ def _stage_ages(
     if method == "modal-stage":
         return _modal_ages(np.where(unknown, 1e-9 * kept, kept), age, key.day), key.day
     return age, day_classes(amount, age)
+
+
+def _warn_of_times(time: np.ndarray, file: str | None) -> None:
+    if len(time) < _MANY_TOWS:
+        return
+    if not time.any():
+        warn("every tow is at midnight; do its dates lack a time of day?", file=file)
+    elif 1 <= time.min() < 4 and 10 <= time.max() < 13:
+        warn(
+            "all times lie from 1:00 to 12:59; a 12-hour clock needs am or pm in the cell",
+            file=file,
+        )
 
 
 def _modal_ages(amount: np.ndarray, age: np.ndarray, day: np.ndarray) -> np.ndarray:

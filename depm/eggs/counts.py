@@ -48,7 +48,7 @@ def read_counts(source: Source, stations: pd.DataFrame) -> pd.DataFrame:
     for row in table.index[table["position"] < 0]:
         year = f" of {table['year'][row]}" if "year" in table else ""
         cause = f"station {table['station'][row]}{year} is missing from the station table"
-        raise row_error(table, row, cause)
+        raise row_error(table, row, cause + _other_spelling(table["station"][row], stations))
     table["year"] = stations["year"].to_numpy()[table["position"]]
     counts = _long(table) if "stage" in table else _from_wide(table)
     labels = {text: stage_label(text) for text in counts["stage"].unique()}
@@ -60,6 +60,16 @@ def read_counts(source: Source, stations: pd.DataFrame) -> pd.DataFrame:
         )
         raise row_error(table, row, cause)
     return counts
+
+
+def _other_spelling(name: str, stations: pd.DataFrame) -> str:
+    """A spreadsheet turns the station 007 into 7."""
+
+    def plain(text: str) -> str:
+        return re.sub(r"[\W_]+|(?<!\d)0+(?=\d)", "", text.casefold())
+
+    similar = (each for each in stations["station"] if each != name and plain(each) == plain(name))
+    return next((f", which has {each!r}; spell it one way" for each in similar), "")
 
 
 def _long(table: pd.DataFrame) -> pd.DataFrame:

@@ -17,10 +17,9 @@ from depm.survey_names import named_stations
 
 # m³ for each metre of depth. Only a large net on a long, shallow tow filters more.
 _MOST_WATER = 30
-_STATION = Column("station", "text", aliases=("site",))
 TOW_COLUMNS = (
     Column("year", "integer", required=False, aliases=("survey",)),
-    _STATION,
+    Column("station", "text", aliases=("site",)),
     optional_column("time", "time"),
     optional_column("datetime", "datetime"),
     optional_column("temperature", minimum=-3, maximum=40, unit="degC", aliases=("sst", "temp")),
@@ -84,16 +83,19 @@ def read_tows(source: Source, columns: Sequence[Column], year: int | None = None
     if "datetime" in table and "time" not in table:
         table["time"] = (table["datetime"] - table["datetime"].dt.normalize()) / pd.Timedelta("1h")
     if "year" not in table:
-        table["year"] = _years(source, table, year)
+        table["year"] = _years(source, columns, table, year)
     for row in table.index[table.duplicated(["year", "station"])]:
         of_year = f" of {table['year'][row]}" if table["year"][row] != year else ""
         raise row_error(table, row, f"repeats station {table['station'][row]}{of_year}")
     return table
 
 
-def _years(source: Source, table: pd.DataFrame, default: int | None) -> pd.Series | int:
+def _years(
+    source: Source, columns: Sequence[Column], table: pd.DataFrame, default: int | None
+) -> pd.Series | int:
     if "datetime" not in table:
-        table = read_table(source, [_STATION, optional_column("date", "date")])
+        # Dates are read only now, so that an ambiguous one matters only if it is needed.
+        table = read_table(source, [*columns, optional_column("date", "date")])
     dates = table.get("datetime", table.get("date"))
     if default is not None:
         return default if dates is None else dates.dt.year.fillna(default).astype(int)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from depm.eggs.cohorts import DAY
-from depm.errors import InputError
+from depm.errors import InputError, warn
 from depm.files.reading.headers import ROMAN
 from depm.files.settings import suggest
 from depm.files.tables import Column, Source, read_table, row_error
@@ -16,6 +16,8 @@ from depm.files.tables import Column, Source, read_table, row_error
 UNIVERSAL = "universal"
 _DATA = Path(__file__).parent / "data"
 _HATCH = "hatch"
+# Ages from the field can fall a little: in the 2009 key, by 0.1 h.
+_SAMPLING_ERROR_HOURS = 1.0
 _BAND = ["temperature_min", "temperature_max"]
 _KEY_COLUMNS = (
     Column("stage", "text"),
@@ -116,6 +118,10 @@ def _band(
     hatch = by_stage["age_hours"].get(_HATCH, np.nan)
     if (age > hatch).any():
         raise row_error(table, rows.index[0], "in this band a stage is older than hatching")
+    known = by_stage.loc[stages, "age_hours"].dropna()
+    if len(early := known.index[known.diff() < -_SAMPLING_ERROR_HOURS]):
+        cause = f"stage {early[0]} is younger than the stage before it"
+        warn(cause, file=table.attrs.get("file"), row=rows.index[rows["stage"] == early[0]][0])
     return age, day - 1, DAY * day.max() if np.isnan(hatch) else hatch
 
 

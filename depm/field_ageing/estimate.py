@@ -17,7 +17,7 @@ from depm.field_ageing.result import KeyResult
 from depm.field_ageing.settings import Band, FieldAgeing
 from depm.field_ageing.spawning_time import SpawningTime, spawning_time
 from depm.files.settings import load_settings
-from depm.results import collected_warnings, listed, source_files
+from depm.results import collected_warnings, counted, listed, source_files
 
 _FEWEST_RECORDS = 3
 _FEW_RECORDS = 20
@@ -75,7 +75,7 @@ def _timed(records: Records, settings: FieldAgeing, warnings: list[str]) -> Reco
     if lost.sum() == records.counts.any(axis=1).sum():
         raise InputError("no station with eggs has a time", file=settings.tables.stations.file)
     if lost.any():
-        warnings.append(f"Stations with eggs that have no time are left out: {lost.sum()}.")
+        warnings.append(f"The key omits {counted(lost.sum(), 'station')} with eggs and no time.")
     return records.where(~untimed)
 
 
@@ -92,8 +92,8 @@ def _spawning(
     counts = records.counts[:, [records.stages.index(name) for name in young]]
     if outside := (counts.any(axis=1) & ~inside).sum():
         warnings.append(
-            "Stations with young eggs and no temperature within the key's "
-            f"{key.describe_bands()} are left out of the spawning time: {outside}."
+            f"For want of a temperature within the key's {key.describe_bands()}, the spawning "
+            f"time omits {counted(outside, 'station')} with young eggs."
         )
     counts = np.where(np.isfinite(ages), counts, 0)[inside]
     if np.count_nonzero(counts) < _FEWEST_RECORDS:
@@ -118,7 +118,9 @@ def _members(records: Records, settings: FieldAgeing, warnings: list[str]) -> li
         inside = (records.temperature >= low) & (records.temperature <= high)
         band[inside | (np.isinf(low) and np.isinf(high))] = number
     if left := ((band < 0) & records.counts.any(axis=1)).sum():
-        warnings.append(f"Stations with eggs and no temperature in a band are left out: {left}.")
+        warnings.append(
+            f"The key omits {counted(left, 'station')} with eggs and no temperature in a band."
+        )
     return [band == number for number in range(len(settings.bands))]
 
 

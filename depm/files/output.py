@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING, Any
 
+from depm.errors import InputError
 from depm.files.staging import file_hash, refuse_foreign, staged
 
 if TYPE_CHECKING:
@@ -25,10 +26,13 @@ _FORMULA = re.compile(r"'*(?:[\t\r]|\s*[=+\-@])")
 class OutputFolder:
     """Results in the making. Nothing appears in `folder` until the run has succeeded."""
 
-    def __init__(self, folder: Path, staging: Path, inputs: set[Path]) -> None:
+    def __init__(
+        self, folder: Path, staging: Path, inputs: set[Path], names: dict[str, Path]
+    ) -> None:
         self.folder = folder
         self._staging = staging
         self._inputs = inputs
+        self._names = names
 
     def path(self, name: str) -> Path:
         """Where to write the result called `name`, which may have subfolders."""
@@ -36,12 +40,17 @@ class OutputFolder:
         if relative.is_absolute() or ".." in relative.parts or ":" in str(relative):
             raise ValueError(f"{name!r} is outside the output folder; pass it through safe_name")
         path = self._staging / relative
+        if (other := self._names.setdefault(str(path).casefold(), path)).name != path.name:
+            cause = f"the results {other.name} and {path.name} are one file on Windows and macOS; "
+            raise InputError(
+                f"{cause}use names that differ in more than letter case", file=self.folder
+            )
         path.parent.mkdir(parents=True, exist_ok=True)
         return path
 
     def subfolder(self, name: str) -> "OutputFolder":
         """A view that writes under `name`, and is published with the rest."""
-        return OutputFolder(self.folder / name, self.path(name), self._inputs)
+        return OutputFolder(self.folder / name, self.path(name), self._inputs, self._names)
 
     def write_text(self, name: str, text: str) -> None:
         self.path(name).write_text(text, encoding="utf-8", newline="\n")
@@ -76,7 +85,7 @@ def output_folder(path: Path | str) -> Iterator[OutputFolder]:
     inputs: set[Path] = set()
     with staged(folder, inputs) as staging:
         refuse_foreign(folder, ["summary.json"])
-        yield OutputFolder(folder, staging, inputs)
+        yield OutputFolder(folder, staging, inputs, {})
 
 
 def safe_name(text: str) -> str:

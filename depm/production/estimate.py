@@ -78,7 +78,7 @@ class ProductionResult(Result):
     def sections(self) -> list["Section"]:
         from depm.production.sections import production_sections
 
-        return production_sections(self, self.notices())
+        return production_sections(self)
 
     def describe(self) -> str:
         table = self.production[["survey", "model", "p0", "z"]]

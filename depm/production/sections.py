@@ -1,15 +1,15 @@
 """The report's sections on egg production: mortality curves and the comparison of models."""
 
-from collections.abc import Sequence
 from statistics import NormalDist
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from depm.production.estimate import ProductionResult
 from depm.production.models import MODELS
-from depm.report import PALETTE, Block, Chart, Heading, Paragraph, Section, Table
-from depm.report.panels import MOST_PANELS, panels
+from depm.report import PALETTE, Block, Chart, Heading, Notice, Paragraph, Section, Table
+from depm.report.panels import MOST_PANELS, panels, set_title
 
 _POINTS_DRAWN = 3_000
 _HEADERS = {
@@ -34,7 +34,8 @@ _POOLING = {
 }
 
 
-def production_sections(result: ProductionResult, notices: Sequence[Block] = ()) -> list[Section]:
+def production_sections(result: ProductionResult, used: str | None = None) -> list[Section]:
+    """`used` is the model that gives a biomass."""
     options = result.options
     method = (
         "Egg density falls with age as P0·exp(−Z·age), with P0 in eggs per m² per day and Z per "
@@ -44,21 +45,37 @@ def production_sections(result: ProductionResult, notices: Sequence[Block] = ())
         method += f" Limits are 95% percentiles from resampling {options.resample}."
     if len(result.surveys) > MOST_PANELS:
         method += f" The figures show the last {MOST_PANELS} surveys."
-    described = "; ".join(
-        f"{n}: {MODELS[n].description if n in MODELS else 'an additive model'}" for n in result.runs
-    )
+    described = [MODELS[n].description if n in MODELS else "an additive model" for n in result.runs]
+    marked = np.flatnonzero(result.production["model"] == used).tolist()
     table = result.production[list(_HEADERS)].replace("", np.nan).dropna(axis=1, how="all")
     blocks = [
-        *notices,
+        *result.notices(),
         Paragraph(method),
+        *_model_note(used),
         *_mortality_chart(result),
         Heading("Comparison of models"),
-        Paragraph(f"{described}."),
+        Table(pd.DataFrame({"Model": list(result.runs), "Fit": described}), "The models."),
         _comparison_chart(result),
-        Table(table.rename(columns=_HEADERS), "Each model's estimates and their precision."),
+        Table(
+            table.rename(columns=_HEADERS),
+            "Each model's estimates and their precision.",
+            marked=marked,
+        ),
         *_quantile_chart(result),
     ]
-    return [Section("Egg production", blocks)]
+    return [Section(result.title, blocks)]
+
+
+def _model_note(used: str | None) -> list[Block]:
+    if used is None:
+        return []
+    text = f"The biomass uses the {used} model."
+    if used in MODELS and MODELS[used].logged:
+        text += (
+            " A fit to logarithms can be biased either way, most of all where zeros are common. "
+            "Compare its P0 with that of a model of the mean, such as quasi-mu or nb2."
+        )
+    return [Notice(text)]
 
 
 def _style(position: int) -> dict[str, Any]:
@@ -87,9 +104,10 @@ def _mortality_chart(result: ProductionResult) -> list[Chart]:
                 band = run.curves[name] + np.outer([-1, 1], run.curve_errors[name])
                 axes.fill_between(ages, *band, color=lines[model].get_color(), alpha=0.15, lw=0)
         smallest = cohorts["density"][cohorts["density"] > 0].quantile(0.1)
-        threshold = 10 ** np.ceil(np.log10(smallest))
+        threshold = 10 ** np.floor(np.log10(smallest))
         axes.set_yscale("symlog", linthresh=threshold, linscale=0.6)
-        axes.set(title=name, xlabel="Age (days)", ylim=(-0.05 * threshold, None), xlim=(0, None))
+        set_title(axes, name)
+        axes.set(xlabel="Age (days)", ylim=(-0.05 * threshold, None), xlim=(0, None))
     figure.supylabel("Density (eggs/m²)")
     if lines:
         figure.legend(lines.values(), lines, loc="upper center", ncols=4, fontsize=8)
@@ -114,11 +132,16 @@ def _comparison_chart(result: ProductionResult) -> Chart:
         )
         axes.plot(rows["p0"], place, "o", color="black")
         axes.set_yticks(place, rows["model"])
-        axes.set(title=name, ylim=(len(rows) - 0.5, -0.5))
+        set_title(axes, name)
+        axes.set(ylim=(len(rows) - 0.5, -0.5))
         if rows["p0"].max() > 0:
             axes.set_xlim(0, min(axes.get_xlim()[1], 3 * rows["p0"].max()))
     figure.supxlabel("P0 (eggs/m²/day)")
-    caption = "P0 by model, with 95% limits from the bootstrap (blue) and the jackknife (orange)."
+    limits = {"p0_lower": "the bootstrap (blue)", "jackknife_lower": "the jackknife (orange)"}
+    drawn = " and ".join(
+        text for name, text in limits.items() if result.production[name].notna().any()
+    )
+    caption = f"P0 by model, with 95% limits from {drawn}." if drawn else "P0 by model."
     return Chart("depm-models", figure, caption)
 
 

@@ -49,19 +49,15 @@ class SurveyResult(BiomassResult):
     def sections(self) -> list["Section"]:
         from depm.adults.sections import adult_section
         from depm.area.sections import area_section
-        from depm.report import Section, Table
+        from depm.production.sections import production_sections
+        from depm.survey.sections import methods_section
 
         biomass, *parameters = super().sections()
-        choices = pd.json_normalize(self.choices()).iloc[0].astype(str).str.lower()
-        methods = Table(
-            pd.DataFrame({"Setting": choices.index, "Value": choices.to_numpy()}),
-            f"The {self.settings.preset} preset, with the survey file's changes.",
-        )
         return [
             biomass,
             area_section(self.area),
-            *self.production.sections(),
+            *production_sections(self.production, self.settings.production.model),
             *([] if self.adults is None else [adult_section(self.adults)]),
             *parameters,
-            Section("Survey methods", [methods]),
+            methods_section(self.choices()),
         ]

@@ -62,6 +62,7 @@ def test_one_follicle_class(follicles, expected):
     assert parameters(follicles=follicles)["spawning_fraction"][2001] == expected
 
 
+@pytest.mark.filterwarnings("ignore:.*every female counts as spawning")
 def test_gravimetric_fecundity_is_the_mean_count_per_gram_times_the_ovaries():
     counts = {
         "oocytes_1": 300,

@@ -19,7 +19,7 @@ def test_density_is_count_times_depth_over_volume():
 
 def test_the_wide_layout_gives_the_same():
     wide = pd.DataFrame(
-        {"station": ["a", "c"], "Stage 2": [3, 0], "stage_5a": [1, 0], "unstaged": 1}
+        {"station": ["a", "c"], "Stage 4": [3, 0], "stage_5a": [1, 0], "unstaged": 1}
     )
     assert depm.station_densities(STATIONS, wide)["eggs"].tolist() == [5, 0, 1, 0]
 
@@ -118,3 +118,33 @@ def test_the_depth_of_the_sea_is_not_taken_for_that_of_the_tow():
 def test_volumes_in_litres_are_warned_of():
     with pytest.warns(InputWarning, match="litres"):
         depm.station_densities(STATIONS.assign(volume=10_000), EGGS)
+
+
+def test_a_station_that_lost_its_zeros_is_pointed_out():
+    stations = STATIONS.assign(station=["007", "008", "009", "070"])
+    with pytest.raises(depm.InputError, match=r"station 7 of 2020 is missing .* which has '007'"):
+        depm.station_densities(stations, EGGS.assign(station=7))
+
+
+def test_years_come_from_the_dates_on_the_stations_own_sheet(tmp_path):
+    with pd.ExcelWriter(tmp_path / "survey.xlsx") as book:
+        EGGS.to_excel(book, sheet_name="Eggs")
+        STATIONS.drop(columns="year").assign(date="2020-02-28").to_excel(book, sheet_name="Tows")
+    assert depm.station_densities(tmp_path / "survey.xlsx", EGGS)["eggs"].sum() == 6
+
+
+@pytest.mark.parametrize(
+    ("times", "message"),
+    [({"datetime": "2020-02-28"}, "midnight"), ({"time": np.linspace(1, 12.5, 24)}, "12-hour")],
+)
+def test_times_that_are_not_times_of_day_are_warned_of(times, message):
+    rows = pd.DataFrame({"year": 2020, "station": range(24), "stage": 3, "count": 1})
+    stations = rows.assign(depth=70, volume=10, temperature=20, **times)
+    with pytest.warns(InputWarning, match=message):
+        depm.egg_cohorts(stations, rows, "sardine-2018", method="nearest-night", spawning_time=2)
+
+
+def test_a_key_whose_ages_fall_is_warned_of():
+    key = pd.DataFrame({"stage": [2, 3, 7], "age_hours": [5, 110, 28]})
+    with pytest.warns(InputWarning, match="row 3: stage 7 is younger"):
+        depm.egg_cohorts(STATIONS, EGGS, key)

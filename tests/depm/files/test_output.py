@@ -181,3 +181,8 @@ def test_a_result_that_is_open_on_windows_stops_the_run_at_its_start(tmp_path, m
     with pytest.raises(InputError, match=r"a\.csv: .* close it"), output_folder(tmp_path):
         pytest.fail("the run began")
     assert contents(tmp_path) == whole("1")
+
+
+def test_results_that_windows_would_merge_are_refused(tmp_path):
+    with pytest.raises(InputError, match="letter case"):
+        publish(tmp_path, "1", ["Gulf_catch.csv", "gulf_catch.csv"])

@@ -169,3 +169,14 @@ def test_years_that_share_a_survey_name_are_warned_of():
 def test_area_weights_need_an_area():
     with pytest.raises(depm.InputError, match="area of zero"):
         depm.estimate_production(THREE.assign(area=0), area_weights="densities")
+
+
+def test_the_report_fits_long_names_and_claims_no_bootstrap_that_was_not_run(tmp_path):
+    result = depm.estimate_production(
+        THREE.replace({"survey": {"c": "long name " * 9}}), "quasi-mu"
+    )
+    charts = [block for block in result.sections()[0].blocks if hasattr(block, "figure")]
+    assert max(map(len, charts[0].figure.axes[2].get_title("left").split("\n"))) < 30
+    assert "bootstrap" not in charts[1].caption
+    result.save(tmp_path)
+    assert "<h2>" not in (tmp_path / "report.html").read_text(encoding="utf-8")

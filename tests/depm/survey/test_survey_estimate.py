@@ -40,7 +40,10 @@ def test_the_example_runs_and_is_labelled(root, tmp_path):
     assert index.table["year"].tolist() == [2011, 2013, 2014, 2016]
     np.testing.assert_allclose(index.correlation, 1)
     assert json.loads((tmp_path / "summary.json").read_text())["simulated"] is True
-    assert "Simulated data" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    for text in ("Simulated data", "The biomass uses the log-linear model", "be biased", "02:00"):
+        assert text in page
+    assert "production.additive" not in page
     figures = {path.stem.removeprefix("depm-") for path in (tmp_path / "figures").iterdir()}
     assert figures >= {"egg-map", "cell-map", "temperature-map", "mortality", "models", "fecundity"}
     again = depm.estimate_biomass(tmp_path / "parameters.csv").index
