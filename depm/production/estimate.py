@@ -81,10 +81,9 @@ class ProductionResult(Result):
         return production_sections(self)
 
     def describe(self) -> str:
-        table = self.production[["survey", "model", "p0", "z"]]
-        return table.to_string(
-            index=False, na_rep="no fit", float_format="{:.4g}".format, max_rows=60
-        )
+        table = self.production[["survey", "model", "p0", "z"]].copy()
+        table["p0"] = table["p0"].map("{:.4g}".format, na_action="ignore").fillna("no fit")
+        return table.to_string(index=False, na_rep="-", float_format="{:.4g}".format, max_rows=60)
 
 
 def estimate_production(

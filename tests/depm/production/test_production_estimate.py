@@ -180,3 +180,9 @@ def test_the_report_fits_long_names_and_claims_no_bootstrap_that_was_not_run(tmp
     assert "bootstrap" not in charts[1].caption
     result.save(tmp_path)
     assert "<h2>" not in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_model_without_z_is_not_shown_as_a_failure():
+    result = depm.estimate_production(THREE, "quasi-mu")
+    result.production.loc[0, "z"] = result.production.loc[1, "p0"] = np.nan
+    assert ["no fit" in line for line in result.describe().split("\n")[1:]] == [False, True, False]
