@@ -73,7 +73,7 @@ def _warn_of_unsettled_fish(context: Context, fleets: Document) -> None:
     stays_empty = calendar.seasons > 1 and (structure.settlement_age > 0 or season > 1)
     curves = [each["selectivity"] for each in fleets.values() if len(each) > 1]
     selects_it = any(each.get("ages", [0])[0] == 0 and "same_as" not in each for each in curves)
-    if stays_empty and selects_it:
+    if stays_empty and selects_it and context.data.sexes == 2:
         warn(
             f"{structure.settlement_place}: a fleet selects age 0 before it settles. There are "
             "no such fish here, but SS3 may count some at the start, so its results may differ"

@@ -166,7 +166,7 @@ def test_a_start_outside_its_bounds_moves_to_the_nearer_with_a_warning(folder):
 
 def test_selecting_fish_that_have_not_settled_gives_a_warning(tmp_path):
     with pytest.warns(UserWarning, match="selects age 0 before it settles"):
-        read_ss3(write_stock(Stock(months=(6, 6), settlement=(7, 1)), tmp_path))
+        read_ss3(write_stock(Stock(months=(6, 6), settlement=(7, 1), sexes=2), tmp_path))
 
 
 @pytest.mark.parametrize(

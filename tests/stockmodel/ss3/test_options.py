@@ -15,7 +15,6 @@ from tests.stockmodel.ss3.writing_old import write_old_stock
 STORED = json.loads(FIGURES.read_text(encoding="utf-8"))
 
 
-@pytest.mark.filterwarnings("ignore:.*selects age 0 before it settles")
 @pytest.mark.parametrize("name", VARIATIONS)
 def test_variation_matches_ss3_before_and_after_conversion(name, tmp_path):
     stock = VARIATIONS[name]
