@@ -83,6 +83,8 @@ def _decision_table(result: Outlook) -> Table:
     chances = {f"Below {at} {first}": column(f"p_below_{at}", first) for at in ("target", "limit")}
     if last > first:
         chances[f"Below limit by {last}"] = column("p_ever_below_limit", last)
+    if (short := column("p_shortfall", first)).max() > decision.risk / 2:
+        chances[f"Shortfall {decision.first_year}"] = short
     frame = pd.DataFrame(amounts | chances)
     target, limit = map(result.describe_level, ("target", "limit"))
     caption = (
@@ -94,7 +96,8 @@ def _decision_table(result: Outlook) -> Table:
         by_model = [column("p_ever_below_limit", last, model) for model in result.fits]
         ranges = zip(np.min(by_model, axis=0), np.max(by_model, axis=0), strict=True)
         frame["Range of models"] = [f"{low:.0%} to {high:.0%}" for low, high in ranges]
-        caption += f" It combines {len(result.fits)} models."
+        caption += f" It combines {len(result.fits)} models. Their range is of the chance of being"
+        caption += f" below the limit by {last}."
     labels = {0.0: "Closed"}
     if result.quotas:
         labels[next(iter(result.quotas.values())).advice.tacc] = "TACC"

@@ -71,9 +71,10 @@ def _risk_table(result: Outlook) -> Table:
     decision, table = result.decision, result.decision.table
     rows = table[(table["model"] == decision.overall) & (table["year"] == decision.last_year + 1)]
     names = {f"p_ever_below_{key}": f"Below {name}" for key, name in _level_names(result).items()}
-    names["p_shortfall"] = "Catch not taken"
+    names["p_shortfall"] = "Shortfall"
     frame = rows[["catch", *names]].rename(columns={"catch": "Yearly catch (t)", **names})
     caption = f"The chance of each outcome at least once by {decision.last_year + 1}."
+    caption += " A shortfall is a catch that the stock cannot supply."
     return Table(
         frame, caption, {"Yearly catch (t)": TONNES} | dict.fromkeys(names.values(), CHANCE)
     )

@@ -161,7 +161,8 @@ class Outlook(Result):
         models = f" over {len(self.fits)} models" if len(self.fits) > 1 else ""
         text = (
             f"Largest catch in {decision.first_year} at {percent(decision.risk)} risk{models} of "
-            f"being below the limit ({self.describe_level('limit')}) in {decision.first_year + 1}: "
+            f"a shortfall, or of being below the limit ({self.describe_level('limit')}) in "
+            f"{decision.first_year + 1}: "
         )
         amounts = decision.largest_catch, *decision.largest_catch_interval
         catch, lower, upper = ("none" if np.isnan(t) else f"{t:,.0f} t" for t in amounts)

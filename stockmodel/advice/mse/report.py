@@ -65,11 +65,11 @@ def _verdict(result: Evaluation, scenario: str) -> Notice:
 def _measures(result: Evaluation, table: pd.DataFrame, sign: str) -> pd.DataFrame:
     limit = f"{percent(result.file.limit_depletion)}"
     shares = {
+        "p_ever_below_limit": f"Ever below {limit} (%)",
+        "below_limit_share": f"Years below {limit} (%)",
         "catch_variability": "Yearly change (%)",
         "closed_share": "Years closed (%)",
         "mean_depletion": "Mean biomass (% of unfished)",
-        "p_ever_below_limit": f"Ever below {limit} (%)",
-        "below_limit_share": f"Years below {limit} (%)",
     }
 
     def text(name: str, scale: float, style: str) -> list[str]:

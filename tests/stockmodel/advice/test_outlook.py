@@ -63,8 +63,14 @@ def test_the_largest_catch_has_a_monte_carlo_interval(sardine, advice):
     risks = [chance(again, catch, 2019) for catch in (lower, upper)]
     assert risks == pytest.approx([0.1 - margin, 0.1 + margin], abs=0.003)
     few = stockmodel.outlook(sardine, AdviceSettings(risk=0.025, replicates=20))
-    assert "2.5% risk of being below the limit (20% of unfished, 39,800 t)" in repr(few)
+    assert "2.5% risk of a shortfall, or of being below the limit (20% of unfished," in repr(few)
     assert "interval is none to" in repr(few)
+
+
+def test_the_decision_table_shows_a_shortfall_that_limits_the_catch(sardine, advice):
+    greedy = stockmodel.outlook(sardine, AdviceSettings(options=[0, 1e6], replicates=20))
+    assert greedy.headline()[2].frame["Shortfall 2018"].tolist() == [0, 1]
+    assert "Shortfall 2018" not in advice.headline()[2].frame
 
 
 def test_the_tacc_is_an_option_whatever_is_projected(sardine):
