@@ -12,16 +12,16 @@ _JUMP = 50  # A year's catch over the next largest. A slip of unit is 1,000.
 _LATE_SHARE = 0.1  # Of earlier years' catch, taken in the months that the last year lacks.
 
 
-def catch_warnings(catch: pd.DataFrame, used: pd.DataFrame, faulty: pd.DataFrame) -> Iterator[str]:
-    """`catch` is by year and zone. It is the sum of the records `used`, and lacks the `faulty`."""
+def catch_warnings(catch: pd.DataFrame, faulty: pd.DataFrame) -> Iterator[str]:
+    """`catch` is by year and zone, and lacks the `faulty` records."""
     if len(faulty):
+        tonnes = faulty["catch_t"].clip(lower=0).sum()
         yield (
             f"The catch of {year_ranges(faulty['year'])} lacks the rows left out for a fault: "
-            f"{len(faulty):,}, which state {faulty['catch_t'].clip(lower=0).sum():,.0f} t."
+            f"{len(faulty):,}" + (f", which hold {tonnes:,.6g} t." if tonnes else ".")
         )
     yield from _absent_zones(catch)
     yield from _jump(catch.groupby("year")["catch_t"].sum())
-    yield from _unfinished_year(used)
 
 
 def _absent_zones(catch: pd.DataFrame) -> Iterator[str]:
@@ -41,13 +41,17 @@ def _jump(yearly: pd.Series) -> Iterator[str]:
         )
 
 
-def _unfinished_year(used: pd.DataFrame) -> Iterator[str]:
-    is_last = used["year"] == used["year"].max()
-    months, earlier = used["month"][is_last], used[~is_last & used["month"].notna()]
+def unfinished_year_warnings(logbooks: pd.DataFrame, landings: pd.DataFrame) -> Iterator[str]:
+    """The last year's catch is that of its landings, if it has any."""
+    records = pd.concat([each[["year", "month", "catch_t"]] for each in (logbooks, landings)])
+    year = records["year"].max()
+    source = landings if (landings["year"] == year).any() else logbooks
+    months = source["month"][source["year"] == year]
+    earlier = records[(records["year"] < year) & records["month"].notna()]
     late = earlier["catch_t"][earlier["month"] > months.max()].sum()
     if months.notna().all() and late > _LATE_SHARE * earlier["catch_t"].sum():
         yield (
-            f"The records of {used['year'].max():.0f} end in month {months.max():.0f}, after which "
+            f"The records of {year:.0f} end in month {months.max():.0f}, after which "
             f"earlier years took {late / earlier['catch_t'].sum():.0%} of their catch. The model "
             "takes the year as whole. If it is not, set screening.last_year."
         )

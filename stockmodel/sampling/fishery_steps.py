@@ -6,7 +6,7 @@ from depm.errors import InputError
 from depm.results import listed
 from stockmodel.sampling import composition
 from stockmodel.sampling.audit import year_ranges
-from stockmodel.sampling.catch_checks import catch_warnings, whole_parts
+from stockmodel.sampling.catch_checks import catch_warnings, unfinished_year_warnings, whole_parts
 from stockmodel.sampling.findings import Findings
 from stockmodel.sampling.logbooks import catch_by_zone, compare_catches, effort_tables
 from stockmodel.sampling.records import WHOLE_AREA
@@ -35,19 +35,13 @@ def analyse_catches(found: Findings, logbooks: pd.DataFrame, landings: pd.DataFr
 
 def _check_catch(found: Findings, logbooks: pd.DataFrame, landings: pd.DataFrame) -> None:
     """Logbooks give the catch only of years without landings."""
-
-    def unlanded(rows: pd.DataFrame) -> pd.DataFrame:
-        return rows[~rows["year"].isin(landings["year"])]
-
-    faulty = found.faulty_catches
-    lost = pd.concat([faulty["landings"], unlanded(faulty["logbooks"])]).dropna(subset="year")
-    used = pd.concat(
-        [each[["year", "month", "catch_t"]] for each in (landings, unlanded(logbooks))]
-    )
+    landed, logged = (found.faulty_catches[name] for name in ("landings", "logbooks"))
+    lost = pd.concat([landed, logged[~logged["year"].isin(landings["year"])]])
     catch = found.tables["catch_by_zone"]
     if years := year_ranges(catch.loc[catch["basis"] == "logbooks", "year"]):
         found.audit.warn(f"No landings in {years}: the catch is the logbooks' estimate.")
-    found.audit.warnings += catch_warnings(catch, used, lost[lost["year"].isin(catch["year"])])
+    found.audit.warnings += catch_warnings(catch, lost[lost["year"].isin(catch["year"])])
+    found.audit.warnings += unfinished_year_warnings(logbooks, landings)
 
 
 def _compare(found: Findings, logbooks: pd.DataFrame, landings: pd.DataFrame) -> None:

@@ -105,7 +105,10 @@ def _samples(found: Findings) -> Iterator[Block]:
         yield Chart("length_frequencies", figure, caption)
         yield Chart("mean_length", charts.mean_length(found), "Mean length ± one standard error.")
         caption = "Mean length. The error between samples allows for fish of one set being alike."
-        yield _table(found.tables["mean_length"], caption, {"mean_length_mm": ".2f"})
+        latest_first = found.tables["mean_length"].sort_values(
+            "year", ascending=False, kind="stable"
+        )
+        yield _table(latest_first, caption, {"mean_length_mm": ".2f"})
     if "sex_ratio" in found.tables:
         yield Chart("sex_ratio", charts.sex_ratio(found), "Sex ratio with exact 95% intervals.")
         caption = "Sex ratio, and the exact binomial test against one half."

@@ -10,6 +10,7 @@ from stockmodel.sampling.audit import year_ranges
 NIGHTS = "date,vessel,catch_t\n" + "".join(
     f"{year}-{month:02}-05,A,{month}\n" for year in (2018, 2019) for month in range(1, 13)
 )
+YEARLY = "year,catch_t\n2018,78\n2019,78"
 
 
 def told(result):
@@ -41,6 +42,7 @@ def test_totals_among_the_landings_are_not_counted_twice(run, rows):
         ({"landings": "year,catch_t\n2019,4\n2020,5\nTotal,9"}, "the row 'Total' is left out"),
         ({"logbooks": NIGHTS + "2019-03-09,,40"}, "2019 lacks the rows left out for a fault: 1,"),
         ({"logbooks": NIGHTS + "2020-02-01,A,3"}, "2020 end in month 2, after which earlier"),
+        ({"logbooks": NIGHTS + "2020-02-01,A,3", "landings": YEARLY}, "2020 end in month 2"),
         ({"samples": "year,length_mm\n2020,120"}, "in 2020 rests on 1 fish"),
         ({"samples": "year,sex\n2020,H\n2020,M"}, "the other codes are H"),
     ],
