@@ -1,6 +1,7 @@
 """Natural mortality. Each form gives what multiplies its rates: [season, sex, age, rate]."""
 
 from collections.abc import Callable
+from functools import partial
 
 import jax.numpy as jnp
 import numpy as np
@@ -57,9 +58,9 @@ def lorenzen(shape: ModelShape, body: Body) -> Array:
     return _before_settlement(shape, effect / effect[0, :, int(shape.mortality.ages[0]), None])
 
 
-def lorenzen_mean(shape: ModelShape, body: Body) -> Array:
+def lorenzen_mean(shape: ModelShape, body: Body, sign: int = 1) -> Array:
     """Falls with length. The rate is the mean over a range of ages, in each season."""
-    effect = _size_effect(shape, body, -1)
+    effect = _size_effect(shape, body, sign)
     first, last = map(int, shape.mortality.ages)
     total = jnp.sum(effect[..., first : last + 1], axis=-1)
     if last >= shape.ages:  # Ages beyond the plus group continue the trend of the last three.
@@ -76,6 +77,7 @@ MORTALITY: dict[str, Callable[..., Array]] = {
     "by_age_interpolated": by_age_interpolated,
     "lorenzen": lorenzen,
     "lorenzen_mean": lorenzen_mean,
+    "lorenzen_mean_reversed": partial(lorenzen_mean, sign=-1),
 }
 
 

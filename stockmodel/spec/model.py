@@ -4,6 +4,7 @@ import copy
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from math import exp
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +12,11 @@ import pandas as pd
 
 from depm.errors import InputError
 from depm.files.settings import apply_overrides, read_toml, split_key, suggest, validate_settings
+from stockmodel.spec.parameters import Parameter
 from stockmodel.spec.settings import ModelSettings
 from stockmodel.spec.tables import read_section, table_sections
 
-_PARAMETER_KEYS = {"value", "estimate", "bounds", "prior", "blocks", "trend", "deviations"}
+_PARAMETER_KEYS = Parameter.model_fields.keys()
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,10 +55,16 @@ class Model:
 
     def with_values(self, values: Mapping[str, float]) -> "Model":
         """A copy with other parameter values, named as in a fit's `parameters`."""
-        document = self.settings.model_dump()
+        document, tables = self.settings.model_dump(), dict(self.tables)
         for name, value in values.items():
-            _set_value(document, name, float(value))
-        return replace(self, settings=validate_settings(ModelSettings, document, file=self.source))
+            key, is_f, time = name.rpartition(".log_f.")
+            if is_f and key in tables:
+                f = min(exp(value), self.settings.fishing.maximum_f)
+                tables[key] = _with_f(tables[key], time, f)
+            else:
+                _set_value(document, name, float(value))
+        settings = validate_settings(ModelSettings, document, file=self.source)
+        return replace(self, settings=settings, tables=tables)
 
     def with_table(self, key: str, table: pd.DataFrame) -> "Model":
         """A copy with one table replaced. It is checked as a file would be."""
@@ -98,6 +106,13 @@ def _open_sections(node: Any, key: str) -> None:
         if node[part] is None:
             node[part] = {}
         node = node[part]
+
+
+def _with_f(catches: pd.DataFrame, time: str, f: float) -> pd.DataFrame:
+    """`time` is a year, or a year and season joined by a dot."""
+    year, _, season = time.partition(".")
+    chosen = (catches["year"] == int(year)) & (catches.get("season", 1) == int(season or 1))
+    return catches.assign(start_f=catches["start_f"].mask(chosen & catches["start_f"].notna(), f))
 
 
 def _set_value(document: dict[str, Any], name: str, value: float) -> None:

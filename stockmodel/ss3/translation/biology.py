@@ -1,10 +1,12 @@
 """The calendar, natural mortality, growth and maturity."""
 
+from depm.errors import warn
 from stockmodel.ss3.reading.parameters import Line
 from stockmodel.ss3.translation.context import Context, Document
 
+_MEAN_LORENZEN = 6
 _MORTALITY_FORMS = {0: "constant", 1: "breakpoints", 2: "lorenzen", 3: "by_age"}
-_MORTALITY_FORMS |= {4: "by_age_interpolated", 6: "lorenzen_mean"}
+_MORTALITY_FORMS |= {4: "by_age_interpolated", _MEAN_LORENZEN: "lorenzen_mean_reversed"}
 _SPREADS = ("cv_by_length", "cv_by_age", "sd_by_length", "sd_by_age", "log_sd_by_age")
 _MATURITY_FORMS = {1: "logistic_length", 2: "logistic_age", 3: "by_age", 4: "output_by_age"}
 _MATURITY_FORMS[6] = "by_length"
@@ -57,6 +59,12 @@ def _calendar(context: Context) -> Document:
 def _mortality(context: Context) -> Document:
     mortality = context.control.biology.mortality
     document: Document = {"form": _MORTALITY_FORMS.get(mortality.kind, ""), "ages": mortality.ages}
+    if mortality.kind == _MEAN_LORENZEN:
+        warn(
+            f"{mortality.place}: this M follows SS3 3.30.25, which reverses the sign of the growth "
+            "rate in it. For the M of earlier versions, add "
+            "--set natural_mortality.form=lorenzen_mean"
+        )
     if mortality.at_age:
         for key, at_age in zip(("rates", "male_rates"), mortality.at_age, strict=False):
             if min(at_age) <= 0:

@@ -37,7 +37,11 @@ def differences(fit, figures, *, objective=0.02, biomass=1e-4):
 
 
 def evaluate(folder, par=None):
-    problem = build_problem(stockmodel.load(folder, par=par))
+    return evaluate_model(stockmodel.load(folder, par=par))
+
+
+def evaluate_model(model):
+    problem = build_problem(model)
     with numpy_engine():
         found = outputs(problem.shape, immutable(problem.values), immutable(problem.data))
     return stockmodel.Fit(problem, found, ())

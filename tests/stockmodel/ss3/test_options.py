@@ -6,7 +6,9 @@ import pytest
 
 import stockmodel
 from stockmodel.commands import main
-from tests.stockmodel.ss3.comparing import differences, evaluate
+from stockmodel.problem import build_problem
+from tests.stockmodel.ss3.comparing import differences, evaluate, evaluate_model
+from tests.stockmodel.ss3.invented import Stock
 from tests.stockmodel.ss3.running import FIGURES
 from tests.stockmodel.ss3.variations import VARIATIONS
 from tests.stockmodel.ss3.writing import write_stock
@@ -15,6 +17,7 @@ from tests.stockmodel.ss3.writing_old import write_old_stock
 STORED = json.loads(FIGURES.read_text(encoding="utf-8"))
 
 
+@pytest.mark.filterwarnings("ignore:.*this M follows SS3")
 @pytest.mark.parametrize("name", VARIATIONS)
 def test_variation_matches_ss3_before_and_after_conversion(name, tmp_path):
     stock = VARIATIONS[name]
@@ -51,6 +54,23 @@ def test_f_parameters_are_fitted_to_the_catch_within_its_error(tmp_path):
     fit = stockmodel.fit(stockmodel.load(folder), standard_errors=False, effort="local")
     assert fit.optimum.converged
     assert fit.objective["total"] == pytest.approx(91.4989, abs=0.002)  # SS3's optimum.
+
+
+@pytest.mark.parametrize("name", ["F as parameters in some years", "logistic covariate"])
+def test_a_model_takes_new_values_of_its_estimated_parameters(name, tmp_path):
+    problem = build_problem(stockmodel.load(write_stock(VARIATIONS[name], tmp_path)))
+    values = problem.values + 0.01 * problem.estimated
+    changed = problem.model.with_values(dict(zip(problem.names, values, strict=True)))
+    assert build_problem(changed).values == pytest.approx(values)
+
+
+def test_mean_lorenzen_of_earlier_versions_is_offered_and_agrees_with_plain_lorenzen(tmp_path):
+    with pytest.warns(UserWarning, match="natural_mortality.form=lorenzen_mean$"):
+        model = stockmodel.load(write_stock(Stock(mortality_form=(6, 2, 2)), tmp_path / "mean"))
+    earlier = evaluate_model(model.with_changes({"natural_mortality.form": "lorenzen_mean"}))
+    plain = evaluate(write_stock(Stock(mortality_form=(2, 2)), tmp_path / "plain"))
+    assert earlier.objective == pytest.approx(plain.objective)
+    assert evaluate_model(model).objective != pytest.approx(plain.objective)
 
 
 def test_forecast_file_gives_the_settings_of_reference_points(tmp_path):

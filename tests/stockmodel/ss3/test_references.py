@@ -12,6 +12,7 @@ MODELS = ["iberian-sardine-2025", "pacific-hake-2025", "pacific-sardine-2024"]
 MODELS += [f"sardine-2017{ending}" for ending in SARDINE]
 
 
+@pytest.mark.filterwarnings("ignore:.*this M follows SS3")
 @pytest.mark.parametrize("name", MODELS)
 def test_model_matches_its_reference_before_and_after_conversion(name, shared, tmp_path):
     folder = shared / "ss3" / name
