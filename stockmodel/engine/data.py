@@ -29,6 +29,11 @@ class CatchData(NamedTuple):
     maximum_f: Array
     has_f: Array | None = None  # [year, season, fishery]: where F is a parameter.
 
+    @property
+    def required(self) -> Array:
+        """The catch that the stock must supply. Where F is a parameter, catch is only fitted."""
+        return self.observed if self.has_f is None else self.observed * (1 - self.has_f)
+
 
 class RecruitmentData(NamedTuple):
     """Each is [early years + years]."""

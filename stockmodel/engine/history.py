@@ -113,7 +113,7 @@ def _catch_and_f(shape: ModelShape, values: Array, data: CatchData) -> tuple[Arr
     size = shape.years * shape.seasons
     logs = [jnp.zeros(size) if at is None else values[at : at + size] for at in shape.log_f_slots]
     f = jnp.exp(jnp.stack(logs, axis=-1)).reshape(data.observed.shape)
-    return data.observed * (1 - data.has_f), f * data.has_f
+    return data.required, f * data.has_f
 
 
 def _conditions(
