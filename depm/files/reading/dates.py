@@ -4,6 +4,7 @@ import datetime
 import re
 import unicodedata
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -126,6 +127,15 @@ def _day(parts: list[str], order: str) -> float | None:
         return float(datetime.date(number, _month(month), int(day)).toordinal() - _EPOCH)
     except (ValueError, OverflowError):
         return None
+
+
+def month_number(cell: Any) -> Any:
+    """The number of a month that is given by name. Any other cell comes back as it is."""
+    name = unicodedata.normalize("NFKD", str(cell)).encode("ascii", "ignore").decode()
+    name = name.lower().removesuffix(".")
+    with suppress(ValueError):
+        return _month(name) if name.isalpha() else cell
+    return cell
 
 
 def _month(text: str) -> int:

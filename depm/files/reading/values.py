@@ -12,7 +12,7 @@ import pandas as pd
 
 from depm.errors import InputError, warn
 from depm.files.reading.checks import check_numbers, missing_codes
-from depm.files.reading.dates import parse_dates
+from depm.files.reading.dates import month_number, parse_dates
 from depm.files.reading.grid import Grid, cell_text
 from depm.files.reading.headers import POSITION_ALIASES, ROMAN, Match, header_key
 from depm.files.reading.numbers import Notation, parse_numbers
@@ -130,6 +130,7 @@ class ColumnReader:
             if len(cells) > 1 and all(str(cell).lower() in ROMAN for cell in cells):
                 return np.array([ROMAN[cell.lower()] for cell in cells], dtype=float)
             cells = _without_plus_group(cells) if column.name == "age" else cells
+            cells = list(map(month_number, cells)) if column.name == "month" else cells
         percent = 1 if is_percent(self._unit or column.unit or "") else 100 * column.fraction
         unit = self._unit or column.unit or ""
         unit = unit if is_unit(unit) and not is_percent(unit) else ""

@@ -159,3 +159,12 @@ def test_sides(read, tmp_path):
 def test_what_is_not_a_latitude(read, cell, message):
     with pytest.raises(InputError, match=message):
         read("latitude", [cell])
+
+
+def test_months_may_be_named(tmp_path):
+    path, columns = tmp_path / "months.csv", [Column("year"), Column("month", "integer")]
+    path.write_text("year,month\n2020,Jan\n2020,FÉV.\n2020,3\n2020,September\n", encoding="utf-8")
+    assert read_table(path, columns)["month"].tolist() == [1, 2, 3, 9]
+    path.write_text("year,month\n2020,Jan\n2020,jui\n", encoding="utf-8")
+    with pytest.raises(InputError, match=r"row 3.*jui"):
+        read_table(path, columns)
