@@ -12,7 +12,7 @@ from depm.report.blocks import (
     Table,
 )
 from depm.report.figures import PALETTE, new_figure
-from depm.report.numbers import format_number
+from depm.report.numbers import format_number, three_figures
 from depm.report.page import write_report
 
 __all__ = [
@@ -28,5 +28,6 @@ __all__ = [
     "Table",
     "format_number",
     "new_figure",
+    "three_figures",
     "write_report",
 ]

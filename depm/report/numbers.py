@@ -12,6 +12,11 @@ _MISSING = "–"
 _LABEL = re.compile(r"(^|[\W_])(years?|cohort|seed|row|line|survey|station|id)($|[\W_])", re.I)
 
 
+def three_figures(value: float) -> float:
+    """Rounded to three significant figures, which is all that an estimate of biomass can bear."""
+    return float(f"{value:.3g}")
+
+
 def format_number(value: Any, label: str = "") -> str:
     """Three significant figures or the whole part. Years and identifiers have no separator."""
     if getattr(value, "ndim", None) == 0 and hasattr(value, "item"):

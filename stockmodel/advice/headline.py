@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from depm.report import Block, Facts, Notice, Paragraph, Table
+from depm.report import Block, Facts, Notice, Paragraph, Table, three_figures
 from stockmodel.advice.decision import Decision
 from stockmodel.advice.result import Outlook
 from stockmodel.advice.wording import percent
@@ -41,12 +41,8 @@ def catch_years(decision: Decision) -> str:
     return str(first) if first == last else f"{first}–{last}"
 
 
-def _rounded(value: float) -> float:
-    return float(f"{value:.3g}")
-
-
 def _amount(tonnes: float) -> str:
-    return "none" if np.isnan(tonnes) else f"{_rounded(tonnes):,.0f} t"
+    return "none" if np.isnan(tonnes) else f"{three_figures(tonnes):,.0f} t"
 
 
 def _facts(result: Outlook) -> Facts:
@@ -75,7 +71,7 @@ def _decision_table(result: Outlook) -> Table:
     def column(name: str, year: int, model: str = decision.overall) -> np.ndarray:
         return table[name][(table["model"] == model) & (table["year"] == year)].to_numpy()
 
-    medians = map(_rounded, column("total_spawning_biomass", first))
+    medians = map(three_figures, column("total_spawning_biomass", first))
     amounts = {
         "Yearly catch (t)": column("catch", first),
         f"Median {first} (t)": np.fromiter(medians, float),

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from depm.report import Block, Notice, Section, Table
+from depm.report import Block, Notice, Section, Table, three_figures
 from depm.results import Result
 from stockmodel.fitting import running
 from stockmodel.fitting.result import Fit
@@ -86,6 +86,5 @@ def headed_table(frame: pd.DataFrame, caption: str, formats: Mapping[str, str]) 
 
 
 def rounded(tonnes: float) -> str:
-    """To three significant figures."""
-    value = float(f"{tonnes:.3g}")
+    value = three_figures(tonnes)
     return f"{value:,.0f} t" if value >= 100 else f"{value:g} t"

@@ -4,7 +4,7 @@ import math
 
 import pandas as pd
 
-from depm.report import Block, Facts, Notice, Table, format_number
+from depm.report import Block, Facts, Notice, Table, format_number, three_figures
 from depm.results import listed
 from stockmodel.fitting.result import Fit
 from stockmodel.fitting.search import GRADIENT_LIMIT
@@ -12,8 +12,7 @@ from stockmodel.report.drawing import counts_females, series_interval, spawning_
 
 
 def rounded(value: float) -> str:
-    """Three significant figures, which is all that an estimate of biomass can bear."""
-    return format_number(float(f"{value:.3g}"))
+    return format_number(three_figures(value))
 
 
 def convergence_notices(fit: Fit) -> list[Block]:
