@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from depm.report import Block, Section, Table
+from depm.report import Block, Section, Table, format_number
 from depm.results import Result
 from stockmodel.advice.outlook import outlook
 from stockmodel.advice.result import Outlook
@@ -14,6 +14,7 @@ from stockmodel.batch import Runner
 from stockmodel.fitting.result import Fit
 
 _MOST_RUNS = 24
+_MOST_REPLICATES = 2000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,14 +45,19 @@ class Risks(Result):
             "p_below_limit": f"Risk at {self.catch:,.0f} t",
             "largest_catch": f"Largest catch at {self.risk:.0%} risk (t)",
         }
-        frame = self.table.rename(columns=names)
+        frame = self.table[list(names)].rename(columns=names)
+        ends = self.table[["largest_catch_lower", "largest_catch_upper"]].map(format_number)
+        frame["Its Monte Carlo interval"] = ends.agg(" to ".join, axis=1).where(
+            self.table["largest_catch"].notna()
+        )
         if self.table["tacc"].isna().all():
             frame = frame.drop(columns=names["tacc"])
         formats = {name: ",.0f" if "(t)" in name else ".0%" for name in names.values()}
         caption = (
             "The advice if each run were the base case, with the status that its own biomass "
             f"gives. Risk is the chance that the catch of {self.catch_year} is followed by a "
-            f"biomass below the limit in {self.catch_year + 1}."
+            f"biomass below the limit in {self.catch_year + 1}. For the largest catch, it also "
+            "counts a catch that cannot be taken."
         )
         if self.table["largest_catch"].isna().any():
             caption += " A dash means that even a closure exceeds the accepted risk."
@@ -72,7 +78,8 @@ def advice_by_run(base: Fit, *, runs: Mapping[str, Fit], advice: Outlook, runner
         if fit.converged and fit.problem.years[-1] == base.problem.years[-1]
     }
     shown = dict(list(usable.items())[:_MOST_RUNS])
-    own = {"options": (catch,), "years": 1, "posterior": None, "model_weights": {}}
+    own: dict[str, Any] = {"options": (catch,), "years": 1, "posterior": None, "model_weights": {}}
+    own["replicates"] = min(advice.settings.replicates, _MOST_REPLICATES)
     context = advice.settings.model_copy(update=own), advice.strategy, advice.seed, catch
     batch = runner.run(_judge, context, list(shown.values()), "Advice under each run")
     rows = {"Base case": _row(advice, catch)} | dict(zip(shown, batch.rows, strict=True))
@@ -107,6 +114,7 @@ def _judge(context: tuple, fit: Fit, generator: object) -> dict[str, Any]:
 def _row(advice: Outlook, catch: float) -> dict[str, Any]:
     table, quota = advice.decision.table, advice.quotas.get("model")
     series = advice.fits[advice.base].outputs.series
+    lower, upper = advice.decision.largest_catch_interval
     by_quota = quota and advice.strategy and advice.strategy.reference_points
     return {
         "total_spawning_biomass": float(series["total_spawning_biomass"][-1]),
@@ -114,4 +122,6 @@ def _row(advice: Outlook, catch: float) -> dict[str, Any]:
         "tacc": quota.advice.tacc if quota else float("nan"),
         "p_below_limit": float(table["p_below_limit"][table["catch"] == catch].iloc[0]),
         "largest_catch": advice.decision.largest_catch,
+        "largest_catch_lower": lower,
+        "largest_catch_upper": upper,
     }

@@ -68,6 +68,7 @@ def test_the_conflict_between_weightings_reaches_the_advice(sardine):
     base, other = runs.loc["Base case"], runs.loc["Variance adjustment"]
     assert other["total_spawning_biomass"] == pytest.approx(133_000, rel=0.01)
     assert other["tacc"] < base["tacc"]
+    assert base["largest_catch_lower"] < base["largest_catch"] < base["largest_catch_upper"]
     assert other["p_below_limit"] > base["p_below_limit"]
     decision = pd.read_csv(sardine / "advice/decision_table.csv").set_index(["catch", "year"])
     assert base["p_below_limit"] == decision["p_below_limit"][42_750, 2019]
