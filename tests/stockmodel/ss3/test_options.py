@@ -5,6 +5,7 @@ import json
 import pytest
 
 import stockmodel
+from depm.errors import InputError
 from stockmodel.commands import main
 from stockmodel.problem import build_problem
 from tests.stockmodel.ss3.comparing import differences, evaluate, evaluate_model
@@ -62,6 +63,20 @@ def test_a_model_takes_new_values_of_its_estimated_parameters(name, tmp_path):
     values = problem.values + 0.01 * problem.estimated
     changed = problem.model.with_values(dict(zip(problem.names, values, strict=True)))
     assert build_problem(changed).values == pytest.approx(values)
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "expected"),
+    [
+        ("spline", {"fleets.Seine.selectivity.knot_2": 0.1}, "knots should be in increasing order"),
+        ("spline", {"fleets.Seine.selectivity.knot_5": 6}, "value_5: is required"),
+        ("F as parameters", {"fishing.maximum_f": 0.1}, "start_f is above fishing.maximum_f"),
+    ],
+)
+def test_changes_that_spoil_an_option_are_refused(name, changes, expected, tmp_path):
+    model = stockmodel.load(write_stock(VARIATIONS[name], tmp_path))
+    with pytest.raises(InputError, match=expected):
+        build_problem(model.with_changes(changes))
 
 
 def test_mean_lorenzen_of_earlier_versions_is_offered_and_agrees_with_plain_lorenzen(tmp_path):
