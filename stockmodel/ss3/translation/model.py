@@ -50,7 +50,7 @@ def _document(context: Context, name: str) -> Document:
     if context.files.weights:
         document["weight_at_age"] = {}
         add_weights(context, context.files.weights)
-    _warn_of_unsettled_fish(context, document["fleets"])
+    _warn_of_unsettled_fish(context)
     if idle := context.idle_parameters():
         document["idle_parameters"] = idle
     return document | {"notes": context.notes}
@@ -66,17 +66,15 @@ def _check_other_data(context: Context) -> None:
     context.notes += passed_over.values()
 
 
-def _warn_of_unsettled_fish(context: Context, fleets: Document) -> None:
+def _warn_of_unsettled_fish(context: Context) -> None:
     """SS3's equilibrium carries an empty age into the next season from memory that it never set."""
     calendar, structure = context.calendar, context.control.structure
     season, _ = calendar.locate(structure.settlement_month)
     stays_empty = calendar.seasons > 1 and (structure.settlement_age > 0 or season > 1)
-    curves = [each["selectivity"] for each in fleets.values() if len(each) > 1]
-    selects_it = any(each.get("ages", [0])[0] == 0 and "same_as" not in each for each in curves)
-    if stays_empty and selects_it and context.data.sexes == 2:
+    if stays_empty and context.data.sexes == 2:
         warn(
-            f"{structure.settlement_place}: a fleet selects age 0 before it settles. There are "
-            "no such fish here, but SS3 may count some at the start, so its results may differ"
+            f"{structure.settlement_place}: with two sexes and this late a settlement, SS3 may "
+            "start with fish that have not settled. There are none here, so results may differ"
         )
 
 

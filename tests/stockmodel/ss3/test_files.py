@@ -164,8 +164,8 @@ def test_a_start_outside_its_bounds_moves_to_the_nearer_with_a_warning(folder):
         assert read_ss3(folder).settings.recruitment.log_r0.value == 20
 
 
-def test_selecting_fish_that_have_not_settled_gives_a_warning(tmp_path):
-    with pytest.warns(UserWarning, match="selects age 0 before it settles"):
+def test_a_settlement_that_ss3_starts_wrongly_gives_a_warning(tmp_path):
+    with pytest.warns(UserWarning, match="fish that have not settled"):
         read_ss3(write_stock(Stock(months=(6, 6), settlement=(7, 1), sexes=2), tmp_path))
 
 
