@@ -13,6 +13,7 @@ from depm.results import Result
 from stockmodel.fitting import running
 from stockmodel.fitting.result import Fit
 from stockmodel.fitting.search import Optimum
+from stockmodel.report.drawing import mark_charts
 from stockmodel.spec import Model
 
 # Objectives this close belong to the same optimum.
@@ -36,6 +37,14 @@ class Analysis(Result):
         """What the analysis found."""
 
     @abstractmethod
+    def _unlabelled_tables(self) -> dict[str, pd.DataFrame]:
+        """Each table by its file name, without the label of simulated data."""
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        label = {"simulated": True} if self.simulated else {}
+        return {name: table.assign(**label) for name, table in self._unlabelled_tables().items()}
+
+    @abstractmethod
     def evidence(self) -> list[Block]:
         """The tables and figures behind the verdict."""
 
@@ -43,7 +52,13 @@ class Analysis(Result):
         return [self.verdict, *self.notices(), *self.evidence()]
 
     def sections(self) -> list[Section]:
-        return [Section(self.base.model.settings.name, self.blocks())]
+        blocks = self.blocks()
+        mark_charts(blocks, self.base)
+        return [Section(self.heading, blocks)]
+
+    @property
+    def heading(self) -> str:
+        return self.base.model.settings.name
 
     def summary(self) -> dict[str, Any]:
         verdict = {"level": self.verdict.level, "text": self.verdict.text}

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from depm.report import Block, Notice, Section
+from depm.report import Block, Notice
 from stockmodel.engine.objective import COMPONENTS
 from stockmodel.experiments.analysis import Analysis, rounded
 from stockmodel.experiments.outcomes import Outcome, figures_of, is_reweighted, weighting_groups
@@ -21,7 +21,7 @@ NOT_COMPARABLE = (
     "value does not mean a better model. Compare them only between runs with the same letter "
     "under “Weights”."
 )
-# A change in the last year's biomass beyond this share is called large.
+# A change in the last year's biomass or depletion beyond this share is called large.
 _LARGE_CHANGE = 0.2
 
 
@@ -79,7 +79,7 @@ class Comparison(Analysis):
         rows = [(outcome.name, *step) for outcome in self.outcomes for step in outcome.history]
         return pd.DataFrame(rows, columns=["run", "iteration", "setting", "used", "implied"])
 
-    def tables(self) -> dict[str, pd.DataFrame]:
+    def _unlabelled_tables(self) -> dict[str, pd.DataFrame]:
         def stacked(table: Any) -> pd.DataFrame:
             frames = {name: table(fit) for name, fit in self.fits.items()}
             return pd.concat(frames, names=["run", None]).reset_index("run").reset_index(drop=True)
@@ -125,8 +125,9 @@ class Comparison(Analysis):
             f"sensitive to these changes. It moves most under “{furthest['run']}”: from "
             f"{rounded(tonnes)} to {rounded(tonnes * (1 + change))} ({change:+.0%})."
         )
-        text = " ".join([*texts, *self._conflict()])
-        return Notice(text, "warning" if large or failed else "good")
+        hidden = [] if large else _depletion_shift(base, others)
+        text = " ".join([*texts, *hidden, *self._conflict()])
+        return Notice(text, "warning" if large or hidden or failed else "good")
 
     def _conflict(self) -> list[str]:
         """Words for a reweighting that moves the biomass by trading one fit for the other."""
@@ -161,5 +162,19 @@ class Comparison(Analysis):
 
         return comparison_blocks(self)
 
-    def sections(self) -> list[Section]:
-        return [Section(f"{self.name}: {self.base.model.settings.name}", self.blocks())]
+    @property
+    def heading(self) -> str:
+        return f"{self.name}: {super().heading}"
+
+
+def _depletion_shift(base: pd.Series, others: pd.DataFrame) -> list[str]:
+    """An absolute index can hold the biomass still while its unfished level moves."""
+    alike = others[others["last_year"] == base["last_year"]]
+    size = (alike["depletion"] / base["depletion"] - 1).abs()
+    if not size.max() > _LARGE_CHANGE:
+        return []
+    run = alike.loc[size.idxmax()]
+    return [
+        f"But as a share of unfished it moves from {base['depletion']:.0%} to "
+        f"{run['depletion']:.0%} under “{run['run']}”."
+    ]

@@ -82,7 +82,7 @@ class Jitter(Analysis):
             }
         )
 
-    def tables(self) -> dict[str, pd.DataFrame]:
+    def _unlabelled_tables(self) -> dict[str, pd.DataFrame]:
         best = {"parameter": self.best.problem.names, "value": self.best.problem.values}
         return {
             "jitter.csv": self.table(),
@@ -138,6 +138,11 @@ class Jitter(Analysis):
             f"random. A run counts if it converges to within {SAME_OBJECTIVE} of the best "
             f"objective. Runs that did not converge: {failed:,}."
         )
+        if self.effort != "local":
+            method += (
+                " A run that first stops above the base fit searches further, so the share at the "
+                "best is not that of single descents; --effort local gives that."
+            )
         caption = "The optima, with the last year's biomass and depletion."
         if len(optima) > _OPTIMA_SHOWN:
             caption += f" These are the best {_OPTIMA_SHOWN} of {len(optima):,}."

@@ -42,6 +42,9 @@ def likelihood_interval(values: np.ndarray, objectives: np.ndarray) -> tuple[flo
 class Profile:
     """`table` and `components` have a row for each value; the latter a column for each
     (component, fleet). Only rows that converged enter what is read from them.
+
+    `unlisted` holds the base fit's row of each, if it is not among the values. Without it, a
+    coarse profile would measure its rise from a point above the optimum.
     """
 
     key: str
@@ -51,15 +54,18 @@ class Profile:
     estimated: bool
     table: pd.DataFrame
     components: pd.DataFrame
+    unlisted: tuple[pd.DataFrame, pd.DataFrame]
 
     @cached_property
     def usable(self) -> pd.DataFrame:
-        return self.table[self.table["converged"]]
+        rows = pd.concat([self.table, self.unlisted[0]])
+        return rows[rows["converged"]].sort_values("value")
 
     @cached_property
     def rises(self) -> pd.DataFrame:
         """Each component above its own least value."""
-        return self.components - self.components[self.table["converged"]].min()
+        components = pd.concat([self.components, self.unlisted[1]])
+        return components - components.loc[self.usable.index].min()
 
     def warnings(self) -> list[str]:
         failed = [f"{value:.4g}" for value in self.table["value"][~self.table["converged"]]]
@@ -79,19 +85,19 @@ class Profile:
             "estimated": self.estimated,
             "base_value": self.base_value,
             "points": len(self.table),
-            "points_converged": len(values),
+            "points_converged": int(self.table["converged"].sum()),
         }
         if not len(values):
             return found
         lower, upper = likelihood_interval(values, objectives)
-        best = self.usable["objective"].idxmin()
+        best = objectives.argmin()
         opposed = {
-            _words(part): "lower" if rise[self.usable.index].idxmin() < best else "higher"
-            for part, rise in self.rises.items()
-            if rise[best] > CRITICAL_RISE
+            _words(part): "lower" if rise.argmin() < best else "higher"
+            for part, rise in self.rises.loc[self.usable.index].items()
+            if rise.iloc[best] > CRITICAL_RISE
         }
         return found | {
-            "best_value": float(values[objectives.argmin()]),
+            "best_value": float(values[best]),
             "lower_95": lower,
             "upper_95": upper,
             "base_above_best": self.base_objective - float(objectives.min()),
@@ -174,7 +180,7 @@ class Profiles(Analysis):
         order = ["parameter", "value", "component", "fleet", "objective", "above_best", "converged"]
         return pd.concat(frames, ignore_index=True)[order]
 
-    def tables(self) -> dict[str, pd.DataFrame]:
+    def _unlabelled_tables(self) -> dict[str, pd.DataFrame]:
         return {"profile.csv": self.table(), "profile_components.csv": self.components()}
 
     def summary(self) -> dict[str, Any]:
@@ -188,6 +194,7 @@ class Profiles(Analysis):
         readings = [each.reading() for each in self.profiles]
         order = ("good", "info", "warning", "failure")
         level = max((each.level for each in readings), key=order.index)
+        level = level if self.base.converged else "failure"
         return Notice(" ".join(each.text for each in readings), level)
 
     def evidence(self) -> list[Block]:
@@ -197,7 +204,7 @@ class Profiles(Analysis):
             columns={"label": "parameter", "lower_95": "lower", "upper_95": "upper"}
         )
         caption = (
-            "The best of the values tried, and the 95% likelihood interval. A blank limit lies "
+            "The best of the values tried, and the 95% likelihood interval. A missing limit lies "
             "beyond the values tried; if the best is the last of them, the other limit is too "
             "generous. Intervals hold only under the model's own weights."
         )
@@ -216,7 +223,7 @@ class Profiles(Analysis):
 
 
 def _figure(profiles: Sequence[Profile]) -> Any:
-    heights = pd.concat([each.rises[each.table["converged"]] for each in profiles]).max()
+    heights = pd.concat([each.rises.loc[each.usable.index] for each in profiles]).max()
     largest = heights[heights > _VISIBLE_RISE].nlargest(_MOST_CURVES).index
     parts = [part for part in heights.index if part in largest]
     figure, grid = new_figure(

@@ -166,8 +166,12 @@ def _fit_point(
     if not starts:
         optima.append(optimise(problem, "wide"))
     fit = fit_at(problem, best_of(optima))
+    return _row(fit, _value_reached(fit.problem, point))
+
+
+def _row(fit: Fit, value: float) -> dict[str, Any]:
     return {
-        "value": _value_reached(fit.problem, point),
+        "value": value,
         "objective": fit.objective["total"],
         "converged": fit.converged,
         **last_year_figures(fit),
@@ -205,15 +209,20 @@ def _profile(base: Fit, key: str, found: list[tuple[_Point, dict[str, Any]]]) ->
     parts = likelihood_table(base.problem, base.outputs)[["component", "fleet"]]
     columns = ["value", "objective", "converged", *last_year_figures(base), "failure"]
     rows = [{"value": point.value, "converged": False} | row for point, row in found]
-    blank = np.full(len(parts), np.nan)
+    value, blank, listed = current_value(base.problem, key), np.full(len(parts), np.nan), len(rows)
+    if all(point.value != value for point, _ in found):
+        rows.append(_row(base, value))
+    table = pd.DataFrame(rows, columns=columns)
+    components = pd.DataFrame(
+        [row.get("components", blank) for row in rows], columns=pd.MultiIndex.from_frame(parts)
+    )
     return Profile(
         key=key,
         label=names.label(base.model, key),
-        base_value=current_value(base.problem, key),
+        base_value=value,
         base_objective=base.objective["total"],
         estimated=bool(base.problem.estimated[held_slots(base.problem, key)].all()),
-        table=pd.DataFrame(rows, columns=columns),
-        components=pd.DataFrame(
-            [row.get("components", blank) for row in rows], columns=pd.MultiIndex.from_frame(parts)
-        ),
+        table=table[:listed],
+        components=components[:listed],
+        unlisted=(table[listed:], components[listed:]),
     )

@@ -56,6 +56,16 @@ def test_the_interval_agrees_with_the_hessian(standard, sardine):
     assert found["upper_95"] - found["lower_95"] == pytest.approx(2 * 1.96 * se, rel=0.05)
 
 
+def test_a_coarse_profile_rises_from_the_base_fit(standard, sardine):
+    result = run_profiles(sardine, {"log_r0": [15, 16, 17]})
+    coarse, fine = result.profiles[0].findings, standard.profiles[2].findings
+    for name in ("best_value", "lower_95", "upper_95"):
+        assert coarse[name] == pytest.approx(fine[name], abs=0.02)
+    table = result.table()
+    assert len(table) == result.components()["value"].nunique() == coarse["points_converged"] == 3
+    np.testing.assert_allclose(table["objective"] - table["above_best"], sardine.objective["total"])
+
+
 def test_a_range_is_widened_until_the_interval_closes(sardine):
     # M ends on its bound, so the Hessian understates how far ln R0 can fall.
     model = sardine.model.with_changes({"natural_mortality.rates.young.estimate": True})

@@ -63,6 +63,12 @@ def test_runs_under_the_same_weights_are_compared(shipped):
     assert not result.summary()["data_conflict"]
 
 
+def test_a_shift_in_depletion_alone_is_a_warning(sardine):
+    verdict = stockmodel.run_experiment({"grid": {"M": [0.3]}}, sardine).verdict
+    assert verdict.level == "warning"
+    assert "not very sensitive" in verdict.text and "unfished it moves from 119%" in verdict.text
+
+
 def test_mass_mortality_is_removed_or_estimated(shipped):
     base, without, estimated = shipped["mass-mortality"].fits.values()
     assert without.outputs.evaluation.history.conditions.mortality == pytest.approx(0.6)
