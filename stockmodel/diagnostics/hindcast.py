@@ -36,7 +36,7 @@ class Hindcast:
 
     def verdicts(self) -> list[Verdict]:
         verdicts = [_verdict(row) for row in self.skill.itertuples() if row.predictions]
-        none = "No observation in the peeled years has an earlier one, so there is nothing to test."
+        none = "No converged peel has an observation to predict and an earlier one to compare with."
         return verdicts or [Verdict("Prediction", "note", none)]
 
     def blocks(self) -> list[Block]:

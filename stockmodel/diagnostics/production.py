@@ -76,6 +76,8 @@ class Production:
             return [Verdict(_CHECK, "passed", text)]
         meaning = (
             "So the trend needs swings in recruitment, and the catches say little of the scale."
+            if base.index_variance_explained >= _ENOUGH_EXPLAINED
+            else "Neither follows the indices well, which may be mostly noise."
         )
         return [Verdict(_CHECK, "note", f"{text} {meaning}")]
 

@@ -70,13 +70,31 @@ def check_residuals(fit: Fit, generator: np.random.Generator) -> Residuals:
     ages = [_age_rows(fit, source, generator) for source in sources if source.kind == "ages"]
     indices = [rows for rows, each in zip(series, sources, strict=True) if each.kind == "index"]
     judged = [*indices, *ages]
+    fitted_errors = [_error_is_estimated(fit, source) for source in sources]
     count = sum(rows["one_step_ahead"].count() for rows in judged)
     unfitted = max(1 - fit.problem.estimated.sum() / max(count, 1), _LEAST_UNFITTED)
     return Residuals(
         pd.concat(series, ignore_index=True),
         pd.concat(ages, ignore_index=True) if ages else pd.DataFrame(),
         pd.DataFrame([_runs_row(rows) for rows in series]),
-        pd.DataFrame([_spread_row(rows, unfitted) for rows in judged]),
+        pd.DataFrame([_spread_row(rows, unfitted) for rows in judged]).assign(
+            error_estimated=fitted_errors
+        ),
+    )
+
+
+def _error_is_estimated(fit: Fit, source: DataSource) -> bool:
+    """Whether the fit was free to match the source's error to its residuals."""
+    problem = fit.problem
+    if source.kind == "index":
+        index = problem.shape.indices[source.position]
+        slots = [index.extra_se_slot, index.independent_se_slot]
+    else:
+        log_theta = problem.shape.compositions[source.position].log_theta
+        slots = [log_theta.slot] if log_theta else []
+    return any(
+        problem.estimated[slot] and problem.names[slot] not in fit.checks.at_bounds
+        for slot in slots
     )
 
 
@@ -214,5 +232,8 @@ def _spread_verdict(row: Any) -> Verdict:
             f"The fit is closer than the stated error implies ({figures}). The error is "
             "overstated, or the model is flexible enough to follow the noise."
         )
+        return Verdict(check, "note", text)
+    if row.error_estimated:
+        text = f"The error is estimated from these residuals, so their size is no test ({figures})."
         return Verdict(check, "note", text)
     return Verdict(check, "passed", f"The scatter agrees with the stated error ({figures}).")

@@ -21,6 +21,7 @@ from stockmodel.problem import Problem
 # The usual rules of thumb for the rho of spawning biomass.
 LONG_LIVED = (-0.15, 0.20)
 SHORT_LIVED = (-0.22, 0.30)
+_FEWEST_PEELS = 3
 _CHECK = "Retrospective pattern"
 
 
@@ -128,6 +129,8 @@ def _rho_verdict(rho: float, count: int) -> Verdict:
         f"year's first estimate was on average {change_in_words(rho)} than today's."
     )
     narrow, wide = ("{:.2f} to {:.2f}".format(*each) for each in (LONG_LIVED, SHORT_LIVED))
+    if count < _FEWEST_PEELS and SHORT_LIVED[0] <= rho <= SHORT_LIVED[1]:
+        return Verdict(_CHECK, "note", f"{text} That is too few peels to rule out a pattern.")
     if LONG_LIVED[0] <= rho <= LONG_LIVED[1]:
         return Verdict(_CHECK, "passed", f"{text} That is within the usual range, {narrow}.")
     if SHORT_LIVED[0] <= rho <= SHORT_LIVED[1]:

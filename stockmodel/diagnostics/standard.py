@@ -46,6 +46,8 @@ class Diagnostics(Result):
     @cached_property
     def verdicts(self) -> list[Verdict]:
         found = [verdict for check in self.checks.values() for verdict in check.verdicts()]
+        if not self.fit.converged:  # Nothing that rests on a failed fit can be said to pass.
+            found = [v._replace(outcome="note") if v.outcome == "passed" else v for v in found]
         return [convergence_verdict(self.fit), *self.remarks, *found]
 
     def summary(self) -> dict[str, Any]:

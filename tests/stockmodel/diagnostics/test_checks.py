@@ -1,12 +1,14 @@
 """The checks pass a model that is right, and catch ones that are wrong."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import stockmodel
+from depm.report import Chart
 from stockmodel.batch import BatchOptions, Runner
 from stockmodel.commands import main
 from stockmodel.diagnostics.replicates import tracked_errors
@@ -59,6 +61,14 @@ def test_overstated_sample_sizes_are_caught(small, multiplier, outcome):
     assert outcomes(model, "residuals")["Size of residuals, trawl ages"] == outcome
 
 
+def test_an_estimated_error_is_not_said_to_pass_the_residuals_that_set_it(small):
+    noisy = with_index_times(small, np.tile([0.7, 1.4], 8))
+    extra = {"value": 0.1, "estimate": True, "bounds": [0, 2]}
+    found = outcomes(noisy.with_changes({f"{INDEX}.extra_se": extra}), "residuals")
+    assert found["Size of residuals, survey index"] == "note"
+    assert found["Size of residuals, trawl ages"] == "passed"
+
+
 def test_leaving_out_an_index_is_the_model_without_it(small):
     model = with_index_times(small, 4)
     result = stockmodel.diagnose(model, checks="leave_out")
@@ -88,6 +98,32 @@ def test_the_production_model_is_the_model_without_ages_or_deviations(small):
     series = series["production_model_timeseries.csv"].query("run == 'production model'")
     for name in ("spawning_biomass", "recruits"):
         np.testing.assert_allclose(series[name], stated.outputs.series[name], rtol=1e-4)
+
+
+def test_noise_is_not_blamed_on_recruitment(small):
+    noisy = with_index_times(small, np.tile([0.3, 3], 8))
+    assert "Neither follows" in stockmodel.diagnose(noisy, checks="production").verdicts[1].text
+
+
+def test_nothing_passes_on_a_failed_fit(small):
+    failed = replace(small, checks=replace(small.checks, failures=["It stopped."]))
+    assert set(outcomes(failed, "residuals").values()) == {"failed", "note"}
+    assert stockmodel.run_profiles(failed, "log_r0", points=3).verdict.level == "failure"
+
+
+def test_two_peels_cannot_rule_out_a_pattern(small):
+    assert outcomes(small, "retrospective", peels=2)["Retrospective pattern"] == "note"
+
+
+def test_refits_of_simulated_data_are_labelled_in_every_table_and_figure(small):
+    for result in (
+        stockmodel.run_jitter(small, 2),
+        stockmodel.run_profiles(small, "log_r0", points=3),
+        stockmodel.run_experiment({"grid": {"M": [0.5]}}, small),
+    ):
+        assert all(table["simulated"].all() for table in result.tables().values())
+        figures = [each.figure for each in result.sections()[0].blocks if isinstance(each, Chart)]
+        assert {figure.texts[-1].get_text() for figure in figures} == {"Simulated data"}
 
 
 def test_the_self_test_uses_the_errors_that_a_fit_reports(small):
