@@ -73,8 +73,12 @@ def legend(axes: Any, entries: Iterable[tuple[Any, str]], **options: Any) -> Non
     axes.legend(handles, labels, **options)
 
 
-def mark_charts(blocks: Sequence[Block], fit: Fit) -> None:
-    """Write on each figure what it must say of itself when it is seen apart from the report."""
+def mark_charts(blocks: Sequence[Block], fit: Fit, *, converged: bool | None = None) -> None:
+    """Write on each figure what it must say of itself when it is seen apart from the report.
+
+    `converged` is for figures that rest on something other than the fit, such as chains.
+    """
+    converged = fit.converged if converged is None else converged
     words = ["Simulated data"] if fit.model.settings.simulated else []
     words += [] if fit.optimum else ["Evaluated, not fitted"]
     style: dict[str, Any] = {"color": PALETTE[3], "weight": "bold"}
@@ -85,6 +89,6 @@ def mark_charts(blocks: Sequence[Block], fit: Fit) -> None:
             block.figure.text(
                 0.995, 0.997, " · ".join(words), ha="right", va="top", size=8, **style
             )
-        if fit.optimum and not fit.converged:
+        if fit.optimum and not converged:
             across: dict[str, Any] = {"ha": "center", "va": "center", "size": 26, "rotation": 12}
             block.figure.text(0.5, 0.5, "NOT CONVERGED", alpha=0.25, **across, **style)

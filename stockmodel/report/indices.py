@@ -49,6 +49,8 @@ def _index_chart(fit: Fit, fleet: str, shape: IndexShape, rows: pd.DataFrame) ->
         f"The fit (line) to the {fleet} index (points, with 95% intervals that include any extra "
         "error), and its standardised residuals, of which 95% should lie within the shading."
     )
+    if absolute:
+        caption += " Its catchability is 1, so it is taken as the true size, and not a trend alone."
     if shape.correlated:
         caption += " Errors are correlated, so each residual is given those of earlier years."
     if not rows["used"].all():

@@ -15,6 +15,11 @@ def rounded(value: float) -> str:
     return format_number(three_figures(value))
 
 
+def percentage(share: float) -> str:
+    """A small share keeps a decimal, so that a light catch is not shown as none."""
+    return f"{share:.1%}" if 0 < share < 0.095 else f"{share:.0%}"
+
+
 def convergence_notices(fit: Fit) -> list[Block]:
     """The verdict, and then every warning."""
     checks = fit.checks
@@ -66,7 +71,7 @@ def headline_facts(fit: Fit) -> Facts:
     def fact(label: str, name: str, share: bool = False) -> tuple[str, str, str]:
         value = fit.outputs.series[name][-1]
         limits = [each[-1] for each in series_interval(fit, name)]
-        words = [f"{each:.0%}" if share else rounded(each) for each in (value, *limits)]
+        words = list(map(percentage if share else rounded, (value, *limits)))
         note = f"95%: {words[1]} to {words[2]}" if math.isfinite(limits[1]) else ""
         return f"{label}, {year}", words[0] if share else f"{words[0]} {unit}", note
 

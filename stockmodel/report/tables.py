@@ -78,7 +78,7 @@ def timeseries_block(fit: Fit) -> Table:
         "Exploitation rate": series["exploitation_rate"],
     }
     frame = pd.DataFrame(columns | shares | {"F (per year)": series["fishing_mortality"]})
-    formats = dict.fromkeys(large, ",.0f") | dict.fromkeys(shares, ".0%") | {"F (per year)": ".2f"}
+    formats = dict.fromkeys(large, ",.0f") | dict.fromkeys(shares, ".1%") | {"F (per year)": ".3f"}
     caption = "The stock by year, latest first. Exploitation is catch over total spawning biomass."
     return Table(frame.iloc[::-1], caption, formats)
 

@@ -8,6 +8,7 @@ from depm.report import Chart, Facts, Notice, Table
 from stockmodel.fitting.running import fit_at
 from stockmodel.report import fit_report
 from stockmodel.report.drawing import interval
+from stockmodel.report.status import percentage
 
 ODD_MODEL = """
 name = "<b>Two</b> fleets"
@@ -89,6 +90,15 @@ def test_the_likelihood_table_adds_up(report):
     table = next(each.frame for each in blocks(report, Table) if "Component" in each.frame)
     assert table["Value"].iloc[-1] == pytest.approx(-9.554, abs=0.01)
     assert table["Value"].iloc[:-1].sum() == pytest.approx(table["Value"].iloc[-1])
+
+
+def test_a_light_catch_is_not_shown_as_none():
+    assert list(map(percentage, (0, 0.0034, 0.18, 1.19))) == ["0%", "0.3%", "18%", "119%"]
+
+
+def test_an_absolute_index_is_said_to_be_one(report):
+    chart = next(each for each in blocks(report, Chart) if each.name == "index_depm")
+    assert "catchability is 1" in chart.caption
 
 
 def test_an_interval_is_lognormal():
