@@ -24,7 +24,7 @@ from stockmodel.posterior.chains import run_chains
 from stockmodel.posterior.derived import SERIES, prepare_derived
 from stockmodel.posterior.options import SamplerOptions
 from stockmodel.posterior.priors import prior_table, prior_warnings
-from stockmodel.posterior.sections import posterior_sections
+from stockmodel.posterior.sections import UNCONVERGED, posterior_sections
 from stockmodel.posterior.space import Space
 from stockmodel.problem import Problem, build_problem
 from stockmodel.spec import Model
@@ -53,7 +53,7 @@ class Posterior(Result):
             f"Total spawning biomass in {row['year']}: median {row['median']:,.0f}, "
             f"95% interval {row['lower_95']:,.0f} to {row['upper_95']:,.0f}"
         )
-        return "\n".join([*map(str, self.verdicts), headline])
+        return "\n".join([*map(str, self.verdicts), headline if self.converged else UNCONVERGED])
 
     def last_year(self, quantity: str) -> pd.Series:
         return self.table[self.table["quantity"] == quantity].iloc[-1]

@@ -5,15 +5,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from depm.report import PALETTE, Chart, Facts, Notice, Paragraph, Section, Table, new_figure
+from depm.results import counted
 from stockmodel.diagnostics.charts import BIOMASS, headed, series_title, shown_scale
 from stockmodel.diagnostics.verdicts import verdict_blocks
 from stockmodel.posterior.convergence import QUANTILES
 from stockmodel.posterior.priors import grouped
-from stockmodel.report.drawing import counts_females, spawning_unit
+from stockmodel.report.drawing import counts_females, mark_charts, spawning_unit
+from stockmodel.report.status import percentage, rounded
 
 if TYPE_CHECKING:
     from stockmodel.posterior.result import Posterior
 
+UNCONVERGED = "The chains did not converge. Do not rely on them."
 _HEADERS = {
     "quantity": "Parameter",
     "median": "Median",
@@ -29,12 +32,15 @@ _FORMATS = {"R-hat": ".3f", "Effective size": ",.0f", "In the tails": ",.0f"}
 def posterior_sections(result: "Posterior") -> list[Section]:
     options, table, priors = result.options, result.table, grouped(result.priors)
     opening = Paragraph(
-        f"{result.fit.model.settings.name}: {options.chains} chains of {options.draws:,} draws by "
-        f"the No-U-Turn sampler, each after {options.warmup:,} of warm-up."
+        f"{result.fit.model.settings.name}: {counted(options.chains, 'chain')} of "
+        f"{options.draws:,} draws by the No-U-Turn sampler, after {options.warmup:,} of warm-up."
     )
+    series, trace = _series_chart(result), _trace_chart(result)
+    mark_charts([series, trace], result.fit, converged=result.converged)
+    facts = [_facts(result)] if result.converged else []
     cautions = [Notice(text, "warning") for text in result.warnings]
     if not result.converged:
-        cautions.insert(0, Notice("The chains did not converge. Do not rely on them.", "failure"))
+        cautions.insert(0, Notice(UNCONVERGED, "failure"))
     scalars = table[table["year"].isna() & table["quantity"].isin(priors["parameter"])]
     meaning = Paragraph(
         "Each prior is a density of the parameter as the model states it, cut off at its bounds. "
@@ -42,8 +48,8 @@ def posterior_sections(result: "Posterior") -> list[Section]:
         "has the full bias adjustment, in place of the fit's ramp."
     )
     return [
-        Section("Result", [*cautions, opening, _facts(result), _series_chart(result)]),
-        Section("Convergence", [*verdict_blocks(result.verdicts), _trace_chart(result)]),
+        Section("Result", [*cautions, opening, *facts, series]),
+        Section("Convergence", [*verdict_blocks(result.verdicts), trace]),
         Section(
             "Parameters",
             [
@@ -65,15 +71,10 @@ def _facts(result: "Posterior") -> Facts:
     labels["depletion"] = "Share of unfished in {}"
     items = []
     for name, label in labels.items():
-        row, style = result.last_year(name), ".2f" if name == "depletion" else ",.0f"
-        note = f"median; 95% interval {row['lower_95']:{style}} to {row['upper_95']:{style}}"
-        items.append(
-            (
-                label.format(row["year"], spawning_unit(result.fit)),
-                format(row["median"], style),
-                note,
-            )
-        )
+        row, in_words = result.last_year(name), percentage if name == "depletion" else rounded
+        lower, median, upper = (in_words(row[column]) for column in QUANTILES)
+        heading = label.format(row["year"], spawning_unit(result.fit))
+        items.append((heading, median, f"median; 95% interval {lower} to {upper}"))
     return Facts(items)
 
 

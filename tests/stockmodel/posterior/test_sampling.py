@@ -9,6 +9,7 @@ from scipy import stats
 
 import stockmodel
 from depm.errors import InputError
+from depm.report import Chart, Facts
 from stockmodel.batch import BatchOptions, Runner
 from stockmodel.commands import main
 from stockmodel.posterior import fully_adjusted, read_draws
@@ -154,6 +155,16 @@ def test_poor_chains_are_written_and_marked(stock, tmp_path, option):
     summary = json.loads((tmp_path / "summary.json").read_text())
     assert not summary["converged"] and (tmp_path / "posterior.nc").exists()
     assert summary["divergences"] > 0 or option == "--chains=1"
+
+
+def test_poor_chains_give_no_headline_and_marked_figures(model):
+    result = stockmodel.sample(model, chains=1, draws=30, warmup=30)
+    blocks = [block for section in result.sections() for block in section.blocks]
+    marks = [
+        [text.get_text() for text in each.figure.texts] for each in blocks if type(each) is Chart
+    ]
+    assert marks == 2 * [["Simulated data", "NOT CONVERGED"]]
+    assert Facts not in map(type, blocks) and "median" not in repr(result)
 
 
 @pytest.mark.parametrize(
