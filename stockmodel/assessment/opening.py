@@ -6,7 +6,6 @@ from depm.report import Block, Notice, Paragraph, Table
 from stockmodel.advice.result import Outlook
 from stockmodel.assessment.result import Assessment
 from stockmodel.assessment.risks import Risks
-from stockmodel.diagnostics.variants import data_sources
 from stockmodel.report import status
 from stockmodel.report.status import rounded
 
@@ -29,7 +28,7 @@ def opening_blocks(result: Assessment) -> list[Block]:
     headline = advice.headline()
     decision = next(at for at, block in enumerate(headline) if isinstance(block, Table))
     return [
-        *_grave_doubts(result),
+        *(Notice(text, "warning") for text in result.doubts),
         *headline[: decision + 1],
         *(
             _range_of_runs(risks, result)
@@ -51,24 +50,6 @@ def _no_strategy(advice: Outlook) -> Notice:
         f"{advice.settings.limit_depletion:.0%} and {target:.0%} of the unfished biomass under "
         "“Reference points”, and may not be those that managers have agreed."
     )
-
-
-def _grave_doubts(result: Assessment) -> list[Block]:
-    """Findings that undermine a base case although it converged. They come before the advice."""
-    problem, bounded = result.fit.problem, result.fit.checks.at_bounds
-    texts = [
-        f"{name} is at a bound, so the bound and not the data sets the size of the stock."
-        for name in bounded
-        if problem.roles[problem.slot(name)] == "scale"
-    ]
-    if not data_sources(problem):
-        texts.append(
-            "No index or age sample has any weight, so the fit rests on assumptions alone."
-        )
-    texts += [
-        each.verdict.text for each in result.results("jitter") if each.verdict.level == "failure"
-    ]
-    return [Notice(f"{text} Look into this before using the advice.", "warning") for text in texts]
 
 
 def _range_of_runs(risks: Risks, result: Assessment) -> Block:
@@ -99,11 +80,11 @@ def _checks(result: Assessment) -> Block:
     text = (
         f"The base case converged, and {len(judged) - len(failed)} of {len(judged)} checks passed."
     )
+    if len(result.verdicts) == 1:
+        return Paragraph("The base case converged. No other checks were run.")
+    if notes := len(result.verdicts) - len(judged):
+        text += f" Another {notes} could not be judged, or neither pass nor fail."
     if not failed:
-        return (
-            Notice(text, "good")
-            if len(judged) > 1
-            else Paragraph("The base case converged. No other checks were run.")
-        )
-    text += f" These did not: {'; '.join(failed)}. The Diagnostics chapter says what each means."
+        return Notice(text, "good" if notes < len(judged) else "info")
+    text += f" These did not pass: {'; '.join(failed)}. The Diagnostics chapter explains each."
     return Notice(text, "warning")

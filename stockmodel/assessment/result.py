@@ -10,6 +10,7 @@ import pandas as pd
 from depm.files.output import OutputFolder
 from depm.results import Result
 from stockmodel.assessment.parts import Kind, Part
+from stockmodel.diagnostics.variants import data_sources
 from stockmodel.diagnostics.verdicts import Outcome, Verdict, convergence_verdict, tally
 from stockmodel.fitting.result import Fit
 from stockmodel.report.status import fit_warnings
@@ -55,6 +56,24 @@ class Assessment(Result):
         """The error of each analysis that could not be run, by its title."""
         return {part.title: part.error for part in self.parts if part.error}
 
+    @property
+    def doubts(self) -> list[str]:
+        """Findings that undermine the advice although the base case converged."""
+        if self.advice is None:
+            return []
+        problem, jitters = self.fit.problem, self.results("jitter")
+        texts = [
+            f"{name} is at a bound, so the bound and not the data sets the size of the stock."
+            for name in self.fit.checks.at_bounds
+            if problem.roles[problem.slot(name)] == "scale"
+        ]
+        if not data_sources(problem):
+            texts.append(
+                "No index or age sample has any weight, so the fit rests on assumptions alone."
+            )
+        texts += [each.verdict.text for each in jitters if each.verdict.level == "failure"]
+        return [f"{text} Look into this before using the advice." for text in texts]
+
     @cached_property
     def verdicts(self) -> list[Verdict]:
         """Every check in plain words. An analysis that could not be run has not passed."""
@@ -77,7 +96,7 @@ class Assessment(Result):
             return [*lines, f"No advice. {self.reason_for_no_advice()}"]
         failed = "; ".join(each.check for each in self.verdicts if each.outcome == "failed")
         checks = [tally(self.verdicts), *([f"Did not pass: {failed}"] if failed else [])]
-        return [*lines, *self.advice.lines(), *checks]
+        return [*lines, *self.doubts, *self.advice.lines(), *checks]
 
     def reason_for_no_advice(self) -> str:
         if not self.fit.converged:
@@ -110,7 +129,7 @@ class Assessment(Result):
                 }
                 for part in self.parts
             ],
-            "warnings": [*fit_warnings(self.fit), *self.warnings],
+            "warnings": [*self.doubts, *fit_warnings(self.fit), *self.warnings],
         }
 
     def sections(self) -> list["Section"]:

@@ -147,8 +147,15 @@ def test_a_failed_base_fit_gives_no_advice_and_removes_the_old(tmp_path, capsys)
     ],
 )
 def test_a_stock_size_that_the_data_do_not_set_is_said_before_the_advice(changes, words):
-    first = opening_blocks(stockmodel.assess(None, parse_overrides([*BARE, *changes])))[0]
+    result = stockmodel.assess(None, parse_overrides([*BARE, *changes]))
+    first = opening_blocks(result)[0]
     assert (first.level, words in first.text) == ("warning", True)
+    assert first.text == result.lines()[1] == result.summary()["warnings"][0]
+
+
+def test_the_opening_counts_the_checks_that_could_not_be_judged():
+    result = stockmodel.assess(None, parse_overrides([*BARE, 'diagnostics.checks=["residuals"]']))
+    assert any("Another 1 could not" in getattr(b, "text", "") for b in opening_blocks(result))
 
 
 def test_adding_a_year_of_data_moves_everything_on(example):
