@@ -1,6 +1,6 @@
 """The analyses beside the base fit, each of which may fail without stopping the others."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -8,12 +8,13 @@ from typing import Any, Literal, NamedTuple
 
 from depm.errors import InputError
 from depm.files.output import safe_name
-from depm.files.settings import load_settings, suggest
+from depm.files.settings import suggest
 from stockmodel.assessment.settings import AssessmentSettings
 from stockmodel.batch import Runner
 from stockmodel.diagnostics.standard import CHECKS, diagnose
-from stockmodel.experiments import names, run_experiment, run_jitter, run_profiles
-from stockmodel.experiments.settings import Experiment
+from stockmodel.experiments import run_experiment, run_jitter, run_profiles
+from stockmodel.experiments.profiles import Wanted, check_profiles
+from stockmodel.experiments.runs import check_experiment
 from stockmodel.fitting.result import Fit
 from stockmodel.problem import Problem
 
@@ -65,8 +66,9 @@ def side_analyses(settings: AssessmentSettings, problem: Problem, file: Path) ->
         settings.diagnostics,
         default_effort(problem),
     )
-    parts = list(_experiments(sensitivity.experiments))
-    _check_profiles(sensitivity.profiles or (), problem, file)
+    parts = list(_experiments(sensitivity.experiments, problem))
+    if sensitivity.profiles:
+        _check_profiles(sensitivity.profiles, problem, file)
     if sensitivity.profiles is None or sensitivity.profiles:
         points = sensitivity.profile_points or effort.profile_points
         profile = partial(run_profiles, parameters=sensitivity.profiles, points=points)
@@ -84,15 +86,16 @@ def side_analyses(settings: AssessmentSettings, problem: Problem, file: Path) ->
     return parts
 
 
-def _check_profiles(wanted: Iterable[str], problem: Problem, file: Path) -> None:
-    for name in (name for name in wanted if not names.is_mortality(name)):
-        try:
-            names.find_parameter(problem, name)
-        except InputError as error:
-            raise InputError(f"sensitivity.profiles: the model {error.cause}", file=file) from None
+def _check_profiles(wanted: Wanted, problem: Problem, file: Path) -> None:
+    try:
+        check_profiles(problem, wanted)
+    except InputError as error:
+        cause = str(error).removeprefix(f"{problem.model.source}: ")
+        subject = "the model " * cause.startswith("has ")
+        raise InputError(f"sensitivity.profiles: {subject}{cause}", file=file) from None
 
 
-def _experiments(files: list[Path] | None) -> Iterator[Part]:
+def _experiments(files: list[Path] | None, problem: Problem) -> Iterator[Part]:
     if files is None:
         standard = partial(run_experiment, None)
         yield Part("experiment", "Standard set", "experiments/standard", standard)
@@ -102,5 +105,5 @@ def _experiments(files: list[Path] | None) -> Iterator[Part]:
         repeats = stems.count(stem.lower())
         stems.append(stem.lower())
         folder = f"experiments/{stem}" + (f"-{repeats + 1}" if repeats else "")
-        name = load_settings(Experiment, file).name
+        name = check_experiment(file, problem).name
         yield Part("experiment", name, folder, partial(run_experiment, file))

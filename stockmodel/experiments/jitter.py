@@ -1,5 +1,7 @@
 """Refitting from scattered starts, to learn whether a fit is the best optimum."""
 
+from typing import get_args
+
 import numpy as np
 
 from depm.errors import InputError
@@ -39,6 +41,8 @@ def run_jitter(
         raise InputError(f"--runs must be at least 1, not {runs}")
     if not 0 < spread <= 1:
         raise InputError(f"--spread must be above 0 and at most 1, not {spread}")
+    if effort not in get_args(Effort):
+        raise InputError(f"--effort must be one of {', '.join(get_args(Effort))}, not {effort!r}")
     check_limit("replicates", runs)
     base = as_fit(model, standard_errors=False)
     if not base.problem.estimated.any():

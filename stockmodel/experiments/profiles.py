@@ -58,7 +58,8 @@ def run_profiles(
     if points < 3:
         raise InputError(f"--points must be at least 3, not {points}")
     check_limit("points in a profile", points)
-    wanted = _wanted(model.problem if isinstance(model, Fit) else build_problem(model), parameters)
+    stated = model.problem if isinstance(model, Fit) else build_problem(model)
+    wanted = check_profiles(stated, parameters)
     base = as_fit(model, standard_errors=True)
     grids = {
         key: default_values(base, key, points) if values is None else values
@@ -83,7 +84,8 @@ def run_profiles(
     )
 
 
-def _wanted(problem: Problem, parameters: Wanted | None) -> dict[str, np.ndarray | None]:
+def check_profiles(problem: Problem, parameters: Wanted | None) -> dict[str, np.ndarray | None]:
+    """Each parameter's key, with its values if any are given."""
     listed = [parameters] if isinstance(parameters, str) else parameters or STANDARD
     given = listed if isinstance(listed, Mapping) else dict.fromkeys(listed)
     wanted = {}

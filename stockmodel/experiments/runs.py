@@ -72,6 +72,13 @@ def run_experiment(
     )
 
 
+def check_experiment(file: Path, base: Problem) -> Experiment:
+    """An experiment's settings, once each of its runs is known to suit the base model."""
+    settings = load_settings(Experiment, file)
+    _variants(settings, base, file)
+    return settings
+
+
 def _warnings(outcomes: list[Outcome], base: Fit) -> list[str]:
     texts = [text for outcome in outcomes for text in outcome.warnings(base)]
     if len(texts) > _MOST_WARNINGS:

@@ -198,6 +198,19 @@ def test_bad_settings_are_refused_before_the_fit(example, capsys, old, new, mess
     assert not (example / "results/summary.json").exists()
 
 
+def test_a_slip_in_an_experiment_is_bad_input(example, capsys):
+    file = example / "runs/sensitivity.toml"
+    file.write_text(file.read_text(encoding="utf-8").replace("0.95", "9.5"), encoding="utf-8")
+    assert assess(example / "runs/assessment.toml", out=example / "out", changes=[]) == 2
+    errors = capsys.readouterr().err
+    assert "sensitivity.toml: run" in errors and "Fitting" not in errors
+
+
+def test_impossible_values_of_a_profile_are_bad_input():
+    with pytest.raises(stockmodel.InputError, match=r"sensitivity\.profiles: .*from 0\.2 to 1"):
+        stockmodel.assess(None, {"sensitivity.profiles": {"h": [0.1, 0.5]}})
+
+
 def test_changes_go_to_the_assessment_or_to_its_model(root):
     changes = {"advice.tier": 1, "recruitment.sigma": 0.5}
     settings = read_assessment(root / "tests/formats/v1/assessment.toml", changes)

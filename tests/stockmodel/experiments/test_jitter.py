@@ -112,6 +112,11 @@ def test_bad_options_are_refused(root, tmp_path, options):
     assert main(["jitter", root / "runs/base.toml", "--out", tmp_path / "out", *options]) == 2
 
 
+def test_an_unknown_effort_is_refused(sardine):
+    with pytest.raises(stockmodel.InputError, match="local, wide"):
+        run_jitter(sardine, 2, effort="fast")
+
+
 def test_an_ss3_folder_is_jittered(shared, iberian, tmp_path):
     folder = shared / "ss3/iberian-sardine-2025"
     assert main(["jitter", folder, "--runs", 10, "--out", tmp_path / "out", "--no-report"]) == 0
