@@ -31,7 +31,16 @@ def standard_experiment(problem: Problem) -> Experiment:
     if any(data.used.sum() >= FEWEST_SAMPLES for data in counted.values()):
         runs.append({"name": "Francis weights", "tune": "francis"})
         runs.append({"name": "McAllister-Ianelli weights", "tune": "mcallister_ianelli"})
-    return Experiment.model_validate({"name": "Standard sensitivities", "runs": runs})
+    tuning = {"maximum_multiplier": _largest_multiplier(problem)}
+    return Experiment.model_validate(
+        {"name": "Standard sensitivities", "runs": runs, "tuning": tuning}
+    )
+
+
+def _largest_multiplier(problem: Problem) -> float:
+    """Without a limit, a flexible selectivity fits its ages ever closer as their weight rises."""
+    fleets = problem.model.settings.fleets.values()
+    return max([1.0, *(fleet.ages.sample_size_multiplier for fleet in fleets if fleet.ages)])
 
 
 def has_steepness(problem: Problem) -> bool:

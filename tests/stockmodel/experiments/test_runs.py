@@ -12,6 +12,8 @@ from stockmodel.commands import main
 from stockmodel.compiling import compilation_count
 from stockmodel.experiments import runs
 from stockmodel.experiments.changes import plain_changes
+from stockmodel.experiments.standard import standard_experiment
+from stockmodel.problem import build_problem
 
 SS3_FOLDERS = {
     "M 0.5": "m-0.5",
@@ -67,6 +69,14 @@ def test_a_shift_in_depletion_alone_is_a_warning(sardine):
     verdict = stockmodel.run_experiment({"grid": {"M": [0.3]}}, sardine).verdict
     assert verdict.level == "warning"
     assert "not very sensitive" in verdict.text and "unfished it moves from 119%" in verdict.text
+
+
+@pytest.mark.parametrize(("multiplier", "limit"), [(0, 1), (3, 3)])
+def test_the_standard_set_does_not_tune_above_the_stated_sizes(sardine, multiplier, limit):
+    model = sardine.model.with_changes(
+        {"fleets.commercial.ages.sample_size_multiplier": multiplier}
+    )
+    assert standard_experiment(build_problem(model)).tuning.maximum_multiplier == limit
 
 
 def test_mass_mortality_is_removed_or_estimated(shipped):

@@ -51,6 +51,14 @@ def test_mcallister_ianelli_matches_ss3s_recommendation(shared, iberian):
     assert found == pytest.approx(recommended, rel=1e-3)
 
 
+def test_francis_weights_and_the_ramp_match_those_worked_in_r_from_ss3s_output(iberian):
+    found = [MULTIPLIERS["francis"](*each[:4]) for each in age_samples(iberian).values()]
+    assert found == pytest.approx([0.659677, 1.070463], rel=1e-3)
+    corners, height = fit_bias_ramp(*deviation_shares(iberian)[:2])
+    assert corners == pytest.approx([1971.483, 1976.652, 2023.796, 2026.751], abs=0.02)
+    assert height == pytest.approx(0.9618, abs=1e-3)
+
+
 def test_shares_follow_from_ss3s_standard_errors(shared, sardine):
     rows = [row for row in report_lines(shared, "sardine-2017") if len(row) > 11]
     errors = {int(row[1][-4:]): float(row[10]) for row in rows if row[1].startswith("Main_RecrDev")}
