@@ -133,6 +133,8 @@ def _diagnostic_blocks(result: Assessment) -> list[Block]:
         "it is pressed. One that does not pass is a reason for caution, and does not by itself "
         "overturn the advice."
     )
+    if any("self_test" not in each.checks for each in result.results("diagnostics")):
+        text += " The self-test on simulated data was not run; diagnostics.self_test asks for it."
     if not result.converged:
         text = "The other checks were not run, because they would rest on a failed fit."
     return [

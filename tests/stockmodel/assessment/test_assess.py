@@ -156,6 +156,7 @@ def test_a_stock_size_that_the_data_do_not_set_is_said_before_the_advice(changes
 def test_the_opening_counts_the_checks_that_could_not_be_judged():
     result = stockmodel.assess(None, parse_overrides([*BARE, 'diagnostics.checks=["residuals"]']))
     assert any("Another 1 could not" in getattr(b, "text", "") for b in opening_blocks(result))
+    assert "self-test on simulated data was not run" in chapters._diagnostic_blocks(result)[0].text
 
 
 def test_adding_a_year_of_data_moves_everything_on(example):
