@@ -15,12 +15,13 @@ from stockmodel.fitting.scaling import Scaling
 from stockmodel.problem import Problem
 
 _DIFFERENCE_STEP = 1e-5
+_SIZE_STEP = 64
 
 
 def _descend(
     shape: ModelShape, data: ModelData, vectors: Array, inverse_hessian: Array, limits: Array
 ) -> Minimum:
-    start, active, anchor, pull, fixed_values, *scaling = vectors
+    start, active, anchor, pull, fixed_values, order, rank, *scaling = vectors
     body = fixed_body(shape, fixed_values, data)
 
     def anchored(point: Array) -> Array:
@@ -32,7 +33,30 @@ def _descend(
         value, gradient = jax.value_and_grad(anchored)(point)
         return value, jnp.where(active > 0, gradient, 0)
 
-    return minimise(value_and_gradient, start, inverse_hessian, limits[0], limits[1])
+    size = len(inverse_hessian)
+    if size == len(start):
+        return minimise(value_and_gradient, start, inverse_hessian, *limits)
+    moving = order[:size].astype(int)
+
+    def among(others: Array | float, part: Array) -> Array:
+        return jnp.where(rank < size, part[jnp.minimum(rank, size - 1).astype(int)], others)
+
+    def of_moving(part: Array) -> tuple[Array, Array]:
+        value, gradient = value_and_gradient(among(start, part))
+        return value, gradient[moving]
+
+    found = minimise(of_moving, start[moving], inverse_hessian, *limits)
+    return found._replace(point=among(start, found.point), gradient=among(0.0, found.gradient))
+
+
+def _moving_count(free: np.ndarray) -> int:
+    """How many parameters the optimiser carries. Its cost grows with the square of this.
+
+    Where hundreds are fixed, such as a value of M for each age and year, most are left out. The
+    count moves in steps, so that freeing a few more parameters seldom compiles anything.
+    """
+    count = _SIZE_STEP * (int(free.sum()) // _SIZE_STEP + 2)
+    return count if count + _SIZE_STEP < len(free) else len(free)
 
 
 class Surface:
@@ -43,7 +67,9 @@ class Surface:
         self.free = problem.estimated
         self.scaling = Scaling.between(problem.lower, problem.upper)
         self.evaluations = 0
-        self._identity = np.eye(len(problem.values))
+        self._order = np.argsort(~self.free, kind="stable")
+        self._rank = np.argsort(self._order)
+        self._identity = np.eye(_moving_count(self.free))
 
     def values(self, point: np.ndarray) -> np.ndarray:
         return np.where(self.free, self.scaling.to_values(point), self.problem.values)
@@ -54,36 +80,45 @@ class Surface:
         *,
         tolerance: float,
         most_evaluations: int,
-        active: np.ndarray | None = None,
         inverse_hessian: np.ndarray | None = None,
-        anchor: np.ndarray | None = None,
-        pull: np.ndarray | None = None,
+        anchor: np.ndarray | float = 0.0,
+        pull: np.ndarray | float = 0.0,
     ) -> Minimum:
-        """Minimise over `active`, with an added ½·pull·(point − anchor)² if `pull` is given."""
+        """Minimise the objective plus ½·pull·(point − anchor)²."""
+        limits = (tolerance, most_evaluations)
+        if len(self._identity) == len(start):
+            return self._run(start, limits, inverse_hessian, anchor, pull)
+        moving = np.ix_(*[self._order[: len(self._identity)]] * 2)
+        whole = np.eye(len(start)) if inverse_hessian is None else inverse_hessian.copy()
+        found = self._run(start, limits, whole[moving], anchor, pull)
+        whole[moving] = found.inverse_hessian
+        return found._replace(inverse_hessian=whole)
+
+    def _run(
+        self,
+        start: np.ndarray,
+        limits: tuple[float, int],
+        inverse_hessian: np.ndarray | None = None,
+        anchor: np.ndarray | float = 0.0,
+        pull: np.ndarray | float = 0.0,
+    ) -> Minimum:
         problem, zeros = self.problem, np.zeros(len(start))
-        vectors = (
-            start,
-            self.free if active is None else active,
-            zeros if anchor is None else anchor,
-            zeros if pull is None else pull,
-            problem.values,
-            *self.scaling,
-        )
+        vectors = [start, self.free, zeros + anchor, zeros + pull, problem.values]
+        vectors += [self._order, self._rank, *self.scaling]
         inverse = self._identity if inverse_hessian is None else inverse_hessian
-        limits = np.array([tolerance, most_evaluations], dtype=float)
         found = compiled(_descend)(
-            problem.shape, problem.packed, np.array(vectors), inverse, limits
+            problem.shape, problem.packed, np.array(vectors), inverse, np.array(limits, dtype=float)
         )
         self.evaluations += int(found.evaluations)
         return found
 
     def at(self, point: np.ndarray) -> Minimum:
         """The value and gradient at a point."""
-        return self.descend(point, tolerance=0, most_evaluations=1)
+        return self._run(point, (0, 1))
 
     def hessian(self, point: np.ndarray) -> np.ndarray:
         """[free, free], by central differences of the exact gradient."""
-        steps = _DIFFERENCE_STEP * self._identity[self.free]
+        steps = _DIFFERENCE_STEP * np.eye(len(point))[self.free]
         rows = [self.at(point + step).gradient - self.at(point - step).gradient for step in steps]
         hessian = np.reshape(rows, steps.shape)[:, self.free] / (2 * _DIFFERENCE_STEP)
         return (hessian + hessian.T) / 2
