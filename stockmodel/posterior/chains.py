@@ -120,13 +120,23 @@ def _first_guess(
     fit: Fit, space: Space, generator: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
     """The fit's position, and a root of its covariance there with no axis longer than 1."""
-    centre = space.to_position(fit.problem.values)
+    centre = space.to_position(_within_bounds(fit.problem, space))
     if fit.uncertainty is None:
         return centre, 0.05 * np.eye(len(centre))
     draws = space.to_position(fit.uncertainty.draw(20 * len(centre) + 100, generator))
     variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(draws.T)))
     # Draws that sum to zero have an axis of no length, along which the sampler still moves.
     return centre, axes * np.sqrt(np.where(variances < 1e-14, 0.1, np.minimum(variances, 1)))
+
+
+def _within_bounds(problem: Problem, space: Space) -> np.ndarray:
+    """A fit bounds its deviations before it centres them, which can take one past its bound."""
+    values, centred = space.with_zero_sum(problem.values), space.centred > 0
+    beyond = centred & ((values < problem.lower) | (values > problem.upper))
+    if not beyond.any():
+        return problem.values
+    share = np.clip(values, problem.lower, problem.upper)[beyond] / values[beyond]
+    return np.where(centred, 0.9 * share.min() * values, values)
 
 
 def _start(work: _Round, centre: np.ndarray, generator: np.random.Generator) -> Chain:

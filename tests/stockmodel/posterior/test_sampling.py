@@ -218,3 +218,14 @@ def test_the_metric_finds_the_covariance_of_a_normal(draws):
         root = updated_root(root, positions, -positions @ np.linalg.inv(covariance))
     ratios = np.linalg.eigvals(np.linalg.solve(covariance, root @ root.T))
     np.testing.assert_allclose(ratios, 1, atol=0.1)
+
+
+def test_chains_start_where_centring_takes_a_deviation_past_its_bound(model):
+    tight = {"bounds": [-0.5, 0.1], "sum_to_zero": True}
+    fit = stockmodel.fit(model.with_changes({"recruitment.deviations": tight}))
+    deviations = fit.problem.values[fit.problem.roles == "recruitment_deviation"]
+    assert (deviations - deviations.mean()).max() > 0.1
+    result = stockmodel.sample(fit, chains=1, draws=20, warmup=20)
+    draws = result.groups["posterior"]["parameters"].to_numpy()
+    is_deviation = (fit.problem.roles == "recruitment_deviation")[fit.problem.estimated]
+    assert draws[..., is_deviation].max() <= 0.1
