@@ -61,7 +61,7 @@ def at_bounds(problem: Problem) -> list[str]:
 
 
 def _shortfalls(problem: Problem, outputs: Outputs) -> tuple[list[dict], bool]:
-    recorded, taken = problem.data.catch.observed, outputs.evaluation.history.years.catch
+    recorded, taken = problem.data.catch.required, outputs.evaluation.history.years.catch
     short = np.maximum(recorded - taken, 0)
     rows = [
         {

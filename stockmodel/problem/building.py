@@ -1,5 +1,7 @@
 """Checking a model's parts against each other, and assembling them for the engine."""
 
+from pathlib import PurePath
+
 import numpy as np
 
 from depm.limits import check_limit
@@ -18,6 +20,8 @@ from stockmodel.spec import Model
 
 
 def build_problem(model: Model) -> Problem:
+    if isinstance(model, str | PurePath):
+        raise TypeError(f"expected a model, not its path: give stockmodel.load({str(model)!r})")
     registry = Registry(model)
     settings = model.settings
     if len(registry.years) < 2:

@@ -81,7 +81,7 @@ def _origins(
         history = run_history(shape, values, data, body)
         years, recruitment = history.years, shape.recruitment
         level = jnp.exp(yearly(recruitment.regime, values, shape.years))
-        slot, recorded = recruitment.autocorrelation_slot, data.catch.observed
+        slot, recorded = recruitment.autocorrelation_slot, data.catch.required
         last_year = jax.tree.map(lambda each: each[-1], (years, history.conditions))
         return Origin(
             history.final_state,

@@ -164,3 +164,33 @@ def test_a_start_without_an_objective_is_moved(sardine):
     young = "natural_mortality.rates.young"
     model = sardine.with_changes({f"{young}.bounds": [-0.3, 1.5], f"{young}.estimate": True})
     assert optimise(build_problem(model).with_values({young: -0.2})).converged
+
+
+def test_hundreds_of_fixed_parameters_change_nothing(sardine, sardine_fit):
+    idle = {f"spare_{number}": {"value": 1.0 + number} for number in range(300)}
+    model = sardine.with_changes({"idle_parameters": idle})
+    fit = stockmodel.fit(model)
+    assert fit.converged and len(fit.problem.values) > 300
+    pd.testing.assert_frame_equal(fit.timeseries, sardine_fit.timeseries, rtol=1e-4)
+    assert fit.problem.values[fit.problem.slot("idle_parameters.spare_299")] == 300
+
+    before, freed = compilation_count(), {"natural_mortality.rates.young.estimate": True}
+    ours = stockmodel.refit(fit, model.with_changes(freed))
+    assert compilation_count() == before
+    plain = stockmodel.refit(sardine_fit, sardine.with_changes(freed))
+    assert ours.objective == pytest.approx(plain.objective, abs=1e-5)
+
+
+def test_a_catch_that_is_only_fitted_is_no_shortfall(sardine):
+    catch = sardine.tables["fleets.commercial.catch"].assign(start_f=0.1, log_se=0.2)
+    fit = stockmodel.fit(sardine.with_table("fleets.commercial.catch", catch))
+    table = fit.tables()["catch_fit"]
+    assert (table["taken"] < 0.99 * table["recorded"]).any()
+    assert fit.converged and not fit.checks.catch_not_taken
+    (ensemble,) = stockmodel.outlook(fit).ensembles.values()
+    assert ensemble.rejected < 20
+
+
+def test_a_path_in_place_of_a_model_says_what_to_do():
+    with pytest.raises(TypeError, match=r"stockmodel\.load\('base\.toml'\)"):
+        stockmodel.fit("base.toml")
