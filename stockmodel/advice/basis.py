@@ -100,11 +100,14 @@ def mortality_events(fit: Fit) -> np.ndarray:
     shape, level = fit.problem.shape, _mortality_level(fit)
     rates = [rate for by_sex in shape.mortality.rates for rate in by_sex]
     events = np.zeros(shape.years, bool)
-    for first, last in sorted({block for rate in rates for block in _blocks(rate)}):
-        years = slice(max(first - 1, 0), last)
-        before = level[: years.start][~events[: years.start]]
-        if last - first < LONGEST_EVENT and len(before):
-            events[years] |= level[years] > before[-1] * (1 + 1e-9)
+    in_short_block = np.zeros(shape.years, int)
+    for first, last in {block for rate in rates for block in _blocks(rate)}:
+        in_short_block[max(first - 1, 0) : last] |= last - first < LONGEST_EVENT
+    # Short blocks that follow each other for longer are a yearly series of M, and no event.
+    runs = np.flatnonzero(np.diff(in_short_block, prepend=0, append=0)).reshape(-1, 2)
+    for start, end in runs:
+        if start and end - start <= LONGEST_EVENT:
+            events[start:end] = level[start:end] > level[start - 1] * (1 + 1e-9)
     return events
 
 

@@ -55,7 +55,7 @@ def _moving_count(free: np.ndarray) -> int:
     Where hundreds are fixed, such as a value of M for each age and year, most are left out. The
     count moves in steps, so that freeing a few more parameters seldom compiles anything.
     """
-    count = _SIZE_STEP * (int(free.sum()) // _SIZE_STEP + 2)
+    count = _SIZE_STEP * max(int(free.sum()) // _SIZE_STEP + 2, 3)
     return count if count + _SIZE_STEP < len(free) else len(free)
 
 

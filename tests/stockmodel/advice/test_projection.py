@@ -188,3 +188,11 @@ def test_posterior_draws_run_with_full_bias_adjustment(sardine, monkeypatch):
     draws = prepare_stock(sardine, Future(), "posterior.nc").draw(3, np.random.default_rng(1))
     deviation = sardine.timeseries["recruitment_deviation"].iloc[-1]
     assert draws.origin.multipliers[:, -1] == pytest.approx(np.exp(deviation - 0.8**2 / 2))
+
+
+def test_a_block_of_mortality_for_each_year_is_no_mass_mortality(seasonal):
+    blocks = [{"years": year, "value": 0.4 + 0.01 * (year - 2004)} for year in range(2005, 2009)]
+    yearly = seasonal.model.with_changes({"natural_mortality.rate.blocks": blocks})
+    stock = prepare_stock(stockmodel.evaluate(yearly), Future())
+    assert stock.estimate.future.conditions.mortality == pytest.approx(0.44)
+    assert stock.estimate.reference.conditions.mortality == pytest.approx(0.44)
