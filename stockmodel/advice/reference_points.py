@@ -18,7 +18,7 @@ _CURVE_POINTS = 121
 class ReferencePoints:
     """`table` has a row for each point, and `curves` one for each F. Tonnes and thousands.
 
-    `at_f_limit` marks a point that lies at or beyond the model's maximum F, and is given there.
+    `at_f_limit` marks a point that lies at or beyond the model's maximum F.
     """
 
     table: pd.DataFrame
@@ -41,7 +41,8 @@ def reference_points(stock: Stock) -> ReferencePoints:
         columns |= {name: rows[0], f"{name}_se": stock.standard_error(rows)}
     limit = largest_f(regimes)[0]
     columns["at_f_limit"] = points["fishing_mortality"][0] >= limit * (1 - 1e-9)
-    furthest = min(limit, 2.5 * points["fishing_mortality"][0].max())
+    highest = points["fishing_mortality"][0].max()
+    furthest = np.clip(limit, highest, 2.5 * highest)
     f = np.linspace(0, furthest, _CURVE_POINTS)[None]
     curves = {name: rows[0] for name, rows in _at(stock.problem, regimes, f).items()}
     return ReferencePoints(pd.DataFrame(columns), pd.DataFrame(curves))

@@ -115,7 +115,7 @@ def _reference_blocks(result: Outlook) -> list[Block]:
             for value, se in zip(table[name], table[f"{name}_se"], strict=True)
         ]
 
-    flags = np.where(table["at_f_limit"], " (at the limit of F)", "")
+    flags = np.where(table["at_f_limit"], " (at or past the limit of F)", "")
     columns = {
         "Point": table["point"].map(names) + flags,
         BIOMASS: with_error("total_spawning_biomass", TONNES),

@@ -17,6 +17,8 @@ from stockmodel.engine.shape import ModelShape
 POINTS = ("unfished", "msy", "spr_target", "biomass_target")
 # Shares of the limit of F, closer together where most stocks have their reference points.
 _GRID = np.linspace(0, 1, 25) ** 2
+# A target keeps its meaning past the limit, so it is sought there too.
+_BEYOND = np.array([1.5, 3, 8])
 _HALVINGS = 10
 
 
@@ -46,7 +48,7 @@ def equilibria(shape: ModelShape, regimes: Regime, f: np.ndarray) -> Equilibrium
 def reference_f(
     shape: ModelShape, regimes: Regime, spr_target: float, biomass_target: float
 ) -> np.ndarray:
-    """[row, point]: the apical F of each of POINTS, up to the limit of F."""
+    """[row, point]: the apical F of each of POINTS, or the limit of F if it is out of reach."""
     return in_blocks(_reference_f, shape, block_size(shape), regimes, spr_target, biomass_target)
 
 
@@ -83,7 +85,8 @@ def _reference_f(
 
 def _search(shape: ModelShape, regime: Regime, spr_target: Array, biomass_target: Array) -> Array:
     """Bracket each point on a grid, halve the brackets, and end with a secant step."""
-    grid = _GRID * largest_f(regime)
+    limit = largest_f(regime)
+    grid = np.concatenate([_GRID, _BEYOND]) * limit
     curve = jax.vmap(lambda f: _equilibrium(shape, regime, f))(grid)
     spr_goal = spr_target * curve.spawning_per_recruit[0]
     biomass_goal = biomass_target * curve.spawning_biomass[0]
@@ -97,13 +100,15 @@ def _search(shape: ModelShape, regime: Regime, spr_target: Array, biomass_target
         spr, biomass = found.spawning_per_recruit[1], found.spawning_biomass[2]
         return jnp.stack([rising, spr - spr_goal, biomass - biomass_goal])
 
-    best = jnp.max(jnp.where(curve.catch >= curve.catch.max(), grid, 0))
+    allowed = curve.catch[: len(_GRID)]
+    best = jnp.max(jnp.where(allowed >= allowed.max(), grid[: len(_GRID)], 0))
     too_low = jnp.stack(
         [grid < best, curve.spawning_per_recruit > spr_goal, curve.spawning_biomass > biomass_goal]
     )
     too_high = jnp.concatenate([(grid > best)[None], ~too_low[1:]])
     low = jnp.max(jnp.where(too_low, grid, 0), axis=1)
     high = jnp.min(jnp.where(too_high, grid, grid[-1]), axis=1)
+    high = jnp.where(np.arange(3) == 0, jnp.minimum(high, limit), high)
 
     def halve(step: Array, bracket: tuple) -> tuple:
         low, high, at_low, at_high = bracket
@@ -115,4 +120,4 @@ def _search(shape: ModelShape, regime: Regime, spr_target: Array, biomass_target
 
     low, high, at_low, at_high = jax.lax.fori_loop(0, 2 + _HALVINGS, halve, (low, high, low, high))
     share = jnp.where(at_high >= 0, 1, jnp.clip(at_low / (at_low - at_high), 0, 1))
-    return jnp.pad(low + share * (high - low), (1, 0))
+    return jnp.pad(jnp.where(too_low[:, -1], limit, low + share * (high - low)), (1, 0))

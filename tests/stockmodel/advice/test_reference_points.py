@@ -6,7 +6,7 @@ import pytest
 import stockmodel
 from stockmodel.advice.core.equilibrium import equilibria
 from stockmodel.advice.projection import Plan, deterministic_projection
-from stockmodel.advice.reference_points import reference_points
+from stockmodel.advice.reference_points import points_by_row, reference_points
 from stockmodel.advice.settings import Future
 from stockmodel.advice.stock import prepare_stock
 
@@ -121,3 +121,13 @@ def test_msy_at_the_limit_of_f_is_flagged(sardine):
     assert points.table["at_f_limit"].tolist() == [False, True, False, False]
     assert points["msy"]["fishing_mortality"] == pytest.approx(4)
     assert points.yardstick(0) == "biomass_target"
+
+
+@pytest.mark.parametrize(("maximum_f", "is_met"), [(0.6, True), (0.05, False)])
+def test_a_target_is_sought_past_the_limit_of_f(sardine, maximum_f, is_met):
+    usual = reference_points(stock_of(sardine))["biomass_target"]
+    stock = stock_of(sardine)
+    regimes = stock.estimate.reference._replace(maximum_f=np.array([maximum_f]))
+    _, msy, _, target = points_by_row(stock.problem, regimes)["fishing_mortality"][0]
+    assert msy == pytest.approx(maximum_f)
+    assert target == pytest.approx(usual["fishing_mortality"] if is_met else maximum_f, rel=1e-5)
