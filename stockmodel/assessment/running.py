@@ -48,7 +48,7 @@ def assess(
             announce("Working out the index from the egg survey")
             model, survey = model_with_survey(settings, path)
         else:
-            model, survey = load(settings.model, settings.changes), None
+            model, survey = load(settings.model, settings.changes, par=settings.par), None
         problem = build_problem(model)
         planned = side_analyses(settings, problem, path)
     for text in warnings:

@@ -58,6 +58,7 @@ class AssessmentSettings(Settings):
 
     format_version: Literal[1] = 1
     model: FilePath
+    par: FilePath | None = None
     name: str | None = None
     notes: list[str] = Field(default_factory=list)
     changes: dict[str, Any] = Field(default_factory=dict, alias="set")

@@ -48,7 +48,7 @@ def model_with_survey(settings: AssessmentSettings, file: Path) -> tuple[Model, 
 def _load(settings: AssessmentSettings, result: "BiomassResult") -> Model:
     """The fleet that takes the survey's index needs no table of its own."""
     try:
-        return load(settings.model, settings.changes)
+        return load(settings.model, settings.changes, par=settings.par)
     except InputError as error:
         key, _, cause = error.cause.partition(": ")
         if not (key.endswith(".index.table") and cause == "is required"):
@@ -56,7 +56,7 @@ def _load(settings: AssessmentSettings, result: "BiomassResult") -> Model:
     with tempfile.TemporaryDirectory() as folder:
         table = Path(folder) / "index.csv"
         table.write_text(table_text(result.index), encoding="utf-8")
-        model = load(settings.model, settings.changes | {key: str(table)})
+        model = load(settings.model, settings.changes | {key: str(table)}, par=settings.par)
     surveyed = settings.depm and settings.depm.fleet
     fleets = [surveyed] if surveyed else _spawning_fleets(model)
     if key not in (f"fleets.{fleet}.index.table" for fleet in fleets):

@@ -14,6 +14,7 @@ def assess(
     *,
     out: Out,
     changes: Changes = (),
+    par: Path | None = None,
     report: Report = True,
     batch: BatchOptions = DEFAULT_OPTIONS,
 ) -> int:
@@ -26,12 +27,15 @@ def assess(
     file
         An assessment file, a TOML model or a Stock Synthesis folder. Without it, the South
         Australian sardine assessment that comes with the package.
+    par
+        Starting values: the parameters.csv of a fit, or a Stock Synthesis .par file.
     """
     from stockmodel.assessment import running
     from stockmodel.report.status import fit_warnings
 
+    stated = parse_overrides(changes) | ({"par": par.absolute()} if par else {})
     with Runner(batch, out) as runner, output_folder(out) as folder:
-        result = running.assess(file, parse_overrides(changes), runner=runner)
+        result = running.assess(file, stated, runner=runner)
         tell("Writing the report" if report else "Writing the results")
         result.write(folder, report)
     for note in result.fit.problem.notes:

@@ -233,3 +233,11 @@ def test_a_folder_is_a_model(tmp_path):
     settings = read_assessment(tmp_path, {})
     assert settings.model == tmp_path
     assert settings.advice.load_strategy() is None
+
+
+def test_parameter_values_may_come_from_a_file(tmp_path):
+    (tmp_path / "best.csv").write_text("parameter,value\nrecruitment.steepness,0.95\n")
+    assert assess("--par", tmp_path / "best.csv", "--no-report", out=tmp_path / "out") == 0
+    found = summary(tmp_path / "out")
+    assert found["objective"]["total"] == pytest.approx(-9.559, abs=1e-3)
+    assert any(name.endswith("best.csv") for name in found["inputs"])
