@@ -82,7 +82,10 @@ def main():
             whole_process(model, peer, scratch, options.repeats)
             if model.name == "sardine-2017":
                 whole_process(ROOT / "runs/base.toml", peer, scratch, options.repeats)
-                refits(ss3_cost(executable, model, scratch, options.repeats, "-nohess"))
+        # Last, because a child's peak memory starts from this process's, which JAX would swell.
+        if "sardine-2017" in options.models:
+            model = SHARED / "ss3/sardine-2017"
+            refits(ss3_cost(executable, model, scratch, options.repeats, "-nohess"))
 
 
 if __name__ == "__main__":
