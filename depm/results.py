@@ -116,6 +116,13 @@ def _input_warnings(caught: list[warnings.WarningMessage]) -> Iterable[str]:
     return dict.fromkeys(str(each.message) for each in caught if each.category is InputWarning)
 
 
+def labelled(tables: dict[str, "pd.DataFrame"], simulated: bool) -> dict[str, "pd.DataFrame"]:
+    """The tables, with a column that says so if they come from simulated data."""
+    return {
+        name: table.assign(simulated=True) if simulated else table for name, table in tables.items()
+    }
+
+
 def counted(number: int, noun: str) -> str:
     """As in "1 station" and "2 stations"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

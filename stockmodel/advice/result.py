@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from depm.files.output import OutputFolder
-from depm.results import Result
+from depm.results import Result, labelled
 from stockmodel.advice.decision import Decision
 from stockmodel.advice.ensemble import Ensemble
 from stockmodel.advice.projection import Plan
@@ -85,8 +85,7 @@ class Outlook(Result):
         }
         if self.quotas:
             tables["tacc.csv"] = quota_table(self.quotas)
-        label = {"simulated": True} if self.simulated else {}
-        return {name: table.assign(**label) for name, table in tables.items()}
+        return labelled(tables, self.simulated)
 
     def summary(self) -> dict[str, Any]:
         decision, projection = self.decision, self.projection

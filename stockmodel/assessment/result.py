@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from depm.files.output import OutputFolder
-from depm.results import Result
+from depm.results import Result, labelled
 from stockmodel.assessment.parts import Kind, Part
 from stockmodel.diagnostics.variants import data_sources
 from stockmodel.diagnostics.verdicts import Outcome, Verdict, convergence_verdict, tally
@@ -109,8 +109,7 @@ class Assessment(Result):
         """The base fit's tables, and the verdicts."""
         tables = {f"{name}.csv": table for name, table in self.fit.tables().items()}
         tables["verdicts.csv"] = pd.DataFrame(self.verdicts)
-        label = {"simulated": True} if self.simulated else {}
-        return {name: table.assign(**label) for name, table in tables.items()}
+        return labelled(tables, self.simulated)
 
     def summary(self) -> dict[str, Any]:
         """The base fit's summary, with the advice, the verdicts and where the rest is."""

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from depm.report import Block, Section, Table, format_number
-from depm.results import Result
+from depm.results import Result, labelled
 from stockmodel.advice.outlook import outlook
 from stockmodel.advice.result import Outlook
 from stockmodel.batch import Runner
@@ -30,8 +30,7 @@ class Risks(Result):
     omitted: int
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        label = {"simulated": True} if self.simulated else {}
-        return {"advice_by_run.csv": self.table.assign(**label)}
+        return labelled({"advice_by_run.csv": self.table}, self.simulated)
 
     def summary(self) -> dict[str, Any]:
         return {"catch": self.catch, "runs": self.table.to_dict("records")}

@@ -12,7 +12,7 @@ from depm.errors import InputError
 from depm.files.settings import suggest
 from depm.limits import check_limit
 from depm.report import Block, Paragraph, Section
-from depm.results import Result, split_names
+from depm.results import Result, labelled, split_names
 from stockmodel.batch import Runner
 from stockmodel.diagnostics.hindcast import hindcast
 from stockmodel.diagnostics.leave_out import leave_out
@@ -60,9 +60,7 @@ class Diagnostics(Result):
         tables = {"verdicts.csv": pd.DataFrame(self.verdicts)}
         for check in self.checks.values():
             tables |= check.tables()
-        if self.simulated:
-            return {name: table.assign(simulated=True) for name, table in tables.items()}
-        return tables
+        return labelled(tables, self.simulated)
 
     def blocks(self) -> list[Block]:
         """Every check's figures and tables, without the verdicts."""

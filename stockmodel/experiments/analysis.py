@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from depm.report import Block, Notice, Section, Table, three_figures
-from depm.results import Result
+from depm.results import Result, labelled
 from stockmodel.fitting import running
 from stockmodel.fitting.result import Fit
 from stockmodel.fitting.search import Optimum
@@ -41,8 +41,7 @@ class Analysis(Result):
         """Each table by its file name, without the label of simulated data."""
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        label = {"simulated": True} if self.simulated else {}
-        return {name: table.assign(**label) for name, table in self._unlabelled_tables().items()}
+        return labelled(self._unlabelled_tables(), self.simulated)
 
     @abstractmethod
     def evidence(self) -> list[Block]:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from depm.files.output import OutputFolder, output_folder
+from depm.results import labelled
 from stockmodel.compiling import compiled
 from stockmodel.engine.objective import COMPONENTS
 from stockmodel.engine.outputs import SCALARS, SERIES, Outputs, outputs
@@ -145,9 +146,8 @@ class Fit:
         }
 
     def write_tables(self, out: OutputFolder) -> None:
-        for name, table in self.tables().items():
-            labelled = table.assign(simulated=True) if self.model.settings.simulated else table
-            out.write_table(f"{name}.csv", labelled)
+        for name, table in labelled(self.tables(), self.model.settings.simulated).items():
+            out.write_table(f"{name}.csv", table)
 
     def write(self, out: OutputFolder, *, report: bool = True) -> None:
         self.write_tables(out)

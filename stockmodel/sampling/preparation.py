@@ -10,6 +10,7 @@ import pandas as pd
 from depm.errors import InputError
 from depm.files.output import OutputFolder, output_folder
 from depm.files.settings import load_settings
+from depm.results import labelled
 from stockmodel.sampling.analysis import analyse
 from stockmodel.sampling.audit import CannotFit
 from stockmodel.sampling.findings import Findings
@@ -72,9 +73,8 @@ class Prepared:
             self.write(out, report=report)
 
     def write(self, out: OutputFolder, *, report: bool = True) -> None:
-        label = {"simulated": True} if self._found.settings.simulated else {}
-        for name, table in self.tables.items():
-            out.write_table(f"{name}.csv", table.assign(**label))
+        for name, table in labelled(self.tables, self._found.settings.simulated).items():
+            out.write_table(f"{name}.csv", table)
         for name, table in self._model_tables.items():
             out.write_table(name, table)
         for name, document in self._parts.items():
