@@ -12,7 +12,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from depm.files.tables import Column, TableSource, missing_error, read_table, row_error
+from depm.files.tables import (
+    Column,
+    TableSource,
+    missing_error,
+    optional_column,
+    read_table,
+    row_error,
+)
 
 # A larger CV is a percentage, or says nothing.
 LARGEST_CV = 5
@@ -20,8 +27,8 @@ _COLUMNS = (
     Column("year", "integer"),
     Column("biomass", required=False, above=0, unit="t"),
     Column("value", required=False, above=0),
-    Column("cv", required=False, allow_blank=True, above=0, maximum=LARGEST_CV, fraction=True),
-    Column("log_se", required=False, allow_blank=True, above=0),
+    optional_column("cv", above=0, maximum=LARGEST_CV, fraction=True),
+    optional_column("log_se", above=0),
 )
 _CORRELATION = Column("correlation", required=False, minimum=-1, maximum=1)
 # What rounding to two decimals can do to a correlation or to the gap between cv and log_se.

@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from depm.commands.options import Overrides, changes
+from depm.commands.options import Overrides
 
 
 def ageing(
@@ -26,7 +26,8 @@ def ageing(
     """
     from depm.field_ageing.estimate import estimate_key
     from depm.field_ageing.result import KeyResult
+    from depm.files.settings import parse_overrides
     from depm.results import run_command
 
-    settings = changes(overrides)
+    settings = parse_overrides(overrides)
     return run_command(lambda: estimate_key(file, settings), KeyResult.describe, out, report)

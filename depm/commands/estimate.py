@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from depm.commands.options import Overrides, changes
+from depm.commands.options import Overrides
 
 
 def estimate(
@@ -30,9 +30,10 @@ def estimate(
     report
         Write report.html.
     """
+    from depm.files.settings import parse_overrides
     from depm.results import run_command
     from depm.survey.estimate import estimate_survey
     from depm.survey.result import SurveyResult
 
-    settings = changes(overrides, preset=preset, seed=seed)
+    settings = parse_overrides(overrides, preset=preset, seed=seed)
     return run_command(lambda: estimate_survey(file, settings), SurveyResult.describe, out, report)

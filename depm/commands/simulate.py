@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from depm.commands.options import Overrides, changes
+from depm.commands.options import Overrides
 
 
 def simulate(
@@ -33,11 +33,12 @@ def simulate(
     report
         Write report.html.
     """
+    from depm.files.settings import parse_overrides
     from depm.results import run_command
     from depm.simulation.result import SimulationResult
     from depm.simulation.run import simulate_designs
 
-    settings = changes(overrides, surveys=surveys, seed=seed)
+    settings = parse_overrides(overrides, surveys=surveys, seed=seed)
     return run_command(
         lambda: simulate_designs(file, settings, raw_tables=raw_tables),
         SimulationResult.describe,

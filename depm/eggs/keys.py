@@ -11,7 +11,7 @@ from depm.eggs.cohorts import DAY
 from depm.errors import InputError, warn
 from depm.files.reading.headers import ROMAN
 from depm.files.settings import suggest
-from depm.files.tables import Column, Source, read_table, row_error
+from depm.files.tables import Column, Source, optional_column, read_table, row_error
 
 UNIVERSAL = "universal"
 _DATA = Path(__file__).parent / "data"
@@ -22,9 +22,9 @@ _BAND = ["temperature_min", "temperature_max"]
 _KEY_COLUMNS = (
     Column("stage", "text"),
     Column("age_hours", allow_blank=True, minimum=0, maximum=100 * DAY, unit="hours"),
-    *(Column(name, required=False, allow_blank=True, unit="degC") for name in _BAND),
-    Column("day", "integer", required=False, allow_blank=True, minimum=1, maximum=100),
-    Column("scheme", "text", required=False, allow_blank=True),
+    *(optional_column(name, unit="degC") for name in _BAND),
+    optional_column("day", "integer", minimum=1, maximum=100),
+    optional_column("scheme", "text"),
 )
 
 

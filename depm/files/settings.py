@@ -111,8 +111,11 @@ def _literal_path(match: re.Match[str]) -> str:
     return f"'{match[1]}'" if "\\" in unescaped else match[0]
 
 
-def parse_overrides(pairs: Sequence[str]) -> dict[str, Any]:
-    """{key: value} from "KEY=VALUE" texts. A value is read as TOML, or else kept as text."""
+def parse_overrides(pairs: Sequence[str], **options: Any) -> dict[str, Any]:
+    """{key: value} from "KEY=VALUE" texts, and then from the `options` that are not None.
+
+    A value is read as TOML, or else kept as text.
+    """
     overrides = {}
     for pair in pairs:
         key, equals, value = (part.strip() for part in pair.partition("="))
@@ -122,7 +125,7 @@ def parse_overrides(pairs: Sequence[str]) -> dict[str, Any]:
             overrides[key] = tomllib.loads(f"value = {value}")["value"]
         except (ValueError, RecursionError):
             overrides[key] = value
-    return overrides
+    return overrides | {key: value for key, value in options.items() if value is not None}
 
 
 def apply_overrides(document: dict[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:

@@ -90,9 +90,8 @@ def _check_profiles(wanted: Wanted, problem: Problem, file: Path) -> None:
     try:
         check_profiles(problem, wanted)
     except InputError as error:
-        cause = str(error).removeprefix(f"{problem.model.source}: ")
-        subject = "the model " * cause.startswith("has ")
-        raise InputError(f"sensitivity.profiles: {subject}{cause}", file=file) from None
+        subject = "the model " * error.cause.startswith("has ")
+        raise InputError(f"sensitivity.profiles: {subject}{error.cause}", file=file) from None
 
 
 def _experiments(files: list[Path] | None, problem: Problem) -> Iterator[Part]:

@@ -33,7 +33,7 @@ def assess(
     from stockmodel.assessment import running
     from stockmodel.report.status import fit_warnings
 
-    stated = parse_overrides(changes) | ({"par": par.absolute()} if par else {})
+    stated = parse_overrides(changes, par=par.absolute() if par else None)
     with Runner(batch, out) as runner, output_folder(out) as folder:
         result = running.assess(file, stated, runner=runner)
         tell("Writing the report" if report else "Writing the results")

@@ -34,8 +34,7 @@ def mse(
     """
     from stockmodel.advice.mse.evaluation import evaluate_strategies
 
-    sizes = {"replicates": replicates, "years": years}
-    overrides = parse_overrides(changes) | {key: n for key, n in sizes.items() if n is not None}
+    overrides = parse_overrides(changes, replicates=replicates, years=years)
     with Runner(batch, out) as runner:
         return run_command(
             lambda: evaluate_strategies(file, overrides, runner=runner), repr, out, report

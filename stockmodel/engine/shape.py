@@ -224,9 +224,8 @@ class ModelShape:
     summary_age: int
     f_measure: str
     f_ages: tuple[int, int]
-    log_f_slots: tuple[
-        int | None, ...
-    ] = ()  # By fishery: its first. They run by year, then season.
+    # By fishery: its first. They run by year, then season.
+    log_f_slots: tuple[int | None, ...] = ()
 
     @property
     def seasons(self) -> int:

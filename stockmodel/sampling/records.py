@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from depm.errors import InputError, warn
-from depm.files.tables import Column, TableSource, read_table
+from depm.files.tables import Column, TableSource, optional_column, read_table
 from depm.limits import check_limit
 from stockmodel.sampling.units import with_stated_units
 
@@ -30,18 +30,18 @@ class Layout:
 
 
 def _optional(name: str, kind: str, *aliases: str) -> Column:
-    return Column(name, kind, required=False, allow_blank=True, aliases=aliases)
+    return optional_column(name, kind, aliases=aliases)
 
 
 def _quantity(name: str, unit: str, *aliases: str) -> Column:
-    return Column(name, required=False, allow_blank=True, aliases=aliases, unit=unit)
+    return optional_column(name, aliases=aliases, unit=unit)
 
 
 _CATCH = _quantity("catch", "t", "landings", "landed", "catch_weight", "landed_weight")
 _WHEN_AND_WHERE = (
     _optional("date", "date", "capture_date", "fishing_date", "landing_date", "sample_date"),
-    Column("year", "integer", required=False, allow_blank=True, minimum=1000, maximum=3000),
-    Column("month", "integer", required=False, allow_blank=True, minimum=1, maximum=12),
+    optional_column("year", "integer", minimum=1000, maximum=3000),
+    optional_column("month", "integer", minimum=1, maximum=12),
     _optional("zone", "text", "region"),
 )
 LOGBOOKS = Layout(
@@ -69,7 +69,7 @@ SAMPLES = Layout(
         _optional("stage", "integer", "maturity_stage", "gonad_stage"),
         _optional("zone_count", "integer", "tzc", "translucent_zones", "annuli"),
         _optional("readability", "integer", "readability_index"),
-        Column("count", "integer", required=False, allow_blank=True, minimum=0, maximum=1e7),
+        optional_column("count", "integer", minimum=0, maximum=1e7),
     ],
     [
         _quantity("length", "mm", "fork_length", "fl"),

@@ -15,7 +15,14 @@ import pandas as pd
 
 from depm.errors import InputError
 from depm.files.settings import suggest
-from depm.files.tables import Column, TableSource, read_table, read_wide_or_long, row_error
+from depm.files.tables import (
+    Column,
+    TableSource,
+    optional_column,
+    read_table,
+    read_wide_or_long,
+    row_error,
+)
 from depm.index import read_index
 from stockmodel.spec.biology import WeightAtAge
 from stockmodel.spec.fleets import Ages, Catch, Index
@@ -78,7 +85,7 @@ def _read_catch(source: TableSource | pd.DataFrame, section: Catch) -> pd.DataFr
         _FLEET,
         Column("catch", minimum=0, unit="t" if section.units == "biomass" else None),
         Column("log_se", required=False, above=0),
-        Column("start_f", required=False, allow_blank=True, minimum=0),
+        optional_column("start_f", minimum=0),
         Column("estimate_f", "boolean", required=False),
     ]
     return read_table(source, columns, unique=("year", "season", "fleet"))
@@ -118,7 +125,7 @@ def _read_weights(source: TableSource | pd.DataFrame) -> pd.DataFrame:
         _SEASON,
         Column("sex", "text", required=False, choices=("combined", "female", "male")),
         Column("kind", "text", choices=("start", "middle", "spawning", "fleet")),
-        Column("fleet", "text", required=False, allow_blank=True),
+        optional_column("fleet", "text"),
     ]
     long = read_wide_or_long(
         source, keys, across="age", value=Column("weight", minimum=0, unit="kg")

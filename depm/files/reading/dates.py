@@ -99,8 +99,7 @@ def _readings(text: str, order: str | None) -> dict[str, float]:
         text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
     elif re.fullmatch(r"\d{8}", text, re.ASCII):
         text = f"{text[:2]}/{text[2:4]}/{text[4:]}"
-    plain = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text)).lower()
-    parts = re.findall(r"[a-z]+|[0-9]+|[^\s,./'年月日–-]", _FILLER.sub(" ", plain))
+    parts = re.findall(r"[a-z]+|[0-9]+|[^\s,./'年月日–-]", _FILLER.sub(" ", _plain(text)))
     if len(parts) != 3:
         return {}
     if len(parts[0]) == 4 and parts[0].isdecimal():
@@ -129,10 +128,14 @@ def _day(parts: list[str], order: str) -> float | None:
         return None
 
 
+def _plain(text: str) -> str:
+    """In lower case and without accents."""
+    return re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text)).lower()
+
+
 def month_number(cell: Any) -> Any:
     """The number of a month that is given by name. Any other cell comes back as it is."""
-    name = unicodedata.normalize("NFKD", str(cell)).encode("ascii", "ignore").decode()
-    name = name.lower().removesuffix(".")
+    name = _plain(str(cell)).removesuffix(".")
     with suppress(ValueError):
         return _month(name) if name.isalpha() else cell
     return cell

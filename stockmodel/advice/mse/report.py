@@ -63,7 +63,7 @@ def _verdict(result: Evaluation, scenario: str) -> Notice:
 
 
 def _measures(result: Evaluation, table: pd.DataFrame, sign: str) -> pd.DataFrame:
-    limit = f"{percent(result.file.limit_depletion)}"
+    limit = percent(result.file.limit_depletion)
     shares = {
         "p_ever_below_limit": f"Ever below {limit} (%)",
         "below_limit_share": f"Years below {limit} (%)",
