@@ -3,7 +3,7 @@
 import numpy as np
 
 from stockmodel.experiments import names
-from stockmodel.experiments.profile_result import Profile
+from stockmodel.experiments.profile_curve import Profile
 from stockmodel.experiments.standard import has_steepness
 from stockmodel.fitting.result import Fit
 from stockmodel.problem import Problem

@@ -19,7 +19,8 @@ from stockmodel.experiments.analysis import (
     last_year_figures,
 )
 from stockmodel.experiments.changes import plain_changes
-from stockmodel.experiments.profile_result import Profile, Profiles
+from stockmodel.experiments.profile_curve import Profile
+from stockmodel.experiments.profile_result import Profiles
 from stockmodel.experiments.profile_values import current_value, default_values, held_slots, widened
 from stockmodel.fitting.result import Fit
 from stockmodel.fitting.running import fit_at

@@ -10,7 +10,7 @@ from stockmodel.commands import main
 from stockmodel.compiling import compilation_count
 from stockmodel.engine.objective import COMPONENTS
 from stockmodel.experiments.names import find_parameter
-from stockmodel.experiments.profile_result import likelihood_interval
+from stockmodel.experiments.profile_curve import likelihood_interval
 
 
 @pytest.fixture(scope="module")
