@@ -10,6 +10,7 @@ from depm.report import Block, Section, Table, format_number
 from depm.results import Result, labelled
 from stockmodel.advice.outlook import outlook
 from stockmodel.advice.result import Outlook
+from stockmodel.advice.wording import percent
 from stockmodel.batch import Runner
 from stockmodel.fitting.result import Fit
 
@@ -42,7 +43,7 @@ class Risks(Result):
             "status": "Status",
             "tacc": "TACC from the model (t)",
             "p_below_limit": f"Risk at {self.catch:,.0f} t",
-            "largest_catch": f"Largest catch at {self.risk:.0%} risk (t)",
+            "largest_catch": f"Largest catch at {percent(self.risk)} risk (t)",
         }
         frame = self.table[list(names)].rename(columns=names)
         ends = self.table[["largest_catch_lower", "largest_catch_upper"]].map(format_number)
