@@ -7,9 +7,9 @@ if TYPE_CHECKING:
     from depm.adults.estimate import adult_parameters
     from depm.area.estimate import estimate_area
     from depm.biomass.table import estimate_biomass
+    from depm.common.errors import InputError
     from depm.eggs.ageing import egg_cohorts
     from depm.eggs.densities import station_densities
-    from depm.errors import InputError
     from depm.field_ageing.estimate import estimate_key
     from depm.index import read_index
     from depm.production.estimate import estimate_production
@@ -35,7 +35,7 @@ __all__ = [
 
 # Each name is imported on first use, so that a command pays only for what it runs.
 _MODULES = {
-    "InputError": "errors",
+    "InputError": "common.errors",
     "adult_parameters": "adults.estimate",
     "egg_cohorts": "eggs.ageing",
     "estimate_area": "area.estimate",

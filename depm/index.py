@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from depm.files.tables import (
+from depm.common.files.tables import (
     Column,
     TableSource,
     missing_error,

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from depm.errors import warn
-from depm.files.reading.request import entry_setting
-from depm.files.tables import optional_column, row_error
-from depm.results import counted, listed
+from depm.common.errors import warn
+from depm.common.files.reading.request import entry_setting
+from depm.common.files.tables import optional_column, row_error
+from depm.common.results import counted, listed
 
 ONLY_SURVEY = "all"
 _NAMES = ("survey", "year", "cruise")

@@ -10,7 +10,7 @@ from depm import __version__ as __version__
 
 _HOMES = {
     "Fit": "stockmodel.fitting.result",
-    "InputError": "depm.errors",
+    "InputError": "depm.common.errors",
     "Model": "stockmodel.spec",
     "advise": "stockmodel.advice.strategies",
     "assess": "stockmodel.assessment.running",

@@ -5,8 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from depm.errors import InputError
-from depm.files.tables import Column, read_table, row_error
+from depm.common.errors import InputError
+from depm.common.files.tables import Column, read_table, row_error
 from stockmodel.spec import Model, load_toml_model
 
 

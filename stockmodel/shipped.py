@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from depm.errors import InputError
+from depm.common.errors import InputError
 
 SHIPPED_FOLDERS = ("inputs", "runs")
 

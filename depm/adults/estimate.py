@@ -13,10 +13,10 @@ from depm.adults.groups import Group, group_parameters, has_line, line_data, mak
 from depm.adults.options import AdultOptions, FecundityModel
 from depm.biomass.equation import ADULT_PARAMETERS
 from depm.biomass.series import Series, borrowed, from_draws
-from depm.errors import warn
-from depm.files.settings import validate_settings
-from depm.files.tables import Source, row_error
-from depm.results import POOLED, listed
+from depm.common.errors import warn
+from depm.common.files.settings import validate_settings
+from depm.common.files.tables import Source, row_error
+from depm.common.results import POOLED, listed
 
 _FECUNDITIES = ("batch_fecundity", "relative_fecundity")
 

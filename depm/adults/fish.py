@@ -5,8 +5,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from depm.errors import warn
-from depm.files.tables import Column, Source, optional_column, read_table, row_error
+from depm.common.errors import warn
+from depm.common.files.tables import Column, Source, optional_column, read_table, row_error
 
 DAYS = ("day-0", "day-1", "day-2")
 _SEXES = {"f": "F", "female": "F", "m": "M", "male": "M"}

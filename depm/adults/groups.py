@@ -11,7 +11,7 @@ from depm.adults import fecundity, ratios
 from depm.adults.fish import DAYS
 from depm.adults.options import AdultOptions
 from depm.biomass.series import Series
-from depm.terminal import progress
+from depm.common.terminal import progress
 
 _FEWEST_FOR_A_LINE = 3
 

@@ -4,7 +4,7 @@ from typing import Literal
 
 import pydantic
 
-from depm.files.settings import Settings
+from depm.common.files.settings import Settings
 
 FecundityModel = Literal["linear", "gamma", "negative-binomial"]
 Parameter = Literal[

@@ -6,9 +6,9 @@ import shapely
 
 from depm.area.geojson import TURNS, Outline
 from depm.area.sphere import centre, unit_vectors
-from depm.errors import warn
-from depm.files.tables import row_error
-from depm.results import listed
+from depm.common.errors import warn
+from depm.common.files.tables import row_error
+from depm.common.results import listed
 
 OVERSIZED = 3.0
 _EARTH_RADIUS_KM = 6371.0

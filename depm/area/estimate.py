@@ -11,14 +11,21 @@ import pandas as pd
 from depm.area.cells import Cells, voronoi_cells
 from depm.area.checks import OVERSIZED, refuse_misplaced, warn_of_cells, warn_of_own_areas
 from depm.area.geojson import Outline, read_outline
-from depm.errors import InputError, warn
-from depm.files.tables import Column, Source, missing_error, optional_column, read_table, row_error
+from depm.common.errors import InputError, warn
+from depm.common.files.tables import (
+    Column,
+    Source,
+    missing_error,
+    optional_column,
+    read_table,
+    row_error,
+)
+from depm.common.results import Result, collected_warnings, source_files
 from depm.index import index_table
-from depm.results import Result, collected_warnings, source_files
 from depm.survey_names import ONLY_SURVEY, SURVEY_COLUMNS, survey_names
 
 if TYPE_CHECKING:
-    from depm.report import Section
+    from depm.common.page import Section
 
 _COLUMNS = (
     *SURVEY_COLUMNS,
@@ -57,7 +64,7 @@ class AreaResult(Result):
         return {**surveys[-1], "method": self.method, "surveys": surveys}
 
     def sections(self) -> list["Section"]:
-        from depm.area.sections import area_section
+        from depm.report.area import area_section
 
         return [area_section(self, self.notices())]
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from depm.errors import InputError
-from depm.files.text import decode, read_bytes
+from depm.common.errors import InputError
+from depm.common.files.text import decode, read_bytes
 
 TURNS = (-360, 0, 360)
 _OTHER_FORMATS = (".shp", ".zip", ".gpkg", ".kml", ".kmz", ".csv", ".xlsx")

@@ -10,11 +10,11 @@ import pandas as pd
 from depm.biomass.equation import LABELS
 from depm.biomass.sensitivity import sensitivity
 from depm.biomass.series import Biomass, Series
+from depm.common.results import Result
 from depm.index import index_table
-from depm.results import Result
 
 if TYPE_CHECKING:
-    from depm.report import Section
+    from depm.common.page import Section
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,7 +46,7 @@ class BiomassResult(Result):
         }
 
     def sections(self) -> list["Section"]:
-        from depm.biomass.sections import biomass_section, parameter_sections
+        from depm.report.biomass import biomass_section, parameter_sections
 
         return [biomass_section(self), *parameter_sections(self)]
 

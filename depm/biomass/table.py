@@ -10,11 +10,18 @@ from depm.biomass.checks import check_precision, warn_of_fecundity
 from depm.biomass.equation import ADULT_PARAMETERS, LABELS, POWERS, Formulation
 from depm.biomass.result import BiomassResult, biomass_tables
 from depm.biomass.series import Series, borrowed, by_summed_cvs, independent, pooled_mean
-from depm.errors import InputError, warn
-from depm.files.settings import suggest
-from depm.files.tables import Column, Source, missing_error, optional_column, read_table, row_error
-from depm.limits import check_limit
-from depm.results import collected_warnings, listed, source_files, split_names
+from depm.common.errors import InputError, warn
+from depm.common.files.settings import suggest
+from depm.common.files.tables import (
+    Column,
+    Source,
+    missing_error,
+    optional_column,
+    read_table,
+    row_error,
+)
+from depm.common.limits import check_limit
+from depm.common.results import collected_warnings, listed, source_files, split_names
 
 _FRACTIONS = ("sex_ratio", "spawning_fraction")
 _UNITS = {"p0": "eggs/m2/day", "area": "km2", "female_weight": "g", "relative_fecundity": "eggs/g"}

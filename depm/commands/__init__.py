@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 
-from depm.terminal import build_app, run_app
+from depm.common.terminal import build_app, run_app
 
 COMMANDS = {
     "biomass": "Spawning biomass and its uncertainty from a table of survey parameters.",

@@ -24,10 +24,10 @@ def ageing(
     report
         Write report.html.
     """
+    from depm.common.files.settings import parse_overrides
+    from depm.common.results import run_command
     from depm.field_ageing.estimate import estimate_key
     from depm.field_ageing.result import KeyResult
-    from depm.files.settings import parse_overrides
-    from depm.results import run_command
 
     settings = parse_overrides(overrides)
     return run_command(lambda: estimate_key(file, settings), KeyResult.describe, out, report)

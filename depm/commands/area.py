@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from depm.files.options import DEFAULT_TABLE_OPTIONS, TableOptions
+from depm.common.files.options import DEFAULT_TABLE_OPTIONS, TableOptions
 
 
 def area(
@@ -37,7 +37,7 @@ def area(
         Write report.html.
     """
     from depm.area.estimate import AreaResult, estimate_area
-    from depm.results import run_command
+    from depm.common.results import run_command
 
     return run_command(
         lambda: estimate_area(reading.source(stations), boundary, land, edge_km=edge_km),

@@ -1,7 +1,7 @@
 from pathlib import Path
 
 from depm.biomass.equation import Formulation
-from depm.files.options import DEFAULT_TABLE_OPTIONS, TableOptions
+from depm.common.files.options import DEFAULT_TABLE_OPTIONS, TableOptions
 
 
 def biomass(
@@ -43,7 +43,7 @@ def biomass(
     """
     from depm.biomass.result import BiomassResult
     from depm.biomass.table import estimate_biomass
-    from depm.results import run_command
+    from depm.common.results import run_command
 
     return run_command(
         lambda: estimate_biomass(

@@ -30,8 +30,8 @@ def estimate(
     report
         Write report.html.
     """
-    from depm.files.settings import parse_overrides
-    from depm.results import run_command
+    from depm.common.files.settings import parse_overrides
+    from depm.common.results import run_command
     from depm.survey.estimate import estimate_survey
     from depm.survey.result import SurveyResult
 

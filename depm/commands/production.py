@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from depm.files.options import DEFAULT_TABLE_OPTIONS, TableOptions
+from depm.common.files.options import DEFAULT_TABLE_OPTIONS, TableOptions
 from depm.production.options import AreaWeights, NegativeZ, Pooling, Resample
 
 
@@ -59,8 +59,8 @@ def production(
     report
         Write report.html.
     """
+    from depm.common.results import run_command
     from depm.production.estimate import ProductionResult, estimate_production
-    from depm.results import run_command
 
     def analyse() -> ProductionResult:
         return estimate_production(

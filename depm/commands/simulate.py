@@ -33,8 +33,8 @@ def simulate(
     report
         Write report.html.
     """
-    from depm.files.settings import parse_overrides
-    from depm.results import run_command
+    from depm.common.files.settings import parse_overrides
+    from depm.common.results import run_command
     from depm.simulation.result import SimulationResult
     from depm.simulation.run import simulate_designs
 

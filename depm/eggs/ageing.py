@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from depm.common.errors import InputError, warn
+from depm.common.files.settings import validate_settings
+from depm.common.files.tables import Source, missing_error, row_error
 from depm.eggs.cohorts import DAY, daily_cohorts, day_classes, hours_since_spawning, nearest_night
 from depm.eggs.counts import UNSTAGED, read_counts
 from depm.eggs.densities import station_densities, with_eggs
 from depm.eggs.keys import Key, read_key, stage_shares
 from depm.eggs.options import AgeingOptions
-from depm.errors import InputError, warn
-from depm.files.settings import validate_settings
-from depm.files.tables import Source, missing_error, row_error
 from depm.survey_names import named_stations
 
 _MANY_TOWS = 20

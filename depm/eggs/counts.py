@@ -6,10 +6,10 @@ from itertools import pairwise
 
 import pandas as pd
 
+from depm.common.errors import warn
+from depm.common.files.tables import Column, Source, optional_column, read_table, row_error
+from depm.common.results import counted, listed
 from depm.eggs.keys import stage_label
-from depm.errors import warn
-from depm.files.tables import Column, Source, optional_column, read_table, row_error
-from depm.results import counted, listed
 
 UNSTAGED = "unstaged"
 _KEYS = ["year", "station", "position"]

@@ -7,12 +7,19 @@ import numpy as np
 import pandas as pd
 
 from depm.area.sphere import unit_vectors
+from depm.common.errors import warn
+from depm.common.files.settings import validate_settings
+from depm.common.files.tables import (
+    Column,
+    Source,
+    missing_error,
+    optional_column,
+    read_table,
+    row_error,
+)
 from depm.eggs.counts import read_counts
 from depm.eggs.options import TowOptions
 from depm.eggs.volumes import METERS, filtered_volumes
-from depm.errors import warn
-from depm.files.settings import validate_settings
-from depm.files.tables import Column, Source, missing_error, optional_column, read_table, row_error
 from depm.survey_names import named_stations
 
 # m³ for each metre of depth. Only a large net on a long, shallow tow filters more.

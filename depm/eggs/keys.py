@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from depm.common.errors import InputError, warn
+from depm.common.files.reading.headers import ROMAN
+from depm.common.files.settings import suggest
+from depm.common.files.tables import Column, Source, optional_column, read_table, row_error
 from depm.eggs.cohorts import DAY
-from depm.errors import InputError, warn
-from depm.files.reading.headers import ROMAN
-from depm.files.settings import suggest
-from depm.files.tables import Column, Source, optional_column, read_table, row_error
 
 UNIVERSAL = "universal"
 _DATA = Path(__file__).parent / "data"

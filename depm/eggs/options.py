@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal
 
 import pydantic
 
-from depm.files.settings import Settings
-from depm.files.tables import TableSource
+from depm.common.files.settings import Settings
+from depm.common.files.tables import TableSource
 
 
 def _clock_hours(value: Any) -> Any:

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from depm.common.errors import warn
+from depm.common.files.tables import row_error
 from depm.eggs.options import TowOptions
-from depm.errors import warn
-from depm.files.tables import row_error
 from depm.survey_names import named_stations
 
 METERS = ["flowmeter_1", "flowmeter_2"]

@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from depm.common.errors import InputError
+from depm.common.files.settings import load_settings
+from depm.common.results import collected_warnings, counted, listed, source_files
 from depm.eggs.cohorts import hours_since_spawning
 from depm.eggs.keys import read_key, stage_label
-from depm.errors import InputError
 from depm.field_ageing.clock import longest_gap
 from depm.field_ageing.combined import BandKey, band_key
 from depm.field_ageing.records import Records, read_records
 from depm.field_ageing.result import KeyResult
 from depm.field_ageing.settings import Band, FieldAgeing
 from depm.field_ageing.spawning_time import SpawningTime, spawning_time
-from depm.files.settings import load_settings
-from depm.results import collected_warnings, counted, listed, source_files
 
 _FEWEST_RECORDS = 3
 _FEW_RECORDS = 20

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from depm.common.errors import InputError
+from depm.common.files.tables import missing_error, row_error
 from depm.eggs.counts import UNSTAGED, read_counts
 from depm.eggs.densities import TOW_COLUMNS, read_tows
 from depm.eggs.keys import stage_label
-from depm.errors import InputError
 from depm.field_ageing.settings import FieldAgeing
-from depm.files.tables import missing_error, row_error
 
 _MOST_STAGES = 50
 

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from depm.common.results import Result
 from depm.field_ageing.combined import BandKey
 from depm.field_ageing.settings import Band
 from depm.field_ageing.spawning_time import BIN_HOURS, SpawningTime
-from depm.results import Result
 
 if TYPE_CHECKING:
-    from depm.report import Section
+    from depm.common.page import Section
 
 _KEY_COLUMNS = ["temperature_min", "temperature_max", "stage", "age_hours"]
 
@@ -81,7 +81,7 @@ class KeyResult(Result):
         return summary
 
     def sections(self) -> list["Section"]:
-        from depm.field_ageing.sections import key_sections
+        from depm.report.field_ageing import key_sections
 
         return key_sections(self)
 

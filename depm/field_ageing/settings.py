@@ -5,9 +5,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from depm.common.files.settings import Settings
+from depm.common.files.tables import TableSource
 from depm.eggs.options import ClockTime, NamedTable
-from depm.files.settings import Settings
-from depm.files.tables import TableSource
 
 _Hours = Annotated[float, Field(gt=0, le=2400)]
 

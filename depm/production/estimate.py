@@ -6,19 +6,33 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from depm.errors import InputError
-from depm.files.settings import validate_settings
-from depm.files.tables import Column, Source, missing_error, optional_column, read_table, row_error
+from depm.common.errors import InputError
+from depm.common.files.settings import validate_settings
+from depm.common.files.tables import (
+    Column,
+    Source,
+    missing_error,
+    optional_column,
+    read_table,
+    row_error,
+)
+from depm.common.results import (
+    POOLED,
+    Result,
+    collected_warnings,
+    listed,
+    source_files,
+    split_names,
+)
+from depm.common.terminal import progress
 from depm.production.model_runs import ModelRun, run_model
 from depm.production.models import MEAN_DENSITY, MODELS
 from depm.production.options import ProductionOptions, check_model
 from depm.resampling import MOST_RESAMPLES
-from depm.results import POOLED, Result, collected_warnings, listed, source_files, split_names
 from depm.survey_names import SURVEY_COLUMNS, survey_names
-from depm.terminal import progress
 
 if TYPE_CHECKING:
-    from depm.report import Section
+    from depm.common.page import Section
 
 _MOST_DRAWS = 40_000_000
 COVARIATES = ("temperature", "bottom_depth", "salinity", "chlorophyll_depth")
@@ -76,7 +90,7 @@ class ProductionResult(Result):
         }
 
     def sections(self) -> list["Section"]:
-        from depm.production.sections import production_sections
+        from depm.report.production import production_sections
 
         return production_sections(self)
 

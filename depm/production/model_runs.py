@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from depm.errors import InputError
+from depm.common.errors import InputError
 from depm.production import comparison
 from depm.production.fit import TableFit
 from depm.production.models import MEAN_DENSITY, TABLE_MODELS

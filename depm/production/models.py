@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from depm.errors import InputError
+from depm.common.errors import InputError
 from depm.production import deviance
 from depm.production.fit import Fit, Solver
 from depm.production.log_scale import log_linear, quasi_log
@@ -75,11 +75,11 @@ MODELS = {
 # Models that need more than age, as "module:function". The function takes one survey's cohorts
 # and the options, and returns a TableFit. Its module is imported only when it is asked for.
 TABLE_MODELS = {
-    "gam-age": "depm.additive.fits:age_only",
-    "gam-constrained": "depm.additive.fits:constrained",
-    "gam-unconstrained": "depm.additive.fits:unconstrained",
-    "gam-corrected": "depm.additive.fits:corrected",
-    "gam-corrected-common": "depm.additive.fits:corrected_by_common_z",
+    "gam-age": "depm.production.additive.fits:age_only",
+    "gam-constrained": "depm.production.additive.fits:constrained",
+    "gam-unconstrained": "depm.production.additive.fits:unconstrained",
+    "gam-corrected": "depm.production.additive.fits:corrected",
+    "gam-corrected-common": "depm.production.additive.fits:corrected_by_common_z",
 }
 
 

@@ -4,9 +4,9 @@ from typing import Literal
 
 import pydantic
 
-from depm.additive.settings import AdditiveOptions
-from depm.errors import InputError
-from depm.files.settings import Settings, suggest
+from depm.common.errors import InputError
+from depm.common.files.settings import Settings, suggest
+from depm.production.additive.settings import AdditiveOptions
 from depm.production.models import MODELS, TABLE_MODELS
 
 Pooling = Literal["yearly", "pooled", "common-z", "assumed-z"]

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import tomli_w
 
-from depm.files.output import safe_name, table_text
+from depm.common.files.output import safe_name, table_text
 from depm.simulation.estimates import fitted_ages
 from depm.simulation.settings import NamedDesign, Simulation
 from depm.simulation.survey import Development, Surveys, simulate_surveys

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from depm.files.output import OutputFolder
-from depm.results import Result
+from depm.common.files.output import OutputFolder
+from depm.common.results import Result
 from depm.simulation.settings import Simulation
 
 if TYPE_CHECKING:
-    from depm.report import Section
+    from depm.common.page import Section
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,7 +36,7 @@ class SimulationResult(Result):
         }
 
     def sections(self) -> list["Section"]:
-        from depm.simulation.sections import simulation_sections
+        from depm.report.simulation import simulation_sections
 
         return simulation_sections(self)
 

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from depm.common.errors import InputError
+from depm.common.files.settings import apply_overrides, load_settings, validate_settings
+from depm.common.limits import check_limit
+from depm.common.results import listed, source_files
+from depm.common.terminal import progress
 from depm.eggs.keys import read_key
-from depm.errors import InputError
-from depm.files.settings import apply_overrides, load_settings, validate_settings
-from depm.limits import check_limit
-from depm.results import listed, source_files
 from depm.simulation import tables
 from depm.simulation.egg_space import sources_per_survey
 from depm.simulation.estimates import fitted_ages
@@ -20,7 +21,6 @@ from depm.simulation.result import SimulationResult
 from depm.simulation.settings import KeyChoice, NamedDesign, Simulation
 from depm.simulation.survey import Development
 from depm.simulation.trial import run_trial
-from depm.terminal import progress
 
 
 def simulate_designs(

@@ -5,8 +5,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from depm.common.files.settings import Settings
 from depm.eggs.options import ClockTime
-from depm.files.settings import Settings
 
 _Diffusivity = Annotated[float, Field(ge=0, allow_inf_nan=True)]
 _Cv = Annotated[float, Field(ge=0, le=5)]

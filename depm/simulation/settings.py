@@ -4,9 +4,9 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
+from depm.common.files.settings import Settings, suggest
+from depm.common.limits import LIMITS
 from depm.eggs.options import NamedTable
-from depm.files.settings import Settings, suggest
-from depm.limits import LIMITS
 from depm.production.models import MODELS
 from depm.simulation.scenario import Design
 

@@ -3,11 +3,11 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from depm.errors import InputError
+from depm.common.errors import InputError
 
 if TYPE_CHECKING:
     from depm.biomass.result import BiomassResult
-    from depm.files.tables import Source
+    from depm.common.files.tables import Source
 
 
 def estimate_index(source: "Source", pooled: "Source | None" = None) -> "BiomassResult":

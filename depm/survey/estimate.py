@@ -17,18 +17,18 @@ from depm.biomass.equation import ADULT_PARAMETERS, POWERS
 from depm.biomass.result import biomass_tables
 from depm.biomass.series import Series
 from depm.biomass.table import read_pooled
+from depm.common.errors import InputError, warn
+from depm.common.results import POOLED, collected_warnings, listed, source_files
 from depm.eggs.ageing import age_eggs
 from depm.eggs.counts import read_counts
 from depm.eggs.densities import read_stations, with_eggs
-from depm.errors import InputError, warn
 from depm.production.estimate import ProductionResult, fit_models, usual_models
 from depm.production.models import MEAN_DENSITY, TABLE_MODELS
-from depm.results import POOLED, collected_warnings, listed, source_files
 from depm.survey.result import SurveyResult
 from depm.survey.settings import SurveySettings, load_survey
 
 if TYPE_CHECKING:
-    from depm.files.tables import TableSource
+    from depm.common.files.tables import TableSource
 
 Sources = dict[str, Sequence[str]]
 

@@ -12,7 +12,7 @@ from depm.production.estimate import ProductionResult
 from depm.survey.settings import SurveySettings
 
 if TYPE_CHECKING:
-    from depm.report import Section
+    from depm.common.page import Section
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,10 +47,10 @@ class SurveyResult(BiomassResult):
         return self.settings.model_dump(mode="json", exclude=files, exclude_none=True)
 
     def sections(self) -> list["Section"]:
-        from depm.adults.sections import adult_section
-        from depm.area.sections import area_section
-        from depm.production.sections import production_sections
-        from depm.survey.sections import methods_section
+        from depm.report.adults import adult_section
+        from depm.report.area import area_section
+        from depm.report.production import production_sections
+        from depm.report.survey import methods_section
 
         biomass, *parameters = super().sections()
         return [

@@ -8,10 +8,16 @@ import pydantic
 
 from depm.adults.options import AdultOptions
 from depm.biomass.equation import Formulation
+from depm.common.errors import InputError
+from depm.common.files.settings import (
+    FilePath,
+    Settings,
+    apply_overrides,
+    read_toml,
+    validate_settings,
+)
+from depm.common.files.tables import TableSource
 from depm.eggs.options import AgeingOptions, TowOptions
-from depm.errors import InputError
-from depm.files.settings import FilePath, Settings, apply_overrides, read_toml, validate_settings
-from depm.files.tables import TableSource
 from depm.production.options import ProductionOptions, check_model
 from depm.resampling import MOST_RESAMPLES
 

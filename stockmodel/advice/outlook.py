@@ -5,18 +5,23 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from depm.errors import InputError
-from depm.files.settings import suggest
-from depm.limits import check_limit
+from depm.common.errors import InputError
+from depm.common.files.settings import suggest
+from depm.common.limits import check_limit
 from stockmodel.advice import quotas
-from stockmodel.advice.core.equilibrium import largest_f
-from stockmodel.advice.decision import decide, projection_intervals
-from stockmodel.advice.ensemble import COMBINED, Ensemble, biomass_levels, draw_ensemble
-from stockmodel.advice.projection import Plan, deterministic_projection
-from stockmodel.advice.reference_points import ReferencePoints, reference_points
+from stockmodel.advice.projection.decision_table import decide, projection_intervals
+from stockmodel.advice.projection.plans import Plan, deterministic_projection
+from stockmodel.advice.projection.replicates import (
+    COMBINED,
+    Ensemble,
+    biomass_levels,
+    draw_ensemble,
+)
+from stockmodel.advice.projection.stock import prepare_stock, rejection_warnings
+from stockmodel.advice.reference_points.equilibrium import largest_f
+from stockmodel.advice.reference_points.estimates import ReferencePoints, reference_points
 from stockmodel.advice.result import Outlook
 from stockmodel.advice.settings import AdviceSettings
-from stockmodel.advice.stock import prepare_stock, rejection_warnings
 from stockmodel.advice.strategies import Strategy
 from stockmodel.advice.strategies.status import Status
 from stockmodel.fitting.result import Fit

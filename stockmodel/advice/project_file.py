@@ -6,16 +6,16 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from depm.errors import InputError
-from depm.files.settings import FilePath, Settings, read_toml
-from depm.terminal import progress
-from stockmodel.advice.luck import check_future
+from depm.common.errors import InputError
+from depm.common.files.settings import FilePath, Settings, read_toml
+from depm.common.terminal import progress
 from stockmodel.advice.outlook import outlook
-from stockmodel.advice.projection import Plan
-from stockmodel.advice.reference_points import reference_points
+from stockmodel.advice.projection.future_recruitment import check_future
+from stockmodel.advice.projection.plans import Plan
+from stockmodel.advice.projection.stock import prepare_stock
+from stockmodel.advice.reference_points.estimates import reference_points
 from stockmodel.advice.result import Outlook
 from stockmodel.advice.settings import AdviceSettings, Amounts, Years
-from stockmodel.advice.stock import prepare_stock
 from stockmodel.advice.strategies import Strategy
 from stockmodel.advice.strategies.rules import Amount, Rate
 from stockmodel.fitting import running

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from depm.errors import InputError
-from depm.files.settings import suggest
-from stockmodel.advice.reference_points import ReferencePoints
+from depm.common.errors import InputError
+from depm.common.files.settings import suggest
+from stockmodel.advice.reference_points.estimates import ReferencePoints
 from stockmodel.advice.settings import AdviceSettings
 from stockmodel.advice.strategies import Advice, Strategy, advise
 from stockmodel.advice.strategies.settings import ReferencePoints as Levels

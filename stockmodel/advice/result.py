@@ -6,21 +6,21 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from depm.files.output import OutputFolder
-from depm.results import Result, labelled
-from stockmodel.advice.decision import Decision
-from stockmodel.advice.ensemble import Ensemble
-from stockmodel.advice.projection import Plan
+from depm.common.files.output import OutputFolder
+from depm.common.results import Result, labelled
+from stockmodel.advice.projection.decision_table import Decision
+from stockmodel.advice.projection.plans import Plan
+from stockmodel.advice.projection.replicates import Ensemble
 from stockmodel.advice.quotas import Quota, Survey, quota_table
-from stockmodel.advice.reference_points import ReferencePoints
+from stockmodel.advice.reference_points.estimates import ReferencePoints
 from stockmodel.advice.settings import AdviceSettings
 from stockmodel.advice.strategies import Strategy
 from stockmodel.advice.strategies.status import Status
-from stockmodel.advice.wording import percent
 from stockmodel.fitting.result import Fit
+from stockmodel.report.advice.phrases import percent
 
 if TYPE_CHECKING:
-    from depm.report import Block, Section
+    from depm.common.page import Block, Section
 
 
 class NextYear(NamedTuple):
@@ -170,20 +170,20 @@ class Outlook(Result):
 
     def headline(self) -> list["Block"]:
         """The first screen: status, TACC and the decision table."""
-        from stockmodel.advice.headline import headline
+        from stockmodel.report.advice.first_screen import headline
 
         return headline(self)
 
     def sections(self) -> list["Section"]:
         """What follows the headline."""
-        from stockmodel.advice.report import detail
+        from stockmodel.report.advice.sections import detail
 
         return detail(self)
 
     def write(self, out: OutputFolder, report: bool = True) -> None:
         super().write(out, report=False)
         if report:
-            from depm.report import Report, Section, write_report
+            from depm.common.page import Report, Section, write_report
 
             sections = [Section("Status and advice", self.headline()), *self.sections()]
             name = self.fits[self.base].model.settings.name

@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from depm.files.settings import FilePath, Settings
-from depm.limits import LIMITS
+from depm.common.files.settings import FilePath, Settings
+from depm.common.limits import LIMITS
 from stockmodel.advice import strategies
 from stockmodel.advice.strategies.rules import Amount
 from stockmodel.spec.parameters import Range

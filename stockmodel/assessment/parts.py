@@ -6,9 +6,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from depm.errors import InputError
-from depm.files.output import safe_name
-from depm.files.settings import suggest
+from depm.common.errors import InputError
+from depm.common.files.output import safe_name
+from depm.common.files.settings import suggest
 from stockmodel.assessment.settings import AssessmentSettings
 from stockmodel.batch import Runner
 from stockmodel.diagnostics.standard import CHECKS, diagnose

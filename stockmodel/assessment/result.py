@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from depm.files.output import OutputFolder
-from depm.results import Result, labelled
+from depm.common.files.output import OutputFolder
+from depm.common.results import Result, labelled
 from stockmodel.assessment.parts import Kind, Part
 from stockmodel.diagnostics.variants import data_sources
 from stockmodel.diagnostics.verdicts import Outcome, Verdict, convergence_verdict, tally
 from stockmodel.fitting.result import Fit
-from stockmodel.report.status import fit_warnings
+from stockmodel.report.fit.status import fit_warnings
 
 if TYPE_CHECKING:
     from depm.biomass.result import BiomassResult
-    from depm.report import Section
+    from depm.common.page import Section
     from stockmodel.advice.result import Outlook
     from stockmodel.experiments.comparison import Comparison
 
@@ -132,7 +132,7 @@ class Assessment(Result):
         }
 
     def sections(self) -> list["Section"]:
-        from stockmodel.assessment.chapters import assessment_sections
+        from stockmodel.report.assessment.sections import assessment_sections
 
         return list(assessment_sections(self))
 
@@ -146,7 +146,7 @@ class Assessment(Result):
             if part.result:
                 part.result.write(out.subfolder(part.folder), report=False)
         if report:
-            from depm.report import write_report
-            from stockmodel.assessment.chapters import assessment_report
+            from depm.common.page import write_report
+            from stockmodel.report.assessment.sections import assessment_report
 
             write_report(out, assessment_report(self))

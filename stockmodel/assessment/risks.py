@@ -6,13 +6,14 @@ from typing import Any
 
 import pandas as pd
 
-from depm.report import Block, Section, Table, format_number
-from depm.results import Result, labelled
+from depm.common.numbers import format_number
+from depm.common.page import Block, Section, Table
+from depm.common.results import Result, labelled
 from stockmodel.advice.outlook import outlook
 from stockmodel.advice.result import Outlook
-from stockmodel.advice.wording import percent
 from stockmodel.batch import Runner
 from stockmodel.fitting.result import Fit
+from stockmodel.report.advice.phrases import percent
 
 _MOST_RUNS = 24
 _MOST_REPLICATES = 2000

@@ -7,9 +7,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from depm.errors import InputError, warn
-from depm.results import collected_warnings
-from depm.terminal import tell
+from depm.common.errors import InputError, warn
+from depm.common.results import collected_warnings
+from depm.common.terminal import tell
 from stockmodel.advice.outlook import outlook
 from stockmodel.advice.strategies import Strategy
 from stockmodel.assessment.parts import Part, describe_error, side_analyses

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from depm.files.settings import (
+from depm.common.files.settings import (
     FilePath,
     Settings,
     apply_overrides,
@@ -15,8 +15,8 @@ from depm.files.settings import (
     suggest,
     validate_settings,
 )
-from depm.files.tables import TableSource
-from depm.limits import LIMITS
+from depm.common.files.tables import TableSource
+from depm.common.limits import LIMITS
 from stockmodel.advice.settings import AdviceSettings
 from stockmodel.spec.settings import ModelSettings
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from depm.errors import InputError
-from depm.files.output import table_text
-from depm.files.settings import suggest
+from depm.common.errors import InputError
+from depm.common.files.output import table_text
+from depm.common.files.settings import suggest
 from depm.survey.any_source import estimate_index
 from stockmodel.assessment.settings import AssessmentSettings
 from stockmodel.loading import load

@@ -18,7 +18,7 @@ from typing import Any
 
 import numpy as np
 
-from depm.errors import warn
+from depm.common.errors import warn
 from stockmodel.batch.items import Outcome
 
 FOLDER_NAME = ".checkpoint"

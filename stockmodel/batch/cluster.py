@@ -12,7 +12,7 @@ from contextlib import suppress
 from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any
 
-from depm.errors import InputError, warn
+from depm.common.errors import InputError, warn
 from stockmodel.batch.fingerprint import installed_version, software_hash
 from stockmodel.batch.items import Outcome, Task, run_item
 

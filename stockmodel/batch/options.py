@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from cyclopts import Group, Parameter
 
-from depm.errors import InputError
+from depm.common.errors import InputError
 
 MAXIMUM_WORKERS = 1024
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from depm.errors import InputError
+from depm.common.errors import InputError
 from stockmodel.batch.items import Row
 
 if TYPE_CHECKING:

@@ -8,8 +8,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from depm.limits import check_limit
-from depm.terminal import progress, tell
+from depm.common.limits import check_limit
+from depm.common.terminal import progress, tell
 from stockmodel.batch.checkpoint import Checkpoint, remove_checkpoints
 from stockmodel.batch.cluster import connect, run_on_cluster
 from stockmodel.batch.fingerprint import fingerprint

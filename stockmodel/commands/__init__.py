@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from depm.terminal import build_app, run_app
+from depm.common.terminal import build_app, run_app
 from stockmodel.engine.runtime import configure_process
 
 COMMANDS = {

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from depm.files.output import output_folder
-from depm.files.settings import parse_overrides
-from depm.terminal import NOT_CONVERGED, tell
+from depm.common.files.output import output_folder
+from depm.common.files.settings import parse_overrides
+from depm.common.terminal import NOT_CONVERGED, tell
 from stockmodel.batch import DEFAULT_OPTIONS, BatchOptions, Runner
 from stockmodel.commands.options import Changes, Out, Report
 
@@ -31,7 +31,7 @@ def assess(
         Starting values: the parameters.csv of a fit, or a Stock Synthesis .par file.
     """
     from stockmodel.assessment import running
-    from stockmodel.report.status import fit_warnings
+    from stockmodel.report.fit.status import fit_warnings
 
     stated = parse_overrides(changes, par=par.absolute() if par else None)
     with Runner(batch, out) as runner, output_folder(out) as folder:

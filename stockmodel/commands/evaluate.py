@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from depm.files.output import output_folder
+from depm.common.files.output import output_folder
 from stockmodel.commands.options import Changes, ModelPath, Out, Report, announce, load_model
 
 

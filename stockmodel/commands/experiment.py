@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from depm.errors import InputError
+from depm.common.errors import InputError
 from stockmodel.batch import DEFAULT_OPTIONS, BatchOptions, Runner
 from stockmodel.commands.options import Changes, Out, Report, load_model
 
@@ -25,8 +25,8 @@ def experiment(
     model
         The base model, in place of the one that the experiment names.
     """
-    from depm.files.settings import load_settings
-    from depm.results import run_command
+    from depm.common.files.settings import load_settings
+    from depm.common.results import run_command
     from stockmodel.experiments.comparison import NOT_COMPARABLE, Comparison
     from stockmodel.experiments.runs import run_experiment
     from stockmodel.experiments.settings import Experiment
@@ -55,7 +55,7 @@ def experiment(
 
 
 def _is_model(path: Path) -> bool:
-    from depm.files.settings import read_toml
+    from depm.common.files.settings import read_toml
 
     if path.is_dir() or path.name.lower() == "starter.ss":
         return True

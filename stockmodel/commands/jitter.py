@@ -32,7 +32,7 @@ def jitter(
     par
         The values to scatter about: the parameters.csv of a fit, or a Stock Synthesis .par file.
     """
-    from depm.results import run_command
+    from depm.common.results import run_command
     from stockmodel.experiments.jitter import run_jitter
 
     loaded = load_model(model, changes, par)

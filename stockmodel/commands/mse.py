@@ -5,8 +5,8 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
-from depm.files.settings import parse_overrides
-from depm.results import run_command
+from depm.common.files.settings import parse_overrides
+from depm.common.results import run_command
 from stockmodel.batch import DEFAULT_OPTIONS, BatchOptions, Runner
 from stockmodel.commands.options import Changes, Out, Report
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import Parameter
 
-from depm.terminal import NOT_CONVERGED
+from depm.common.terminal import NOT_CONVERGED
 
 if TYPE_CHECKING:
     from stockmodel.fitting.result import Fit
@@ -28,7 +28,7 @@ Changes = Annotated[
 
 
 def load_model(path: Path, changes: tuple[str, ...] = (), par: Path | None = None) -> "Model":
-    from depm.files.settings import parse_overrides
+    from depm.common.files.settings import parse_overrides
     from stockmodel.loading import load
 
     return load(path, parse_overrides(changes), par=par)

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from cyclopts import Parameter
 
-from depm.terminal import NOT_CONVERGED
+from depm.common.terminal import NOT_CONVERGED
 
 _SHOWN_FAILURES = 10
 
@@ -31,12 +31,12 @@ def prepare(
     report
         Write report.html.
     """
-    from depm.files.output import output_folder
-    from depm.files.settings import parse_overrides
-    from stockmodel import sampling
+    from depm.common.files.output import output_folder
+    from depm.common.files.settings import parse_overrides
+    from stockmodel import records
 
     with output_folder(out) as folder:
-        prepared = sampling.prepare(file, parse_overrides(changes))
+        prepared = records.prepare(file, parse_overrides(changes))
         prepared.write(folder, report=report)
     summary = prepared.summary
     _print_summary(summary)

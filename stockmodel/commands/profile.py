@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import Parameter
 
-from depm.errors import InputError
-from depm.limits import check_limit
+from depm.common.errors import InputError
+from depm.common.limits import check_limit
 from stockmodel.batch import DEFAULT_OPTIONS, BatchOptions, Runner
 from stockmodel.commands.options import Changes, ModelPath, Report, load_model
 
@@ -49,7 +49,7 @@ def profile(
     par
         Starting values: the parameters.csv of a fit, or a Stock Synthesis .par file.
     """
-    from depm.results import run_command
+    from depm.common.results import run_command
     from stockmodel.experiments.profiles import run_profiles
 
     loaded = load_model(model, changes, par)
@@ -69,7 +69,7 @@ def profile(
 
 
 def _wanted(texts: tuple[str, ...], values: str | None, points: int) -> dict[str, list | None]:
-    from depm.results import split_names
+    from depm.common.results import split_names
 
     wanted: dict[str, list | None] = {}
     for text in texts:

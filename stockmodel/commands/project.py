@@ -6,9 +6,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from cyclopts import Parameter
 
-from depm.errors import InputError
-from depm.files.settings import apply_overrides, parse_overrides, read_toml, validate_settings
-from depm.results import run_command
+from depm.common.errors import InputError
+from depm.common.files.settings import (
+    apply_overrides,
+    parse_overrides,
+    read_toml,
+    validate_settings,
+)
+from depm.common.results import run_command
 from stockmodel.commands.options import Changes, Out, Report
 
 if TYPE_CHECKING:

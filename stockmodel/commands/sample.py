@@ -1,6 +1,6 @@
 """`stockmodel sample`."""
 
-from depm.results import run_command
+from depm.common.results import run_command
 from stockmodel.batch import DEFAULT_OPTIONS, BatchOptions, Runner
 from stockmodel.commands.options import Changes, ModelPath, Out, Report, load_model
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from depm.report import PALETTE, Block, Chart, Heading, Paragraph
-from depm.report.panels import MOST_PANELS, panels
+from depm.common.page import PALETTE, Block, Chart, Heading, Paragraph
+from depm.common.page.panels import MOST_PANELS, panels
 from stockmodel.diagnostics.observations import series_label, series_of
 from stockmodel.diagnostics.retrospective import Retrospective
 from stockmodel.diagnostics.variants import DataSource, data_sources

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from depm.report import Block, Heading, Paragraph, Table
+from depm.common.page import Block, Heading, Paragraph, Table
 from stockmodel.batch import Runner
-from stockmodel.diagnostics.charts import BIOMASS, comparison_chart, headed
 from stockmodel.diagnostics.refits import Refit, refit_all, series_table
 from stockmodel.diagnostics.variants import data_sources, without_source
 from stockmodel.diagnostics.verdicts import Verdict, change_in_words
 from stockmodel.fitting.result import Fit
+from stockmodel.report.diagnostics.refit_figures import BIOMASS, comparison_chart, headed
 from stockmodel.report.drawing import series_interval
 
 

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from depm.report import Block, Heading, Paragraph
+from depm.common.page import Block, Heading, Paragraph
 from stockmodel.batch import Runner
-from stockmodel.diagnostics.charts import comparison_chart
 from stockmodel.diagnostics.leave_out import last_year_block, last_year_table
 from stockmodel.diagnostics.observations import series_of
 from stockmodel.diagnostics.refits import Refit, refit_all, series_table
 from stockmodel.diagnostics.variants import data_sources, production_model
 from stockmodel.diagnostics.verdicts import Verdict, change_in_words
 from stockmodel.fitting.result import Fit
+from stockmodel.report.diagnostics.refit_figures import comparison_chart
 
 _CHECK = "Production model"
 _ENOUGH_EXPLAINED = 0.5

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from depm.report import Block, Heading, Paragraph, Table
-from stockmodel.diagnostics import residual_charts
-from stockmodel.diagnostics.charts import headed
+from depm.common.page import Block, Heading, Paragraph, Table
 from stockmodel.diagnostics.observations import series_label, series_of, used_rows
 from stockmodel.diagnostics.one_step import composition_residuals, concentration_of
 from stockmodel.diagnostics.runs import SIGNIFICANCE, runs_test
 from stockmodel.diagnostics.variants import DataSource, data_sources
 from stockmodel.diagnostics.verdicts import Verdict
 from stockmodel.fitting.result import Fit
+from stockmodel.report.diagnostics import residual_figures
+from stockmodel.report.diagnostics.refit_figures import headed
 
 # With fewer fish in a sample, a one-step-ahead residual is mostly its own random draw.
 _FEWEST_FISH = 5
@@ -58,9 +58,9 @@ class Residuals:
                 "A residual is the observation less the fit, in standard errors. Residuals should "
                 "change sign at random, and have a standard deviation of about 1."
             ),
-            residual_charts.runs_chart(self.series, self.runs),
+            residual_figures.runs_chart(self.series, self.runs),
             Table(headed(runs), "Runs tests. A p-value under 0.05 means too few changes of sign."),
-            *residual_charts.age_charts(self.ages),
+            *residual_figures.age_charts(self.ages),
         ]
 
 

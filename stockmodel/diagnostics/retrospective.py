@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from depm.errors import InputError
-from depm.report import Block, Heading, Paragraph, Table
-from depm.results import listed
+from depm.common.errors import InputError
+from depm.common.page import Block, Heading, Paragraph, Table
+from depm.common.results import listed
 from stockmodel.batch import Runner
-from stockmodel.diagnostics.charts import BIOMASS, headed, retrospective_chart
 from stockmodel.diagnostics.refits import COMPARED, Refit, refit_all, series_table
 from stockmodel.diagnostics.variants import data_sources, peeled
 from stockmodel.diagnostics.verdicts import Verdict, change_in_words
 from stockmodel.fitting.result import Fit
 from stockmodel.problem import Problem
+from stockmodel.report.diagnostics.refit_figures import BIOMASS, headed, retrospective_chart
 
 # The usual rules of thumb for the rho of spawning biomass.
 LONG_LIVED = (-0.15, 0.20)

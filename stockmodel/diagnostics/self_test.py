@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from depm.report import PALETTE, Block, Chart, Heading, Paragraph, Table, new_figure
+from depm.common.page import PALETTE, Block, Chart, Heading, Paragraph, Table, new_figure
 from stockmodel.batch import Runner
 from stockmodel.diagnostics.replicates import (
     TRACKED,

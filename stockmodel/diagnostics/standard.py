@@ -8,11 +8,11 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from depm.errors import InputError
-from depm.files.settings import suggest
-from depm.limits import check_limit
-from depm.report import Block, Paragraph, Section
-from depm.results import Result, labelled, split_names
+from depm.common.errors import InputError
+from depm.common.files.settings import suggest
+from depm.common.limits import check_limit
+from depm.common.page import Block, Paragraph, Section
+from depm.common.results import Result, labelled, split_names
 from stockmodel.batch import Runner
 from stockmodel.diagnostics.hindcast import hindcast
 from stockmodel.diagnostics.leave_out import leave_out

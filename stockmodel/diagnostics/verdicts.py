@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple, Protocol
 
 import pandas as pd
 
-from depm.report import Block, Notice, Paragraph
+from depm.common.page import Block, Notice, Paragraph
 from stockmodel.fitting.result import Fit
 
 Outcome = Literal["passed", "failed", "note"]

@@ -8,7 +8,7 @@ import jax.numpy as jnp
 from stockmodel.engine.arrays import Array, log_gamma
 from stockmodel.engine.data import AgesData, ModelData
 from stockmodel.engine.history import History
-from stockmodel.engine.sampling import selected_numbers
+from stockmodel.engine.sampled_fish import selected_numbers
 from stockmodel.engine.shape import ModelShape
 from stockmodel.engine.variation import yearly
 

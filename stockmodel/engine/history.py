@@ -11,7 +11,7 @@ from stockmodel.engine.data import CatchData, ModelData
 from stockmodel.engine.dynamics import Conditions, Harvest, State, Year, advance_year, settlers
 from stockmodel.engine.equilibrium import per_recruit, scaled
 from stockmodel.engine.growth import Body, body_at_age
-from stockmodel.engine.late import advance_with_late_base
+from stockmodel.engine.late_recruitment import advance_with_late_base
 from stockmodel.engine.mortality import natural_mortality
 from stockmodel.engine.recruitment import (
     StockRecruit,

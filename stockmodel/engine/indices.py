@@ -9,7 +9,7 @@ import jax.numpy as jnp
 from stockmodel.engine.arrays import Array
 from stockmodel.engine.data import IndexData, ModelData
 from stockmodel.engine.history import History, fleet_weight
-from stockmodel.engine.sampling import selected_numbers
+from stockmodel.engine.sampled_fish import selected_numbers
 from stockmodel.engine.shape import IndexShape, ModelShape
 from stockmodel.engine.variation import yearly
 

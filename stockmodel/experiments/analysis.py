@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from depm.report import Block, Notice, Section, Table, three_figures
-from depm.results import Result, labelled
+from depm.common.numbers import three_figures
+from depm.common.page import Block, Notice, Section, Table
+from depm.common.results import Result, labelled
 from stockmodel.fitting import running
 from stockmodel.fitting.result import Fit
 from stockmodel.fitting.search import Optimum

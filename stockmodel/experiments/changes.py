@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from depm.errors import InputError
-from depm.files.settings import split_key, suggest
+from depm.common.errors import InputError
+from depm.common.files.settings import split_key, suggest
 from stockmodel.experiments.names import (
     HOW_TO_LIST,
     MULTIPLIER,

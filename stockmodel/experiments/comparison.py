@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from depm.report import Block, Notice
+from depm.common.page import Block, Notice
 from stockmodel.engine.objective import COMPONENTS
 from stockmodel.experiments.analysis import Analysis, rounded
 from stockmodel.experiments.outcomes import Outcome, figures_of, is_reweighted, weighting_groups
@@ -158,7 +158,7 @@ class Comparison(Analysis):
         ]
 
     def evidence(self) -> list[Block]:
-        from stockmodel.experiments.comparison_report import comparison_blocks
+        from stockmodel.report.experiments.comparison import comparison_blocks
 
         return comparison_blocks(self)
 

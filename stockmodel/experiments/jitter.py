@@ -4,8 +4,8 @@ from typing import get_args
 
 import numpy as np
 
-from depm.errors import InputError
-from depm.limits import check_limit
+from depm.common.errors import InputError
+from depm.common.limits import check_limit
 from stockmodel.batch import Runner
 from stockmodel.experiments.analysis import (
     LAST_YEAR,

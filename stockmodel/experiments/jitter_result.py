@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from depm.report import PALETTE, Block, Chart, Notice, Paragraph, new_figure
+from depm.common.page import PALETTE, Block, Chart, Notice, Paragraph, new_figure
 from stockmodel.experiments.analysis import (
     BIOMASS_LABEL,
     LAST_YEAR,

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from depm.errors import InputError
-from depm.files.settings import suggest
-from depm.results import listed
+from depm.common.errors import InputError
+from depm.common.files.settings import suggest
+from depm.common.results import listed
 from stockmodel.problem import Problem
 from stockmodel.spec import Model
 from stockmodel.spec.parameters import Parameter

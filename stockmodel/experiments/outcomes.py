@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from depm.results import listed
+from depm.common.results import listed
 from stockmodel.compiling import pack
 from stockmodel.experiments.misfit import age_misfit, index_misfit
 from stockmodel.fitting.result import Fit

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from depm.report import Notice
-from depm.results import listed
+from depm.common.page import Notice
+from depm.common.results import listed
 
 # Half the 95% point of chi-squared with one degree of freedom.
 CRITICAL_RISE = 1.920729410347062

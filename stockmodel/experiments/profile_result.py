@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from depm.report import PALETTE, Block, Chart, Notice, new_figure
+from depm.common.page import PALETTE, Block, Chart, Notice, new_figure
 from stockmodel.experiments.analysis import BIOMASS_LABEL, Analysis, headed_table
 from stockmodel.experiments.profile_curve import CRITICAL_RISE, Profile, component_name
 

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from depm.errors import InputError
-from depm.limits import check_limit
+from depm.common.errors import InputError
+from depm.common.limits import check_limit
 from stockmodel.batch import Runner
 from stockmodel.experiments import names
 from stockmodel.experiments.analysis import (

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from depm.errors import InputError
-from depm.files.settings import load_settings, validate_settings
-from depm.terminal import progress
+from depm.common.errors import InputError
+from depm.common.files.settings import load_settings, validate_settings
+from depm.common.terminal import progress
 from stockmodel.batch import Runner
 from stockmodel.experiments import tuning
 from stockmodel.experiments.analysis import as_fit, best_of

@@ -9,8 +9,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from depm.files.settings import FilePath, Settings
-from depm.limits import LIMITS
+from depm.common.files.settings import FilePath, Settings
+from depm.common.limits import LIMITS
 
 Method = Literal[
     "francis", "mcallister_ianelli", "dirichlet_multinomial", "extra_index_error", "bias_ramp"

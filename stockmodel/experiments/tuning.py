@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from depm.errors import InputError
-from depm.files.settings import suggest
+from depm.common.errors import InputError
+from depm.common.files.settings import suggest
 from stockmodel.experiments.analysis import best_of
 from stockmodel.experiments.misfit import age_samples
 from stockmodel.experiments.settings import Tuning

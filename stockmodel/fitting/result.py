@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from depm.files.output import OutputFolder, output_folder
-from depm.results import labelled
+from depm.common.files.output import OutputFolder, output_folder
+from depm.common.results import labelled
 from stockmodel.compiling import compiled
 from stockmodel.engine.objective import COMPONENTS
 from stockmodel.engine.outputs import SCALARS, SERIES, Outputs, outputs
@@ -114,7 +114,7 @@ class Fit:
 
     def figures(self) -> dict[str, "Figure"]:
         """The report's figures, by name."""
-        from stockmodel.report import fit_figures
+        from stockmodel.report.fit import fit_figures
 
         return fit_figures(self)
 
@@ -153,8 +153,8 @@ class Fit:
         self.write_tables(out)
         out.write_summary(self.summary(), inputs=self.model.files)
         if report:
-            from depm.report import write_report
-            from stockmodel.report import fit_report
+            from depm.common.page import write_report
+            from stockmodel.report.fit import fit_report
 
             write_report(out, fit_report(self))
 

@@ -4,7 +4,7 @@ import threading
 
 import numpy as np
 
-from depm.errors import InputError
+from depm.common.errors import InputError
 from stockmodel.compiling import compiled
 from stockmodel.engine.outputs import outputs
 from stockmodel.fitting.checks import check_fit

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from depm.errors import InputError
+from depm.common.errors import InputError
 from stockmodel.batch import Runner
 from stockmodel.compiling import compiled
 from stockmodel.engine.data import ModelData

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from depm import __version__
-from depm.errors import InputError
-from depm.results import listed
+from depm.common.errors import InputError
+from depm.common.results import listed
 from stockmodel.compiling import compiled
 from stockmodel.diagnostics.simulation import fully_adjusted
 from stockmodel.engine.outputs import outputs

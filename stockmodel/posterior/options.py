@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from depm.errors import InputError
-from depm.limits import check_limit
+from depm.common.errors import InputError
+from depm.common.limits import check_limit
 
 _RANGES = {"chains": (1, 1_000), "draws": (10, 1e9), "warmup": (20, 100_000), "depth": (1, 15)}
 

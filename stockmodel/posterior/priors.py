@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from depm.results import listed
+from depm.common.results import listed
 from stockmodel.problem import Problem
 
 _WORDS = {

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from depm.errors import InputError
-from depm.files.output import OutputFolder
-from depm.limits import check_limit
-from depm.report import Section
-from depm.results import Result
+from depm.common.errors import InputError
+from depm.common.files.output import OutputFolder
+from depm.common.limits import check_limit
+from depm.common.page import Section
+from depm.common.results import Result
 from stockmodel.batch import Runner
 from stockmodel.diagnostics.simulation import fully_adjusted
 from stockmodel.diagnostics.standard import as_fit
@@ -24,9 +24,9 @@ from stockmodel.posterior.chains import run_chains
 from stockmodel.posterior.derived import SERIES, prepare_derived
 from stockmodel.posterior.options import SamplerOptions
 from stockmodel.posterior.priors import prior_table, prior_warnings
-from stockmodel.posterior.sections import UNCONVERGED, posterior_sections
 from stockmodel.posterior.space import Space
 from stockmodel.problem import Problem, build_problem
+from stockmodel.report.posterior.sections import UNCONVERGED, posterior_sections
 from stockmodel.spec import Model
 
 if TYPE_CHECKING:

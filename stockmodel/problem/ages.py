@@ -6,9 +6,9 @@ import math
 import numpy as np
 import pandas as pd
 
-from depm.errors import InputError
-from depm.files.settings import suggest
-from depm.files.tables import row_error
+from depm.common.errors import InputError
+from depm.common.files.settings import suggest
+from depm.common.files.tables import row_error
 from stockmodel.engine.compositions import AGE_LIKELIHOODS
 from stockmodel.engine.data import AgesData
 from stockmodel.engine.shape import AgesShape, CalendarShape

@@ -4,7 +4,7 @@ from pathlib import PurePath
 
 import numpy as np
 
-from depm.limits import check_limit
+from depm.common.limits import check_limit
 from stockmodel.engine.data import ModelData, Weights
 from stockmodel.engine.shape import ModelShape
 from stockmodel.problem.ages import build_ages

@@ -6,8 +6,8 @@ from math import log
 import numpy as np
 import pandas as pd
 
-from depm.errors import InputError
-from depm.files.tables import row_error
+from depm.common.errors import InputError
+from depm.common.files.tables import row_error
 from stockmodel.engine.data import CatchData
 from stockmodel.problem.layers import column, rows_in_years
 from stockmodel.problem.registry import Entry, Registry

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from depm.files.tables import row_error
+from depm.common.files.tables import row_error
 from stockmodel.engine.data import IndexData
 from stockmodel.engine.indices import INDEX_ERRORS, MEASURES
 from stockmodel.engine.shape import CalendarShape, IndexShape, ParameterShape

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from depm.files.tables import row_error
+from depm.common.files.tables import row_error
 from stockmodel.engine.shape import CalendarShape, Timing
 from stockmodel.problem.biology import season_of
 from stockmodel.problem.problem import Source

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from depm.errors import InputError
-from depm.files.settings import suggest
+from depm.common.errors import InputError
+from depm.common.files.settings import suggest
 from stockmodel.compiling import Packed, pack
 from stockmodel.engine.data import ModelData
 from stockmodel.engine.shape import ModelShape

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from depm.limits import check_limit
+from depm.common.limits import check_limit
 from stockmodel.engine.data import RecruitmentData
 from stockmodel.engine.recruitment import STOCK_RECRUIT
 from stockmodel.engine.shape import RecruitmentShape

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from pydantic import BaseModel
 
-from depm.errors import InputError
-from depm.files.settings import suggest
+from depm.common.errors import InputError
+from depm.common.files.settings import suggest
 from stockmodel.engine.data import PriorData
 from stockmodel.engine.priors import PRIORS
 from stockmodel.engine.shape import CovariateShape, DeviationShape, ParameterShape, TrendShape

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from depm.files.settings import suggest
+from depm.common.files.settings import suggest
 from stockmodel.engine.selectivity import SELECTIVITY
 from stockmodel.engine.shape import AgeYearShape, CurveShape, Named, SelectivityShape
 from stockmodel.problem.registry import Entry, Registry

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from depm.errors import InputError
-from depm.files.settings import suggest
-from depm.files.tables import row_error
+from depm.common.errors import InputError
+from depm.common.files.settings import suggest
+from depm.common.files.tables import row_error
 from stockmodel.engine.data import ObservedWeights
 from stockmodel.engine.shape import CalendarShape
 from stockmodel.problem.layers import column

@@ -1,5 +1,1 @@
-"""The report on one fit: its status, figures and tables."""
-
-from stockmodel.report.fit import fit_figures, fit_report
-
-__all__ = ["fit_figures", "fit_report"]
+"""Every figure and sentence of stockmodel's reports, with a folder for each analysis."""

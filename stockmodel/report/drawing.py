@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from depm.report import PALETTE, Block, Chart
+from depm.common.page import PALETTE, Block, Chart
 from stockmodel.fitting.result import Fit
 
 Z_95 = 1.959964

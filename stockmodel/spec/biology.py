@@ -5,9 +5,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from depm.files.settings import Settings
-from depm.files.tables import TableSource
-from depm.limits import LIMITS
+from depm.common.files.settings import Settings
+from depm.common.files.tables import TableSource
+from depm.common.limits import LIMITS
 from stockmodel.spec.parameters import (
     Bounds,
     Parameter,

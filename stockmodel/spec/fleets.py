@@ -4,8 +4,8 @@ from typing import Any, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from depm.files.settings import Settings, suggest
-from depm.files.tables import TableSource
+from depm.common.files.settings import Settings, suggest
+from depm.common.files.tables import TableSource
 from stockmodel.spec.biology import Month
 from stockmodel.spec.parameters import Bounds, Parameter, Range, Scalar, Weight, fixed
 

@@ -10,8 +10,14 @@ from typing import Any
 
 import pandas as pd
 
-from depm.errors import InputError
-from depm.files.settings import apply_overrides, read_toml, split_key, suggest, validate_settings
+from depm.common.errors import InputError
+from depm.common.files.settings import (
+    apply_overrides,
+    read_toml,
+    split_key,
+    suggest,
+    validate_settings,
+)
 from stockmodel.spec.parameters import Parameter
 from stockmodel.spec.settings import ModelSettings
 from stockmodel.spec.tables import read_section, table_sections

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from depm.files.settings import Settings
+from depm.common.files.settings import Settings
 
 
 def _as_range(value: Any) -> Any:

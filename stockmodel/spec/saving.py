@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from depm.files.output import OutputFolder, output_folder, safe_name
+from depm.common.files.output import OutputFolder, output_folder, safe_name
 from stockmodel.spec.model import Model
 
 _LINE_LENGTH = 100

@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from depm.files.settings import Settings
-from depm.limits import LIMITS
+from depm.common.files.settings import Settings
+from depm.common.limits import LIMITS
 from stockmodel.spec.biology import (
     Calendar,
     Growth,

@@ -13,9 +13,9 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from depm.errors import InputError
-from depm.files.settings import suggest
-from depm.files.tables import (
+from depm.common.errors import InputError
+from depm.common.files.settings import suggest
+from depm.common.files.tables import (
     Column,
     TableSource,
     optional_column,

@@ -21,7 +21,7 @@ from depm.adults.estimate import estimate_adults
 from depm.adults.fish import read_fish
 from depm.adults.options import AdultOptions
 from depm.biomass.series import NORMAL_95
-from depm.errors import InputWarning
+from depm.common.errors import InputWarning
 from depm.production.models import MODELS
 
 SCENARIOS = {

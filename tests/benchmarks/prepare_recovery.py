@@ -13,7 +13,7 @@ from measure import ROOT
 
 import stockmodel
 from stockmodel.engine.runtime import configure_process
-from stockmodel.sampling import prepare
+from stockmodel.records import prepare
 
 OTOLITH_SDS = (0.12, 0.25)  # The example's, and one that gives about the 2017 report's R² of 0.77.
 # The same bins in every replicate, so that the model compiles once.

@@ -13,7 +13,7 @@ from measure import run
 
 READER = """
 import sys
-from depm.files.tables import Column, read_table
+from depm.common.files.tables import Column, read_table
 kinds = dict(date="date", time="time", vessel="text", zone="text", sets="integer", catch="number",
              effort="number", latitude="latitude", longitude="longitude", depth="number")
 read_table(sys.argv[1], [Column(name, kind) for name, kind in kinds.items()])

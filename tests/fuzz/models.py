@@ -15,8 +15,8 @@ from pathlib import Path
 import numpy as np
 
 import stockmodel
-from depm.errors import InputError, InputWarning
-from depm.files.settings import parse_overrides
+from depm.common.errors import InputError, InputWarning
+from depm.common.files.settings import parse_overrides
 from stockmodel.problem import build_problem
 from stockmodel.shipped import copy_example
 from tests.stockmodel.spec.own_stock import write_own_stock

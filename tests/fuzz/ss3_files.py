@@ -12,7 +12,7 @@ import traceback
 from math import isfinite
 from pathlib import Path
 
-from depm.errors import InputError
+from depm.common.errors import InputError
 from tests.stockmodel.ss3.comparing import differences, evaluate
 from tests.stockmodel.ss3.running import run_ss3
 from tests.stockmodel.ss3.variations import VARIATIONS

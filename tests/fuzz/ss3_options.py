@@ -14,7 +14,7 @@ from dataclasses import replace
 from math import isfinite
 from pathlib import Path
 
-from depm.errors import InputError
+from depm.common.errors import InputError
 from stockmodel.engine.runtime import configure_process
 from tests.fuzz.ss3_populations import Dice, biology, calendar, recruitment
 from tests.stockmodel.ss3.comparing import differences, evaluate

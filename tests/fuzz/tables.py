@@ -18,9 +18,9 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 
-from depm.errors import InputError, InputWarning
-from depm.files.settings import Settings, load_settings, parse_overrides
-from depm.files.tables import Column, TableSource, read_table, read_wide_or_long
+from depm.common.errors import InputError, InputWarning
+from depm.common.files.settings import Settings, load_settings, parse_overrides
+from depm.common.files.tables import Column, TableSource, read_table, read_wide_or_long
 
 SLOW_SECONDS = 2
 KINDS = ("integer", "text", "number", "boolean", "date", "datetime", "time", "latitude")

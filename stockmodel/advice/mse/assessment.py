@@ -7,10 +7,10 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from stockmodel.advice.core.rows import take_rows
-from stockmodel.advice.core.step import Step
 from stockmodel.advice.mse.extension import Extension
+from stockmodel.advice.projection.step import Step
 from stockmodel.compiling import Packed, compiled
+from stockmodel.compiling.rows import take_rows
 from stockmodel.diagnostics.simulation import simulate_ages
 from stockmodel.engine.arrays import Array
 from stockmodel.engine.compositions import AgesFit, fit_ages

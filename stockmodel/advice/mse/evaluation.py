@@ -7,10 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from depm.errors import InputError
-from depm.files.settings import load_settings, suggest
-from stockmodel.advice.core.equilibrium import equilibria
-from stockmodel.advice.luck import check_future, random_luck
+from depm.common.errors import InputError
+from depm.common.files.settings import load_settings, suggest
 from stockmodel.advice.mse.assessment import Assessor, first_optimum
 from stockmodel.advice.mse.extension import Extension, extend
 from stockmodel.advice.mse.loop import Management, run_loop
@@ -18,16 +16,18 @@ from stockmodel.advice.mse.performance import measure
 from stockmodel.advice.mse.result import Evaluation, trajectory_table
 from stockmodel.advice.mse.settings import EvaluationFile, Procedure
 from stockmodel.advice.project_file import dotted
+from stockmodel.advice.projection.future_recruitment import check_future, random_luck
+from stockmodel.advice.projection.stock import Draws, Stock, prepare_stock, rejection_warnings
 from stockmodel.advice.quotas import find_survey
-from stockmodel.advice.stock import Draws, Stock, prepare_stock, rejection_warnings
+from stockmodel.advice.reference_points.equilibrium import equilibria
 from stockmodel.advice.strategies import Strategy, load_strategy
-from stockmodel.advice.wording import describe_future, percent
 from stockmodel.batch import Runner
 from stockmodel.fitting import running
 from stockmodel.fitting.result import Fit
 from stockmodel.fitting.search import Optimum
 from stockmodel.loading import load
 from stockmodel.problem import build_problem
+from stockmodel.report.advice.phrases import describe_future, percent
 
 # Replicates in one item of the batch. Fixed, so that results do not depend on the workers.
 _BLOCK, _REFITTED_BLOCK = 500, 2

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stockmodel.advice.core.step import Luck, advance
 from stockmodel.advice.mse.assessment import Assessor
-from stockmodel.advice.projection import Paths, gather, luck_in
-from stockmodel.advice.stock import Draws
+from stockmodel.advice.projection.plans import Paths, gather, luck_in
+from stockmodel.advice.projection.step import Luck, advance
+from stockmodel.advice.projection.stock import Draws
 from stockmodel.advice.strategies import Strategy
 from stockmodel.engine.shape import ModelShape
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from stockmodel.advice.projection import Paths
+from stockmodel.advice.projection.plans import Paths
 
 MEASURES = (
     "mean_catch",

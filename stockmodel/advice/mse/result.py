@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from depm.results import Result
+from depm.common.results import Result
 from stockmodel.advice.mse.loop import Management
 from stockmodel.advice.mse.performance import MEASURES, differences, means_with_errors
 from stockmodel.advice.mse.settings import EvaluationFile
-from stockmodel.advice.wording import percent
+from stockmodel.report.advice.phrases import percent
 
 if TYPE_CHECKING:
-    from depm.report import Section
+    from depm.common.page import Section
 
 PERCENTILES = (5, 25, 50, 75, 95)
 
@@ -87,7 +87,7 @@ class Evaluation(Result):
         ]
 
     def sections(self) -> list["Section"]:
-        from stockmodel.advice.mse.report import sections
+        from stockmodel.report.mse.sections import sections
 
         return sections(self)
 

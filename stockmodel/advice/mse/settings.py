@@ -4,7 +4,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from depm.files.settings import FilePath, Settings
+from depm.common.files.settings import FilePath, Settings
 from stockmodel.advice.settings import Amounts, Future, Replicates, Share, StrategyChoice, Years
 from stockmodel.advice.strategies.rules import Amount
 

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from depm.errors import InputError
-from depm.files.settings import load_settings
+from depm.common.errors import InputError
+from depm.common.files.settings import load_settings
 from stockmodel.advice.strategies.calibration import FEWEST_YEARS, AreaCalibration, calibrate_area
 from stockmodel.advice.strategies.settings import Rule, SpawningArea, StrategyFile
 from stockmodel.advice.strategies.strategy import Strategy
@@ -53,7 +53,7 @@ def _choose_rule(file: StrategyFile, tier: int | str | None, path: Path) -> tupl
 def _calibrate(source: SpawningArea, path: Path) -> AreaCalibration:
     if source.density is not None:
         return AreaCalibration(source.density)
-    from depm.files.tables import Column, read_table
+    from depm.common.files.tables import Column, read_table
     from depm.index import read_index
 
     assert source.areas is not None and source.index is not None

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from depm.errors import InputError
+from depm.common.errors import InputError
 from stockmodel.advice.strategies.status import stock_status
 from stockmodel.advice.strategies.strategy import Strategy
 

@@ -11,7 +11,7 @@ from typing import Annotated, Any, NamedTuple, Self, TypeVar
 import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
-from depm.files.settings import Settings
+from depm.common.files.settings import Settings
 
 Array = Any
 Namespace = Any

@@ -14,7 +14,7 @@ from pydantic import (
     model_validator,
 )
 
-from depm.files.settings import FilePath, Settings
+from depm.common.files.settings import FilePath, Settings
 from stockmodel.advice.strategies.rules import RULES, Amount, Band, Rate, sort_bands
 
 Positive = Annotated[float, Field(gt=0, strict=True)]

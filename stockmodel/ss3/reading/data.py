@@ -1,6 +1,6 @@
 """The data file. The two layouts differ most in the dimensions, fleets and catches read here."""
 
-from depm.limits import LIMITS
+from depm.common.limits import LIMITS
 from stockmodel.ss3.reading import observations, other_data
 from stockmodel.ss3.reading.data_records import BYCATCH, FISHERY, PREDATOR, SURVEY, Data, Fleet
 from stockmodel.ss3.reading.timing import Calendar

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from depm.errors import InputError
+from depm.common.errors import InputError
 from stockmodel.ss3.reading.control import Control, read_control
 from stockmodel.ss3.reading.data import read_data
 from stockmodel.ss3.reading.data_records import Data

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from depm.limits import LIMITS
+from depm.common.limits import LIMITS
 from stockmodel.ss3.reading.data_records import (
     AgeingError,
     AgeObservation,

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from depm.errors import InputError
+from depm.common.errors import InputError
 
 
 class Place(NamedTuple):

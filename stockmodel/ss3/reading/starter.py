@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from depm.errors import InputError
+from depm.common.errors import InputError
 from stockmodel.ss3.reading.problems import Place
 from stockmodel.ss3.reading.values import END_OF_FILE, Values
 

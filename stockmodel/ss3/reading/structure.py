@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from depm.limits import LIMITS
+from depm.common.limits import LIMITS
 from stockmodel.ss3.reading.data_records import Data
 from stockmodel.ss3.reading.parameters import LineReader, Period
 from stockmodel.ss3.reading.problems import Place

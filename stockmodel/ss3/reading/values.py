@@ -12,8 +12,8 @@ from dataclasses import dataclass
 from math import inf, isfinite
 from pathlib import Path
 
-from depm.errors import InputError
-from depm.files.text import decode, read_bytes
+from depm.common.errors import InputError
+from depm.common.files.text import decode, read_bytes
 from stockmodel.ss3.reading.problems import Place, Unsupported
 
 END_OF_LIST = -9999

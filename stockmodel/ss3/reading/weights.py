@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from depm.errors import InputError, warn
+from depm.common.errors import InputError, warn
 from stockmodel.ss3.reading.data_records import Data
 from stockmodel.ss3.reading.problems import Place
 from stockmodel.ss3.reading.values import END_OF_LIST, Row, Values

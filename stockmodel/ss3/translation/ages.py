@@ -5,7 +5,7 @@ from math import expm1
 from stockmodel.ss3.reading import weighting
 from stockmodel.ss3.reading.data_records import AgeingError, AgeObservation
 from stockmodel.ss3.translation.context import Context, Document
-from stockmodel.ss3.translation.sampling import is_used, own_observations, sampling_columns
+from stockmodel.ss3.translation.timing import is_used, own_observations, sampling_columns
 
 _LIKELIHOODS = ("multinomial", "dirichlet_linear", "dirichlet_saturating", "tweedie")
 _SEXES = ("combined", "female", "male", "both")

@@ -1,6 +1,6 @@
 """The calendar, natural mortality, growth and maturity."""
 
-from depm.errors import warn
+from depm.common.errors import warn
 from stockmodel.ss3.reading.parameters import Line
 from stockmodel.ss3.translation.context import Context, Document
 

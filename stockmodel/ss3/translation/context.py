@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from depm.errors import warn
+from depm.common.errors import warn
 from stockmodel.ss3.reading.folder import Files
 from stockmodel.ss3.reading.parameters import (
     BOUNDED_LINK,

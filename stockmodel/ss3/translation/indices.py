@@ -4,7 +4,7 @@ from stockmodel.ss3.reading import fishing, weighting
 from stockmodel.ss3.reading.data_records import IndexObservation
 from stockmodel.ss3.reading.fishing import Catchability
 from stockmodel.ss3.translation.context import Context, Document
-from stockmodel.ss3.translation.sampling import own_observations, sampling_columns, time_key
+from stockmodel.ss3.translation.timing import own_observations, sampling_columns, time_key
 
 _MEASURES = {
     0: "numbers",

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from depm.errors import warn
-from depm.files.settings import validate_settings
+from depm.common.errors import warn
+from depm.common.files.settings import validate_settings
 from stockmodel.spec import Model, ModelSettings
 from stockmodel.ss3.reading import weighting
 from stockmodel.ss3.reading.data_records import FISHERY
@@ -14,8 +14,8 @@ from stockmodel.ss3.translation.catches import catch, fishing
 from stockmodel.ss3.translation.context import Context, Document
 from stockmodel.ss3.translation.indices import index
 from stockmodel.ss3.translation.recruitment import recruitment
-from stockmodel.ss3.translation.sampling import is_used
 from stockmodel.ss3.translation.selectivity import selectivity
+from stockmodel.ss3.translation.timing import is_used
 from stockmodel.ss3.translation.weights import add_weights
 
 _F_MEASURES = ("biomass", "biomass", "numbers", "apical", "ages", "mean_of_ages")

@@ -6,7 +6,7 @@ from itertools import product
 from stockmodel.ss3.reading.data_records import FISHERY
 from stockmodel.ss3.reading.weights import FECUNDITY, MID_SEASON, START_OF_SEASON, Cell, Weights
 from stockmodel.ss3.translation.context import Context, Document
-from stockmodel.ss3.translation.sampling import is_used
+from stockmodel.ss3.translation.timing import is_used
 
 _KINDS = {FECUNDITY: "spawning", START_OF_SEASON: "start"}
 

@@ -7,7 +7,7 @@ from depm.adults import fecundity, ratios
 from depm.adults.estimate import estimate_adults
 from depm.adults.fish import read_fish
 from depm.adults.options import AdultOptions
-from depm.errors import InputWarning
+from depm.common.errors import InputWarning
 from tests.benchmarks import depm_synthetic as synthetic
 
 FISH = pd.DataFrame(

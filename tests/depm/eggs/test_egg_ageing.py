@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 import depm
+from depm.common.errors import InputWarning
 from depm.eggs.keys import read_key, stage_shares
-from depm.errors import InputWarning
 
 pytestmark = pytest.mark.filterwarnings("ignore:At 1 stations")
 

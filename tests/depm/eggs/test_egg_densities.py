@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import depm
-from depm.errors import InputWarning
+from depm.common.errors import InputWarning
 
 STATIONS = pd.DataFrame({"year": 2020, "station": list("abcd"), "depth": 70.0, "volume": 10.0})
 EGGS = pd.DataFrame(

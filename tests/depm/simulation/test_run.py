@@ -9,8 +9,8 @@ import pytest
 
 import depm
 from depm.commands import main
+from depm.common.files.settings import load_settings
 from depm.eggs.cohorts import hours_since_spawning, nearest_night
-from depm.files.settings import load_settings
 from depm.simulation.performance import compared_with, performance, stations_needed
 from depm.simulation.run import true_development
 from depm.simulation.settings import KeyChoice, Simulation

@@ -5,16 +5,16 @@ import pandas as pd
 import pytest
 
 import stockmodel
-from depm.errors import InputError
-from stockmodel.advice.core.step import Outcome, advance
-from stockmodel.advice.luck import random_luck
+from depm.common.errors import InputError
 from stockmodel.advice.mse.assessment import Assessor, first_optimum
 from stockmodel.advice.mse.extension import extend
 from stockmodel.advice.mse.loop import Management, run_loop
 from stockmodel.advice.mse.performance import MEASURES, means_with_errors, measure
-from stockmodel.advice.projection import Paths, luck_in
+from stockmodel.advice.projection.future_recruitment import random_luck
+from stockmodel.advice.projection.plans import Paths, luck_in
+from stockmodel.advice.projection.step import Outcome, advance
+from stockmodel.advice.projection.stock import prepare_stock
 from stockmodel.advice.settings import Future
-from stockmodel.advice.stock import prepare_stock
 from stockmodel.advice.strategies import load_strategy
 from stockmodel.batch import BatchOptions, Runner
 from stockmodel.commands import main

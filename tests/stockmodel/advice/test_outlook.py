@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 import stockmodel
-from depm.errors import InputError
-from stockmodel.advice.ensemble import pooled_quantiles
-from stockmodel.advice.projection import Plan
+from depm.common.errors import InputError
+from stockmodel.advice.projection.plans import Plan
+from stockmodel.advice.projection.replicates import pooled_quantiles
 from stockmodel.advice.quotas import survey_warnings
 from stockmodel.advice.settings import AdviceSettings
 from stockmodel.commands import main

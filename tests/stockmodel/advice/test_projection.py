@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 import stockmodel
-from depm.errors import InputError
-from stockmodel.advice.core.step import advance
-from stockmodel.advice.luck import random_luck
-from stockmodel.advice.projection import Plan, deterministic_projection, luck_in, run_plan
-from stockmodel.advice.reference_points import reference_points
+from depm.common.errors import InputError
+from stockmodel.advice.projection.future_recruitment import random_luck
+from stockmodel.advice.projection.plans import Plan, deterministic_projection, luck_in, run_plan
+from stockmodel.advice.projection.step import advance
+from stockmodel.advice.projection.stock import prepare_stock, rejection_warnings
+from stockmodel.advice.reference_points.estimates import reference_points
 from stockmodel.advice.settings import Future
-from stockmodel.advice.stock import prepare_stock, rejection_warnings
 from stockmodel.advice.strategies import load_strategy
 from stockmodel.engine.measures import catch_biomass
 

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import stockmodel
-from stockmodel.advice.core.equilibrium import equilibria
-from stockmodel.advice.projection import Plan, deterministic_projection
-from stockmodel.advice.reference_points import points_by_row, reference_points
+from stockmodel.advice.projection.plans import Plan, deterministic_projection
+from stockmodel.advice.projection.stock import prepare_stock
+from stockmodel.advice.reference_points.equilibrium import equilibria
+from stockmodel.advice.reference_points.estimates import points_by_row, reference_points
 from stockmodel.advice.settings import Future
-from stockmodel.advice.stock import prepare_stock
 
 SS3_POINTS = {"Btgt": "biomass_target", "SPR": "spr_target", "MSY": "msy"}
 SS3_QUANTITIES = {

@@ -6,7 +6,7 @@ import pickle
 import numpy as np
 import pytest
 
-from depm.errors import InputError
+from depm.common.errors import InputError
 from stockmodel.advice.strategies import advise, load_strategy
 from stockmodel.commands import main
 

@@ -6,11 +6,12 @@ import pandas as pd
 import pytest
 
 import stockmodel
-from depm.files.settings import parse_overrides
-from stockmodel.assessment import chapters, parts
-from stockmodel.assessment.opening import opening_blocks
+from depm.common.files.settings import parse_overrides
+from stockmodel.assessment import parts
 from stockmodel.assessment.settings import read_assessment
 from stockmodel.commands import main
+from stockmodel.report.assessment import sections as chapters
+from stockmodel.report.assessment.first_screen import opening_blocks
 
 LIGHT = [
     "sensitivity.profile_points=3",

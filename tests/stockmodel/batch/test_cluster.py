@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from depm.errors import InputError, InputWarning
+from depm.common.errors import InputError, InputWarning
 from stockmodel.batch import BatchOptions, Runner, cluster
 
 distributed = pytest.importorskip("distributed")

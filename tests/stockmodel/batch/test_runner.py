@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from depm.errors import InputError, InputWarning
-from depm.files.tables import TableSource
-from depm.limits import LIMITS
+from depm.common.errors import InputError, InputWarning
+from depm.common.files.tables import TableSource
+from depm.common.limits import LIMITS
 from stockmodel.batch import DEFAULT_OPTIONS, BatchOptions, Runner
 from stockmodel.batch.checkpoint import Checkpoint
 from stockmodel.batch.fingerprint import fingerprint

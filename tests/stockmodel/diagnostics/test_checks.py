@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import stockmodel
-from depm.report import Chart
+from depm.common.page import Chart
 from stockmodel.batch import BatchOptions, Runner
 from stockmodel.commands import main
 from stockmodel.diagnostics.replicates import tracked_errors

@@ -8,8 +8,8 @@ import pytest
 from scipy import stats
 
 import stockmodel
-from depm.errors import InputError
-from depm.report import Chart, Facts
+from depm.common.errors import InputError
+from depm.common.page import Chart, Facts
 from stockmodel.batch import BatchOptions, Runner
 from stockmodel.commands import main
 from stockmodel.posterior import fully_adjusted, read_draws

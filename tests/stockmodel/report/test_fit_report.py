@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import stockmodel
-from depm.report import Chart, Facts, Notice, Table
+from depm.common.page import Chart, Facts, Notice, Table
 from stockmodel.fitting.running import fit_at
-from stockmodel.report import fit_report
 from stockmodel.report.drawing import interval
-from stockmodel.report.status import percentage
+from stockmodel.report.fit import fit_report
+from stockmodel.report.fit.status import percentage
 
 ODD_MODEL = """
 name = "<b>Two</b> fleets"

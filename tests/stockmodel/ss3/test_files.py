@@ -6,7 +6,7 @@ import re
 import pandas as pd
 import pytest
 
-from depm.errors import InputError
+from depm.common.errors import InputError
 from stockmodel.commands import main
 from stockmodel.ss3 import read_ss3
 from tests.stockmodel.ss3.invented import Stock

@@ -5,7 +5,7 @@ import json
 import pytest
 
 import stockmodel
-from depm.errors import InputError
+from depm.common.errors import InputError
 from stockmodel.commands import main
 from stockmodel.problem import build_problem
 from tests.stockmodel.ss3.comparing import differences, evaluate, evaluate_model

@@ -1,0 +1,1 @@
+"""What both packages stand on: files, the page, results and the terminal."""

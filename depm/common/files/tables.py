@@ -1,0 +1,211 @@
+"""The one table reader. docs/files.md lists the forms that it accepts."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from depm.common.errors import InputError
+from depm.common.files.reading.delimited import delimited_grid
+from depm.common.files.reading.grid import Grid, cell_text
+from depm.common.files.reading.headers import Match, Wanted
+from depm.common.files.reading.layout import (
+    check_header,
+    check_settings,
+    describe_header,
+    header_error,
+)
+from depm.common.files.reading.numbers import Notation, proven_marks
+from depm.common.files.reading.records import records, with_units_row
+from depm.common.files.reading.request import Column, TableSource, entry_setting, optional_column
+from depm.common.files.reading.values import ColumnReader
+from depm.common.files.reading.workbook import frame_grid, is_workbook, workbook_grid
+from depm.common.files.text import decode, guessed_code_page, read_bytes
+from depm.common.limits import check_limit
+
+__all__ = [
+    "Column",
+    "Source",
+    "TableSource",
+    "missing_error",
+    "optional_column",
+    "read_table",
+    "read_wide_or_long",
+    "row_error",
+]
+
+Source: TypeAlias = Path | str | TableSource | pd.DataFrame
+_ROWS_OF_EVIDENCE = 5000
+
+
+def row_error(table: pd.DataFrame, row: Any, cause: str) -> InputError:
+    """An error at a row (an index label, or None) of a table that was read here."""
+    return InputError(cause, file=table.attrs.get("file"), row=None if row is None else int(row))
+
+
+def missing_error(table: pd.DataFrame, name: str, reason: str = "") -> InputError:
+    """The lack of a column that was read as optional. `reason` follows its name."""
+    remedy = f"To use a name of your own, {entry_setting('columns', name, 'HEADER')}"
+    return row_error(table, None, f"missing column {name!r}{reason}. {remedy}")
+
+
+def read_table(
+    source: Source,
+    columns: Sequence[Column],
+    *,
+    unique: Sequence[str] = (),
+    numbered: Sequence[Column] = (),
+    allow_empty: bool = False,
+) -> pd.DataFrame:
+    """The `columns` that the table has, checked, and indexed by their row in the file.
+
+    No two rows may agree in all of `unique`. Each of `numbered` is a family of columns, returned
+    as <name>_0, <name>_1 and so on.
+    """
+    reader = _Reader(source, columns, numbered)
+    table = reader.read(reader.matches, allow_empty=allow_empty)
+    _refuse_repeats(table, unique)
+    return table
+
+
+def read_wide_or_long(
+    source: Source,
+    keys: Sequence[Column],
+    *,
+    across: str,
+    value: Column,
+    allow_empty: bool = False,
+) -> pd.DataFrame:
+    """The keys, the whole number `across` and the value, one value a row.
+
+    The file has either those columns, or a column for each number: age_0, "Age 1", a2, X3 or 4.
+    Or it is turned, with `across` down the side and a whole-number key, such as year, on top.
+    """
+    try:
+        reader = _wide_or_long_reader(source, keys, across, value)
+    except InputError as error:
+        for key in keys:
+            if key.kind == "integer" and key.required:
+                others = [*(each for each in keys if each is not key), Column(across, "integer")]
+                with suppress(InputError):
+                    reader = _wide_or_long_reader(source, others, key.name, value)
+                    break
+        else:
+            raise error from None
+    table = _long_table(reader, value.name, allow_empty=allow_empty)
+    return table[[*(key.name for key in keys if key.name in table), across, value.name]]
+
+
+def _wide_or_long_reader(
+    source: Source, keys: Sequence[Column], across: str, value: Column
+) -> "_Reader":
+    long = [Column(across, "integer", required=False), replace(value, required=False)]
+    prefixes = (
+        "",
+        "x",
+        across[0],
+        *(f"{value.name} {end}" for end in ("", across, f"at {across}")),
+    )
+    family = replace(value, name=across, aliases=prefixes, required=False)
+    reader = _Reader(source, [*keys, *long], [family])
+    present = {match.column.name for match in reader.matches}
+    is_wide = any(match.family for match in reader.matches)
+    if is_wide and across not in present:
+        reader.extend_settings(value.name, across)
+    elif is_wide or not {across, value.name} <= present:
+        cause = f"needs either the columns {across!r} and {value.name!r}, or a column for each "
+        cause += f"{across} ({across}_1, {across}_2, …); {describe_header(reader.grid)}"
+        raise header_error(reader.grid, cause)
+    return reader
+
+
+def _long_table(reader: "_Reader", value: str, *, allow_empty: bool) -> pd.DataFrame:
+    members = [match for match in reader.matches if match.family]
+    if not members:
+        return reader.read(reader.matches, allow_empty=allow_empty)
+    keys = [match for match in reader.matches if not match.family and match.column.name != value]
+    wide = reader.read(keys + members, allow_empty=allow_empty)
+    table = wide[[match.column.name for match in keys]].loc[wide.index.repeat(len(members))]
+    table[members[0].family] = np.tile([match.number or 0 for match in members], len(wide))
+    table[value] = wide[[match.column.name for match in members]].to_numpy().ravel()
+    return table
+
+
+class _Reader:
+    """A table whose header has been found and matched."""
+
+    def __init__(
+        self, source: Source, columns: Sequence[Column], numbered: Sequence[Column]
+    ) -> None:
+        if isinstance(source, TableSource):
+            self._source = source
+        else:
+            file = "table" if isinstance(source, pd.DataFrame) else source
+            self._source = TableSource.model_construct(file=Path(file))
+        wanted = Wanted(columns, numbered, self._source.columns)
+        grid = frame_grid(source) if isinstance(source, pd.DataFrame) else self._load(wanted)
+        self.grid = with_units_row(grid)
+        self.matches = wanted.match(self.grid.headers)
+        check_settings(self._source, wanted, grid.file)
+        check_header(self.grid, wanted, self.matches)
+        self._inherit_units()
+
+    def _inherit_units(self) -> None:
+        units = {m.column.name: m.unit for m in self.matches if m.unit} | self._source.units
+        inherited = {
+            match.column.name: units[match.column.unit_of]
+            for match in self.matches
+            if match.column.unit_of in units and match.column.name not in units
+        }
+        self._source = self._source.model_copy(update={"units": self._source.units | inherited})
+
+    def extend_settings(self, name: str, family: str) -> None:
+        """Let what the user has set for the column `name` hold for a family of columns."""
+        units, zeros = self._source.units, self._source.blank_as_zero
+        update = {
+            "units": ({family: units[name]} if name in units else {}) | units,
+            "blank_as_zero": (*zeros, family) if name in zeros else zeros,
+        }
+        self._source = self._source.model_copy(update=update)
+
+    def read(self, matches: Sequence[Match], *, allow_empty: bool) -> pd.DataFrame:
+        grid = records(self.grid, matches)
+        check_limit("rows", len(grid.rows), file=grid.file)
+        if not len(grid.rows) and not allow_empty:
+            raise InputError("has a header but no rows", file=grid.file)
+        # Only numeric columns are evidence: a label such as 1.2 says nothing of the decimal mark.
+        numeric = [m.position for m in matches if m.column.kind not in ("text", "date", "time")]
+        marks = cache(lambda: proven_marks(grid.cells[:_ROWS_OF_EVIDENCE, numeric].flat))
+        notation = Notation(self._source.decimal, grid.layout, marks)
+        values = {
+            m.column.name: ColumnReader(grid, m, self._source, notation).read() for m in matches
+        }
+        table = pd.DataFrame(values, index=pd.Index(grid.rows))
+        table.attrs["file"] = grid.file
+        table.attrs["header_units"] = {m.column.name: m.unit for m in matches if m.unit}
+        return table
+
+    def _load(self, wanted: Wanted) -> Grid:
+        source, file = self._source, str(self._source.file)
+        content = read_bytes(source.file)
+        if is_workbook(content):
+            return workbook_grid(content, file, wanted, source.sheet)
+        guess = "" if source.encoding else guessed_code_page(content)
+        text = decode(content, source.encoding or guess, file=source.file)
+        del content
+        return delimited_grid(text, file, wanted, guess)
+
+
+def _refuse_repeats(table: pd.DataFrame, unique: Sequence[str]) -> None:
+    keys = [name for name in unique if name in table]
+    if not keys or not (repeated := table.duplicated(keys)).any():
+        return
+    row = repeated.idxmax()
+    first = table.loc[:row].duplicated(keys, keep="last").idxmax()
+    shown = ", ".join(f"{name} {cell_text(table[name][row])}" for name in keys)
+    raise row_error(table, row, f"repeats {shown}, which row {first} has")

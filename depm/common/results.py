@@ -1,0 +1,168 @@
+"""What every analysis returns, and how it is saved."""
+
+import warnings
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+
+from depm.common.errors import InputError, InputWarning
+from depm.common.files.output import OutputFolder, output_folder
+from depm.common.page import Block, Chart, Notice, Report, Section, write_report
+from depm.common.terminal import NOT_CONVERGED, printable, tell
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+# The name of all years taken as one.
+POOLED = "pooled"
+_NAMES_SHOWN = 8
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result(ABC):
+    """Tables and a summary. `warnings` are for whoever uses the numbers.
+
+    `reported_by` names the module whose `sections(result)` words and draws it. That module may
+    also have `subtitle(result)`.
+    """
+
+    title: ClassVar[str]
+    reported_by: ClassVar[str]
+    warnings: Sequence[str] = ()
+    inputs: Sequence[Path] = ()
+    simulated: bool = False
+    converged: bool = True
+    seed: int | None = None
+
+    @abstractmethod
+    def tables(self) -> dict[str, "pd.DataFrame"]:
+        """Each table by its file name."""
+
+    @abstractmethod
+    def summary(self) -> dict[str, Any]:
+        """The headline figures."""
+
+    def _reporter(self) -> ModuleType:
+        """The one way up from calculation to reports."""
+        return import_module(self.reported_by)
+
+    def sections(self) -> list[Section]:
+        """The report's content."""
+        return self._reporter().sections(self)
+
+    def report(self) -> Report:
+        """The whole report, ready to be written."""
+        reporter = self._reporter() if hasattr(self, "reported_by") else None
+        subtitle = getattr(reporter, "subtitle", lambda result: "")(self)
+        return Report(self.title, self.sections(), subtitle, self.simulated)
+
+    def figures(self) -> dict[str, "Figure"]:
+        """The report's figures, by name."""
+        blocks = (block for section in self.sections() for block in section.blocks)
+        return {block.name: block.figure for block in blocks if isinstance(block, Chart)}  # type: ignore[misc]
+
+    def notices(self) -> list[Block]:
+        """The doubts that head the report."""
+        failure = Notice("A fit did not converge. Do not rely on its figures.", "failure")
+        cautions = [Notice(text, "warning") for text in self.warnings]
+        return [*([] if self.converged else [failure]), *cautions]
+
+    def write(self, out: OutputFolder, report: bool = True) -> None:
+        """Write into an output folder that is already open."""
+        for name, table in self.tables().items():
+            out.write_table(name, table)
+        status = {"converged": self.converged, "simulated": self.simulated}
+        summary = {**status, **self.summary(), "warnings": list(self.warnings)}
+        out.write_summary(summary, self.inputs, self.seed)
+        if report:
+            write_report(out, self.report())
+
+    def save(self, folder: Path | str, report: bool = True) -> None:
+        """Write summary.json, the tables and report.html."""
+        with output_folder(folder) as out:
+            self.write(out, report)
+
+
+AnyResult = TypeVar("AnyResult", bound=Result)
+
+
+def run_command(
+    analyse: Callable[[], AnyResult],
+    describe: Callable[[AnyResult], str],
+    out: Path,
+    report: bool,
+    simulated: bool = False,
+) -> int:
+    """Claim the folder, analyse, save and tell the user. Gives the exit status."""
+    with output_folder(out) as folder:
+        result = analyse()
+        result = replace(result, simulated=True) if simulated else result
+        result.write(folder, report)
+    for warning in result.warnings:
+        tell(f"warning: {warning}")
+    print(printable(describe(result)))
+    print(f"{'Results from simulated data' if result.simulated else 'Results'} are in {out}")
+    return 0 if result.converged else NOT_CONVERGED
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Keep the block's input warnings for a result, in a list that is filled as the block ends.
+
+    If bad input ends the block, they may explain it, and become the error's notes.
+    """
+    texts: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        try:
+            yield texts
+        except InputError as error:
+            for text in _input_warnings(caught):
+                error.add_note(f"warning: {text}")
+            raise
+    texts.extend(_input_warnings(caught))
+    for other in (each for each in caught if each.category is not InputWarning):
+        warnings.warn_explicit(other.message, other.category, other.filename, other.lineno)
+
+
+def _input_warnings(caught: list[warnings.WarningMessage]) -> Iterable[str]:
+    return dict.fromkeys(str(each.message) for each in caught if each.category is InputWarning)
+
+
+def labelled(tables: dict[str, "pd.DataFrame"], simulated: bool) -> dict[str, "pd.DataFrame"]:
+    """The tables, with a column that says so if they come from simulated data."""
+    return {
+        name: table.assign(simulated=True) if simulated else table for name, table in tables.items()
+    }
+
+
+def counted(number: int, noun: str) -> str:
+    """As in "1 station" and "2 stations"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(names: Iterable[object]) -> str:
+    """The first few names, for a message."""
+    texts = [str(name) for name in names]
+    more = f" and {len(texts) - _NAMES_SHOWN} more" if len(texts) > _NAMES_SHOWN else ""
+    return ", ".join(texts[:_NAMES_SHOWN]) + more
+
+
+def split_names(names: str | Iterable[str]) -> list[str]:
+    """Names from "a,b" or from a list, without repeats."""
+    parts = names.split(",") if isinstance(names, str) else names
+    return list(dict.fromkeys(part.strip() for part in parts if part.strip()))
+
+
+def source_files(*sources: object) -> list[Path]:
+    """The files among tables, table settings and paths."""
+    files = [
+        s if isinstance(s, str | Path) else vars(s).get("file") for s in sources if s is not None
+    ]
+    return [Path(file) for file in files if file is not None]

@@ -1,0 +1,138 @@
+"""What both command lines share: their table of commands, exit statuses and progress."""
+
+import atexit
+import gc
+import sys
+import time
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+from depm.common.errors import InputError, InputWarning
+
+if TYPE_CHECKING:
+    import cyclopts
+
+BAD_INPUT = 2
+NOT_CONVERGED = 3
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+_QUIET_SECONDS = 1.0
+_LOG_SECONDS = 5.0
+
+
+def build_app(name: str, description: str, commands: Mapping[str, str]) -> "cyclopts.App":
+    """An app whose command `x` is the function `x` of `<name>.commands.x`, imported when run."""
+    import cyclopts
+
+    from depm import __version__
+
+    app = cyclopts.App(name=name, help=description, version=__version__)
+    for order, (command, summary) in enumerate(commands.items()):
+        target = f"{name}.commands.{command}:{command}"
+        app.command(target, name=command, help=summary, sort_key=order)
+    return app
+
+
+def run_app(app: "cyclopts.App", arguments: Sequence[str] | None = None) -> int:
+    """Run a command and give its exit status. Bad input is a message, not a traceback."""
+    import cyclopts
+
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # A Windows pipe cannot encode every name or symbol.
+            stream.reconfigure(errors="backslashreplace")
+    tokens = list(sys.argv[1:] if arguments is None else map(str, arguments))
+    try:
+        with _plain_warnings(), _rare_collections():
+            status = app(
+                tokens, exit_on_error=False, print_error=False, result_action="return_value"
+            )
+    except (InputError, cyclopts.CycloptsError) as error:
+        for note in getattr(error, "__notes__", ()):
+            tell(note)
+        return _fail(str(error), BAD_INPUT)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        return _fail(f"{place}{error.strerror or error}", BAD_INPUT)
+    except MemoryError:
+        return _fail("there is not enough memory for this run", 1)
+    except KeyboardInterrupt:
+        return _fail("interrupted", 130)
+    return status if isinstance(status, int) else 0
+
+
+def _fail(message: str, status: int) -> int:
+    tell(f"error: {message}")
+    return status
+
+
+def tell(message: str) -> None:
+    """Print to standard error."""
+    print(printable(message), file=sys.stderr)
+
+
+def printable(text: str) -> str:
+    """The text with no character from a user's file that a terminal would obey."""
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+
+
+@contextmanager
+def _rare_collections() -> Iterator[None]:
+    """Spare a short command the garbage collector's passes over the libraries that it imports."""
+    usual = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+
+
+@contextmanager
+def _plain_warnings() -> Iterator[None]:
+    """Show each warning about the input once, without a line of our source."""
+    usual = warnings.showwarning
+    told: set[str] = set()
+
+    def show(message: Warning | str, category: type[Warning], *rest: Any, **named: Any) -> None:
+        if not issubclass(category, InputWarning):
+            usual(message, category, *rest, **named)
+        elif str(message) not in told:
+            told.add(str(message))
+            tell(f"warning: {message}")
+
+    warnings.showwarning = show  # type: ignore[assignment]
+    try:
+        yield
+    finally:
+        warnings.showwarning = usual
+
+
+@contextmanager
+def progress(total: int, description: str) -> Iterator[Callable[..., None]]:
+    """Give `advance(n=1)`. Standard error shows a bar on a terminal, or else occasional lines."""
+    if not sys.stderr.isatty():
+        yield _logged_progress(total, description)
+        return
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import MofNCompleteColumn, Progress
+
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task(escape(description), total=total)
+        yield lambda n=1: bar.advance(task, n)
+
+
+def _logged_progress(total: int, description: str) -> Callable[..., None]:
+    done = 0
+    due = time.monotonic() + _QUIET_SECONDS
+
+    def advance(n: int = 1) -> None:
+        nonlocal done, due
+        done += n
+        if n and time.monotonic() >= due:
+            due = time.monotonic() + _LOG_SECONDS
+            print(f"{description}: {done:,} of {total:,}", file=sys.stderr, flush=True)
+
+    return advance

@@ -1,1 +1,0 @@
-"""The inside of the table reader, whose face is `depm.files.tables`."""

@@ -1,0 +1,119 @@
+"""The report's sections on biomass, its parameters and their sensitivity."""
+
+import numpy as np
+import pandas as pd
+
+from depm.biomass.equation import LABELS, POWERS
+from depm.biomass.result import BiomassResult
+from depm.common.page import (
+    PALETTE,
+    Block,
+    Chart,
+    Facts,
+    Notice,
+    Paragraph,
+    Section,
+    Table,
+    new_figure,
+)
+
+_EQUATIONS = {"relative-fecundity": "P0·A / (R·S·F′)", "batch-fecundity": "P0·A·W / (R·F·S)"}
+_HEADERS = {"year": "Year", "biomass": "Biomass", "lower": "Lower", "upper": "Upper", "cv": "CV"}
+_ERRORS = {
+    "summed-cvs": "Its squared CV is the sum of the parameters' squared CVs, and its 95% limits "
+    "are 1.96 standard deviations either side.",
+    "bootstrap": "Its 95% limits are percentiles of the bootstrap, in which adults are resampled "
+    "in two stages: samples, then the fish in each.",
+}
+
+
+def biomass_section(result: BiomassResult) -> Section:
+    latest, index = result.summary(), result.index
+    facts = [
+        (f"Spawning biomass in {latest['year']}", f"{latest['biomass']:,.0f} t", "both sexes"),
+        ("95% limits", f"{latest['lower']:,.0f} – {latest['upper']:,.0f} t"),
+        ("CV", f"{latest['cv']:.3f}"),
+    ]
+    method = f"Spawning biomass is {_EQUATIONS[result.formulation]}. {_ERRORS[result.uncertainty]}"
+    shown = index[list(_HEADERS)].rename(columns=_HEADERS)
+    blocks = [
+        Facts(facts),
+        *result.notices(),
+        Paragraph(method),
+        *_shared_error(index),
+        _biomass_chart(index),
+        Table(shown, "Spawning biomass of both sexes (t), with 95% limits.", {"CV": ".3f"}),
+    ]
+    return Section("Spawning biomass", blocks)
+
+
+def parameter_sections(result: BiomassResult) -> list[Section]:
+    names = list(POWERS[result.formulation])
+    caption = "The parameters used, ± one standard deviation, and where each comes from."
+    table = pd.DataFrame({"Year": result.parameters["year"]})
+    for name in names:
+        columns = (result.parameters[name + part] for part in ("", "_sd", "_source"))
+        table[LABELS[name]] = [_cell(*cell) for cell in zip(*columns, strict=True)]
+    return [Section("Parameters", [Table(table, caption)]), _sensitivity_section(result)]
+
+
+def _cell(value: float, sd: float, source: str) -> str:
+    decimals = max(0, 2 - int(np.floor(np.log10(value))))
+    error = f" ± {sd:,.{decimals}f}" if sd else ""
+    return f"{value:,.{decimals}f}{error}" + ("" if source == "yearly" else f" ({source})")
+
+
+def _shared_error(index: pd.DataFrame) -> list[Block]:
+    matrix = index.filter(like="correlation_").to_numpy()
+    between = matrix[~np.eye(len(matrix), dtype=bool)]
+    if not between.size or between.max() < 0.1:
+        return []
+    return [
+        Notice(
+            f"Years share their errors: the correlation between years averages {between.mean():.2f}"
+            ". A shared error moves the whole series together and says nothing about noise from "
+            "year to year. Fit this index with its correlations and an added independent error."
+        )
+    ]
+
+
+def _biomass_chart(index: pd.DataFrame) -> Chart:
+    figure, axes = new_figure()
+    axes.vlines(index["year"], index["lower"], index["upper"], color=PALETTE[0], alpha=0.6)
+    axes.plot(index["year"], index["biomass"], "o-", linewidth=0.8, markersize=5)
+    axes.set(xlabel="Year", ylabel="Spawning biomass, both sexes (t)", ylim=(0, None))
+    axes.set_xlim(index["year"].min() - 0.9, index["year"].max() + 0.9)
+    return Chart("depm-biomass", figure, "Spawning biomass of both sexes, with 95% limits.")
+
+
+def _sensitivity_section(result: BiomassResult) -> Section:
+    table, latest = result.sensitivity, result.summary()
+    if table.empty:
+        return Section("Sensitivity", [])
+    powers = POWERS["relative-fecundity"] | POWERS["batch-fecundity"]
+    columns = min(len(table), 3 if len(table) < 7 else 4)
+    figure, grid = new_figure(-(-len(table) // columns), columns, sharey=True, squeeze=False)
+    for axes, row in zip(grid.flat, table.itertuples(), strict=False):
+        ends = np.array([row.minimum, row.maximum])
+        values = np.linspace(0.9 * min(*ends, row.value_used), 1.1 * max(*ends, row.value_used))
+        axes.plot(values, latest["biomass"] * (values / row.value_used) ** powers[row.parameter])
+        axes.plot(ends, [row.biomass_at_minimum, row.biomass_at_maximum], "o", color=PALETTE[1])
+        axes.plot(row.value_used, latest["biomass"], "s", color="black")
+        axes.set_xlabel(LABELS[row.parameter].replace(" (", "\n("))
+        axes.locator_params(axis="x", nbins=3)
+    for axes in grid.flat[len(table) :]:
+        axes.set_visible(False)
+    grid[0, 0].set_ylim(bottom=0)
+    figure.supylabel("Spawning biomass, both sexes (t)")
+    caption = (
+        f"The biomass in {latest['year']} as one parameter varies and the others stay as used. "
+        "Squares: the value used. Circles: the lowest and highest yearly estimates."
+    )
+    named = table.assign(parameter=table["parameter"].map(LABELS))
+    named = named.rename(columns={"range_percent_of_mean": "range (% of mean)"}).rename(
+        columns=str.capitalize
+    )
+    ranges = Table(
+        named, "The yearly estimates of each parameter, and their effect on biomass (t)."
+    )
+    return Section("Sensitivity", [Chart("depm-sensitivity", figure, caption), ranges])

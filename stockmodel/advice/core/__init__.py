@@ -1,1 +1,0 @@
-"""The compiled parts of advice: pure functions of the engine, applied to rows of replicates."""

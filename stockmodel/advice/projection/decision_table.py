@@ -1,0 +1,210 @@
+"""The decision table: catch options against the chance of being below each reference point."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from stockmodel.advice.projection.plans import Plan, luck_in, run_plan, shortfall
+from stockmodel.advice.projection.replicates import Ensemble, groups, pooled_mean, pooled_quantiles
+from stockmodel.advice.projection.step import Step, advance
+from stockmodel.advice.settings import AdviceSettings
+from stockmodel.engine.dynamics import State
+
+_HALVINGS = 12
+_MOST_DOUBLINGS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Decision:
+    """Each option is taken from `first_year` to `last_year`, and judged in the year after each.
+
+    `table` has a row for each model, option and judged year. `largest_catches` (t) are by model,
+    with the models combined last: the most in the first year that keeps the chance of falling
+    below the limit, or of not being taken, within `risk`. `largest_held_catches` are the same for
+    a catch that is taken in every year. `largest_catch_interval` is the 95% Monte Carlo interval
+    of `largest_catch`. NaN is where even a closure is too risky.
+    """
+
+    table: pd.DataFrame
+    first_year: int
+    last_year: int
+    risk: float
+    largest_catches: dict[str, float]
+    largest_held_catches: dict[str, float]
+    largest_catch_interval: tuple[float, float]
+
+    @property
+    def overall(self) -> str:
+        return list(self.largest_catches)[-1]
+
+    @property
+    def largest_catch(self) -> float:
+        return self.largest_catches[self.overall]
+
+    @property
+    def largest_held_catch(self) -> float:
+        return self.largest_held_catches[self.overall]
+
+
+class _Largest(NamedTuple):
+    by_model: dict[str, float]
+    interval: tuple[float, float]  # Of the last of them.
+
+
+class _Trial:
+    """One model's replicates after the catches that are already set."""
+
+    def __init__(self, ensemble: Ensemble, settings: AdviceSettings) -> None:
+        self.ensemble, self.start = ensemble, len(settings.catch)
+        self.state = ensemble.origin.state
+        for year, catch in enumerate(settings.catch):
+            self.state = self._step(self.state, year, np.full(settings.replicates, catch)).state
+
+    def _step(self, state: State, year: int, catch: np.ndarray) -> Step:
+        each = self.ensemble
+        shape = each.stock.problem.shape
+        return advance(shape, each.origin.future, state, luck_in(each.luck, year), catch)
+
+    def run(self, catch: np.ndarray, years: int) -> tuple[np.ndarray, np.ndarray]:
+        """[judged year, replicate]: total spawning biomass, and a shortfall the year before."""
+        state, biomass, short = self.state, [], []
+        for year in range(self.start, self.start + years + 1):
+            state, outcome, *_ = self._step(state, year, catch)
+            biomass.append(outcome.total_spawning_biomass)
+            short.append(shortfall(catch, outcome.catch) > 0)
+        return np.array(biomass[1:]), np.array(short[:-1])
+
+    def is_safe(self, catch: np.ndarray, years: int) -> np.ndarray:
+        biomass, short = self.run(catch, years)
+        return ~np.any(short | ~(biomass >= self.ensemble.levels["limit"]), axis=0)
+
+    def safe_catches(self, ceiling: float, years: int) -> np.ndarray:
+        """[replicate]: the largest safe catch up to `ceiling`, or −1 if not even none is safe."""
+        low, width = np.zeros(len(self.state.numbers)), ceiling
+        possible = self.is_safe(low, years)
+        for _ in range(_HALVINGS):
+            width /= 2
+            low = low + width * self.is_safe(low + width, years)
+        return np.where(possible, low, -1)
+
+    def ceiling(self, guess: float, risk: float, years: int) -> float:
+        """A catch that is too risky for this model."""
+        for _ in range(_MOST_DOUBLINGS):
+            safe = self.is_safe(np.full(len(self.state.numbers), guess), years)
+            if 1 - safe.mean() > risk + 1e-9:
+                break
+            guess *= 2
+        return guess
+
+
+def decide(
+    ensembles: dict[str, Ensemble], settings: AdviceSettings, in_view: set[float]
+) -> Decision:
+    """`in_view` are the catches (t) that the default options are built around."""
+    trials = {name: _Trial(each, settings) for name, each in ensembles.items()}
+    problem = next(iter(ensembles.values())).stock.problem
+    first_year = int(problem.years[-1]) + 1 + len(settings.catch)
+    judged = first_year + 1 + np.arange(settings.years)
+    largest = {n: _largest_catches(trials, settings.risk, n) for n in {1, settings.years}}
+    (first, interval), held = largest[1], largest[settings.years].by_model
+    top = np.nanmax([*in_view, _typical_yield(ensembles), *held.values()])
+    options = sorted(set(settings.options)) or _round_steps(1.5 * top, in_view)
+    parts = [part for catch in options for part in _option_rows(trials, catch, judged)]
+    parts.sort(key=lambda part: list(held).index(part["model"][0]))
+    table = pd.concat(parts, ignore_index=True)
+    return Decision(table, first_year, int(judged[-1]) - 1, settings.risk, first, held, interval)
+
+
+def _typical_yield(ensembles: dict[str, Ensemble]) -> float:
+    """Half the first model's MSY, as a scale for catches."""
+    return float(np.median(next(iter(ensembles.values())).points["catch"].max(axis=1))) / 2
+
+
+def _round_steps(top: float, included: set[float]) -> list[float]:
+    """From no catch up to `top`, with the `included` catches among them."""
+    magnitude = 10 ** np.floor(np.log10(top / 6))
+    step = next(each * magnitude for each in (1, 2, 2.5, 5, 10) if top / (each * magnitude) < 7)
+    return sorted({*(step * np.arange(int(top / step) + 1)).tolist(), *included})
+
+
+def _option_rows(
+    trials: dict[str, _Trial], catch: float, years: np.ndarray
+) -> Iterator[pd.DataFrame]:
+    biomass: dict[str, np.ndarray] = {}
+    means: dict[str, dict[str, np.ndarray]] = {}
+    depletion: dict[str, np.ndarray] = {}
+    for name, trial in trials.items():
+        biomass[name], short = trial.run(
+            np.full(len(trial.state.numbers), float(catch)), len(years)
+        )
+        depletion[name] = biomass[name] / trial.ensemble.points["total_spawning_biomass"][:, 0]
+        for level, values in trial.ensemble.levels.items():
+            below = ~(biomass[name] >= values)
+            means.setdefault(f"p_below_{level}", {})[name] = below
+            means.setdefault(f"p_ever_below_{level}", {})[name] = np.logical_or.accumulate(below)
+        means.setdefault("p_shortfall", {})[name] = np.logical_or.accumulate(short)
+    for model, weights in groups({name: each.ensemble for name, each in trials.items()}).items():
+        lower, median, upper = pooled_quantiles(biomass, weights, (0.05, 0.5, 0.95))
+        columns = {
+            "model": model,
+            "catch": float(catch),
+            "year": years,
+            "total_spawning_biomass": median,
+            "total_spawning_biomass_5": lower,
+            "total_spawning_biomass_95": upper,
+            "depletion": pooled_quantiles(depletion, weights, (0.5,))[0],
+        }
+        yield pd.DataFrame(
+            columns | {key: pooled_mean(each, weights) for key, each in means.items()}
+        )
+
+
+def _largest_catches(trials: dict[str, _Trial], risk: float, years: int) -> _Largest:
+    """Quantiles of the replicates' safe catches. The interval is that of a binomial share."""
+    ensembles = {name: each.ensemble for name, each in trials.items()}
+    inverse_count = sum(each.weight**2 / len(each.origin.sigma) for each in ensembles.values())
+    margin = 1.96 * np.sqrt(risk * (1 - risk) * inverse_count)
+    guess = _typical_yield(ensembles)
+    ceiling = max(trial.ceiling(guess, risk + margin, years) for trial in trials.values())
+    safe = {name: trial.safe_catches(ceiling, years) for name, trial in trials.items()}
+    largest = {}
+    for model, weights in groups(ensembles).items():
+        found = pooled_quantiles(safe, weights, (risk - margin, risk, risk + margin))
+        lower, largest[model], upper = map(_rounded_down, found)
+    # With too few replicates to see so small a risk, no catch has been shown to meet it.
+    return _Largest(largest, (lower if risk > margin else np.nan, upper))
+
+
+def _rounded_down(catch: float) -> float:
+    """To three figures, or NaN for the negative catch that stands for none."""
+    unit = 10 ** (np.floor(np.log10(catch)) - 2) if catch > 0 else 1
+    return float(catch // unit * unit) if catch >= 0 else np.nan
+
+
+def projection_intervals(ensembles: dict[str, Ensemble], plan: Plan, years: int) -> pd.DataFrame:
+    """By model and year: percentiles of biomass and catch, and the chance of each bad outcome."""
+    percentiles = (5, 25, 50, 75, 95)
+    series: dict[str, dict[str, np.ndarray]] = {}
+    chances: dict[str, dict[str, np.ndarray]] = {}
+    for name, each in ensembles.items():
+        paths = run_plan(each.stock.problem.shape, each.origin, each.first_years(years), plan)
+        for key in ("total_spawning_biomass", "spawning_biomass", "catch"):
+            series.setdefault(key, {})[name] = getattr(paths.outcome, key)
+        for level, values in each.levels.items():
+            below = paths.outcome.total_spawning_biomass < values
+            chances.setdefault(f"p_below_{level}", {})[name] = below
+        chances.setdefault("p_shortfall", {})[name] = paths.shortfall > 0
+        chances.setdefault("mean_shortfall", {})[name] = paths.shortfall
+    parts = []
+    for model, weights in groups(ensembles).items():
+        columns = {"model": model, "year": each.stock.problem.years[-1] + 1 + np.arange(years)}
+        for key, samples in series.items():
+            found = pooled_quantiles(samples, weights, np.array(percentiles) / 100)
+            columns |= {f"{key}_{at}": row for at, row in zip(percentiles, found, strict=True)}
+            columns[f"{key}_mean"] = pooled_mean(samples, weights)
+        columns |= {key: pooled_mean(samples, weights) for key, samples in chances.items()}
+        parts.append(pd.DataFrame(columns))
+    return pd.concat(parts, ignore_index=True)

@@ -1,0 +1,141 @@
+"""Running replicates forward under a plan of fishing."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from depm.common.errors import InputError
+from stockmodel.advice.projection.future_recruitment import average_luck
+from stockmodel.advice.projection.step import Luck, Outcome, Step, advance
+from stockmodel.advice.projection.stock import NUDGE, Stock
+from stockmodel.advice.starting_state import Origin
+from stockmodel.advice.strategies import Strategy
+from stockmodel.compiling.rows import take_rows
+from stockmodel.engine.dynamics import State
+from stockmodel.engine.shape import ModelShape
+
+_SHORT = 1e-4  # The share of a catch that may be missed without being a shortfall.
+_MOST_GUESSES = 60
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`catches` (t) come first, a year each. Then one of the others applies, or the last repeats.
+
+    `f` is apical F, `rate` is catch over the same year's total spawning biomass, and `strategy`
+    is given the true total spawning biomass of the year before.
+    """
+
+    catches: tuple[float, ...] = ()
+    f: float | None = None
+    rate: float | None = None
+    strategy: Strategy | None = None
+    previous_tacc: float | None = None
+
+    def __post_init__(self) -> None:
+        amounts = [("catch", each) for each in self.catches] + [("F", self.f), ("rate", self.rate)]
+        for name, amount in amounts:
+            if amount is not None and not 0 <= amount < np.inf:
+                raise InputError(f"{name} must be a finite number, 0 or more, not {amount:g}")
+        rules = sum(each is not None for each in (self.f, self.rate, self.strategy))
+        if rules > 1 or not (rules or self.catches):
+            raise InputError("give a catch, or one of an F, an exploitation rate and a strategy")
+
+    def __str__(self) -> str:
+        parts = [f"{catch:,.0f} t" for catch in self.catches]
+        if self.strategy:
+            parts.append(self.strategy.title)
+        elif self.f is not None:
+            parts.append(f"F = {self.f:.4g}")
+        elif self.rate is not None:
+            parts.append(f"{100 * self.rate:.4g}% of total spawning biomass")
+        else:
+            parts[-1] += " a year"
+        return ", then ".join(parts)
+
+
+class Paths(NamedTuple):
+    """Each array is [year, replicate]."""
+
+    outcome: Outcome
+    intended_catch: np.ndarray
+
+    @property
+    def shortfall(self) -> np.ndarray:
+        return shortfall(self.intended_catch, self.outcome.catch)
+
+
+def shortfall(intended: np.ndarray, taken: np.ndarray) -> np.ndarray:
+    """Tonnes that the stock could not supply within the model's maximum F."""
+    return np.where(taken < intended * (1 - _SHORT), intended - taken, 0.0)
+
+
+def luck_in(luck: Luck, year: int) -> Luck:
+    return Luck(*(each[year] for each in luck))
+
+
+def gather(outcomes: list[Outcome], intended: list[np.ndarray]) -> Paths:
+    return Paths(Outcome(*np.stack(outcomes, axis=1)), np.stack(intended))
+
+
+def run_plan(shape: ModelShape, origin: Origin, luck: Luck, plan: Plan) -> Paths:
+    state, biomass = origin.state, origin.total_spawning_biomass[:, -1]
+    catch = np.full(len(biomass), np.nan if plan.previous_tacc is None else plan.previous_tacc)
+    outcomes, intended = [], []
+    for year in range(len(luck.multiplier)):
+        now, is_set = luck_in(luck, year), year < len(plan.catches)
+        if plan.f is not None and not is_set:
+            step = advance(shape, origin.future, state, now, np.full_like(catch, plan.f), by_f=True)
+            catch = step.outcome.catch
+        elif plan.rate is not None and not is_set:
+            step, catch = _at_rate(shape, origin, state, now, plan.rate)
+        else:
+            if is_set:
+                catch = np.full_like(catch, plan.catches[year])
+            elif plan.strategy:
+                catch = plan.strategy.tacc(biomass, catch)
+            step = advance(shape, origin.future, state, now, catch)
+        state, biomass = step.state, step.outcome.total_spawning_biomass
+        outcomes.append(step.outcome)
+        intended.append(catch)
+    return gather(outcomes, intended)
+
+
+def _at_rate(
+    shape: ModelShape, origin: Origin, state: State, luck: Luck, rate: float
+) -> tuple[Step, np.ndarray]:
+    """Fishing before the spawning lowers it, so the catch is found by the secant method."""
+    catch, slope = np.zeros(len(origin.sigma)), 0.0
+    earlier = None
+    for _ in range(_MOST_GUESSES):
+        step = advance(shape, origin.future, state, luck, catch)
+        wanted = rate * step.outcome.total_spawning_biomass
+        if np.allclose(catch, wanted, rtol=1e-11, atol=0):
+            break
+        if earlier:
+            moved = catch - earlier[0]
+            slope = np.minimum((wanted - earlier[1]) / np.where(moved == 0, np.inf, moved), 0)
+        earlier = catch, wanted
+        catch = catch + (wanted - catch) / (1 - slope)
+    return step, catch
+
+
+def deterministic_projection(stock: Stock, plan: Plan, years: int) -> pd.DataFrame:
+    """At the estimates, with mean recruitment. Errors include those of future recruitment."""
+    neighbours = len(stock.neighbours.sigma)
+    origin = take_rows(stock.neighbours, np.pad(np.arange(neighbours), (0, years)))
+    nudges = NUDGE * np.eye(years, neighbours + years, k=neighbours)
+    luck = average_luck(stock.problem, origin, stock.future, nudges)
+    paths = run_plan(stock.problem.shape, origin, luck, plan)
+    columns = {"year": stock.problem.years[-1] + 1 + np.arange(years)}
+    for name, series in paths.outcome._asdict().items():
+        columns[name] = series[:, 0]
+        if name != "catch":
+            columns[f"{name}_se"] = stock.standard_error(series.T)
+    return pd.DataFrame(columns).assign(
+        exploitation_rate=lambda table: table["catch"] / table["total_spawning_biomass"],
+        intended_catch=paths.intended_catch[:, 0],
+        shortfall=paths.shortfall[:, 0],
+    )

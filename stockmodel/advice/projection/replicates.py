@@ -1,0 +1,90 @@
+"""One model's random replicates, and statistics over those of several models."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from stockmodel.advice.projection.future_recruitment import random_luck
+from stockmodel.advice.projection.step import Luck
+from stockmodel.advice.projection.stock import Stock
+from stockmodel.advice.reference_points.equilibrium import POINTS
+from stockmodel.advice.reference_points.estimates import points_by_row
+from stockmodel.advice.settings import AdviceSettings
+from stockmodel.advice.starting_state import Origin
+from stockmodel.advice.strategies import Strategy
+
+COMBINED = "combined"
+
+
+@dataclass(frozen=True, eq=False)
+class Ensemble:
+    """`levels` are reference points in total spawning biomass (t), each [replicate]."""
+
+    stock: Stock
+    weight: float  # The model's; they sum to 1.
+    origin: Origin
+    luck: Luck
+    points: dict[str, np.ndarray]  # Each [replicate, point].
+    levels: dict[str, np.ndarray]
+    rejected: int
+
+    def first_years(self, years: int) -> Luck:
+        return Luck(*(each[:years] for each in self.luck))
+
+
+def draw_ensemble(
+    stock: Stock,
+    weight: float,
+    settings: AdviceSettings,
+    strategy: Strategy | None,
+    years: int,
+    generator: np.random.Generator,
+) -> Ensemble:
+    seed = int(generator.integers(2**63))
+    draws = stock.draw(settings.replicates, generator)
+    points = points_by_row(stock.problem, draws.origin.reference)
+    levels = biomass_levels(points["total_spawning_biomass"], settings, strategy)
+    luck = random_luck(stock.problem, draws.origin, stock.future, years, seed)
+    return Ensemble(stock, weight, draws.origin, luck, points, levels, draws.rejected)
+
+
+def biomass_levels(
+    biomass: np.ndarray, settings: AdviceSettings, strategy: Strategy | None
+) -> dict[str, np.ndarray]:
+    """What risks are measured against, from the total spawning biomass of [..., point]."""
+    at = dict(zip(POINTS, np.moveaxis(biomass, -1, 0), strict=True))
+    depleted = settings.limit_depletion * at["unfished"]
+    if strategy is None or strategy.reference_points is None:
+        return {"limit": depleted, "target": at["biomass_target"], "msy": at["msy"]}
+    stated = strategy.reference_points.levels
+    levels = {name: np.full_like(depleted, level) for name, level in stated.items()}
+    return levels | {"depletion_limit": depleted, "msy": at["msy"]}
+
+
+def groups(ensembles: dict[str, Ensemble]) -> dict[str, dict[str, float]]:
+    """Each model alone, then all together if there are several: the weights of their members."""
+    alone = {name: {name: 1.0} for name in ensembles}
+    together = {name: each.weight for name, each in ensembles.items()}
+    return alone if len(alone) == 1 else alone | {COMBINED: together}
+
+
+def pooled_quantiles(
+    samples: dict[str, np.ndarray], weights: dict[str, float], levels: Sequence[float]
+) -> np.ndarray:
+    """[level, ...]: the first sorted value at which the weight passes each level.
+
+    Each sample is [..., replicate], and all have as many replicates.
+    """
+    values = np.concatenate([samples[name] for name in weights], axis=-1)
+    count = values.shape[-1] // len(weights)
+    order = np.argsort(values, axis=-1)
+    reached = np.cumsum(np.repeat(list(weights.values()), count)[order] / count, axis=-1)
+    ranks = np.stack([np.sum(reached[..., :-1] <= level + 1e-9, axis=-1) for level in levels], -1)
+    return np.moveaxis(np.take_along_axis(values, np.take_along_axis(order, ranks, -1), -1), -1, 0)
+
+
+def pooled_mean(samples: dict[str, np.ndarray], weights: dict[str, float]) -> np.ndarray:
+    return np.sum(
+        [weight * samples[name].mean(axis=-1) for name, weight in weights.items()], axis=0
+    )

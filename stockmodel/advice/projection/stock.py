@@ -1,0 +1,145 @@
+"""A fitted stock with its future: the estimate, its neighbours, and random draws."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from depm.common.errors import InputError
+from stockmodel.advice.projection.future_recruitment import check_future
+from stockmodel.advice.projection.parameter_draws import keep_mean_recruits, narrow_selectivity
+from stockmodel.advice.reference_points.equilibrium import equilibria
+from stockmodel.advice.reference_years import Basis, choose_basis
+from stockmodel.advice.settings import Future
+from stockmodel.advice.starting_state import Origin, origins
+from stockmodel.compiling.rows import join_rows, take_rows
+from stockmodel.fitting.result import Fit
+from stockmodel.fitting.uncertainty import Uncertainty
+from stockmodel.problem import Problem
+
+NUDGE = 1e-5  # Standard errors; the step of the delta method.
+_LEAST_CATCH_TAKEN = 0.99
+_MOST_TRIES = 30  # For each draw wanted.
+_FEWEST_DRAWS = 50
+_MANY_REJECTED = 0.05
+_COLLAPSED = 1e-6  # Of R0.
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """Rows of parameters, [row, parameter], with what follows from them."""
+
+    values: np.ndarray
+    origin: Origin
+    rejected: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Stock:
+    """Draws come from `normal` or from `posterior`, [draw, parameter], and run in `sampled`."""
+
+    problem: Problem
+    future: Future
+    basis: Basis
+    uncertainty: Uncertainty | None
+    sampled: Problem
+    normal: Uncertainty | None = None
+    posterior: np.ndarray | None = None
+
+    @property
+    def source_of_draws(self) -> str:
+        if self.posterior is not None:
+            return "posterior"
+        return "covariance" if self.uncertainty else "estimate"
+
+    @property
+    def warnings(self) -> list[str]:
+        if self.source_of_draws != "estimate":
+            return list(self.basis.warnings)
+        fixed = "The fit has no covariance, so only the future is random and risks are understated."
+        return [*self.basis.warnings, fixed]
+
+    @cached_property
+    def estimate(self) -> Origin:
+        """One row."""
+        return take_rows(self.neighbours, slice(1))
+
+    @cached_property
+    def neighbours(self) -> Origin:
+        """The estimate, then a step of NUDGE along each independent direction of its error."""
+        values = self.problem.values[None]
+        if self.uncertainty:
+            steps = NUDGE * self.uncertainty.loadings(lambda each: each).T
+            values = np.vstack([values, values + steps])
+        return self._origins(self.problem, values)
+
+    def standard_error(self, rows: np.ndarray) -> np.ndarray:
+        """From a quantity at the estimate and then at its neighbours, [row, ...]."""
+        error = np.linalg.norm(rows[1:] - rows[0], axis=0) / NUDGE
+        return error if self.uncertainty else np.full_like(error, np.nan)
+
+    def draw(self, count: int, generator: np.random.Generator) -> Draws:
+        """A stock that could not have supplied the recorded catches is drawn again.
+
+        The estimate stands in if nearly all are such, or if there is nothing to draw from.
+        """
+        if self.posterior is not None:
+            order = np.resize(generator.permutation(len(self.posterior)), count)
+            return Draws(self.posterior[order], self._origins(self.sampled, self.posterior[order]))
+        parts, missing, tried = [], count, 0
+        least = _LEAST_CATCH_TAKEN * min(self.estimate.catch_taken[0], 1)
+        while self.normal and missing and tried < _MOST_TRIES * max(count, _FEWEST_DRAWS):
+            values = self.normal.draw(max(missing, _FEWEST_DRAWS), generator)
+            origin = self._origins(self.sampled, values)
+            possible = (origin.catch_taken >= least) & np.isfinite(origin.last_reported_f)
+            kept = np.flatnonzero(possible)[:missing]
+            parts.append(take_rows((values, origin), kept))
+            missing -= len(kept)
+            tried += len(values) if missing else int(kept[-1]) + 1
+        if missing:
+            parts.append(
+                take_rows((self.problem.values[None], self.estimate), np.zeros(missing, int))
+            )
+        values, origin = join_rows(parts)
+        return Draws(values, origin, tried - (count - missing))
+
+    def _origins(self, problem: Problem, values: np.ndarray) -> Origin:
+        return origins(problem, values, self.basis.future, self.basis.reference)
+
+
+def rejection_warnings(rejected: int, kept: int) -> list[str]:
+    share = rejected / (rejected + kept)
+    text = (
+        f"{share:.0%} of the draws from the covariance could not supply the recorded catches and "
+        "were replaced, so the risks are unreliable. A posterior would be a sounder basis."
+    )
+    return [text] if share > _MANY_REJECTED else []
+
+
+def _require_equilibrium(problem: Problem, basis: Basis) -> None:
+    """Every level of risk would otherwise be a share of nothing, and any catch look safe."""
+    regime = origins(problem, problem.values[None], basis.future, basis.reference).reference
+    recruits = equilibria(problem.shape, regime, np.zeros(1)).recruits
+    if not recruits[0] > _COLLAPSED * regime.curve.unfished_recruits[0]:
+        raise InputError(
+            "the stock cannot replace itself even without fishing, so it has no reference points; "
+            "check steepness, natural mortality and the years in [reference_points]",
+            file=problem.model.source,
+        )
+
+
+def prepare_stock(fit: Fit, future: Future, posterior: Path | None = None) -> Stock:
+    problem, uncertainty = fit.problem, fit.uncertainty
+    check_future(problem, future)
+    basis = choose_basis(fit, future)
+    _require_equilibrium(problem, basis)
+    known = problem, future, basis, uncertainty
+    if posterior is not None:
+        from stockmodel.posterior import fully_adjusted, read_draws
+
+        return Stock(*known, fully_adjusted(problem), posterior=read_draws(posterior, problem))
+    if uncertainty is None:
+        return Stock(*known, problem)
+    normal = narrow_selectivity(problem, uncertainty)
+    return Stock(*known, keep_mean_recruits(problem, normal), normal)

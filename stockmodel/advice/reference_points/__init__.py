@@ -1,0 +1,1 @@
+"""The stock in equilibrium, and the reference points that follow from it."""

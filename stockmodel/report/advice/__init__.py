@@ -1,0 +1,1 @@
+"""The report on advice: status, catch options, projections and reference points."""

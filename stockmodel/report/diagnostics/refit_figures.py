@@ -1,0 +1,92 @@
+"""Figures that lay refits over the base fit."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from depm.common.page import PALETTE, Chart, new_figure
+from stockmodel.diagnostics.refits import Refit
+from stockmodel.fitting.result import Fit
+from stockmodel.report.drawing import legend, series_interval, spawning_unit
+
+BIOMASS = "total_spawning_biomass"  # Reports show both sexes, as the advice does.
+_MOST_IN_LEGEND = 10
+_HEADROOM = 3
+
+
+def series_title(fit: Fit, name: str) -> str:
+    return {
+        BIOMASS: f"Total spawning biomass ({spawning_unit(fit)})",
+        "recruits": "Recruits (millions)",
+        "fishing_mortality": "Fishing mortality (per year)",
+    }[name]
+
+
+def shown_scale(name: str) -> float:
+    return 1e-3 if name == "recruits" else 1.0
+
+
+def headed(table: pd.DataFrame) -> pd.DataFrame:
+    """With headers for a reader."""
+    return table.rename(columns=lambda name: name[0].upper() + name[1:].replace("_", " "))
+
+
+def draw_base(axes: Any, base: Fit, name: str, start: int = 0) -> None:
+    years, series = (
+        base.problem.years[start:],
+        (base.outputs.series[name], *series_interval(base, name)),
+    )
+    estimate, lower, upper = (shown_scale(name) * each[start:] for each in series)
+    axes.fill_between(years, lower, np.minimum(upper, 5 * estimate.max()), color="#e5e7eb", lw=0)
+    axes.plot(years, estimate, color="black", label="base")
+    axes.set_title(series_title(base, name))
+
+
+def draw_refit(axes: Any, refit: Refit, number: int, name: str, shown: slice, **style: Any) -> None:
+    if refit.fit:
+        axes.plot(
+            refit.fit.problem.years[shown],
+            shown_scale(name) * refit.fit.outputs.series[name][shown],
+            "-" if refit.converged else ":",
+            color=PALETTE[number % len(PALETTE)],
+            label=refit.name if refit.converged else f"{refit.name} (not converged)",
+            linewidth=1.3,
+            **style,
+        )
+
+
+def retrospective_chart(base: Fit, peels: Sequence[Refit]) -> Chart:
+    figure, grid = new_figure(2, 2, height=5)
+    count = base.problem.shape.years
+    recent = max(count - len(peels) - 7, 0)
+    names = (BIOMASS, BIOMASS, "recruits", "fishing_mortality")
+    for axes, name, start in zip(grid.flat, names, (0, recent, recent, recent), strict=True):
+        draw_base(axes, base, name, start)
+        for number, peel in enumerate(peels):
+            shown = slice(start, count - 1 - number)
+            draw_refit(axes, peel, number, name, shown, marker="o", markevery=[-1])
+        axes.set_ylim(bottom=0)
+    grid[0, 1].set_title("The same, in the last years")
+    caption = (
+        "The base fit in black with its 95% interval, and each peel up to its own last year (dot). "
+        "A dotted peel did not converge."
+    )
+    return Chart("diagnostics_retrospective", figure, caption)
+
+
+def comparison_chart(name: str, base: Fit, refits: Sequence[Refit], caption: str) -> Chart:
+    figure, axes = new_figure(height=3.1)
+    draw_base(axes, base, BIOMASS)
+    for number, refit in enumerate(refits):
+        draw_refit(axes, refit, number, BIOMASS, slice(None))
+    ceiling = _HEADROOM * base.outputs.series[BIOMASS].max()
+    if axes.get_ylim()[1] > ceiling:
+        axes.set_ylim(top=ceiling)
+        caption += " The scale is cut off; the table gives the rest."
+    axes.set_ylim(bottom=0)
+    if len(refits) <= _MOST_IN_LEGEND:
+        entries = [(line, line.get_label()) for line in axes.lines]
+        legend(axes, entries, loc="upper left", bbox_to_anchor=(1, 1))
+    return Chart(name, figure, caption)

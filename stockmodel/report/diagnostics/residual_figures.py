@@ -1,0 +1,64 @@
+"""Figures of residuals."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from depm.common.page import PALETTE, Chart
+from depm.common.page.panels import MOST_PANELS, panels
+
+_COLOURS = {"passed": PALETTE[2], "failed": PALETTE[3], "note": PALETTE[7]}
+_WORDS = {"passed": "passed", "failed": "did not pass", "note": "too few to test"}
+_KINDS = {"pearson": "Pearson", "one_step_ahead": "one step ahead"}
+_LARGEST_BUBBLE = 4
+
+
+def runs_chart(series: pd.DataFrame, runs: pd.DataFrame) -> Chart:
+    shown = runs.head(MOST_PANELS)
+    figure, grid = panels(len(shown), 2, 1.6, sharex=True)
+    grid[max(len(grid) - 2, 0)].tick_params(labelbottom=True)  # It may end its column.
+    for axes, test in zip(grid, shown.itertuples(), strict=True):
+        rows = series[series["source"] == test.source]
+        time = rows["year"] + (rows["month"] - rows["month"].min()) / 12
+        residuals = rows["one_step_ahead"].fillna(rows["pearson"])
+        axes.axhline(0, color=PALETTE[7], linewidth=0.8)
+        axes.vlines(time, 0, residuals, color=_COLOURS[test.outcome], linewidth=1)
+        axes.plot(time, residuals, "o", color=_COLOURS[test.outcome])
+        axes.set_title(f"{test.source}: {_WORDS[test.outcome]}")
+    for axes in grid[::2]:
+        axes.set_ylabel("Residual")
+    return Chart("diagnostics_runs", figure, "Standardised residuals, and their runs tests.")
+
+
+def age_charts(ages: pd.DataFrame) -> list[Chart]:
+    if ages.empty:
+        return []
+    groups = list(ages.groupby(["source", "sex"], sort=False))[: MOST_PANELS // 2]
+    figure, grid = panels(2 * len(groups), 2, 1.9, sharex=True, sharey=True)
+    for row, ((source, sex), rows) in enumerate(groups):
+        name = source if sex == "combined" else f"{source}, {sex}"
+        for axes, (column, kind) in zip(grid[2 * row :], _KINDS.items(), strict=False):
+            _bubbles(axes, rows.dropna(subset=column), column, 900 / (np.ptp(ages["year"]) + 15))
+            axes.set_title(f"{name}: {kind}")
+        grid[2 * row].set_ylabel("Age")
+    caption = (
+        "Age residuals: blue where more fish were seen than expected, and orange where fewer. Area "
+        f"shows size, up to {_LARGEST_BUBBLE}; black rings mark those beyond 3. One-step-ahead "
+        "residuals are independent if the model is right, which Pearson residuals are not."
+    )
+    return [Chart("diagnostics_age_residuals", figure, caption)]
+
+
+def _bubbles(axes: Any, rows: pd.DataFrame, column: str, area: float) -> None:
+    residuals = rows[column].to_numpy()
+    axes.scatter(
+        rows["year"] + (rows["month"] - rows["month"].min()) / 12,
+        rows["age"],
+        s=area * np.minimum(np.abs(residuals), _LARGEST_BUBBLE),
+        c=np.where(residuals > 0, PALETTE[0], PALETTE[1]),
+        edgecolors="black",
+        linewidths=1.0 * (np.abs(residuals) > 3),
+        alpha=0.7,
+    )
+    axes.locator_params(axis="y", integer=True)

@@ -1,0 +1,93 @@
+"""Figures of growth, maturity, natural mortality and selectivity."""
+
+from typing import Any
+
+import numpy as np
+
+from depm.common.page import PALETTE, Chart, new_figure
+from depm.common.page.panels import MOST_PANELS, panels
+from stockmodel.fitting.result import Fit
+from stockmodel.report import drawing
+from stockmodel.report.drawing import Z_95
+
+_MOST_NAMED_YEARS = 4
+_SEX_STYLES = ("-", "--")
+
+
+def _draw_by_age(axes: Any, curves: np.ndarray, title: str) -> None:
+    """`curves` is [year, sex, age]. The last year is in colour, and others that differ in grey."""
+    ages = np.arange(curves.shape[-1])
+    distinct = np.unique(curves.round(9).reshape(-1, len(ages)), axis=0)
+    if (curves != curves[-1]).any():
+        gaps = np.full((len(distinct), 1), np.nan)  # One broken line draws faster than many.
+        across = np.tile(np.append(ages, np.nan), len(distinct))
+        axes.plot(across, np.hstack([distinct, gaps]).ravel(), color="#b6bcc6", linewidth=0.7)
+    sexes = curves[-1] if (curves[-1] != curves[-1, 0]).any() else curves[-1, :1]
+    lines = [
+        axes.plot(ages, curve, _SEX_STYLES[sex], color=PALETTE[sex], marker=".")[0]
+        for sex, curve in enumerate(sexes)
+    ]
+    if len(lines) > 1:
+        drawing.legend(axes, zip(lines, ("Female", "Male"), strict=True), loc="lower right")
+    axes.set(title=title, xlabel="Age (years)", ylim=(0, None))
+    axes.locator_params(axis="x", integer=True, nbins=6)
+
+
+def _varies(*curves: np.ndarray) -> str:
+    varied = any((each != each[-1]).any() for each in curves)
+    return " The last year is in colour, and other years in grey." if varied else ""
+
+
+def growth_chart(fit: Fit) -> Chart:
+    history = fit.outputs.evaluation.history
+    weight = history.conditions.weight[:, 0]
+    figure, grid = panels(1 if history.body is None else 2, 2, 1.8)
+    _draw_by_age(grid[-1], weight, "Weight (kg)")
+    caption = "Mean weight at the start of the year."
+    if history.body is not None:
+        length, margin = history.body.length[0, 0], Z_95 * history.body.length_sd[0, 0]
+        for sex in range(1 if np.allclose(length, length[0]) else 2):
+            limits = length[sex] - margin[sex], length[sex] + margin[sex]
+            ages = np.arange(length.shape[-1])
+            grid[0].fill_between(ages, *limits, color=PALETTE[sex], alpha=0.16, linewidth=0)
+        _draw_by_age(grid[0], length[None], "Length (cm)")
+        caption = "Mean length and weight at the start of the year. Shading holds 95% of lengths."
+    return Chart("growth", figure, caption + _varies(weight))
+
+
+def maturity_chart(fit: Fit) -> Chart:
+    problem, history = fit.problem, fit.outputs.evaluation.history
+    figure, (left, right) = new_figure(1, 2, height=2.8)
+    body, calendar = history.body, problem.shape.calendar
+    title, subject = "Maturity × fecundity (per female)", "Spawning output"
+    if problem.data.observed_weights:
+        output = np.asarray(problem.data.observed_weights.spawning)[:, None]
+    else:
+        assert body is not None and body.spawning_output is not None
+        output = np.asarray(body.spawning_output)[None, None]
+        if drawing.spawning_unit(fit) == "t":
+            subseason = calendar.subseason(calendar.spawning_season, calendar.spawning_delay)
+            output = output / body.weight[calendar.spawning_season, subseason, 0]
+            title, subject = "Proportion mature", "Maturity"
+    _draw_by_age(left, output, title)
+    durations = np.array(calendar.durations)[:, None, None]
+    mortality = np.sum(history.conditions.mortality * durations, axis=1) / durations.sum()
+    _draw_by_age(right, mortality, "Natural mortality (per year)")
+    caption = f"{subject} and natural mortality at age.{_varies(output, mortality)}"
+    unusual = problem.years[(mortality != mortality[-1]).any(axis=(1, 2))]
+    if 0 < len(unusual) <= _MOST_NAMED_YEARS:
+        caption += f" Natural mortality differs in {', '.join(map(str, unusual))}."
+    return Chart("maturity", figure, caption)
+
+
+def selectivity_chart(fit: Fit) -> Chart:
+    curves = fit.outputs.evaluation.history.selectivity[:MOST_PANELS]
+    figure, grid = panels(len(curves), 2 if len(curves) in (2, 4) else 3, 1.7, sharey=False)
+    for axes, name, curve in zip(grid, fit.problem.fleets, curves, strict=False):
+        _draw_by_age(axes, np.asarray(curve), name)
+        axes.set_ylim(top=1.05 * max(1, np.nanmax(np.nan_to_num(curve, posinf=1))))
+    grid[0].set_ylabel("Selectivity")
+    caption = f"Selectivity at age.{_varies(*curves)}"
+    if any("spawning" in index.measures for index in fit.problem.shape.indices):
+        caption += " An index of spawning biomass follows maturity, whatever its selectivity."
+    return Chart("selectivity", figure, caption)

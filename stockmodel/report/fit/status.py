@@ -1,0 +1,104 @@
+"""Whether a fit converged, and its headline figures."""
+
+import math
+
+import pandas as pd
+
+from depm.common.numbers import format_number, three_figures
+from depm.common.page import Block, Facts, Notice, Table
+from depm.common.results import listed
+from stockmodel.fitting.result import Fit
+from stockmodel.fitting.search import GRADIENT_LIMIT
+from stockmodel.report.drawing import counts_females, series_interval, spawning_unit
+
+
+def rounded(value: float) -> str:
+    return format_number(three_figures(value))
+
+
+def percentage(share: float) -> str:
+    """A small share keeps a decimal, so that a light catch is not shown as none."""
+    return f"{share:.1%}" if 0 < share < 0.095 else f"{share:.0%}"
+
+
+def convergence_notices(fit: Fit) -> list[Block]:
+    """The verdict, and then every warning."""
+    checks = fit.checks
+    failures = " ".join(checks.failures)
+    if fit.optimum is None:
+        text = (
+            "Not fitted. The model was evaluated at the given parameter values, so nothing here "
+            f"is an estimate and there are no standard errors. {failures}"
+        )
+        verdict = Notice(text.strip(), "failure" if failures else "warning")
+    elif failures:
+        text = f"NOT CONVERGED. {failures} The figures below serve only to find the fault."
+        verdict = Notice(text, "failure")
+    elif checks.positive_definite is None:
+        text = (
+            "The search converged, but the Hessian was not worked out. There are no standard "
+            "errors, and nothing shows that the data determine every parameter."
+        )
+        verdict = Notice(text, "info")
+    else:
+        text = "The fit converged: the gradient is near zero and the Hessian is positive definite."
+        verdict = Notice(text, "good")
+    return [verdict, *(Notice(text, "warning") for text in fit_warnings(fit))]
+
+
+def fit_warnings(fit: Fit) -> list[str]:
+    """The checks' warnings, and one for an index whose estimated error has vanished."""
+    problem, warnings = fit.problem, list(fit.checks.warnings)
+    for source, index in zip(problem.index_sources, problem.shape.indices, strict=True):
+        slot = index.independent_se_slot
+        bounded = index.correlated and problem.names[slot] in fit.checks.at_bounds
+        if bounded and problem.values[slot] < (problem.lower[slot] + problem.upper[slot]) / 2:
+            warnings.append(
+                f"The independent error of the {source.fleet} index fell to its lower bound, so "
+                "the model may be following the index's noise, and intervals may be far too "
+                "narrow. Give independent_se a prior or a fixed value."
+            )
+    return warnings
+
+
+def note_blocks(fit: Fit) -> list[Block]:
+    return [Notice(note) for note in fit.problem.notes]
+
+
+def headline_facts(fit: Fit) -> Facts:
+    """The last year's state."""
+    year, unit = int(fit.problem.years[-1]), spawning_unit(fit)
+
+    def fact(label: str, name: str, share: bool = False) -> tuple[str, str, str]:
+        value = fit.outputs.series[name][-1]
+        limits = [each[-1] for each in series_interval(fit, name)]
+        words = list(map(percentage if share else rounded, (value, *limits)))
+        note = f"95%: {words[1]} to {words[2]}" if math.isfinite(limits[1]) else ""
+        return f"{label}, {year}", words[0] if share else f"{words[0]} {unit}", note
+
+    items = [fact("Total spawning biomass", "total_spawning_biomass")]
+    if counts_females(fit):
+        items.append(fact("Female spawning biomass", "spawning_biomass"))
+    items.append(fact("Spawning biomass relative to unfished", "depletion", share=True))
+    items.append(fact("Catch over total spawning biomass", "exploitation_rate", share=True))
+    return Facts(items)
+
+
+def checks_table(fit: Fit) -> Table:
+    checks = fit.checks
+    gradient = "not worked out"
+    if checks.max_gradient is not None:
+        gradient = f"{checks.max_gradient:.1e} (the limit is {GRADIENT_LIMIT:g})"
+    definite = {None: "not worked out", True: "yes", False: "NO"}[checks.positive_definite]
+    short_years = sorted({each["year"] for each in checks.catch_not_taken})
+    objective = f"{fit.objective['total']:,.3f}".replace("-", "−")
+    rows = {
+        "Objective (negative log likelihood with penalties)": objective,
+        "Estimated parameters": str(fit.problem.estimated.sum()) if fit.optimum else "none",
+        "Largest gradient": gradient,
+        "Hessian positive definite": definite,
+        "Parameters at a bound": listed(checks.at_bounds) or "none",
+        "Years whose catch could not be taken": ", ".join(map(str, short_years)) or "none",
+    }
+    frame = pd.DataFrame(rows.items(), columns=["Check", "Result"])
+    return Table(frame, "Checks on the fit.")

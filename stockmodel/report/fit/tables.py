@@ -1,0 +1,109 @@
+"""The fit's tables, in words and units for a reader."""
+
+import numpy as np
+import pandas as pd
+
+from depm.common.page import Block, Table
+from stockmodel.fitting.result import Fit
+from stockmodel.fitting.tables import likelihood_table
+from stockmodel.report.drawing import counts_females, series_interval, spawning_unit
+
+_COMPONENTS = {"f_ballpark": "F ballpark"}
+_IDLE = r"(?:extra_se|independent_se|regime)$"  # Every model has these, at zero unless set.
+_DEVIATIONS = ("recruitment_deviation", "deviation")
+
+
+def likelihood_block(fit: Fit) -> Table:
+    rows = likelihood_table(fit.problem, fit.outputs)
+    rows = rows[(rows["value"] != 0) | (rows["fleet"] != "")]
+    names = [
+        _COMPONENTS.get(name, name.replace("_", " ").capitalize()) for name in rows["component"]
+    ]
+    frame = pd.DataFrame(
+        {
+            "Component": [*names, "Total"],
+            "Fleet": [*rows["fleet"], ""],
+            "Value": [*rows["value"], fit.objective["total"]],
+        }
+    )
+    caption = "The objective by component: negative log likelihoods and penalties, as weighted."
+    return Table(frame, caption, {"Value": ",.3f"}, marked=[len(frame) - 1])
+
+
+def parameter_blocks(fit: Fit) -> list[Block]:
+    table = fit.parameters
+    deviation = np.isin(fit.problem.roles, _DEVIATIONS)
+    free, fixed = table[table["estimated"] & ~deviation], table[~table["estimated"] & ~deviation]
+    fixed = fixed[~((fixed["value"] == 0) & fixed["parameter"].str.contains(_IDLE))]
+    estimated = pd.DataFrame(
+        {
+            "Parameter": free["parameter"],
+            "Estimate" if fit.converged else "Value": free["value"],
+            "Standard error": free["se"],
+            "Lower bound": free["lower"],
+            "Upper bound": free["upper"],
+            "Note": np.where(free["at_bound"], "at a bound", ""),
+        }
+    )
+    empty = {"Note": not free["at_bound"].any(), "Standard error": fit.uncertainty is None}
+    estimated = estimated.drop(columns=[name for name, is_empty in empty.items() if is_empty])
+    caption = "Estimated parameters." if fit.optimum else "Parameters that a fit would estimate."
+    if count := int((table["estimated"] & deviation).sum()):
+        caption += f" The {count:,} deviations are in parameters.csv."
+    style = dict.fromkeys(("Estimate", "Value", "Lower bound", "Upper bound"), ".5g")
+    listed = pd.DataFrame({"Parameter": fixed["parameter"], "Value": fixed["value"]})
+    blocks = [
+        Table(estimated, caption, style | {"Standard error": ".3g"}),
+        Table(listed, "Fixed parameters.", style),
+    ]
+    return [block for block in blocks if len(block.frame)]
+
+
+def timeseries_block(fit: Fit) -> Table:
+    series, unit = fit.timeseries, spawning_unit(fit)
+    columns = {
+        "Year": series["year"],
+        "Catch (t)": series["catch"],
+        f"Total spawning biomass ({unit})": series["total_spawning_biomass"],
+    }
+    if fit.uncertainty:
+        limits = series_interval(fit, "total_spawning_biomass")
+        columns |= dict(zip(("95% lower", "95% upper"), limits, strict=True))
+    if counts_females(fit):
+        columns[f"Female spawning biomass ({unit})"] = series["spawning_biomass"]
+    columns["Recruits (thousands)"] = series["recruits"]
+    large = [name for name, values in columns.items() if name != "Year" and max(values) > 100]
+    shares = {
+        "Relative to unfished": series["depletion"],
+        "Exploitation rate": series["exploitation_rate"],
+    }
+    frame = pd.DataFrame(columns | shares | {"F (per year)": series["fishing_mortality"]})
+    formats = dict.fromkeys(large, ",.0f") | dict.fromkeys(shares, ".1%") | {"F (per year)": ".3f"}
+    caption = "The stock by year, latest first. Exploitation is catch over total spawning biomass."
+    return Table(frame.iloc[::-1], caption, formats)
+
+
+def data_block(fit: Fit) -> Table:
+    """What each fleet gives the model."""
+    problem = fit.problem
+    caught = np.asarray(problem.data.catch.observed).sum(axis=1).T > 0
+    rows = [
+        (problem.fleets[fleet], "Catch", used[None])
+        for fleet, used in zip(problem.shape.fisheries, caught, strict=True)
+    ]
+    for source, index in zip(problem.index_sources, problem.data.indices, strict=True):
+        rows.append((source.fleet, "Index", np.asarray(index.used * index.weight) > 0))
+    for source, ages in zip(problem.age_sources, problem.data.compositions, strict=True):
+        rows.append((source.fleet, "Age compositions", np.asarray(ages.used * ages.weight) > 0))
+    frame = pd.DataFrame(
+        [
+            (fleet, kind, _span(problem.years[used.any(axis=0)]), int(used.sum()))
+            for fleet, kind, used in rows
+        ],
+        columns=["Fleet", "Data", "Years", "Records used"],
+    )
+    return Table(frame, "The data in the model.")
+
+
+def _span(years: np.ndarray) -> str:
+    return "–".join(dict.fromkeys(map(str, years[[0, -1]]))) if len(years) else "none"
