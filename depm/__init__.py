@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from depm.common import __version__ as __version__
+
 if TYPE_CHECKING:
     from depm.adults.estimate import adult_parameters
     from depm.area.estimate import estimate_area
@@ -17,7 +19,6 @@ if TYPE_CHECKING:
     from depm.survey.any_source import estimate_index
     from depm.survey.estimate import estimate_survey
 
-__version__ = "0.1.0"
 __all__ = [
     "InputError",
     "adult_parameters",

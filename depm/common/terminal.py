@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
+from depm.common import __version__
 from depm.common.errors import InputError, InputWarning
 
 if TYPE_CHECKING:
@@ -24,8 +25,6 @@ _LOG_SECONDS = 5.0
 def build_app(name: str, description: str, commands: Mapping[str, str]) -> "cyclopts.App":
     """An app whose command `x` is the function `x` of `<name>.commands.x`, imported when run."""
     import cyclopts
-
-    from depm import __version__
 
     app = cyclopts.App(name=name, help=description, version=__version__)
     for order, (command, summary) in enumerate(commands.items()):

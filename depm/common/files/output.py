@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING, Any
 
+from depm.common import __version__
 from depm.common.errors import InputError
 from depm.common.files.staging import file_hash, refuse_foreign, staged
 
@@ -129,8 +130,6 @@ def plain(value: Any) -> Any:
 
 def package_versions() -> dict[str, str]:
     """Versions of Python, this toolkit and the numerical libraries that the run has loaded."""
-    from depm import __version__
-
     loaded = {name: sys.modules[name].__version__ for name in _PACKAGES if name in sys.modules}
     return {"stockmodel": __version__, "python": platform.python_version(), **loaded}
 
