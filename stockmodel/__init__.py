@@ -1,42 +1,27 @@
-"""Catch-at-age stock assessment, diagnostics and quota advice.
+"""Catch-at-age stock assessment, diagnostics and quota advice."""
 
-Each name is imported when it is first used, so that commands start quickly.
-"""
-
-import importlib
-from typing import Any
-
-from depm import __version__ as __version__
+from depm.common import __version__ as __version__
+from depm.common.exports import lazy_exports
 
 _HOMES = {
-    "Fit": "stockmodel.fitting.result",
+    "Fit": ".fitting.result",
     "InputError": "depm.common.errors",
-    "Model": "stockmodel.spec",
-    "advise": "stockmodel.advice.strategies",
-    "assess": "stockmodel.assessment.running",
-    "diagnose": "stockmodel.diagnostics",
-    "evaluate": "stockmodel.fitting.running",
-    "evaluate_strategies": "stockmodel.advice.mse.evaluation",
-    "fit": "stockmodel.fitting.running",
-    "load": "stockmodel.loading",
-    "retro": "stockmodel.diagnostics",
-    "run_experiment": "stockmodel.experiments",
-    "run_jitter": "stockmodel.experiments",
-    "run_profiles": "stockmodel.experiments",
-    "load_strategy": "stockmodel.advice.strategies",
-    "outlook": "stockmodel.advice.outlook",
-    "sample": "stockmodel.posterior",
-    "refit": "stockmodel.fitting.running",
-    "save_model": "stockmodel.spec",
+    "Model": ".spec",
+    "advise": ".advice.strategies",
+    "assess": ".assessment.running",
+    "diagnose": ".diagnostics",
+    "evaluate": ".fitting.running",
+    "evaluate_strategies": ".advice.mse.evaluation",
+    "fit": ".fitting.running",
+    "load": ".loading",
+    "retro": ".diagnostics",
+    "run_experiment": ".experiments.runs",
+    "run_jitter": ".experiments.jitter",
+    "run_profiles": ".experiments.profiles",
+    "load_strategy": ".advice.strategies",
+    "outlook": ".advice.outlook",
+    "sample": ".posterior",
+    "refit": ".fitting.running",
+    "save_model": ".spec",
 }
-__all__ = list(_HOMES)
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(_HOMES[name]), name)
-
-
-def __dir__() -> list[str]:
-    return sorted(__all__)
+__all__, __getattr__, __dir__ = lazy_exports(__name__, _HOMES)

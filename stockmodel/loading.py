@@ -7,6 +7,7 @@ from typing import Any
 
 from depm.common.errors import InputError
 from depm.common.files.tables import Column, read_table, row_error
+from stockmodel.problem import build_problem
 from stockmodel.spec import Model, load_toml_model
 
 
@@ -42,8 +43,6 @@ def load(
 
 def _with_parameters(model: Model, path: Path) -> Model:
     table = read_table(path, [Column("parameter", "text"), Column("value")], unique=["parameter"])
-    from stockmodel.problem import build_problem
-
     known = set(build_problem(model).names)
     for row, name in table["parameter"][~table["parameter"].isin(known)].items():
         raise row_error(table, row, f"the model has no parameter {name!r}")

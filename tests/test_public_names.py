@@ -2,30 +2,41 @@
 
 import importlib
 import inspect
+from collections import ChainMap
 from pathlib import Path
 
 import cyclopts
 
 PINNED = Path(__file__).with_name("public_names.txt")
+PACKAGES = ("depm", "stockmodel")
+# What a released manual imported from deeper down.
+DOCUMENTED = {
+    "stockmodel.advice.projection": ["Plan"],
+    "stockmodel.advice.settings": ["AdviceSettings"],
+    "stockmodel.batch": ["BatchOptions", "Runner"],
+    "stockmodel.sampling": ["Prepared", "prepare"],
+}
 
 
 def arguments(name, function):
     yield name
     for position, each in enumerate(inspect.signature(function).parameters.values()):
-        place = "" if each.kind is each.KEYWORD_ONLY else f"{position}: "
-        if each.name != "self":
-            yield f"{name}({place}{each.name})"
+        if each.name != "self" and each.kind is not each.KEYWORD_ONLY:
+            yield f"{name}({position}: {each.name})"
+        if each.name != "self" and each.kind is not each.POSITIONAL_ONLY:
+            yield f"{name}({each.name})"
 
 
-def python_names(package):
+def python_names(package, names=None):
     module = importlib.import_module(package)
-    for name in module.__all__:
+    for name in names or module.__all__:
         value = getattr(module, name)
         if not inspect.isclass(value):
             yield from arguments(f"{package}.{name}", value)
             continue
         yield f"{package}.{name}"
-        for key, member in vars(value).items():
+        own = [each for each in value.__mro__ if each.__module__.startswith(PACKAGES)]
+        for key, member in ChainMap(*map(vars, own)).items():
             if not key.startswith("_"):
                 path = f"{package}.{name}.{key}"
                 yield from arguments(path, member) if inspect.isfunction(member) else [path]
@@ -43,7 +54,8 @@ def command_names(package):
 
 def public_names():
     finders = (python_names, command_names)
-    return {name for package in ("depm", "stockmodel") for f in finders for name in f(package)}
+    names = {name for package in PACKAGES for find in finders for name in find(package)}
+    return names | {name for each in DOCUMENTED.items() for name in python_names(*each)}
 
 
 def pinned_names():

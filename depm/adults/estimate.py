@@ -11,12 +11,12 @@ from depm.adults import fecundity
 from depm.adults.fish import DAYS, read_fish
 from depm.adults.groups import Group, group_parameters, has_line, line_data, make_group
 from depm.adults.options import AdultOptions, FecundityModel
-from depm.biomass.equation import ADULT_PARAMETERS
-from depm.biomass.series import Series, borrowed, from_draws
 from depm.common.errors import warn
 from depm.common.files.settings import validate_settings
 from depm.common.files.tables import Source, row_error
 from depm.common.results import POOLED, listed
+from depm.equation import ADULT_PARAMETERS
+from depm.series import Series, borrowed, from_draws
 
 _FECUNDITIES = ("batch_fecundity", "relative_fecundity")
 

@@ -10,8 +10,8 @@ import pandas as pd
 from depm.adults import fecundity, ratios
 from depm.adults.fish import DAYS
 from depm.adults.options import AdultOptions
-from depm.biomass.series import Series
 from depm.common.terminal import progress
+from depm.series import Series
 
 _FEWEST_FOR_A_LINE = 3
 

@@ -9,7 +9,7 @@ from scipy.spatial import Voronoi
 
 from depm.area.footprint import footprint
 from depm.area.geojson import Outline
-from depm.area.sphere import centre, longitude_near
+from depm.sphere import centre, longitude_near
 
 # Edges are straight in degrees, so they are cut into pieces this long before being projected.
 _PIECE_DEGREES = 0.05

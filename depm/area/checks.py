@@ -5,10 +5,10 @@ import pandas as pd
 import shapely
 
 from depm.area.geojson import TURNS, Outline
-from depm.area.sphere import centre, unit_vectors
 from depm.common.errors import warn
 from depm.common.files.tables import row_error
 from depm.common.results import listed
+from depm.sphere import centre, unit_vectors
 
 OVERSIZED = 3.0
 _EARTH_RADIUS_KM = 6371.0

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -24,9 +24,6 @@ from depm.common.results import Result, collected_warnings, source_files
 from depm.index import index_table
 from depm.survey_names import ONLY_SURVEY, SURVEY_COLUMNS, survey_names
 
-if TYPE_CHECKING:
-    from depm.common.page import Section
-
 _COLUMNS = (
     *SURVEY_COLUMNS,
     Column("station", "text", required=False, aliases=("site",)),
@@ -43,6 +40,7 @@ class AreaResult(Result):
     """`cells` has one row a station, with its `area` (km²); `areas` has one row a survey."""
 
     title = "Spawning area"
+    reported_by = "depm.report.area"
     cells: pd.DataFrame
     areas: pd.DataFrame
     geometry: Mapping[str, Cells]
@@ -62,11 +60,6 @@ class AreaResult(Result):
         """The last survey's figures, and those of all."""
         surveys = self.areas.to_dict("records")
         return {**surveys[-1], "method": self.method, "surveys": surveys}
-
-    def sections(self) -> list["Section"]:
-        from depm.report.area import area_section
-
-        return [area_section(self, self.notices())]
 
     def describe(self) -> str:
         return "\n".join(

@@ -4,10 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from depm.biomass.series import Biomass, Series
+from depm.biomass.uncertainty import Biomass
 from depm.common.errors import File, InputError, warn
 from depm.common.results import listed
 from depm.index import LARGEST_CV
+from depm.series import Series
 
 # A female made of nothing but so many eggs a gram would have eggs of only 0.1 mg.
 _MOST_EGGS_PER_GRAM = 10_000

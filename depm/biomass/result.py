@@ -2,19 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from depm.biomass.equation import LABELS
 from depm.biomass.sensitivity import sensitivity
-from depm.biomass.series import Biomass, Series
+from depm.biomass.uncertainty import Biomass
 from depm.common.results import Result
+from depm.equation import LABELS
 from depm.index import index_table
-
-if TYPE_CHECKING:
-    from depm.common.page import Section
+from depm.series import Series
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,6 +20,7 @@ class BiomassResult(Result):
     """`index` is the index file. `parameters` has the values used, with errors and sources."""
 
     title = "Spawning biomass by the daily egg production method"
+    reported_by = "depm.report.biomass"
     index: pd.DataFrame
     parameters: pd.DataFrame
     sensitivity: pd.DataFrame
@@ -44,11 +43,6 @@ class BiomassResult(Result):
             "year": int(latest["year"]),
             **latest[["biomass", "cv", "lower", "upper"]].to_dict(),
         }
-
-    def sections(self) -> list["Section"]:
-        from depm.report.biomass import biomass_section, parameter_sections
-
-        return [biomass_section(self), *parameter_sections(self)]
 
     def describe(self) -> str:
         latest = self.summary()

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from depm.biomass.equation import LABELS, POWERS, spawning_biomass
+from depm.equation import LABELS, POWERS, spawning_biomass
 
 _COLUMNS = (
     "parameter",

@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 
 from depm.biomass.checks import check_precision, warn_of_fecundity
-from depm.biomass.equation import ADULT_PARAMETERS, LABELS, POWERS, Formulation
 from depm.biomass.result import BiomassResult, biomass_tables
-from depm.biomass.series import Series, borrowed, by_summed_cvs, independent, pooled_mean
+from depm.biomass.uncertainty import by_summed_cvs
 from depm.common.errors import InputError, warn
 from depm.common.files.settings import suggest
 from depm.common.files.tables import (
@@ -22,6 +21,8 @@ from depm.common.files.tables import (
 )
 from depm.common.limits import check_limit
 from depm.common.results import collected_warnings, listed, source_files, split_names
+from depm.equation import ADULT_PARAMETERS, LABELS, POWERS, Formulation
+from depm.series import Series, borrowed, independent, pooled_mean
 
 _FRACTIONS = ("sex_ratio", "spawning_fraction")
 _UNITS = {"p0": "eggs/m2/day", "area": "km2", "female_weight": "g", "relative_fecundity": "eggs/g"}

@@ -1,15 +1,17 @@
 from pathlib import Path
 
-from depm.commands.options import Overrides
+from depm.common.files.settings import parse_overrides
+from depm.common.options import Changes, Out, Report
+from depm.common.results import run_command
 
 
 def ageing(
     file: Path,
     /,
     *,
-    out: Path,
-    overrides: Overrides = (),
-    report: bool = True,
+    out: Out,
+    changes: Changes = (),
+    report: Report = True,
 ) -> int:
     """Estimate the spawning time and a development key from a survey's own staged eggs.
 
@@ -17,17 +19,8 @@ def ageing(
     ----------
     file
         A TOML file that names the station and egg tables, such as runs/egg-ageing.toml.
-    out
-        The folder for key.csv, which `depm estimate` takes as its key, and the other results.
-    overrides
-        Change a setting, as KEY=VALUE: for example spawning.time=02:00. May be repeated.
-    report
-        Write report.html.
     """
-    from depm.common.files.settings import parse_overrides
-    from depm.common.results import run_command
     from depm.field_ageing.estimate import estimate_key
-    from depm.field_ageing.result import KeyResult
 
-    settings = parse_overrides(overrides)
-    return run_command(lambda: estimate_key(file, settings), KeyResult.describe, out, report)
+    settings = parse_overrides(changes)
+    return run_command(lambda: estimate_key(file, settings), out, report)

@@ -1,18 +1,20 @@
 from pathlib import Path
 
 from depm.common.files.options import DEFAULT_TABLE_OPTIONS, TableOptions
+from depm.common.options import Out, Report, Simulated
+from depm.common.results import run_command
 
 
 def area(
     stations: Path,
     /,
     *,
-    out: Path,
+    out: Out,
     boundary: Path | None = None,
     land: Path | None = None,
     edge_km: float | None = None,
-    simulated: bool = False,
-    report: bool = True,
+    simulated: Simulated = False,
+    report: Report = True,
     reading: TableOptions = DEFAULT_TABLE_OPTIONS,
 ) -> int:
     """The area surveyed and the spawning area, from Voronoi cells around the stations.
@@ -22,8 +24,6 @@ def area(
     stations
         One row a station: latitude, longitude and eggs. It may have station, survey or year, and
         area (km²) to use your own cells.
-    out
-        The folder for summary.json and the other results.
     boundary
         GeoJSON polygons of the region surveyed.
     land
@@ -31,17 +31,11 @@ def area(
     edge_km
         Without a boundary, how far the survey reaches beyond its outer stations. By default half
         of the usual spacing.
-    simulated
-        Label the results as coming from simulated data.
-    report
-        Write report.html.
     """
-    from depm.area.estimate import AreaResult, estimate_area
-    from depm.common.results import run_command
+    from depm.area.estimate import estimate_area
 
     return run_command(
         lambda: estimate_area(reading.source(stations), boundary, land, edge_km=edge_km),
-        AreaResult.describe,
         out,
         report,
         simulated,

@@ -1,6 +1,8 @@
 from pathlib import Path
 
 from depm.common.files.options import DEFAULT_TABLE_OPTIONS, TableOptions
+from depm.common.options import Out, Report, Simulated
+from depm.common.results import Result, run_command
 from depm.production.options import AreaWeights, NegativeZ, Pooling, Resample
 
 
@@ -8,7 +10,7 @@ def production(
     cohorts: Path,
     /,
     *,
-    out: Path,
+    out: Out,
     models: str | None = None,
     bootstrap: int = 0,
     resample: Resample = "records",
@@ -20,8 +22,8 @@ def production(
     add_one_egg: bool = False,
     compare: bool = True,
     seed: int = 1,
-    simulated: bool = False,
-    report: bool = True,
+    simulated: Simulated = False,
+    report: Report = True,
     reading: TableOptions = DEFAULT_TABLE_OPTIONS,
 ) -> int:
     """Daily egg production P0 and egg mortality Z from cohort densities.
@@ -30,8 +32,6 @@ def production(
     ----------
     cohorts
         One row a cohort: survey, station, age_days and density (eggs/m²).
-    out
-        The folder for production.csv and the other results.
     models
         Names with commas, such as log-linear,nb1. By default every model that the table allows.
     bootstrap
@@ -54,15 +54,10 @@ def production(
         Add the jackknife and the leave-one-out error.
     seed
         The seed of the resamples.
-    simulated
-        Label the results as coming from simulated data.
-    report
-        Write report.html.
     """
-    from depm.common.results import run_command
-    from depm.production.estimate import ProductionResult, estimate_production
+    from depm.production.estimate import estimate_production
 
-    def analyse() -> ProductionResult:
+    def analyse() -> Result:
         return estimate_production(
             reading.source(cohorts),
             models,
@@ -78,4 +73,4 @@ def production(
             add_one_egg=add_one_egg,
         )
 
-    return run_command(analyse, ProductionResult.describe, out, report, simulated)
+    return run_command(analyse, out, report, simulated)

@@ -73,3 +73,8 @@ def _is_missing(value: Any) -> bool:
 
 def _signed(text: str) -> str:
     return "−" + text[1:] if text.startswith("-") else text
+
+
+def percent(share: float) -> str:
+    """A share that the user has set, so 0.025 is not rounded to 2%."""
+    return f"{100 * share:.4g}%"

@@ -8,11 +8,12 @@ from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
-from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from depm.common.errors import InputError, InputWarning
 from depm.common.files.output import OutputFolder, output_folder
 from depm.common.page import Block, Chart, Notice, Report, Section, write_report
+from depm.common.page.html import free_name
 from depm.common.terminal import NOT_CONVERGED, printable, tell
 
 if TYPE_CHECKING:
@@ -24,12 +25,12 @@ POOLED = "pooled"
 _NAMES_SHOWN = 8
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Result(ABC):
     """Tables and a summary. `warnings` are for whoever uses the numbers.
 
-    `reported_by` names the module whose `sections(result)` words and draws it. That module may
-    also have `subtitle(result)`.
+    `reported_by` names the module whose `sections(result)` words and draws it. For a page of
+    another form, that module has `report(result)` instead.
     """
 
     title: ClassVar[str]
@@ -48,24 +49,38 @@ class Result(ABC):
     def summary(self) -> dict[str, Any]:
         """The headline figures."""
 
+    def describe(self) -> str:
+        """A few lines for a terminal."""
+        return str(self)
+
     def _reporter(self) -> ModuleType:
         """The one way up from calculation to reports."""
         return import_module(self.reported_by)
 
-    def sections(self) -> list[Section]:
-        """The report's content."""
-        return self._reporter().sections(self)
-
     def report(self) -> Report:
         """The whole report, ready to be written."""
-        reporter = self._reporter() if hasattr(self, "reported_by") else None
-        subtitle = getattr(reporter, "subtitle", lambda result: "")(self)
-        return Report(self.title, self.sections(), subtitle, self.simulated)
+        if whole := getattr(self._reporter(), "report", None):
+            return whole(self)
+        return Report(self.title, self.sections(), simulated=self.simulated)
+
+    def sections(self) -> list[Section]:
+        """The report's content."""
+        sections = getattr(self._reporter(), "sections", None)
+        return list(sections(self) if sections else self.report().sections)
+
+    def blocks(self) -> list[Block]:
+        """What this result adds to a larger report."""
+        if blocks := getattr(self._reporter(), "blocks", None):
+            return blocks(self)
+        return [block for section in self.sections() for block in section.blocks]
 
     def figures(self) -> dict[str, "Figure"]:
-        """The report's figures, by name."""
-        blocks = (block for section in self.sections() for block in section.blocks)
-        return {block.name: block.figure for block in blocks if isinstance(block, Chart)}  # type: ignore[misc]
+        """The report's figures, under the names of their files."""
+        figures: dict[str, Any] = {}
+        for block in (block for section in self.sections() for block in section.blocks):
+            if isinstance(block, Chart):
+                figures[free_name(block.name, figures)] = block.figure
+        return figures
 
     def notices(self) -> list[Block]:
         """The doubts that head the report."""
@@ -75,13 +90,20 @@ class Result(ABC):
 
     def write(self, out: OutputFolder, report: bool = True) -> None:
         """Write into an output folder that is already open."""
-        for name, table in self.tables().items():
-            out.write_table(name, table)
-        status = {"converged": self.converged, "simulated": self.simulated}
-        summary = {**status, **self.summary(), "warnings": list(self.warnings)}
-        out.write_summary(summary, self.inputs, self.seed)
+        self.write_tables(out)
+        out.write_summary(self._stored_summary(), self.inputs, self.seed)
         if report:
             write_report(out, self.report())
+
+    def write_tables(self, out: OutputFolder) -> None:
+        """Write the tables, and whatever other files the result has."""
+        for name, table in self.tables().items():
+            out.write_table(name, table)
+
+    def _stored_summary(self) -> dict[str, Any]:
+        summary = {"converged": self.converged, "simulated": self.simulated, **self.summary()}
+        summary.setdefault("warnings", list(self.warnings))
+        return summary
 
     def save(self, folder: Path | str, report: bool = True) -> None:
         """Write summary.json, the tables and report.html."""
@@ -89,12 +111,8 @@ class Result(ABC):
             self.write(out, report)
 
 
-AnyResult = TypeVar("AnyResult", bound=Result)
-
-
 def run_command(
-    analyse: Callable[[], AnyResult],
-    describe: Callable[[AnyResult], str],
+    analyse: Callable[[], Result],
     out: Path,
     report: bool,
     simulated: bool = False,
@@ -106,7 +124,7 @@ def run_command(
         result.write(folder, report)
     for warning in result.warnings:
         tell(f"warning: {warning}")
-    print(printable(describe(result)))
+    print(printable(result.describe()))
     print(f"{'Results from simulated data' if result.simulated else 'Results'} are in {out}")
     return 0 if result.converged else NOT_CONVERGED
 

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from depm.area.sphere import unit_vectors
 from depm.common.errors import warn
 from depm.common.files.settings import validate_settings
 from depm.common.files.tables import (
@@ -20,6 +19,7 @@ from depm.common.files.tables import (
 from depm.eggs.counts import read_counts
 from depm.eggs.options import TowOptions
 from depm.eggs.volumes import METERS, filtered_volumes
+from depm.sphere import unit_vectors
 from depm.survey_names import named_stations
 
 # m³ for each metre of depth. Only a large net on a long, shallow tow filters more.

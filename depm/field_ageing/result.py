@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,9 +12,6 @@ from depm.common.results import Result
 from depm.field_ageing.combined import BandKey
 from depm.field_ageing.settings import Band
 from depm.field_ageing.spawning_time import BIN_HOURS, SpawningTime
-
-if TYPE_CHECKING:
-    from depm.common.page import Section
 
 _KEY_COLUMNS = ["temperature_min", "temperature_max", "stage", "age_hours"]
 
@@ -30,6 +27,7 @@ class KeyResult(Result):
     """`key` is the table that `depm estimate` takes, and `ages` shows both methods."""
 
     title = "Egg ages from field data"
+    reported_by = "depm.report.field_ageing"
     stages: list[str]
     spawning_hour: float
     spawning: SpawningTime | None
@@ -79,11 +77,6 @@ class KeyResult(Result):
             figures = vars(self.spawning) | {"records": self.spawning.records.sum()}
             summary["estimated_spawning"] = figures
         return summary
-
-    def sections(self) -> list["Section"]:
-        from depm.report.field_ageing import key_sections
-
-        return key_sections(self)
 
     def describe(self) -> str:
         table = self.key.dropna(axis=1, how="all").to_string(index=False, na_rep="")

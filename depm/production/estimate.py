@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
@@ -30,9 +30,6 @@ from depm.production.models import MEAN_DENSITY, MODELS
 from depm.production.options import ProductionOptions, check_model
 from depm.resampling import MOST_RESAMPLES
 from depm.survey_names import SURVEY_COLUMNS, survey_names
-
-if TYPE_CHECKING:
-    from depm.common.page import Section
 
 _MOST_DRAWS = 40_000_000
 COVARIATES = ("temperature", "bottom_depth", "salinity", "chlorophyll_depth")
@@ -72,6 +69,7 @@ class ProductionResult(Result):
     """`production` has one row for each survey and model."""
 
     title = "Daily egg production"
+    reported_by = "depm.report.production"
     production: pd.DataFrame
     options: ProductionOptions
     surveys: Mapping[str, pd.DataFrame]
@@ -88,11 +86,6 @@ class ProductionResult(Result):
             "resamples": int(self.production["resamples"].max()),
             "failed_resamples": int(self.production["failed_resamples"].sum()),
         }
-
-    def sections(self) -> list["Section"]:
-        from depm.report.production import production_sections
-
-        return production_sections(self)
 
     def describe(self) -> str:
         table = self.production[["survey", "model", "p0", "z"]].copy()

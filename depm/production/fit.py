@@ -7,14 +7,12 @@ estimate mortality, or [data set] to hold it fixed. A set that cannot be fitted 
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from depm.resampling import weighted_sums
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 class Fit(NamedTuple):
@@ -37,7 +35,7 @@ class TableFit:
     """A fit to one table of cohorts, by a model that needs more than their ages."""
 
     p0: float
-    predict: Callable[["pd.DataFrame"], np.ndarray]
+    predict: Callable[[pd.DataFrame], np.ndarray]
     converged: bool = True
     z: float = np.nan
     note: str = ""

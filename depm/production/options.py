@@ -6,7 +6,7 @@ import pydantic
 
 from depm.common.errors import InputError
 from depm.common.files.settings import Settings, suggest
-from depm.production.additive.settings import AdditiveOptions
+from depm.production.additive_options import AdditiveOptions
 from depm.production.models import MODELS, TABLE_MODELS
 
 Pooling = Literal["yearly", "pooled", "common-z", "assumed-z"]

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import shapely
+from matplotlib.collections import PathCollection
+from matplotlib.path import Path
 
 from depm.area.cells import Cells
 from depm.area.estimate import AreaResult
@@ -23,6 +25,10 @@ _HEADERS = {
     "positive_edge_stations": "With eggs on the edge",
     "oversized_cells": "Oversized cells",
 }
+
+
+def sections(result: AreaResult) -> list[Section]:
+    return [area_section(result, result.notices())]
 
 
 def area_section(result: AreaResult, notices: Sequence[Block] = ()) -> Section:
@@ -93,9 +99,6 @@ def _degrees(value: float, sides: str) -> str:
 
 
 def _fill(axes: Any, shapes: np.ndarray, **style: Any) -> Any:
-    from matplotlib.collections import PathCollection
-    from matplotlib.path import Path
-
     paths = []
     for shape in shapely.orient_polygons(shapes):
         rings = shapely.get_rings(shapely.get_parts(shape))

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from depm.biomass.equation import LABELS, POWERS
 from depm.biomass.result import BiomassResult
 from depm.common.page import (
     PALETTE,
@@ -16,6 +15,7 @@ from depm.common.page import (
     Table,
     new_figure,
 )
+from depm.equation import LABELS, POWERS
 
 _EQUATIONS = {"relative-fecundity": "P0·A / (R·S·F′)", "batch-fecundity": "P0·A·W / (R·F·S)"}
 _HEADERS = {"year": "Year", "biomass": "Biomass", "lower": "Lower", "upper": "Upper", "cv": "CV"}
@@ -25,6 +25,10 @@ _ERRORS = {
     "bootstrap": "Its 95% limits are percentiles of the bootstrap, in which adults are resampled "
     "in two stages: samples, then the fish in each.",
 }
+
+
+def sections(result: BiomassResult) -> list[Section]:
+    return [biomass_section(result), *parameter_sections(result)]
 
 
 def biomass_section(result: BiomassResult) -> Section:

@@ -1,16 +1,12 @@
 """The report of a key estimated from field data."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
+from matplotlib.figure import Figure
 
 from depm.common.page import PALETTE, Block, Chart, Facts, Section, Table, new_figure
 from depm.field_ageing.combined import BandKey
 from depm.field_ageing.result import KeyResult, clock_text
 from depm.field_ageing.spawning_time import BIN_HOURS, SpawningTime
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _HEADERS = {
     "stage": "Stage",
@@ -27,7 +23,7 @@ _CAPTION = (
 )
 
 
-def key_sections(result: KeyResult) -> list[Section]:
+def sections(result: KeyResult) -> list[Section]:
     sections = [Section("Spawning time", [*result.notices(), *_spawning_blocks(result)])]
     for number, (band, key, tows) in enumerate(result.bands, start=1):
         table = result.band_ages(band, key, tows)[list(_HEADERS)].rename(columns=_HEADERS)
@@ -54,7 +50,7 @@ def _spawning_blocks(result: KeyResult) -> list[Block]:
     return [Facts(facts), Chart("ageing-spawning-time", _spawning_figure(found), caption)]
 
 
-def _spawning_figure(found: SpawningTime) -> "Figure":
+def _spawning_figure(found: SpawningTime) -> Figure:
     figure, axes = new_figure(height=2.8)
     start = round(found.mean_hour) - 12
     middles = (BIN_HOURS * (np.arange(len(found.records)) + 0.5) - start) % 24 + start
@@ -66,7 +62,7 @@ def _spawning_figure(found: SpawningTime) -> "Figure":
     return figure
 
 
-def _stage_figure(key: BandKey, stages: list[str]) -> "Figure":
+def _stage_figure(key: BandKey, stages: list[str]) -> Figure:
     figure, (kernel, model) = new_figure(2, sharex=True)
     curves = key.model.probabilities(key.curve_hours).T
     for number, (stage, density) in enumerate(zip(stages, key.densities, strict=True)):

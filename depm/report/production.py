@@ -34,7 +34,7 @@ _POOLING = {
 }
 
 
-def production_sections(result: ProductionResult, used: str | None = None) -> list[Section]:
+def sections(result: ProductionResult, used: str | None = None) -> list[Section]:
     """`used` is the model that gives a biomass."""
     options = result.options
     method = (

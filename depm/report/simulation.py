@@ -1,14 +1,10 @@
 """The report of a simulation."""
 
-from typing import TYPE_CHECKING
-
 import pandas as pd
 
 from depm.common.page import Block, Chart, Facts, Notice, Paragraph, Section, Table
 from depm.report import simulation_figures as figures
-
-if TYPE_CHECKING:
-    from depm.simulation.result import SimulationResult
+from depm.simulation.result import SimulationResult
 
 _DESIGN_COLUMNS = {
     "design": "Design",
@@ -39,7 +35,7 @@ _PERFORMANCE_COLUMNS = {
 _FORMATS = {"Bias of median": "+,.1%", "Bias of mean": "+,.1%", "CV": ".1%", "Robust CV": ".1%"}
 
 
-def simulation_sections(result: "SimulationResult") -> list[Section]:
+def sections(result: SimulationResult) -> list[Section]:
     return [
         Section("Designs", _designs(result)),
         Section("Bias, precision and cost", _performance(result)),
@@ -48,7 +44,7 @@ def simulation_sections(result: "SimulationResult") -> list[Section]:
     ]
 
 
-def _designs(result: "SimulationResult") -> list[Block]:
+def _designs(result: SimulationResult) -> list[Block]:
     facts = [("Designs", len(result.designs)), ("Surveys of each", f"{result.settings.surveys:,}")]
     table = result.designs[list(_DESIGN_COLUMNS)].rename(columns=_DESIGN_COLUMNS)
     caption = "Means over the simulated surveys. P0 is in eggs per m² per day."
@@ -59,7 +55,7 @@ def _designs(result: "SimulationResult") -> list[Block]:
     ]
 
 
-def _performance(result: "SimulationResult") -> list[Block]:
+def _performance(result: SimulationResult) -> list[Block]:
     table = _labelled(result.performance)
     table["interval"] = [
         f"{100 * lower:.1f}–{upper:.1%}".replace("inf%", "∞") if lower >= 0 else "–"
@@ -97,7 +93,7 @@ def _labelled(table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(estimator=table.model + binned)
 
 
-def _time_of_day(result: "SimulationResult") -> list[Block]:
+def _time_of_day(result: SimulationResult) -> list[Block]:
     first_of_schedule: dict[object, str] = {}
     for design in result.settings.named_designs():
         first_of_schedule.setdefault(design.schedule, design.name)
@@ -121,7 +117,7 @@ def _time_of_day(result: "SimulationResult") -> list[Block]:
     ]
 
 
-def _catch(result: "SimulationResult") -> list[Block]:
+def _catch(result: SimulationResult) -> list[Block]:
     caption = (
         "Young eggs lie in small, dense patches that most tows miss. Left: the share of cohorts "
         "of which any egg was caught. Right: mean density over all surveys, with the truth dashed."

@@ -1,19 +1,17 @@
 """The figures of a simulation's report."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
 from depm.common.page import PALETTE, new_figure
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _LINES = ("-", "-.", ":")
 
 
-def performance_figure(table: pd.DataFrame) -> "Figure":
+def performance_figure(table: pd.DataFrame) -> Figure:
     """A row for each design, or for each estimator if there is one design."""
     designs, estimators = list(table.design.unique()), list(table.estimator.unique())
     labels = designs if len(designs) > 1 else estimators
@@ -51,7 +49,7 @@ def _fit_range(axes: Any, values: pd.Series, widest: tuple[float, float]) -> Non
         axes.set_xlim(0, None)
 
 
-def schedule_figure(designs: pd.DataFrame, hours: pd.DataFrame, transits: pd.DataFrame) -> "Figure":
+def schedule_figure(designs: pd.DataFrame, hours: pd.DataFrame, transits: pd.DataFrame) -> Figure:
     figure, (day, scan) = new_figure(1, 2)
     for number, design in enumerate(designs.itertuples()):
         style = _style(number)
@@ -68,7 +66,7 @@ def schedule_figure(designs: pd.DataFrame, hours: pd.DataFrame, transits: pd.Dat
     return figure
 
 
-def catch_figure(designs: pd.DataFrame, catches: pd.DataFrame) -> "Figure":
+def catch_figure(designs: pd.DataFrame, catches: pd.DataFrame) -> Figure:
     figure, (caught, density) = new_figure(1, 2, height=3.6)
     for number, design in enumerate(designs.itertuples()):
         rows, style = catches[catches.design == design.design], _style(number)

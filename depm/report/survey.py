@@ -1,4 +1,4 @@
-"""The report's record of the settings."""
+"""The report's account of a survey, from its raw tables to its settings."""
 
 from typing import Any
 
@@ -7,11 +7,27 @@ import pandas as pd
 from depm.common.page import Section, Table
 from depm.field_ageing.result import clock_text
 from depm.production.models import TABLE_MODELS
+from depm.report import production
+from depm.report.adults import adult_section
+from depm.report.area import area_section
+from depm.report.biomass import biomass_section, parameter_sections
+from depm.survey.result import SurveyResult
 
 
-def methods_section(choices: dict[str, Any]) -> Section:
-    production = choices["production"]
-    additive = {production["model"], *production.get("compare", ())} & set(TABLE_MODELS)
+def sections(result: SurveyResult) -> list[Section]:
+    return [
+        biomass_section(result),
+        area_section(result.area),
+        *production.sections(result.production, result.settings.production.model),
+        *([] if result.adults is None else [adult_section(result.adults)]),
+        *parameter_sections(result),
+        _methods_section(result.choices()),
+    ]
+
+
+def _methods_section(choices: dict[str, Any]) -> Section:
+    chosen = choices["production"]
+    additive = {chosen["model"], *chosen.get("compare", ())} & set(TABLE_MODELS)
     rows = [
         (key, _written(key, value))
         for key, value in pd.json_normalize(choices).to_dict("records")[0].items()

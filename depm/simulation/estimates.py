@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from depm.eggs.cohorts import daily_cohorts, hours_since_spawning, nearest_night
 from depm.production.additive import models as additive
-from depm.production.additive.settings import AdditiveOptions
+from depm.production.additive_options import AdditiveOptions
 from depm.production.models import fit_model
 from depm.simulation.scenario import Design
 from depm.simulation.settings import Estimation

@@ -2,16 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
+import tomli_w
 
 from depm.common.files.output import OutputFolder
 from depm.common.results import Result
 from depm.simulation.settings import Simulation
-
-if TYPE_CHECKING:
-    from depm.common.page import Section
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,6 +17,7 @@ class SimulationResult(Result):
     """`performance` has a row for each design and estimator, and `designs` one for each design."""
 
     title = "Simulated egg surveys"
+    reported_by = "depm.report.simulation"
     settings: Simulation
     performance: pd.DataFrame
     designs: pd.DataFrame
@@ -35,18 +34,11 @@ class SimulationResult(Result):
             "performance": self.performance.to_dict("records"),
         }
 
-    def sections(self) -> list["Section"]:
-        from depm.report.simulation import simulation_sections
-
-        return simulation_sections(self)
-
-    def write(self, out: OutputFolder, report: bool = True) -> None:
-        import tomli_w
-
+    def write_tables(self, out: OutputFolder) -> None:
         out.write_text("settings.toml", tomli_w.dumps(self.settings.model_dump(exclude_none=True)))
         for name, text in self.raw_files.items():
             out.write_text(name, text)
-        super().write(out, report)
+        super().write_tables(out)
 
     def describe(self) -> str:
         """The main columns of `performance`, for the terminal."""

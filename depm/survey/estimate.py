@@ -3,32 +3,31 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from depm import series
 from depm.adults.estimate import Adults, estimate_adults
 from depm.adults.fish import read_fish
 from depm.area.estimate import AreaResult, survey_areas
-from depm.biomass import series
+from depm.biomass import uncertainty
 from depm.biomass.checks import check_precision, warn_of_fecundity
-from depm.biomass.equation import ADULT_PARAMETERS, POWERS
 from depm.biomass.result import biomass_tables
-from depm.biomass.series import Series
 from depm.biomass.table import read_pooled
 from depm.common.errors import InputError, warn
+from depm.common.files.tables import TableSource
 from depm.common.results import POOLED, collected_warnings, listed, source_files
 from depm.eggs.ageing import age_eggs
 from depm.eggs.counts import read_counts
 from depm.eggs.densities import read_stations, with_eggs
+from depm.equation import ADULT_PARAMETERS, POWERS
 from depm.production.estimate import ProductionResult, fit_models, usual_models
 from depm.production.models import MEAN_DENSITY, TABLE_MODELS
+from depm.series import Series
 from depm.survey.result import SurveyResult
 from depm.survey.settings import SurveySettings, load_survey
-
-if TYPE_CHECKING:
-    from depm.common.files.tables import TableSource
 
 Sources = dict[str, Sequence[str]]
 
@@ -119,7 +118,7 @@ def _adults(
     return None, used, {name: ["given"] * len(years) for name in used}
 
 
-def _given_adults(source: "TableSource", needed: list[str]) -> dict[str, Series]:
+def _given_adults(source: TableSource, needed: list[str]) -> dict[str, Series]:
     given = {name: each for name, each in read_pooled(source).items() if name != "p0"}
     if "relative_fecundity" not in given and {"batch_fecundity", "female_weight"} <= set(given):
         eggs, weight = given["batch_fecundity"], given["female_weight"]
@@ -191,12 +190,12 @@ def _refuse_failed_bootstrap(share: float, file: Path) -> None:
 
 def _biomass(
     used: dict[str, Series], settings: SurveySettings, random: np.random.Generator, file: Path
-) -> series.Biomass:
+) -> uncertainty.Biomass:
     options = settings.biomass
     if options.uncertainty == "summed-cvs":
-        return series.by_summed_cvs(used, options.formulation)
+        return uncertainty.by_summed_cvs(used, options.formulation)
     area = series.with_lognormal_draws(used["area"], options.resamples, random)
-    draws = series.resampled_biomass(used | {"area": area}, options.formulation)
+    draws = uncertainty.resampled_biomass(used | {"area": area}, options.formulation)
     failed = np.isnan(draws).any(axis=1)
     _refuse_failed_bootstrap(failed.mean(), file)
     if failed.any():
@@ -204,7 +203,7 @@ def _biomass(
             f"{failed.sum():,} of {len(failed):,} resamples give no biomass in some year (a fit "
             "failed, or no spawning female was drawn), and are left out of the intervals."
         )
-    return series.by_bootstrap(used, draws, options.formulation)
+    return uncertainty.by_bootstrap(used, draws, options.formulation)
 
 
 def _yearly_estimates(

@@ -1,7 +1,7 @@
 """An index from raw survey tables, with the result of every step on the way."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
@@ -11,12 +11,10 @@ from depm.biomass.result import BiomassResult
 from depm.production.estimate import ProductionResult
 from depm.survey.settings import SurveySettings
 
-if TYPE_CHECKING:
-    from depm.common.page import Section
-
 
 @dataclass(frozen=True, kw_only=True)
 class SurveyResult(BiomassResult):
+    reported_by = "depm.report.survey"
     settings: SurveySettings
     stations: pd.DataFrame
     cohorts: pd.DataFrame
@@ -45,19 +43,3 @@ class SurveyResult(BiomassResult):
         """Every setting in force, but for the files."""
         files: Any = {"tables": True, "area": {"boundary", "land"}, "format_version": True}
         return self.settings.model_dump(mode="json", exclude=files, exclude_none=True)
-
-    def sections(self) -> list["Section"]:
-        from depm.report.adults import adult_section
-        from depm.report.area import area_section
-        from depm.report.production import production_sections
-        from depm.report.survey import methods_section
-
-        biomass, *parameters = super().sections()
-        return [
-            biomass,
-            area_section(self.area),
-            *production_sections(self.production, self.settings.production.model),
-            *([] if self.adults is None else [adult_section(self.adults)]),
-            *parameters,
-            methods_section(self.choices()),
-        ]

@@ -7,7 +7,6 @@ from typing import Annotated, Any, Literal
 import pydantic
 
 from depm.adults.options import AdultOptions
-from depm.biomass.equation import Formulation
 from depm.common.errors import InputError
 from depm.common.files.settings import (
     FilePath,
@@ -18,6 +17,7 @@ from depm.common.files.settings import (
 )
 from depm.common.files.tables import TableSource
 from depm.eggs.options import AgeingOptions, TowOptions
+from depm.equation import Formulation
 from depm.production.options import ProductionOptions, check_model
 from depm.resampling import MOST_RESAMPLES
 

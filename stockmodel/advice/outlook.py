@@ -17,11 +17,11 @@ from stockmodel.advice.projection.replicates import (
     biomass_levels,
     draw_ensemble,
 )
-from stockmodel.advice.projection.stock import prepare_stock, rejection_warnings
-from stockmodel.advice.reference_points.equilibrium import largest_f
 from stockmodel.advice.reference_points.estimates import ReferencePoints, reference_points
 from stockmodel.advice.result import Outlook
 from stockmodel.advice.settings import AdviceSettings
+from stockmodel.advice.stock.equilibrium import largest_f
+from stockmodel.advice.stock.fitted import prepare_stock, rejection_warnings
 from stockmodel.advice.strategies import Strategy
 from stockmodel.advice.strategies.status import Status
 from stockmodel.fitting.result import Fit

@@ -1,23 +1,31 @@
 """A projection file: the models, the fishing to project, and the advice's settings."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from depm.common.errors import InputError
-from depm.common.files.settings import FilePath, Settings, read_toml
+from depm.common.files.settings import (
+    FilePath,
+    Settings,
+    apply_overrides,
+    read_toml,
+    validate_settings,
+)
 from depm.common.terminal import progress
 from stockmodel.advice.outlook import outlook
-from stockmodel.advice.projection.future_recruitment import check_future
 from stockmodel.advice.projection.plans import Plan
-from stockmodel.advice.projection.stock import prepare_stock
 from stockmodel.advice.reference_points.estimates import reference_points
 from stockmodel.advice.result import Outlook
 from stockmodel.advice.settings import AdviceSettings, Amounts, Years
+from stockmodel.advice.stock.fitted import prepare_stock
+from stockmodel.advice.stock.reference_years import check_future
 from stockmodel.advice.strategies import Strategy
 from stockmodel.advice.strategies.rules import Amount, Rate
+from stockmodel.batch import BatchOptions
 from stockmodel.fitting import running
 from stockmodel.fitting.result import Fit
 from stockmodel.loading import load
@@ -64,6 +72,44 @@ class ProjectFile(Settings):
 
 def is_project_file(path: Path) -> bool:
     return path.suffix.lower() == ".toml" and path.is_file() and "models" in read_toml(path)
+
+
+def fishing_keys(
+    catch: Sequence[float], f: str | None, rate: float | None, has_strategy: bool
+) -> dict[str, Any]:
+    """The keys that replace a file's fishing, if any is asked for."""
+    follows = not catch and f is None and rate is None
+    if follows and not has_strategy:
+        return {}
+    try:
+        level: float | str | None = None if f is None else float(f)
+    except ValueError:
+        level = str(f).lower()
+    fishing = {"catch": catch, "f": level, "rate": rate, "follow_strategy": follows}
+    return {f"projection.{key}": value for key, value in fishing.items()}
+
+
+def run_projection(
+    source: Path,
+    keys: Mapping[str, Any],
+    *,
+    settings: Path | None = None,
+    par: Path | None = None,
+    fit: bool = True,
+    seed: int = 1,
+) -> Outlook:
+    """Project a model, or those of a projection file. `keys` change the file or its models."""
+    BatchOptions(seed=seed)
+    is_listing = is_project_file(source)
+    if is_listing and settings:
+        raise InputError("already holds the settings; leave out --settings", file=source)
+    path = source if is_listing else settings
+    own = {key: each for key, each in keys.items() if key.startswith(("advice.", "projection."))}
+    document = apply_overrides(read_toml(path) if path else {}, own)
+    file = validate_settings(ProjectFile, document, file=path)
+    changes = {key: each for key, each in keys.items() if key not in own}
+    result = run_project(file, None if is_listing else source, changes, par, fit=fit, seed=seed)
+    return replace(result, inputs=[*filter(None, [path]), *result.inputs])
 
 
 def run_project(

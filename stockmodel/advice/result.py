@@ -1,12 +1,12 @@
 """The advice that follows from one or more fits."""
 
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from depm.common.files.output import OutputFolder
+from depm.common.numbers import percent
 from depm.common.results import Result, labelled
 from stockmodel.advice.projection.decision_table import Decision
 from stockmodel.advice.projection.plans import Plan
@@ -17,10 +17,6 @@ from stockmodel.advice.settings import AdviceSettings
 from stockmodel.advice.strategies import Strategy
 from stockmodel.advice.strategies.status import Status
 from stockmodel.fitting.result import Fit
-from stockmodel.report.advice.phrases import percent
-
-if TYPE_CHECKING:
-    from depm.common.page import Block, Section
 
 
 class NextYear(NamedTuple):
@@ -41,6 +37,7 @@ class Outlook(Result):
     """
 
     title = "Projection and catch advice"
+    reported_by = "stockmodel.report.advice.sections"
     fits: dict[str, Fit]
     settings: AdviceSettings
     strategy: Strategy | None
@@ -146,6 +143,12 @@ class Outlook(Result):
         ]
         return [*lines, self.describe_largest_catch()]
 
+    def describe(self) -> str:
+        last = self.projection[self.projection["model"] == self.base].iloc[-1]
+        biomass = f"{last['total_spawning_biomass']:,.0f} t"
+        projected = f"Total spawning biomass in {last['year']} under {self.plan}: {biomass}"
+        return "\n".join([*self.lines(), projected])
+
     def describe_level(self, name: str) -> str:
         """The limit or the target, with where it comes from if it is not the strategy's."""
         amount = f"{self.levels[name]:,.0f} t"
@@ -168,23 +171,6 @@ class Outlook(Result):
         text += "none, not even a closure." if np.isnan(decision.largest_catch) else f"{catch}."
         return text + (f" Its 95% Monte Carlo interval is {lower} to {upper}." * (upper != "none"))
 
-    def headline(self) -> list["Block"]:
-        """The first screen: status, TACC and the decision table."""
-        from stockmodel.report.advice.first_screen import headline
-
-        return headline(self)
-
-    def sections(self) -> list["Section"]:
-        """What follows the headline."""
-        from stockmodel.report.advice.sections import detail
-
-        return detail(self)
-
-    def write(self, out: OutputFolder, report: bool = True) -> None:
-        super().write(out, report=False)
-        if report:
-            from depm.common.page import Report, Section, write_report
-
-            sections = [Section("Status and advice", self.headline()), *self.sections()]
-            name = self.fits[self.base].model.settings.name
-            write_report(out, Report(self.title, sections, name, self.simulated))
+    def headline(self) -> list[Any]:
+        """The report's first screen: status, TACC and the decision table."""
+        return self._reporter().headline(self)

@@ -3,23 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
+from depm.biomass.result import BiomassResult
 from depm.common.files.output import OutputFolder
 from depm.common.results import Result, labelled
+from stockmodel.advice.result import Outlook
 from stockmodel.assessment.parts import Kind, Part
-from stockmodel.diagnostics.variants import data_sources
-from stockmodel.diagnostics.verdicts import Outcome, Verdict, convergence_verdict, tally
+from stockmodel.experiments.comparison import Comparison
 from stockmodel.fitting.result import Fit
-from stockmodel.report.fit.status import fit_warnings
-
-if TYPE_CHECKING:
-    from depm.biomass.result import BiomassResult
-    from depm.common.page import Section
-    from stockmodel.advice.result import Outlook
-    from stockmodel.experiments.comparison import Comparison
+from stockmodel.fitting.verdicts import Outcome, Verdict, convergence_verdict, fit_warnings, tally
+from stockmodel.problem.sources import data_sources
 
 _OUTCOMES: dict[str, Outcome] = {"good": "passed", "info": "note"}
 
@@ -29,10 +25,11 @@ class Assessment(Result):
     """`fit` is the base case. Unless it has `converged` there is no `advice`."""
 
     title = "Stock assessment"
+    reported_by = "stockmodel.report.assessment.sections"
     name: str
     notes: Sequence[str]
     fit: Fit
-    survey: "BiomassResult | None"
+    survey: BiomassResult | None
     parts: Sequence[Part]
     workers: int = 1  # Above one, a second core helps to draw the report.
 
@@ -44,11 +41,11 @@ class Assessment(Result):
         return [part.result for part in self.parts if part.kind == kind and part.result]
 
     @property
-    def advice(self) -> "Outlook | None":
+    def advice(self) -> Outlook | None:
         return next(iter(self.results("advice")), None)
 
     @property
-    def experiments(self) -> dict[str, "Comparison"]:
+    def experiments(self) -> dict[str, Comparison]:
         return {each.name: each for each in self.results("experiment")}
 
     @property
@@ -131,22 +128,10 @@ class Assessment(Result):
             "warnings": [*self.doubts, *fit_warnings(self.fit), *self.warnings],
         }
 
-    def sections(self) -> list["Section"]:
-        from stockmodel.report.assessment.sections import assessment_sections
-
-        return list(assessment_sections(self))
-
-    def write(self, out: OutputFolder, report: bool = True) -> None:
-        for name, table in self.tables().items():
-            out.write_table(name, table)
-        out.write_summary(self.summary(), self.inputs, self.seed)
+    def write_tables(self, out: OutputFolder) -> None:
+        super().write_tables(out)
         if self.survey:
             self.survey.write(out.subfolder("depm"), report=False)
         for part in self.parts:
             if part.result:
                 part.result.write(out.subfolder(part.folder), report=False)
-        if report:
-            from depm.common.page import write_report
-            from stockmodel.report.assessment.sections import assessment_report
-
-            write_report(out, assessment_report(self))

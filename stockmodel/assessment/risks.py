@@ -6,14 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from depm.common.numbers import format_number
-from depm.common.page import Block, Section, Table
 from depm.common.results import Result, labelled
 from stockmodel.advice.outlook import outlook
 from stockmodel.advice.result import Outlook
 from stockmodel.batch import Runner
 from stockmodel.fitting.result import Fit
-from stockmodel.report.advice.phrases import percent
 
 _MOST_RUNS = 24
 _MOST_REPLICATES = 2000
@@ -24,6 +21,7 @@ class Risks(Result):
     """`table` has a row for each run, after one for the base case. Biomass is of `year`."""
 
     title = "The advice under each sensitivity run"
+    reported_by = "stockmodel.report.assessment.risks"
     table: pd.DataFrame
     year: int
     catch: float
@@ -36,38 +34,6 @@ class Risks(Result):
 
     def summary(self) -> dict[str, Any]:
         return {"catch": self.catch, "runs": self.table.to_dict("records")}
-
-    def blocks(self) -> list[Block]:
-        names = {
-            "run": "Run",
-            "total_spawning_biomass": f"Total spawning biomass {self.year} (t)",
-            "status": "Status",
-            "tacc": "TACC from the model (t)",
-            "p_below_limit": f"Risk at {self.catch:,.0f} t",
-            "largest_catch": f"Largest catch at {percent(self.risk)} risk (t)",
-        }
-        frame = self.table[list(names)].rename(columns=names)
-        ends = self.table[["largest_catch_lower", "largest_catch_upper"]].map(format_number)
-        frame["Its Monte Carlo interval"] = ends.agg(" to ".join, axis=1).where(
-            self.table["largest_catch"].notna()
-        )
-        if self.table["tacc"].isna().all():
-            frame = frame.drop(columns=names["tacc"])
-        formats = {name: ",.0f" if "(t)" in name else ".0%" for name in names.values()}
-        caption = (
-            "The advice if each run were the base case, with the status that its own biomass "
-            f"gives. Risk is the chance that the catch of {self.catch_year} is followed by a "
-            f"biomass below the limit in {self.catch_year + 1}. For the largest catch, it also "
-            "counts a catch that cannot be taken."
-        )
-        if self.table["largest_catch"].isna().any():
-            caption += " A dash means that even a closure exceeds the accepted risk."
-        if self.omitted:
-            caption += f" {self.omitted} more runs are not shown."
-        return [Table(frame, caption, formats, marked=[0])]
-
-    def sections(self) -> list[Section]:
-        return [Section(self.title, self.blocks())]
 
 
 def advice_by_run(base: Fit, *, runs: Mapping[str, Fit], advice: Outlook, runner: Runner) -> Risks:

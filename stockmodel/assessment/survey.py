@@ -3,8 +3,8 @@
 import tempfile
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from depm.biomass.result import BiomassResult
 from depm.common.errors import InputError
 from depm.common.files.output import table_text
 from depm.common.files.settings import suggest
@@ -13,14 +13,11 @@ from stockmodel.assessment.settings import AssessmentSettings
 from stockmodel.loading import load
 from stockmodel.spec import Model
 
-if TYPE_CHECKING:
-    from depm.biomass.result import BiomassResult
-
 _TOTAL = "total_spawning_biomass"
 _SPAWNING = (_TOTAL, "spawning_biomass")
 
 
-def model_with_survey(settings: AssessmentSettings, file: Path) -> tuple[Model, "BiomassResult"]:
+def model_with_survey(settings: AssessmentSettings, file: Path) -> tuple[Model, BiomassResult]:
     """Work out the index, and give it to the model with its covariance between years."""
     assert settings.depm is not None
     result = estimate_index(settings.depm.source, settings.depm.pooled)
@@ -45,7 +42,7 @@ def model_with_survey(settings: AssessmentSettings, file: Path) -> tuple[Model, 
     return replace(model.with_table(key, result.index), files=files), result
 
 
-def _load(settings: AssessmentSettings, result: "BiomassResult") -> Model:
+def _load(settings: AssessmentSettings, result: BiomassResult) -> Model:
     """The fleet that takes the survey's index needs no table of its own."""
     try:
         return load(settings.model, settings.changes, par=settings.par)

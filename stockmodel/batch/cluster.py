@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 from depm.common.errors import InputError, warn
 from stockmodel.batch.fingerprint import installed_version, software_hash
 from stockmodel.batch.items import Outcome, Task, run_item
+from stockmodel.engine.runtime import configure_process
 
 if TYPE_CHECKING:
     from distributed import Client, Future
@@ -198,8 +199,6 @@ def _run_chunk(
 
 @cache
 def _configure_worker() -> None:
-    from stockmodel.engine.runtime import configure_process
-
     configure_process()
 
 

@@ -4,9 +4,10 @@ from pathlib import Path
 
 from depm.common.files.output import output_folder
 from depm.common.files.settings import parse_overrides
+from depm.common.options import Changes, Out, Report
 from depm.common.terminal import NOT_CONVERGED, tell
 from stockmodel.batch import DEFAULT_OPTIONS, BatchOptions, Runner
-from stockmodel.commands.options import Changes, Out, Report
+from stockmodel.commands.options import Par
 
 
 def assess(
@@ -14,7 +15,7 @@ def assess(
     *,
     out: Out,
     changes: Changes = (),
-    par: Path | None = None,
+    par: Par = None,
     report: Report = True,
     batch: BatchOptions = DEFAULT_OPTIONS,
 ) -> int:
@@ -27,11 +28,9 @@ def assess(
     file
         An assessment file, a TOML model or a Stock Synthesis folder. Without it, the South
         Australian sardine assessment that comes with the package.
-    par
-        Starting values: the parameters.csv of a fit, or a Stock Synthesis .par file.
     """
     from stockmodel.assessment import running
-    from stockmodel.report.fit.status import fit_warnings
+    from stockmodel.fitting.verdicts import fit_warnings
 
     stated = parse_overrides(changes, par=par.absolute() if par else None)
     with Runner(batch, out) as runner, output_folder(out) as folder:

@@ -1,8 +1,10 @@
 """`stockmodel diagnose`."""
 
-from depm.common.results import run_command
-from stockmodel.batch import DEFAULT_OPTIONS, BatchOptions, Runner
-from stockmodel.commands.options import Changes, ModelPath, Out, Report, load_model
+from functools import partial
+
+from depm.common.options import Changes, Out, Report
+from stockmodel.batch import DEFAULT_OPTIONS, BatchOptions
+from stockmodel.commands.options import ModelPath, load_model, run_batch
 
 
 def diagnose(
@@ -34,17 +36,12 @@ def diagnose(
     from stockmodel.diagnostics import standard
 
     loaded, chosen = load_model(model, changes), standard.CHECKS if checks is None else checks
-    with Runner(batch, out) as runner:
-        return run_command(
-            lambda: standard.diagnose(
-                loaded,
-                checks=chosen,
-                peels=peels,
-                replicates=replicates,
-                new_recruitment=new_recruitment,
-                runner=runner,
-            ),
-            str,
-            out,
-            report,
-        )
+    run = partial(
+        standard.diagnose,
+        loaded,
+        checks=chosen,
+        peels=peels,
+        replicates=replicates,
+        new_recruitment=new_recruitment,
+    )
+    return run_batch(run, batch, out, report)

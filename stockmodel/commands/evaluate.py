@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from depm.common.files.output import output_folder
-from stockmodel.commands.options import Changes, ModelPath, Out, Report, announce, load_model
+from depm.common.options import Changes, Out, Report
+from stockmodel.commands.options import ModelPath, announce, load_model
 
 
 def evaluate(

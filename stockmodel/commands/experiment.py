@@ -1,10 +1,13 @@
 """`stockmodel experiment`."""
 
+from functools import partial
 from pathlib import Path
 
 from depm.common.errors import InputError
-from stockmodel.batch import DEFAULT_OPTIONS, BatchOptions, Runner
-from stockmodel.commands.options import Changes, Out, Report, load_model
+from depm.common.files.settings import load_settings, read_toml
+from depm.common.options import Changes, Out, Report
+from stockmodel.batch import DEFAULT_OPTIONS, BatchOptions
+from stockmodel.commands.options import load_model, run_batch
 
 
 def experiment(
@@ -25,9 +28,6 @@ def experiment(
     model
         The base model, in place of the one that the experiment names.
     """
-    from depm.common.files.settings import load_settings
-    from depm.common.results import run_command
-    from stockmodel.experiments.comparison import NOT_COMPARABLE, Comparison
     from stockmodel.experiments.runs import run_experiment
     from stockmodel.experiments.settings import Experiment
 
@@ -37,26 +37,11 @@ def experiment(
     path = file if is_model else model or load_settings(Experiment, file).model
     base = load_model(path, changes) if path else None
 
-    def describe(result: Comparison) -> str:
-        table = result.table()[
-            ["run", "converged", "weights", "objective", "total_spawning_biomass"]
-        ]
-        formats = {"objective": "{:.3f}".format, "total_spawning_biomass": "{:,.0f}".format}
-        lines = [table.to_string(index=False, formatters=formats, max_rows=40), result.verdict.text]
-        return "\n".join(lines if result.comparable else [*lines, NOT_COMPARABLE])
-
-    with Runner(batch, out) as runner:
-        return run_command(
-            lambda: run_experiment(None if is_model else file, base, runner=runner),
-            describe,
-            out,
-            report,
-        )
+    run = partial(run_experiment, None if is_model else file, base)
+    return run_batch(run, batch, out, report)
 
 
 def _is_model(path: Path) -> bool:
-    from depm.common.files.settings import read_toml
-
     if path.is_dir() or path.name.lower() == "starter.ss":
         return True
     keys = read_toml(path).keys()

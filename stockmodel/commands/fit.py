@@ -1,9 +1,8 @@
 """`stockmodel fit`."""
 
-from pathlib import Path
-
 from depm.common.files.output import output_folder
-from stockmodel.commands.options import Changes, ModelPath, Out, Report, announce, load_model
+from depm.common.options import Changes, Out, Report
+from stockmodel.commands.options import ModelPath, Par, announce, load_model
 
 
 def fit(
@@ -11,7 +10,7 @@ def fit(
     *,
     out: Out,
     changes: Changes = (),
-    par: Path | None = None,
+    par: Par = None,
     standard_errors: bool = True,
     report: Report = True,
 ) -> int:
@@ -19,8 +18,6 @@ def fit(
 
     Parameters
     ----------
-    par
-        Starting values: the parameters.csv of a fit, or a Stock Synthesis .par file.
     standard_errors
         Work out the Hessian and the standard errors.
     """

@@ -1,10 +1,11 @@
 """`stockmodel jitter`."""
 
-from pathlib import Path
+from functools import partial
 from typing import Literal
 
-from stockmodel.batch import DEFAULT_OPTIONS, BatchOptions, Runner
-from stockmodel.commands.options import Changes, ModelPath, Out, Report, load_model
+from depm.common.options import Changes, Out, Report
+from stockmodel.batch import DEFAULT_OPTIONS, BatchOptions
+from stockmodel.commands.options import ModelPath, Par, load_model, run_batch
 
 
 def jitter(
@@ -15,7 +16,7 @@ def jitter(
     spread: float = 0.25,
     effort: Literal["local", "wide", "thorough"] = "wide",
     changes: Changes = (),
-    par: Path | None = None,
+    par: Par = None,
     report: Report = True,
     batch: BatchOptions = DEFAULT_OPTIONS,
 ) -> int:
@@ -29,17 +30,9 @@ def jitter(
         How far a start may move, as a share of the range between its bounds. 1 is anywhere.
     effort
         How hard each refit searches. local is one plain descent, which shows more optima.
-    par
-        The values to scatter about: the parameters.csv of a fit, or a Stock Synthesis .par file.
     """
-    from depm.common.results import run_command
     from stockmodel.experiments.jitter import run_jitter
 
     loaded = load_model(model, changes, par)
-    with Runner(batch, out) as runner:
-        return run_command(
-            lambda: run_jitter(loaded, runs, spread=spread, effort=effort, runner=runner),
-            lambda result: result.verdict.text,
-            out,
-            report,
-        )
+    run = partial(run_jitter, loaded, runs, spread=spread, effort=effort)
+    return run_batch(run, batch, out, report)

@@ -1,14 +1,12 @@
 """`stockmodel mse`."""
 
+from functools import partial
 from pathlib import Path
-from typing import Annotated
-
-from cyclopts import Parameter
 
 from depm.common.files.settings import parse_overrides
-from depm.common.results import run_command
-from stockmodel.batch import DEFAULT_OPTIONS, BatchOptions, Runner
-from stockmodel.commands.options import Changes, Out, Report
+from depm.common.options import Changes, Out, Report
+from stockmodel.batch import DEFAULT_OPTIONS, BatchOptions
+from stockmodel.commands.options import run_batch
 
 
 def mse(
@@ -17,7 +15,7 @@ def mse(
     out: Out,
     replicates: int | None = None,
     years: int | None = None,
-    changes: Annotated[Changes, Parameter(help="KEY=VALUE: change a setting of the file.")] = (),
+    changes: Changes = (),
     batch: BatchOptions = DEFAULT_OPTIONS,
     report: Report = True,
 ) -> int:
@@ -35,7 +33,4 @@ def mse(
     from stockmodel.advice.mse.evaluation import evaluate_strategies
 
     overrides = parse_overrides(changes, replicates=replicates, years=years)
-    with Runner(batch, out) as runner:
-        return run_command(
-            lambda: evaluate_strategies(file, overrides, runner=runner), repr, out, report
-        )
+    return run_batch(partial(evaluate_strategies, file, overrides), batch, out, report)

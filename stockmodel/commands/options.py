@@ -1,34 +1,42 @@
 """What the commands that take a model have in common."""
 
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import Parameter
 
+from depm.common.files.settings import parse_overrides
+from depm.common.results import Result, run_command
 from depm.common.terminal import NOT_CONVERGED
+from stockmodel.batch import BatchOptions, Runner
 
 if TYPE_CHECKING:
     from stockmodel.fitting.result import Fit
     from stockmodel.spec import Model
 
 ModelPath = Annotated[Path, Parameter(help="A TOML model file, or a Stock Synthesis folder.")]
-Out = Annotated[Path, Parameter(help="The folder for the results.")]
-Report = Annotated[bool, Parameter(help="Write report.html and its figures.")]
-Changes = Annotated[
-    tuple[str, ...],
+Par = Annotated[
+    Path | None,
     Parameter(
-        name="--set",
-        negative=(),
-        consume_multiple=False,
-        show_default=False,
-        help="KEY=VALUE: change a setting of the model. May be repeated.",
+        help="Parameter values: the parameters.csv of a fit, or a Stock Synthesis .par file."
     ),
 ]
 
 
+def run_batch(
+    analyse: Callable[..., Result],
+    batch: BatchOptions,
+    out: Path,
+    report: bool,
+) -> int:
+    """Run an analysis that takes a `runner`, and save its result."""
+    with Runner(batch, out) as runner:
+        return run_command(lambda: analyse(runner=runner), out, report)
+
+
 def load_model(path: Path, changes: tuple[str, ...] = (), par: Path | None = None) -> "Model":
-    from depm.common.files.settings import parse_overrides
     from stockmodel.loading import load
 
     return load(path, parse_overrides(changes), par=par)

@@ -2,10 +2,11 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-from cyclopts import Parameter
-
+from depm.common.files.output import output_folder
+from depm.common.files.settings import parse_overrides
+from depm.common.options import Changes, Out, Report
 from depm.common.terminal import NOT_CONVERGED
 
 _SHOWN_FAILURES = 10
@@ -14,9 +15,9 @@ _SHOWN_FAILURES = 10
 def prepare(
     file: Path,
     *,
-    out: Path,
-    changes: Annotated[tuple[str, ...], Parameter(name="--set", negative=())] = (),
-    report: bool = True,
+    out: Out,
+    changes: Changes = (),
+    report: Report = True,
 ) -> int:
     """Turn logbooks and fish samples into model inputs.
 
@@ -24,15 +25,7 @@ def prepare(
     ----------
     file
         TOML settings that name the records, such as runs/prepare.toml.
-    out
-        Folder for the results.
-    changes
-        KEY=VALUE, to change a setting for this run. May be repeated.
-    report
-        Write report.html.
     """
-    from depm.common.files.output import output_folder
-    from depm.common.files.settings import parse_overrides
     from stockmodel import records
 
     with output_folder(out) as folder:

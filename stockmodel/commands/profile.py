@@ -1,5 +1,6 @@
 """`stockmodel profile`."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -7,8 +8,10 @@ from cyclopts import Parameter
 
 from depm.common.errors import InputError
 from depm.common.limits import check_limit
-from stockmodel.batch import DEFAULT_OPTIONS, BatchOptions, Runner
-from stockmodel.commands.options import Changes, ModelPath, Report, load_model
+from depm.common.options import Changes, Report
+from depm.common.results import split_names
+from stockmodel.batch import DEFAULT_OPTIONS, BatchOptions
+from stockmodel.commands.options import ModelPath, Par, load_model, run_batch
 
 if TYPE_CHECKING:
     from stockmodel.spec import Model
@@ -27,7 +30,7 @@ def profile(
     points: int = 11,
     show: Annotated[bool, Parameter(name="--list", negative=(), show_default=False)] = False,
     changes: Changes = (),
-    par: Path | None = None,
+    par: Par = None,
     report: Report = True,
     batch: BatchOptions = DEFAULT_OPTIONS,
 ) -> int:
@@ -46,10 +49,7 @@ def profile(
         The number of values in a range.
     show
         List the model's parameters, and stop.
-    par
-        Starting values: the parameters.csv of a fit, or a Stock Synthesis .par file.
     """
-    from depm.common.results import run_command
     from stockmodel.experiments.profiles import run_profiles
 
     loaded = load_model(model, changes, par)
@@ -59,18 +59,11 @@ def profile(
     if out is None:
         raise InputError("--out is required")
     wanted = _wanted(parameter, values, points)
-    with Runner(batch, out) as runner:
-        return run_command(
-            lambda: run_profiles(loaded, wanted, points=points, runner=runner),
-            lambda result: "\n".join(each.reading().text for each in result.profiles),
-            out,
-            report,
-        )
+    run = partial(run_profiles, loaded, wanted, points=points)
+    return run_batch(run, batch, out, report)
 
 
 def _wanted(texts: tuple[str, ...], values: str | None, points: int) -> dict[str, list | None]:
-    from depm.common.results import split_names
-
     wanted: dict[str, list | None] = {}
     for text in texts:
         name, equals, own = text.partition("=")

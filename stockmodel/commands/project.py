@@ -1,24 +1,17 @@
 """`stockmodel project`."""
 
-from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 from cyclopts import Parameter
 
-from depm.common.errors import InputError
 from depm.common.files.settings import (
-    apply_overrides,
     parse_overrides,
-    read_toml,
-    validate_settings,
 )
+from depm.common.options import Changes, Out, Report
 from depm.common.results import run_command
-from stockmodel.commands.options import Changes, Out, Report
-
-if TYPE_CHECKING:
-    from stockmodel.advice.project_file import ProjectFile
-    from stockmodel.advice.result import Outlook
+from stockmodel.commands.options import Par
 
 Tonnes = Annotated[
     tuple[float, ...], Parameter(negative=(), consume_multiple=True, show_default=False)
@@ -41,7 +34,7 @@ def project(
     posterior: Path | None = None,
     settings: Path | None = None,
     changes: Changes = (),
-    par: Path | None = None,
+    par: Par = None,
     fit: bool = True,
     seed: int = 1,
     report: Report = True,
@@ -75,36 +68,13 @@ def project(
         The results of `stockmodel sample`, to draw parameters from.
     settings
         A projection file without models. --set also takes its keys, as advice.KEY=VALUE.
-    par
-        Parameter values: the parameters.csv of a fit, or a Stock Synthesis .par file.
     fit
         Fit the model first. Without it, its parameters are taken as they stand.
     seed
         Seed of all random numbers.
     """
-    from stockmodel.advice.project_file import is_project_file, run_project
-    from stockmodel.batch import BatchOptions
+    from stockmodel.advice.project_file import fishing_keys, run_projection
 
-    BatchOptions(seed=seed)
-    is_listing = is_project_file(model)
-    if is_listing and settings:
-        raise InputError("already holds the settings; leave out --settings", file=model)
-    path = model if is_listing else settings
-    overrides = parse_overrides(changes)
-    own = {
-        key: overrides.pop(key)
-        for key in list(overrides)
-        if key.startswith(("advice.", "projection."))
-    }
-    if catch or f or rate is not None or strategy or tier:
-        follows = not catch and f is None and rate is None
-        fishing = {
-            "catch": catch,
-            "f": _number_or_name(f),
-            "rate": rate,
-            "follow_strategy": follows,
-        }
-        own = {f"projection.{key}": value for key, value in fishing.items()} | own
     stated = {
         "projection.years": years,
         "advice.strategy": strategy and strategy.absolute(),
@@ -114,33 +84,6 @@ def project(
         "advice.replicates": replicates,
         "advice.posterior": posterior and posterior.absolute(),
     }
-    file = _read(path, own | {key: value for key, value in stated.items() if value is not None})
-
-    def analyse() -> "Outlook":
-        result = run_project(
-            file, None if is_listing else model, overrides, par, fit=fit, seed=seed
-        )
-        return replace(result, inputs=[*filter(None, [path]), *result.inputs])
-
-    return run_command(analyse, _describe, out, report)
-
-
-def _number_or_name(text: str | None) -> float | str | None:
-    try:
-        return None if text is None else float(text)
-    except ValueError:
-        return str(text).lower()
-
-
-def _read(path: Path | None, overrides: dict[str, Any]) -> "ProjectFile":
-    from stockmodel.advice.project_file import ProjectFile
-
-    document = apply_overrides(read_toml(path) if path else {}, overrides)
-    return validate_settings(ProjectFile, document, file=path)
-
-
-def _describe(result: "Outlook") -> str:
-    last = result.projection[result.projection["model"] == result.base].iloc[-1]
-    biomass = f"{last['total_spawning_biomass']:,.0f} t"
-    projected = f"Total spawning biomass in {last['year']} under {result.plan}: {biomass}"
-    return "\n".join([*result.lines(), projected])
+    keys = fishing_keys(catch, f, rate, bool(strategy or tier)) | parse_overrides(changes, **stated)
+    run = partial(run_projection, model, keys, settings=settings, par=par, fit=fit, seed=seed)
+    return run_command(run, out, report)

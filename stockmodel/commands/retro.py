@@ -1,8 +1,10 @@
 """`stockmodel retro`."""
 
-from depm.common.results import run_command
-from stockmodel.batch import DEFAULT_OPTIONS, BatchOptions, Runner
-from stockmodel.commands.options import Changes, ModelPath, Out, Report, load_model
+from functools import partial
+
+from depm.common.options import Changes, Out, Report
+from stockmodel.batch import DEFAULT_OPTIONS, BatchOptions
+from stockmodel.commands.options import ModelPath, load_model, run_batch
 
 
 def retro(
@@ -24,7 +26,4 @@ def retro(
     from stockmodel import diagnostics
 
     loaded = load_model(model, changes)
-    with Runner(batch, out) as runner:
-        return run_command(
-            lambda: diagnostics.retro(loaded, peels, runner=runner), str, out, report
-        )
+    return run_batch(partial(diagnostics.retro, loaded, peels), batch, out, report)

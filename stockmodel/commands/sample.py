@@ -1,8 +1,10 @@
 """`stockmodel sample`."""
 
-from depm.common.results import run_command
-from stockmodel.batch import DEFAULT_OPTIONS, BatchOptions, Runner
-from stockmodel.commands.options import Changes, ModelPath, Out, Report, load_model
+from functools import partial
+
+from depm.common.options import Changes, Out, Report
+from stockmodel.batch import DEFAULT_OPTIONS, BatchOptions
+from stockmodel.commands.options import ModelPath, load_model, run_batch
 
 
 def sample(
@@ -36,18 +38,6 @@ def sample(
     from stockmodel import posterior
 
     loaded = load_model(model, changes)
-    with Runner(batch, out) as runner:
-        return run_command(
-            lambda: posterior.sample(
-                loaded,
-                runner=runner,
-                chains=chains,
-                draws=draws,
-                warmup=warmup,
-                target_acceptance=target_acceptance,
-                depth=depth,
-            ),
-            str,
-            out,
-            report,
-        )
+    settings: dict = {"chains": chains, "draws": draws, "warmup": warmup, "depth": depth}
+    run = partial(posterior.sample, loaded, target_acceptance=target_acceptance, **settings)
+    return run_batch(run, batch, out, report)

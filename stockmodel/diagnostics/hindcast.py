@@ -6,12 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from depm.common.page import PALETTE, Block, Chart, Heading, Paragraph
-from depm.common.page.panels import MOST_PANELS, panels
 from stockmodel.diagnostics.observations import series_label, series_of
 from stockmodel.diagnostics.retrospective import Retrospective
-from stockmodel.diagnostics.variants import DataSource, data_sources
-from stockmodel.diagnostics.verdicts import Verdict
+from stockmodel.fitting.verdicts import Verdict
+from stockmodel.problem.sources import DataSource, data_sources
 
 _FEWEST_PREDICTIONS = 3
 _COLUMNS = ["source", "year", "month", "observed", "predicted", "naive", "error", "naive_error"]
@@ -38,38 +36,6 @@ class Hindcast:
         verdicts = [_verdict(row) for row in self.skill.itertuples() if row.predictions]
         none = "No converged peel has an observation to predict and an earlier one to compare with."
         return verdicts or [Verdict("Prediction", "note", none)]
-
-    def blocks(self) -> list[Block]:
-        if self.predictions.empty:
-            return []
-        return [
-            Heading("Hindcast skill"),
-            Paragraph(
-                "Each peel predicts the observations of the next year, given that year's catch. "
-                "The mean absolute scaled error (MASE) is its error over that of repeating the "
-                "last observation, so under 1 is skill."
-            ),
-            self._chart(),
-        ]
-
-    def _chart(self) -> Chart:
-        shown = self.skill[self.skill["predictions"] > 0].head(MOST_PANELS)
-        figure, grid = panels(len(shown), 2, 1.6, sharex=True)
-        grid[max(len(grid) - 2, 0)].tick_params(labelbottom=True)  # It may end its column.
-        for axes, skill in zip(grid, shown.itertuples(), strict=True):
-            rows = self.predictions[self.predictions["source"] == skill.source]
-            year = rows["year"] + (rows["month"] - rows["month"].min()) / 12
-            axes.vlines(year, rows["observed"], rows["predicted"], color=PALETTE[0], linewidth=1)
-            axes.plot(year, rows["naive"], "x", color=PALETTE[1], markersize=6)
-            axes.plot(year, rows["predicted"], "D", color=PALETTE[0], markersize=5)
-            axes.plot(year, rows["observed"], "o", color="black", markersize=5)
-            axes.set_title(f"{skill.source}: MASE {skill.mase:.2f}")
-            axes.set_xlim(self.predictions["year"].min() - 1, self.predictions["year"].max() + 1)
-        caption = (
-            "Observations (black), the model's predictions from a year earlier (blue), and the "
-            "last observation before each (orange)."
-        )
-        return Chart("diagnostics_hindcast", figure, caption)
 
 
 def hindcast(retro: Retrospective) -> Hindcast:

@@ -7,14 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from depm.common.page import Block, Heading, Paragraph, Table
 from stockmodel.batch import Runner
 from stockmodel.diagnostics.refits import Refit, refit_all, series_table
-from stockmodel.diagnostics.variants import data_sources, without_source
-from stockmodel.diagnostics.verdicts import Verdict, change_in_words
+from stockmodel.diagnostics.variants import without_source
+from stockmodel.fitting.intervals import series_interval
 from stockmodel.fitting.result import Fit
-from stockmodel.report.diagnostics.refit_figures import BIOMASS, comparison_chart, headed
-from stockmodel.report.drawing import series_interval
+from stockmodel.fitting.verdicts import Verdict, change_in_words
+from stockmodel.problem.sources import data_sources
 
 
 def last_year_table(base: Fit, refits: list[Refit], label: str) -> pd.DataFrame:
@@ -24,16 +23,13 @@ def last_year_table(base: Fit, refits: list[Refit], label: str) -> pd.DataFrame:
     columns = {
         label: [each.name for each in refits],
         "spawning_biomass": last,
-        BIOMASS: [each.series(BIOMASS, len(biomass))[-1] for each in refits],
+        "total_spawning_biomass": [
+            each.series("total_spawning_biomass", len(biomass))[-1] for each in refits
+        ],
         "difference": last / biomass[-1] - 1,
         "depletion": [each.series("depletion", len(biomass))[-1] for each in refits],
     }
     return pd.DataFrame(columns).join(pd.DataFrame([each.status() for each in refits]))
-
-
-def last_year_block(table: pd.DataFrame, caption: str) -> Table:
-    shown = headed(table.drop(columns=["spawning_biomass", "objective", "failure"]))
-    return Table(shown, caption, {"Difference": "+.1%", "Index variance explained": ".0%"})
 
 
 @dataclass(frozen=True)
@@ -70,23 +66,6 @@ class LeaveOut:
             return Verdict(check, "passed", f"{text}, which is inside the base fit's 95% interval.")
         text += ", which is outside the base fit's 95% interval. The result rests on these data."
         return Verdict(check, "failed", text)
-
-    def blocks(self) -> list[Block]:
-        if not self.refits:
-            return []
-        caption = "The base fit with its 95% interval, and the refits without one source."
-        return [
-            Heading("Leaving out one data source"),
-            Paragraph(
-                "A large change shows which data the result rests on, or that the sources "
-                "disagree. A fleet whose ages are left out keeps the base fit's selectivity."
-            ),
-            comparison_chart("diagnostics_leave_out", self.base, self.refits, caption),
-            last_year_block(
-                self.table,
-                f"Estimates for {self.base.problem.years[-1]}, and the change from the base fit.",
-            ),
-        ]
 
 
 def leave_out(fit: Fit, runner: Runner) -> LeaveOut:

@@ -5,10 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from stockmodel.diagnostics.one_step import mean_age_se, mean_ages
-from stockmodel.diagnostics.variants import DataSource
 from stockmodel.engine.indices import INDEX_ERRORS
 from stockmodel.fitting.result import Fit
-from stockmodel.problem.problem import Source
+from stockmodel.problem.sources import DataSource, used_rows
 
 
 class Series(NamedTuple):
@@ -28,13 +27,6 @@ class Series(NamedTuple):
 
 def series_label(source: DataSource) -> str:
     return str(source) if source.kind == "index" else f"{source.fleet} mean age"
-
-
-def used_rows(source: Source, used: np.ndarray) -> tuple[np.ndarray, ...]:
-    """The layer, year and month of the observations that count, in order of time."""
-    order = np.lexsort((source.month, source.year))
-    order = order[used[source.layer[order], source.year[order]] > 0]
-    return source.layer[order], source.year[order], source.month[order]
 
 
 def series_of(base: Fit, source: DataSource, fit: Fit | None = None) -> Series:

@@ -60,12 +60,6 @@ def _beta_binomial_tails(
     return tuple(tails)
 
 
-def concentration_of(size: np.ndarray, effective_size: np.ndarray) -> np.ndarray:
-    """The Dirichlet concentration c behind an effective size n(1 + c) / (n + c)."""
-    excess = np.maximum(size - effective_size, 1e-12 * size)
-    return np.maximum(size * (effective_size - 1) / excess, 1e-12)
-
-
 def mean_ages(proportions: np.ndarray, ages: np.ndarray) -> np.ndarray:
     """[...], from [..., bin]."""
     return proportions @ ages

@@ -7,15 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from depm.common.page import Block, Heading, Paragraph
 from stockmodel.batch import Runner
-from stockmodel.diagnostics.leave_out import last_year_block, last_year_table
+from stockmodel.diagnostics.leave_out import last_year_table
 from stockmodel.diagnostics.observations import series_of
 from stockmodel.diagnostics.refits import Refit, refit_all, series_table
-from stockmodel.diagnostics.variants import data_sources, production_model
-from stockmodel.diagnostics.verdicts import Verdict, change_in_words
+from stockmodel.diagnostics.variants import production_model
 from stockmodel.fitting.result import Fit
-from stockmodel.report.diagnostics.refit_figures import comparison_chart
+from stockmodel.fitting.verdicts import Verdict, change_in_words
+from stockmodel.problem.sources import data_sources
 
 _CHECK = "Production model"
 _ENOUGH_EXPLAINED = 0.5
@@ -80,23 +79,6 @@ class Production:
             else "Neither follows the indices well, which may be mostly noise."
         )
         return [Verdict(_CHECK, "note", f"{text} {meaning}")]
-
-    def blocks(self) -> list[Block]:
-        if not self.refits:
-            return []
-        caption = "The base fit with its 95% interval, and the production models."
-        return [
-            Heading("Age-structured production model"),
-            Paragraph(
-                "The ages are dropped, and selectivity and biology keep their estimates. The "
-                "indices are fitted with recruitment on its curve, and then with deviations."
-            ),
-            comparison_chart("diagnostics_production", self.base, self.refits, caption),
-            last_year_block(
-                self.table,
-                f"Estimates for {self.base.problem.years[-1]}, and the fit to the indices.",
-            ),
-        ]
 
 
 def production(fit: Fit, runner: Runner) -> Production:

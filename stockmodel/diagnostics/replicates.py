@@ -9,7 +9,6 @@ import jax.numpy as jnp
 import numpy as np
 
 from stockmodel.compiling import compiled
-from stockmodel.diagnostics.simulation import simulate_observations, simulate_recruitment
 from stockmodel.engine.arrays import Array
 from stockmodel.engine.data import ModelData
 from stockmodel.engine.history import fixed_body, run_history
@@ -19,6 +18,7 @@ from stockmodel.fitting.result import Fit
 from stockmodel.fitting.running import evaluate, fit_at
 from stockmodel.fitting.search import optimise
 from stockmodel.problem import Problem
+from stockmodel.problem.simulation import simulate_observations, simulate_recruitment
 
 TRACKED = (
     "spawning_biomass",

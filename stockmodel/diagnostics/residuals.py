@@ -6,15 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from depm.common.page import Block, Heading, Paragraph, Table
-from stockmodel.diagnostics.observations import series_label, series_of, used_rows
-from stockmodel.diagnostics.one_step import composition_residuals, concentration_of
+from stockmodel.diagnostics.observations import series_label, series_of
+from stockmodel.diagnostics.one_step import composition_residuals
 from stockmodel.diagnostics.runs import SIGNIFICANCE, runs_test
-from stockmodel.diagnostics.variants import DataSource, data_sources
-from stockmodel.diagnostics.verdicts import Verdict
 from stockmodel.fitting.result import Fit
-from stockmodel.report.diagnostics import residual_figures
-from stockmodel.report.diagnostics.refit_figures import headed
+from stockmodel.fitting.verdicts import Verdict
+from stockmodel.problem.simulation import concentration_of
+from stockmodel.problem.sources import DataSource, data_sources, used_rows
 
 # With fewer fish in a sample, a one-step-ahead residual is mostly its own random draw.
 _FEWEST_FISH = 5
@@ -49,19 +47,6 @@ class Residuals:
     def verdicts(self) -> list[Verdict]:
         runs = [_runs_verdict(row) for row in self.runs.itertuples()]
         return runs + [_spread_verdict(row) for row in self.spread.itertuples()]
-
-    def blocks(self) -> list[Block]:
-        runs = self.runs[["source", "residuals", "runs", "expected_runs", "p_value"]]
-        return [
-            Heading("Residuals"),
-            Paragraph(
-                "A residual is the observation less the fit, in standard errors. Residuals should "
-                "change sign at random, and have a standard deviation of about 1."
-            ),
-            residual_figures.runs_chart(self.series, self.runs),
-            Table(headed(runs), "Runs tests. A p-value under 0.05 means too few changes of sign."),
-            *residual_figures.age_charts(self.ages),
-        ]
 
 
 def check_residuals(fit: Fit, generator: np.random.Generator) -> Residuals:

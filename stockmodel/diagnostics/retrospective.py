@@ -8,15 +8,14 @@ import numpy as np
 import pandas as pd
 
 from depm.common.errors import InputError
-from depm.common.page import Block, Heading, Paragraph, Table
 from depm.common.results import listed
 from stockmodel.batch import Runner
 from stockmodel.diagnostics.refits import COMPARED, Refit, refit_all, series_table
-from stockmodel.diagnostics.variants import data_sources, peeled
-from stockmodel.diagnostics.verdicts import Verdict, change_in_words
+from stockmodel.diagnostics.variants import peeled
 from stockmodel.fitting.result import Fit
+from stockmodel.fitting.verdicts import Verdict, change_in_words
 from stockmodel.problem import Problem
-from stockmodel.report.diagnostics.refit_figures import BIOMASS, headed, retrospective_chart
+from stockmodel.problem.sources import data_sources
 
 # The usual rules of thumb for the rho of spawning biomass.
 LONG_LIVED = (-0.15, 0.20)
@@ -83,22 +82,6 @@ class Retrospective:
             text = f"These peels did not converge, and rho leaves them out: {listed(self.failed)}."
             verdicts.append(Verdict("Convergence of the peels", "failed", text))
         return verdicts
-
-    def blocks(self) -> list[Block]:
-        names = [BIOMASS, "recruits", "fishing_mortality"]
-        labels = [each.name + " (not converged)" * (not each.converged) for each in self.peels]
-        figures = {name: [*self.differences(name), self.rho(name)] for name in names}
-        table = headed(pd.DataFrame({"peel": [*labels, "Mean (Mohn's rho)"], **figures}))
-        caption = "Each peel's relative difference from the base fit, in the peel's last year."
-        return [
-            Heading("Retrospective analysis"),
-            Paragraph(
-                "Each peel refits the model without the indices and ages of its last years. If "
-                "new data always revise the estimates the same way, the latest is probably off too."
-            ),
-            retrospective_chart(self.base, self.peels),
-            Table(table, caption, dict.fromkeys(table.columns[1:], "+.3f")),
-        ]
 
 
 def most_peels(problem: Problem) -> int:

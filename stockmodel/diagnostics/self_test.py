@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from depm.common.page import PALETTE, Block, Chart, Heading, Paragraph, Table, new_figure
 from stockmodel.batch import Runner
 from stockmodel.diagnostics.replicates import (
     TRACKED,
@@ -15,24 +14,11 @@ from stockmodel.diagnostics.replicates import (
     reported_parameters,
     run_replicate,
 )
-from stockmodel.diagnostics.verdicts import Verdict, change_in_words
+from stockmodel.fitting.intervals import Z_95, interval
 from stockmodel.fitting.result import Fit
+from stockmodel.fitting.verdicts import Verdict, change_in_words
 from stockmodel.problem import Problem
-from stockmodel.report.drawing import Z_95, interval
 
-_SHOWN = {
-    "total_spawning_biomass": "Total spawning biomass",
-    "depletion": "Depletion",
-    "recruits": "Recruits",
-    "fishing_mortality": "Fishing mortality",
-    "unfished_spawning_biomass": "Unfished spawning biomass",
-}
-_HEADERS = {
-    "median_bias": "Median error",
-    "error_05": "5th percentile",
-    "error_95": "95th percentile",
-    "coverage": "Coverage",
-}
 _LARGEST_BIAS = 0.10
 _LEAST_COVERAGE = 0.90
 _LEAST_CONVERGED = 0.80
@@ -109,42 +95,6 @@ class SelfTest:
         if bias.outcome == "failed" and not self.new_recruitment:
             bias = bias._replace(text=f"{bias.text} {_SHRINKAGE}")
         return [*verdicts, bias, _coverage_verdict(last, with_intervals)]
-
-    def blocks(self) -> list[Block]:
-        if not self.replicates["converged"].any():
-            return []
-        truth = "parameters" if self.new_recruitment else "parameters and year classes"
-        simulated = "recruitment, " * self.new_recruitment + "indices and ages"
-        table = self.headline.loc[list(_SHOWN), list(_HEADERS)].rename(columns=_HEADERS)
-        table.insert(0, "Quantity", list(_SHOWN.values()))
-        return [
-            Heading("Self-test on simulated data"),
-            Paragraph(
-                f"Taking the fit's {truth} as the truth, {simulated} were simulated "
-                f"{len(self.replicates):,} times with their stated errors, and the model refitted. "
-                "This tests the estimator when the model is right. It cannot show that it is right."
-            ),
-            self._chart(),
-            Table(
-                table,
-                "Simulated: relative errors in the last year, and the coverage of 95% intervals.",
-                dict.fromkeys(_HEADERS.values(), "+.1%") | {"Coverage": ".0%"},
-            ),
-        ]
-
-    def _chart(self) -> Chart:
-        rows = self.table[self.table["quantity"] == "spawning_biomass"]
-        years, low, high = rows["year"].astype(int), rows["error_05"], rows["error_95"]
-        figure, (bias, coverage) = new_figure(1, 2, height=2.8)
-        bias.fill_between(years, 100 * low, 100 * high, color=PALETTE[0], alpha=0.2, linewidth=0)
-        bias.plot(years, 100 * rows["median_bias"])
-        bias.axhline(0, color="black", linewidth=0.8)
-        bias.set_title("Error in spawning biomass (%), simulated")
-        coverage.plot(years, 100 * rows["coverage"], "o")
-        coverage.axhline(95, color="black", linewidth=0.8)
-        coverage.set(title="Coverage of 95% intervals (%), simulated", ylim=(0, 104))
-        caption = "The median error with 90% of the refits, and how often intervals held the truth."
-        return Chart("diagnostics_self_test", figure, caption)
 
 
 def self_test(fit: Fit, replicates: int, new_recruitment: bool, runner: Runner) -> SelfTest:

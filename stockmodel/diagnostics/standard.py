@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,6 @@ import pandas as pd
 from depm.common.errors import InputError
 from depm.common.files.settings import suggest
 from depm.common.limits import check_limit
-from depm.common.page import Block, Paragraph, Section
 from depm.common.results import Result, labelled, split_names
 from stockmodel.batch import Runner
 from stockmodel.diagnostics.hindcast import hindcast
@@ -20,12 +19,11 @@ from stockmodel.diagnostics.production import production
 from stockmodel.diagnostics.residuals import check_residuals
 from stockmodel.diagnostics.retrospective import check_peels, most_peels, retrospective
 from stockmodel.diagnostics.self_test import self_test
-from stockmodel.diagnostics.variants import data_sources
-from stockmodel.diagnostics.verdicts import Check, Verdict, convergence_verdict, verdict_blocks
-from stockmodel.fitting import running
 from stockmodel.fitting.result import Fit
+from stockmodel.fitting.running import as_fit
+from stockmodel.fitting.verdicts import Check, Verdict, convergence_verdict
 from stockmodel.problem import Problem, build_problem
-from stockmodel.report.drawing import mark_charts
+from stockmodel.problem.sources import data_sources
 from stockmodel.spec import Model
 
 CHECKS = ("residuals", "retrospective", "hindcast", "leave_out", "production", "self_test")
@@ -35,7 +33,8 @@ CHECKS = ("residuals", "retrospective", "hindcast", "leave_out", "production", "
 class Diagnostics(Result):
     """`checks` holds each check that was run, by name."""
 
-    title: ClassVar[str] = "Diagnostics"
+    title = "Diagnostics"
+    reported_by = "stockmodel.report.diagnostics.sections"
     fit: Fit
     checks: dict[str, Check]
     remarks: Sequence[Verdict] = ()
@@ -62,22 +61,9 @@ class Diagnostics(Result):
             tables |= check.tables()
         return labelled(tables, self.simulated)
 
-    def blocks(self) -> list[Block]:
-        """Every check's figures and tables, without the verdicts."""
-        return [block for check in self.checks.values() for block in check.blocks()]
-
-    def sections(self) -> list[Section]:
-        blocks = self.blocks()
-        mark_charts(blocks, self.fit)
-        overview = [Paragraph(self.fit.model.settings.name), *verdict_blocks(self.verdicts)]
-        return [
-            Section("What passed and what did not", [*self.notices(), *overview]),
-            Section("The checks", blocks),
-        ]
-
 
 class RetrospectiveDiagnostics(Diagnostics):
-    title: ClassVar[str] = "Retrospective analysis"
+    title = "Retrospective analysis"
 
 
 def diagnose(
@@ -136,12 +122,6 @@ def retro(
         checks={"retrospective": peeled, "hindcast": hindcast(peeled)},
         **_origin(fit, runner, fit.converged and not peeled.failed),
     )
-
-
-def as_fit(model: Model | Problem | Fit) -> Fit:
-    if isinstance(model, Fit):
-        return model if model.optimum else running.fit(model.problem)
-    return running.fit(model)
 
 
 def _chosen(checks: str | Iterable[str]) -> set[str]:

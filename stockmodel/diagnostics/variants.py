@@ -2,37 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import fields, is_dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from stockmodel.engine.shape import ParameterShape
 from stockmodel.problem import Problem, build_problem
-
-
-class DataSource(NamedTuple):
-    """`position` counts among the indices, or among the age compositions."""
-
-    kind: Literal["index", "ages"]
-    position: int
-    fleet: str
-
-    def __str__(self) -> str:
-        return f"{self.fleet} {self.kind}"
-
-
-def data_sources(problem: Problem) -> list[DataSource]:
-    """The indices and age compositions that count in the objective."""
-    kinds: dict[Any, Any] = {
-        "index": zip(problem.index_sources, problem.data.indices, strict=True),
-        "ages": zip(problem.age_sources, problem.data.compositions, strict=True),
-    }
-    return [
-        DataSource(kind, position, source.fleet)
-        for kind, pairs in kinds.items()
-        for position, (source, data) in enumerate(pairs)
-        if data.weight > 0 and data.used.any()
-    ]
+from stockmodel.problem.sources import DataSource, data_sources
 
 
 def peeled(problem: Problem, years: int) -> Problem:

@@ -1,32 +1,29 @@
 """What experiments, profiles and jitter have in common."""
 
 from abc import abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from depm.common.notices import Notice
 from depm.common.numbers import three_figures
-from depm.common.page import Block, Notice, Section, Table
 from depm.common.results import Result, labelled
-from stockmodel.fitting import running
 from stockmodel.fitting.result import Fit
 from stockmodel.fitting.search import Optimum
-from stockmodel.report.drawing import mark_charts
-from stockmodel.spec import Model
 
 # Objectives this close belong to the same optimum.
 SAME_OBJECTIVE = 1e-3
 LAST_YEAR = ("spawning_biomass", "total_spawning_biomass", "depletion")
-BIOMASS_LABEL = "Total spawning biomass (t)"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Analysis(Result):
     """Refits of `base`, with a verdict in plain words."""
 
+    reported_by = "stockmodel.report.experiments.sections"
     base: Fit
 
     def __repr__(self) -> str:
@@ -44,32 +41,20 @@ class Analysis(Result):
     def tables(self) -> dict[str, pd.DataFrame]:
         return labelled(self._unlabelled_tables(), self.simulated)
 
-    @abstractmethod
-    def evidence(self) -> list[Block]:
+    def evidence(self) -> list[Any]:
         """The tables and figures behind the verdict."""
-
-    def blocks(self) -> list[Block]:
-        return [self.verdict, *self.notices(), *self.evidence()]
-
-    def sections(self) -> list[Section]:
-        blocks = self.blocks()
-        mark_charts(blocks, self.base)
-        return [Section(self.heading, blocks)]
+        return self._reporter().evidence(self)
 
     @property
     def heading(self) -> str:
         return self.base.model.settings.name
 
+    def describe(self) -> str:
+        return self.verdict.text
+
     def summary(self) -> dict[str, Any]:
         verdict = {"level": self.verdict.level, "text": self.verdict.text}
         return {"model": self.base.model.settings.name, "verdict": verdict}
-
-
-def as_fit(model: Model | Fit, *, standard_errors: bool) -> Fit:
-    if isinstance(model, Fit) and model.optimum is not None:
-        return model
-    unfitted = model.problem if isinstance(model, Fit) else model
-    return running.fit(unfitted, standard_errors=standard_errors)
 
 
 def base_warnings(base: Fit) -> list[str]:
@@ -88,16 +73,6 @@ def best_of(optima: Iterable[Optimum]) -> Optimum:
 
 def last_year_figures(fit: Fit) -> dict[str, float]:
     return {name: float(fit.outputs.series[name][-1]) for name in LAST_YEAR}
-
-
-def headed_table(frame: pd.DataFrame, caption: str, formats: Mapping[str, str]) -> Table:
-    """A report's table, with its column names turned into headers."""
-
-    def header(name: str) -> str:
-        return name[0].upper() + name[1:].replace("_", " ")
-
-    styles = {header(name): style for name, style in formats.items()}
-    return Table(frame.rename(columns=header), caption, styles)
 
 
 def rounded(tonnes: float) -> str:

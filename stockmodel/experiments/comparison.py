@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from depm.common.page import Block, Notice
+from depm.common.notices import Notice
 from stockmodel.engine.objective import COMPONENTS
 from stockmodel.experiments.analysis import Analysis, rounded
 from stockmodel.experiments.outcomes import Outcome, figures_of, is_reweighted, weighting_groups
@@ -29,7 +29,7 @@ _LARGE_CHANGE = 0.2
 class Comparison(Analysis):
     """`outcomes` begin with the base case."""
 
-    title: ClassVar[str] = "Comparison of models"
+    title = "Comparison of models"
     name: str
     description: str
     outcomes: Sequence[Outcome]
@@ -92,6 +92,12 @@ class Comparison(Analysis):
             "changes.csv": self.changes(),
         }
         return tables | ({"tuning.csv": steps} if len(steps := self.tuning()) else {})
+
+    def describe(self) -> str:
+        table = self.table()[["run", "converged", "weights", "objective", "total_spawning_biomass"]]
+        formats = {"objective": "{:.3f}".format, "total_spawning_biomass": "{:,.0f}".format}
+        lines = [table.to_string(index=False, formatters=formats, max_rows=40), self.verdict.text]
+        return "\n".join(lines if self.comparable else [*lines, NOT_COMPARABLE])
 
     def summary(self) -> dict[str, Any]:
         return super().summary() | {
@@ -156,11 +162,6 @@ class Comparison(Analysis):
             f"misfit {base['index_misfit']:.2f} to {run['index_misfit']:.2f}), so the biomass "
             "depends on which is trusted."
         ]
-
-    def evidence(self) -> list[Block]:
-        from stockmodel.report.experiments.comparison import comparison_blocks
-
-        return comparison_blocks(self)
 
     @property
     def heading(self) -> str:

@@ -7,16 +7,11 @@ import numpy as np
 from depm.common.errors import InputError
 from depm.common.limits import check_limit
 from stockmodel.batch import Runner
-from stockmodel.experiments.analysis import (
-    LAST_YEAR,
-    as_fit,
-    base_warnings,
-    last_year_figures,
-)
+from stockmodel.experiments.analysis import LAST_YEAR, base_warnings, last_year_figures
 from stockmodel.experiments.jitter_result import Jitter
 from stockmodel.experiments.starts import DEFAULT_SPREAD, draw_start
 from stockmodel.fitting.result import Fit
-from stockmodel.fitting.running import fit_at
+from stockmodel.fitting.running import as_fit, fit_at
 from stockmodel.fitting.search import Effort, optimise
 from stockmodel.problem import Problem, build_problem
 from stockmodel.spec import Model

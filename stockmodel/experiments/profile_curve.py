@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from depm.common.page import Notice
+from depm.common.notices import Notice
 from depm.common.results import listed
 
 # Half the 95% point of chi-squared with one degree of freedom.

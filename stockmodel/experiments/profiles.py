@@ -13,7 +13,6 @@ from stockmodel.batch import Runner
 from stockmodel.experiments import names
 from stockmodel.experiments.analysis import (
     SAME_OBJECTIVE,
-    as_fit,
     base_warnings,
     best_of,
     last_year_figures,
@@ -23,7 +22,7 @@ from stockmodel.experiments.profile_curve import Profile
 from stockmodel.experiments.profile_result import Profiles
 from stockmodel.experiments.profile_values import current_value, default_values, held_slots, widened
 from stockmodel.fitting.result import Fit
-from stockmodel.fitting.running import fit_at
+from stockmodel.fitting.running import as_fit, fit_at
 from stockmodel.fitting.search import Optimum, optimise
 from stockmodel.fitting.tables import likelihood_table
 from stockmodel.problem import Problem, build_problem

@@ -13,14 +13,14 @@ from depm.common.files.settings import load_settings, validate_settings
 from depm.common.terminal import progress
 from stockmodel.batch import Runner
 from stockmodel.experiments import tuning
-from stockmodel.experiments.analysis import as_fit, best_of
+from stockmodel.experiments.analysis import best_of
 from stockmodel.experiments.changes import plain_changes
 from stockmodel.experiments.comparison import Comparison
 from stockmodel.experiments.outcomes import Outcome
 from stockmodel.experiments.settings import Experiment, Run, Tuning
 from stockmodel.experiments.standard import standard_experiment
 from stockmodel.fitting.result import Fit
-from stockmodel.fitting.running import fit_at
+from stockmodel.fitting.running import as_fit, fit_at
 from stockmodel.fitting.search import Optimum, optimise
 from stockmodel.loading import load
 from stockmodel.problem import Problem, build_problem

@@ -2,14 +2,13 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from depm.common.files.output import OutputFolder, output_folder
-from depm.common.results import labelled
+from depm.common.files.output import OutputFolder
+from depm.common.results import Result, labelled
 from stockmodel.compiling import compiled
 from stockmodel.engine.objective import COMPONENTS
 from stockmodel.engine.outputs import SCALARS, SERIES, Outputs, outputs
@@ -20,19 +19,27 @@ from stockmodel.fitting.uncertainty import Uncertainty
 from stockmodel.problem import Problem
 from stockmodel.spec import Model
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class Fit(Result):
     """`problem` holds the fitted values. `optimum` is None if the model was only evaluated."""
 
+    title = "Model fit"
+    reported_by = "stockmodel.report.fit.sections"
     problem: Problem
     outputs: Outputs
     checks: Checks
     optimum: Optimum | None = None
     uncertainty: Uncertainty | None = None
+
+    def __post_init__(self) -> None:
+        derived = {
+            "converged": self.optimum is not None and not self.checks.failures,
+            "warnings": self.checks.warnings,
+            "inputs": self.model.files,
+            "simulated": self.model.settings.simulated,
+        }
+        vars(self).update(derived)
 
     def __repr__(self) -> str:
         total = self.objective["total"]
@@ -41,10 +48,6 @@ class Fit:
     @property
     def model(self) -> Model:
         return self.problem.model
-
-    @property
-    def converged(self) -> bool:
-        return self.optimum is not None and not self.checks.failures
 
     @property
     def status(self) -> str:
@@ -112,12 +115,6 @@ class Fit:
             "numbers_at_age": tables.numbers_table(*arguments),
         }
 
-    def figures(self) -> dict[str, "Figure"]:
-        """The report's figures, by name."""
-        from stockmodel.report.fit import fit_figures
-
-        return fit_figures(self)
-
     def summary(self) -> dict[str, Any]:
         """What `summary.json` holds."""
         settings, checks = self.model.settings, self.checks
@@ -148,17 +145,3 @@ class Fit:
     def write_tables(self, out: OutputFolder) -> None:
         for name, table in labelled(self.tables(), self.model.settings.simulated).items():
             out.write_table(f"{name}.csv", table)
-
-    def write(self, out: OutputFolder, *, report: bool = True) -> None:
-        self.write_tables(out)
-        out.write_summary(self.summary(), inputs=self.model.files)
-        if report:
-            from depm.common.page import write_report
-            from stockmodel.report.fit import fit_report
-
-            write_report(out, fit_report(self))
-
-    def save(self, folder: Path | str, *, report: bool = True) -> None:
-        """Write the summary, the tables and the report, as `stockmodel fit` does."""
-        with output_folder(folder) as out:
-            self.write(out, report=report)

@@ -58,3 +58,10 @@ def evaluate(model: Model | Problem) -> Fit:
         cause = f"at these parameters the objective is not a number, in: {', '.join(undefined)}"
         raise InputError(cause, file=problem.model.source)
     return Fit(problem, found, check_fit(problem, found, None))
+
+
+def as_fit(model: Model | Problem | Fit, *, standard_errors: bool = True) -> Fit:
+    """A fit as it is, and anything else once it has been fitted."""
+    if isinstance(model, Fit) and model.optimum is not None:
+        return model
+    return fit(model.problem if isinstance(model, Fit) else model, standard_errors=standard_errors)

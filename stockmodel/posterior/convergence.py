@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from stockmodel.diagnostics.verdicts import Verdict
+from stockmodel.fitting.verdicts import Verdict
 
 if TYPE_CHECKING:
     import xarray

@@ -7,8 +7,6 @@ import numpy as np
 import pandas as pd
 
 from stockmodel.compiling import compiled
-from stockmodel.diagnostics.observations import used_rows
-from stockmodel.diagnostics.variants import DataSource, data_sources
 from stockmodel.engine.arrays import Array
 from stockmodel.engine.data import ModelData
 from stockmodel.engine.history import fixed_body
@@ -17,6 +15,7 @@ from stockmodel.engine.objective import Evaluation, evaluate
 from stockmodel.engine.outputs import time_series
 from stockmodel.engine.shape import ModelShape
 from stockmodel.problem import Problem
+from stockmodel.problem.sources import DataSource, data_sources, used_rows
 
 SERIES = (
     "spawning_biomass",

@@ -9,7 +9,6 @@ from depm import __version__
 from depm.common.errors import InputError
 from depm.common.results import listed
 from stockmodel.compiling import compiled
-from stockmodel.diagnostics.simulation import fully_adjusted
 from stockmodel.engine.outputs import outputs
 from stockmodel.posterior.derived import (
     derive,
@@ -19,6 +18,7 @@ from stockmodel.posterior.derived import (
 )
 from stockmodel.posterior.nuts import Stretch
 from stockmodel.problem import Problem
+from stockmodel.problem.simulation import fully_adjusted
 
 if TYPE_CHECKING:
     import xarray

@@ -2,7 +2,7 @@
 
 import threading
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -10,15 +10,12 @@ import pandas as pd
 from depm.common.errors import InputError
 from depm.common.files.output import OutputFolder
 from depm.common.limits import check_limit
-from depm.common.page import Section
 from depm.common.results import Result
 from stockmodel.batch import Runner
-from stockmodel.diagnostics.simulation import fully_adjusted
-from stockmodel.diagnostics.standard import as_fit
-from stockmodel.diagnostics.variants import data_sources
-from stockmodel.diagnostics.verdicts import Verdict
 from stockmodel.fitting.result import Fit
+from stockmodel.fitting.running import as_fit
 from stockmodel.fitting.search import with_exact_f
+from stockmodel.fitting.verdicts import Verdict
 from stockmodel.posterior import convergence, netcdf
 from stockmodel.posterior.chains import run_chains
 from stockmodel.posterior.derived import SERIES, prepare_derived
@@ -26,11 +23,15 @@ from stockmodel.posterior.options import SamplerOptions
 from stockmodel.posterior.priors import prior_table, prior_warnings
 from stockmodel.posterior.space import Space
 from stockmodel.problem import Problem, build_problem
-from stockmodel.report.posterior.sections import UNCONVERGED, posterior_sections
+from stockmodel.problem.simulation import fully_adjusted
+from stockmodel.problem.sources import data_sources
 from stockmodel.spec import Model
 
 if TYPE_CHECKING:
     import xarray
+
+
+UNCONVERGED = "The chains did not converge. Do not rely on them."
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -40,7 +41,8 @@ class Posterior(Result):
     It has `converged` if R-hat and the effective sample size pass for every quantity.
     """
 
-    title: ClassVar[str] = "Posterior"
+    title = "Posterior"
+    reported_by = "stockmodel.report.posterior.sections"
     fit: Fit
     options: SamplerOptions
     groups: dict[str, "xarray.Dataset"]
@@ -106,12 +108,9 @@ class Posterior(Result):
         table = self.table.assign(simulated=True) if self.simulated else self.table
         return {"posterior.csv": table, "priors.csv": self.priors}
 
-    def sections(self) -> list[Section]:
-        return posterior_sections(self)
-
-    def write(self, out: OutputFolder, report: bool = True) -> None:
+    def write_tables(self, out: OutputFolder) -> None:
         netcdf.write_groups(self.groups, out.path(netcdf.FILE_NAME))
-        super().write(out, report)
+        super().write_tables(out)
 
 
 def sample(

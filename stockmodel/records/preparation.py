@@ -8,9 +8,9 @@ from typing import Any
 import pandas as pd
 
 from depm.common.errors import InputError
-from depm.common.files.output import OutputFolder, output_folder
+from depm.common.files.output import OutputFolder
 from depm.common.files.settings import load_settings
-from depm.common.results import labelled
+from depm.common.results import Result, labelled
 from stockmodel.records.analysis import analyse
 from stockmodel.records.audit import CannotFit
 from stockmodel.records.findings import Findings
@@ -25,27 +25,38 @@ _MODEL = "model.toml"
 _HEADING = "# Written by `stockmodel prepare`. Lengths are in cm, weights in kg and catches in t.\n"
 
 
-@dataclass(frozen=True, eq=False)
-class Prepared:
+class _Callable(dict):
+    """The first release gave `tables` and `summary` as attributes, so both forms work."""
+
+    def __call__(self) -> dict:
+        return dict(self)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Prepared(Result):
     """The results. `model` is the completed template, if one was named and could be completed."""
 
+    title = "Model inputs"
+    reported_by = "stockmodel.report.records.sections"
     model: Model | None
-    _found: Findings
-    _parts: Mapping[str, dict[str, Any]]
-    _model_tables: Mapping[str, pd.DataFrame]
-    _inputs: tuple[Path, ...]
+    findings: Findings
+    parts: Mapping[str, dict[str, Any]]
+    model_tables: Mapping[str, pd.DataFrame]
 
     def __repr__(self) -> str:
-        return f"<Prepared {self._found.settings.name!r}, {len(self.tables)} tables>"
+        return f"<Prepared {self.findings.settings.name!r}, {len(self.tables)} tables>"
 
     @property
-    def tables(self) -> dict[str, pd.DataFrame]:
+    def tables(self) -> _Callable:  # type: ignore[override]
         """Each analysis's table, named as its CSV file is."""
-        return self._found.tables
+        return _Callable(self.findings.tables)
 
     @property
-    def summary(self) -> dict[str, Any]:
-        found = self._found
+    def summary(self) -> _Callable:  # type: ignore[override]
+        return _Callable(self._stored_summary())
+
+    def _stored_summary(self) -> dict[str, Any]:
+        found = self.findings
         latest = found.latest_lengths().set_index("zone")[["year", "fish", "mean_length_mm"]]
         growth = self.tables.get("growth", pd.DataFrame(columns=["curve"]))
         return {
@@ -67,27 +78,19 @@ class Prepared:
             "maturity": {sex: asdict(fit) for sex, fit in found.maturity.items()},
         }
 
-    def save(self, folder: Path | str, *, report: bool = True) -> None:
-        """Write the tables, the model's files, summary.json and the report."""
-        with output_folder(folder) as out:
-            self.write(out, report=report)
+    @property
+    def model_files(self) -> list[str]:
+        return [*([_MODEL] if self.model else []), *self.parts, *self.model_tables]
 
-    def write(self, out: OutputFolder, *, report: bool = True) -> None:
-        for name, table in labelled(self.tables, self._found.settings.simulated).items():
+    def write_tables(self, out: OutputFolder) -> None:
+        for name, table in labelled(self.tables, self.simulated).items():
             out.write_table(f"{name}.csv", table)
-        for name, table in self._model_tables.items():
+        for name, table in self.model_tables.items():
             out.write_table(name, table)
-        for name, document in self._parts.items():
+        for name, document in self.parts.items():
             out.write_text(name, _HEADING + toml_text(document))
         if self.model:
             write_model(out, self.model)
-        out.write_summary(self.summary, self._inputs, self._found.settings.seed)
-        if report:
-            from depm.common.page import write_report
-            from stockmodel.report.records.sections import build_report
-
-            files = [*([_MODEL] if self.model else []), *self._parts, *self._model_tables]
-            write_report(out, build_report(self._found, files))
 
 
 def prepare(file: Path | str, changes: Mapping[str, Any] | None = None) -> Prepared:
@@ -111,4 +114,14 @@ def prepare(file: Path | str, changes: Mapping[str, Any] | None = None) -> Prepa
         except CannotFit as error:
             found.not_fitted[_MODEL] = str(error)
         inputs += model.files if model else [path]
-    return Prepared(model, found, parts, tables, tuple(inputs))
+    return Prepared(
+        model=model,
+        findings=found,
+        parts=parts,
+        model_tables=tables,
+        warnings=found.audit.warnings,
+        inputs=inputs,
+        simulated=settings.simulated,
+        converged=_MODEL not in found.not_fitted,
+        seed=settings.seed,
+    )

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from depm.common.page import PALETTE, Block, Chart
+from stockmodel.fitting.intervals import series_interval
 from stockmodel.fitting.result import Fit
 
-Z_95 = 1.959964
+BIOMASS_LABEL = "Total spawning biomass (t)"
 OBSERVED = "#374151"
 SHADE = "#d1d5db"
 _HEADROOM = 2.5  # An interval may reach this multiple of the largest estimate before it is cut.
@@ -32,18 +33,6 @@ def spawning_unit(fit: Fit) -> str:
     as_weight = {"per_weight": (1, 0), "weight_power": (1, 1), "weight_linear": (0, 1)}
     same = as_weight.get(maturity.fecundity_form) == (given["a"], given["b"])
     return "t" if same else "units of egg output"
-
-
-def interval(estimate: Any, se: Any) -> tuple[Any, Any]:
-    """The lognormal 95% interval of a positive quantity; NaN without a standard error."""
-    with np.errstate(all="ignore"):
-        factor = np.exp(Z_95 * np.sqrt(np.log1p((np.asarray(se) / estimate) ** 2)))
-        return estimate / factor, estimate * factor
-
-
-def series_interval(fit: Fit, name: str) -> tuple[np.ndarray, np.ndarray]:
-    series = fit.timeseries
-    return interval(series[name].to_numpy(), series[f"{name}_se"].to_numpy())
 
 
 def draw_series(axes: Any, fit: Fit, name: str, colour: str, scale: float = 1.0) -> None:

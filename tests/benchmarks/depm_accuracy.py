@@ -20,9 +20,9 @@ import depm
 from depm.adults.estimate import estimate_adults
 from depm.adults.fish import read_fish
 from depm.adults.options import AdultOptions
-from depm.biomass.series import NORMAL_95
 from depm.common.errors import InputWarning
 from depm.production.models import MODELS
+from depm.series import NORMAL_95
 
 SCENARIOS = {
     "Moderate patchiness": TRUTH,

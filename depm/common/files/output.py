@@ -6,6 +6,7 @@ import os
 import platform
 import re
 import sys
+import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
@@ -94,8 +95,6 @@ def safe_name(text: str) -> str:
     name = re.sub(r"[^A-Za-z0-9_.-]+", "_", text)[:80].strip("._-")
     if name == text and name and not _DEVICE.match(name):
         return name
-    import zlib
-
     return f"{name.replace('.', '_') or 'name'}-{zlib.crc32(text.encode(errors='replace')):08x}"
 
 

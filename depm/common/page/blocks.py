@@ -2,7 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
+
+from depm.common.notices import Notice
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -17,12 +19,6 @@ class Heading:
 @dataclass(frozen=True)
 class Paragraph:
     text: str
-
-
-@dataclass(frozen=True)
-class Notice:
-    text: str
-    level: Literal["good", "info", "warning", "failure"] = "info"
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import base64
 import itertools
+from collections.abc import Iterable
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -40,7 +41,8 @@ def _view(block: Block, out: OutputFolder, taken: set[str]) -> dict[str, Any]:
     view = {"kind": type(block).__name__, **vars(block)}
     if isinstance(block, Chart):
         png = block.figure if isinstance(block.figure, bytes) else render_png(block.figure)
-        out.path(f"figures/{_free_name(block.name, taken)}.png").write_bytes(png)
+        taken.add(stem := free_name(block.name, taken))
+        out.path(f"figures/{stem}.png").write_bytes(png)
         view["image"] = base64.b64encode(png).decode("ascii")
     elif isinstance(block, Facts):
         view["facts"] = [
@@ -52,12 +54,11 @@ def _view(block: Block, out: OutputFolder, taken: set[str]) -> dict[str, Any]:
     return view
 
 
-def _free_name(name: str, taken: set[str]) -> str:
-    stem = safe_name(name)
+def free_name(name: str, taken: Iterable[str]) -> str:
+    """A file's stem that differs from those taken, even where case is ignored."""
+    stem, used = safe_name(name), {each.lower() for each in taken}
     names = itertools.chain([stem], (f"{stem}-{number}" for number in itertools.count(2)))
-    free = next(each for each in names if each.lower() not in taken)
-    taken.add(free.lower())
-    return free
+    return next(each for each in names if each.lower() not in used)
 
 
 def _table_view(table: Table) -> dict[str, Any]:

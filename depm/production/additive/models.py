@@ -13,8 +13,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from depm.production.additive.settings import AdditiveOptions
 from depm.production.additive.smoothing import Splines, expected, fit_smooth
+from depm.production.additive_options import AdditiveOptions
 
 _SMALLEST_BASIS = 3
 

@@ -11,7 +11,6 @@ from stockmodel.advice.mse.extension import Extension
 from stockmodel.advice.projection.step import Step
 from stockmodel.compiling import Packed, compiled
 from stockmodel.compiling.rows import take_rows
-from stockmodel.diagnostics.simulation import simulate_ages
 from stockmodel.engine.arrays import Array
 from stockmodel.engine.compositions import AgesFit, fit_ages
 from stockmodel.engine.data import ModelData
@@ -20,6 +19,7 @@ from stockmodel.engine.history import run_history
 from stockmodel.engine.indices import fit_index
 from stockmodel.engine.shape import ModelShape
 from stockmodel.fitting.search import Optimum, optimise
+from stockmodel.problem.simulation import simulate_ages
 
 
 class _View(NamedTuple):

@@ -9,17 +9,20 @@ import numpy as np
 
 from depm.common.errors import InputError
 from depm.common.files.settings import load_settings, suggest
+from depm.common.numbers import percent
 from stockmodel.advice.mse.assessment import Assessor, first_optimum
 from stockmodel.advice.mse.extension import Extension, extend
 from stockmodel.advice.mse.loop import Management, run_loop
 from stockmodel.advice.mse.performance import measure
-from stockmodel.advice.mse.result import Evaluation, trajectory_table
+from stockmodel.advice.mse.result import StrategyEvaluation, trajectory_table
 from stockmodel.advice.mse.settings import EvaluationFile, Procedure
 from stockmodel.advice.project_file import dotted
-from stockmodel.advice.projection.future_recruitment import check_future, random_luck
-from stockmodel.advice.projection.stock import Draws, Stock, prepare_stock, rejection_warnings
+from stockmodel.advice.projection.assumptions import describe_future
+from stockmodel.advice.projection.future_recruitment import random_chance
 from stockmodel.advice.quotas import find_survey
-from stockmodel.advice.reference_points.equilibrium import equilibria
+from stockmodel.advice.stock.equilibrium import equilibria
+from stockmodel.advice.stock.fitted import Draws, Stock, prepare_stock, rejection_warnings
+from stockmodel.advice.stock.reference_years import check_future
 from stockmodel.advice.strategies import Strategy, load_strategy
 from stockmodel.batch import Runner
 from stockmodel.fitting import running
@@ -27,7 +30,6 @@ from stockmodel.fitting.result import Fit
 from stockmodel.fitting.search import Optimum
 from stockmodel.loading import load
 from stockmodel.problem import build_problem
-from stockmodel.report.advice.phrases import describe_future, percent
 
 # Replicates in one item of the batch. Fixed, so that results do not depend on the workers.
 _BLOCK, _REFITTED_BLOCK = 500, 2
@@ -44,7 +46,7 @@ class _Context:
 
 def evaluate_strategies(
     path: Path | str, changes: Mapping[str, Any] | None = None, *, runner: Runner | None = None
-) -> Evaluation:
+) -> StrategyEvaluation:
     """Run the management strategy evaluation in a file. `changes` sets its dotted keys."""
     path, runner = Path(path), runner or Runner()
     file = load_settings(EvaluationFile, path, changes)
@@ -80,7 +82,7 @@ def evaluate_strategies(
     refits, failed = batch.rows[0]["refits"] * file.replicates, joined("failed_refits").sum(axis=1)
     depletion = joined("depletion")
     sources = [source for each in strategies.values() for source in each.sources]
-    return Evaluation(
+    return StrategyEvaluation(
         file=file,
         model=fit.model.settings.name,
         parameters_from=first.source_of_draws,
@@ -191,17 +193,17 @@ def _management(
 def _run_block(context: _Context, block: tuple[int, int], generator: np.random.Generator) -> dict:
     """Every case starts from the same seeds, so all share parameters, recruitment and errors."""
     (start, count), file = block, context.file
-    parameter_seed, luck_seed, survey_seed, age_seed = generator.integers(2**63, size=4).tolist()
+    parameter_seed, chance_seed, survey_seed, age_seed = generator.integers(2**63, size=4).tolist()
     noise = np.random.default_rng(survey_seed).standard_normal((file.years, count))
     kept, rows = max(_MOST_KEPT - start, 0), []
     for stock in context.stocks.values():
         shape = stock.problem.shape
         draws = stock.draw(count, np.random.default_rng(parameter_seed))
-        luck = random_luck(stock.problem, draws.origin, stock.future, file.years, luck_seed)
+        chance = random_chance(stock.problem, draws.origin, stock.future, file.years, chance_seed)
         unfished = equilibria(shape, draws.origin.reference, np.zeros(count)).spawning_biomass
         for name, management in context.managements.items():
             assessors = _assessors(context, name, stock, draws, age_seed)
-            paths, refits, failed = run_loop(shape, draws, luck, noise, management, assessors)
+            paths, refits, failed = run_loop(shape, draws, chance, noise, management, assessors)
             depletion = paths.outcome.spawning_biomass / unfished
             rows.append(
                 {

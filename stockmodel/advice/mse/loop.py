@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from stockmodel.advice.mse.assessment import Assessor
-from stockmodel.advice.projection.plans import Paths, gather, luck_in
-from stockmodel.advice.projection.step import Luck, advance
-from stockmodel.advice.projection.stock import Draws
+from stockmodel.advice.projection.plans import Paths, chance_in, gather
+from stockmodel.advice.projection.step import Chance, advance
+from stockmodel.advice.stock.fitted import Draws
 from stockmodel.advice.strategies import Strategy
 from stockmodel.engine.shape import ModelShape
 
@@ -40,7 +40,7 @@ class Run(NamedTuple):
 def run_loop(
     shape: ModelShape,
     draws: Draws,
-    luck: Luck,
+    chance: Chance,
     survey_noise: np.ndarray,
     management: Management,
     assessors: list[Assessor],
@@ -64,7 +64,7 @@ def run_loop(
         else:
             tacc = np.where(np.isnan(waiting), tacc, management.strategy.tacc(waiting, tacc))
             waiting = np.full(count, np.nan)
-        step = advance(shape, draws.origin.future, state, luck_in(luck, year), tacc)
+        step = advance(shape, draws.origin.future, state, chance_in(chance, year), tacc)
         state, surveyed = step.state, year in management.survey_years
         outcomes.append(step.outcome)
         intended.append(tacc)

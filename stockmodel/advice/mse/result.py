@@ -2,28 +2,26 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from depm.common.numbers import percent
 from depm.common.results import Result
 from stockmodel.advice.mse.loop import Management
 from stockmodel.advice.mse.performance import MEASURES, differences, means_with_errors
 from stockmodel.advice.mse.settings import EvaluationFile
-from stockmodel.report.advice.phrases import percent
-
-if TYPE_CHECKING:
-    from depm.common.page import Section
 
 PERCENTILES = (5, 25, 50, 75, 95)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Evaluation(Result):
+class StrategyEvaluation(Result):
     """A case is a scenario and a procedure. `futures` describe the scenarios in words."""
 
     title = "Management strategy evaluation"
+    reported_by = "stockmodel.report.mse.sections"
     file: EvaluationFile
     model: str
     parameters_from: str
@@ -85,11 +83,6 @@ class Evaluation(Result):
             f"{row['p_ever_below_limit']:.1%} chance of falling below {limit}"
             for row in self.performance.to_dict("records")
         ]
-
-    def sections(self) -> list["Section"]:
-        from stockmodel.report.mse.sections import sections
-
-        return sections(self)
 
 
 def trajectory_table(

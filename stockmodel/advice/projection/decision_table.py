@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from stockmodel.advice.projection.plans import Plan, luck_in, run_plan, shortfall
+from stockmodel.advice.projection.plans import Plan, chance_in, run_plan, shortfall
 from stockmodel.advice.projection.replicates import Ensemble, groups, pooled_mean, pooled_quantiles
 from stockmodel.advice.projection.step import Step, advance
 from stockmodel.advice.settings import AdviceSettings
@@ -66,7 +66,7 @@ class _Trial:
     def _step(self, state: State, year: int, catch: np.ndarray) -> Step:
         each = self.ensemble
         shape = each.stock.problem.shape
-        return advance(shape, each.origin.future, state, luck_in(each.luck, year), catch)
+        return advance(shape, each.origin.future, state, chance_in(each.chance, year), catch)
 
     def run(self, catch: np.ndarray, years: int) -> tuple[np.ndarray, np.ndarray]:
         """[judged year, replicate]: total spawning biomass, and a shortfall the year before."""

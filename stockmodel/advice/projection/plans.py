@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from depm.common.errors import InputError
-from stockmodel.advice.projection.future_recruitment import average_luck
-from stockmodel.advice.projection.step import Luck, Outcome, Step, advance
-from stockmodel.advice.projection.stock import NUDGE, Stock
-from stockmodel.advice.starting_state import Origin
+from stockmodel.advice.projection.future_recruitment import average_chance
+from stockmodel.advice.projection.step import Chance, Outcome, Step, advance
+from stockmodel.advice.stock.fitted import NUDGE, Stock
+from stockmodel.advice.stock.starting_state import Origin
 from stockmodel.advice.strategies import Strategy
 from stockmodel.compiling.rows import take_rows
 from stockmodel.engine.dynamics import State
@@ -72,20 +72,20 @@ def shortfall(intended: np.ndarray, taken: np.ndarray) -> np.ndarray:
     return np.where(taken < intended * (1 - _SHORT), intended - taken, 0.0)
 
 
-def luck_in(luck: Luck, year: int) -> Luck:
-    return Luck(*(each[year] for each in luck))
+def chance_in(chance: Chance, year: int) -> Chance:
+    return Chance(*(each[year] for each in chance))
 
 
 def gather(outcomes: list[Outcome], intended: list[np.ndarray]) -> Paths:
     return Paths(Outcome(*np.stack(outcomes, axis=1)), np.stack(intended))
 
 
-def run_plan(shape: ModelShape, origin: Origin, luck: Luck, plan: Plan) -> Paths:
+def run_plan(shape: ModelShape, origin: Origin, chance: Chance, plan: Plan) -> Paths:
     state, biomass = origin.state, origin.total_spawning_biomass[:, -1]
     catch = np.full(len(biomass), np.nan if plan.previous_tacc is None else plan.previous_tacc)
     outcomes, intended = [], []
-    for year in range(len(luck.multiplier)):
-        now, is_set = luck_in(luck, year), year < len(plan.catches)
+    for year in range(len(chance.multiplier)):
+        now, is_set = chance_in(chance, year), year < len(plan.catches)
         if plan.f is not None and not is_set:
             step = advance(shape, origin.future, state, now, np.full_like(catch, plan.f), by_f=True)
             catch = step.outcome.catch
@@ -104,13 +104,13 @@ def run_plan(shape: ModelShape, origin: Origin, luck: Luck, plan: Plan) -> Paths
 
 
 def _at_rate(
-    shape: ModelShape, origin: Origin, state: State, luck: Luck, rate: float
+    shape: ModelShape, origin: Origin, state: State, chance: Chance, rate: float
 ) -> tuple[Step, np.ndarray]:
     """Fishing before the spawning lowers it, so the catch is found by the secant method."""
     catch, slope = np.zeros(len(origin.sigma)), 0.0
     earlier = None
     for _ in range(_MOST_GUESSES):
-        step = advance(shape, origin.future, state, luck, catch)
+        step = advance(shape, origin.future, state, chance, catch)
         wanted = rate * step.outcome.total_spawning_biomass
         if np.allclose(catch, wanted, rtol=1e-11, atol=0):
             break
@@ -127,8 +127,8 @@ def deterministic_projection(stock: Stock, plan: Plan, years: int) -> pd.DataFra
     neighbours = len(stock.neighbours.sigma)
     origin = take_rows(stock.neighbours, np.pad(np.arange(neighbours), (0, years)))
     nudges = NUDGE * np.eye(years, neighbours + years, k=neighbours)
-    luck = average_luck(stock.problem, origin, stock.future, nudges)
-    paths = run_plan(stock.problem.shape, origin, luck, plan)
+    chance = average_chance(stock.problem, origin, stock.future, nudges)
+    paths = run_plan(stock.problem.shape, origin, chance, plan)
     columns = {"year": stock.problem.years[-1] + 1 + np.arange(years)}
     for name, series in paths.outcome._asdict().items():
         columns[name] = series[:, 0]

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stockmodel.advice.projection.future_recruitment import random_luck
-from stockmodel.advice.projection.step import Luck
-from stockmodel.advice.projection.stock import Stock
-from stockmodel.advice.reference_points.equilibrium import POINTS
+from stockmodel.advice.projection.future_recruitment import random_chance
+from stockmodel.advice.projection.step import Chance
 from stockmodel.advice.reference_points.estimates import points_by_row
 from stockmodel.advice.settings import AdviceSettings
-from stockmodel.advice.starting_state import Origin
+from stockmodel.advice.stock.equilibrium import POINTS
+from stockmodel.advice.stock.fitted import Stock
+from stockmodel.advice.stock.starting_state import Origin
 from stockmodel.advice.strategies import Strategy
 
 COMBINED = "combined"
@@ -24,13 +24,13 @@ class Ensemble:
     stock: Stock
     weight: float  # The model's; they sum to 1.
     origin: Origin
-    luck: Luck
+    chance: Chance
     points: dict[str, np.ndarray]  # Each [replicate, point].
     levels: dict[str, np.ndarray]
     rejected: int
 
-    def first_years(self, years: int) -> Luck:
-        return Luck(*(each[:years] for each in self.luck))
+    def first_years(self, years: int) -> Chance:
+        return Chance(*(each[:years] for each in self.chance))
 
 
 def draw_ensemble(
@@ -45,8 +45,8 @@ def draw_ensemble(
     draws = stock.draw(settings.replicates, generator)
     points = points_by_row(stock.problem, draws.origin.reference)
     levels = biomass_levels(points["total_spawning_biomass"], settings, strategy)
-    luck = random_luck(stock.problem, draws.origin, stock.future, years, seed)
-    return Ensemble(stock, weight, draws.origin, luck, points, levels, draws.rejected)
+    chance = random_chance(stock.problem, draws.origin, stock.future, years, seed)
+    return Ensemble(stock, weight, draws.origin, chance, points, levels, draws.rejected)
 
 
 def biomass_levels(

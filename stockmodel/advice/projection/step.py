@@ -7,7 +7,7 @@ from typing import NamedTuple
 import jax.numpy as jnp
 import numpy as np
 
-from stockmodel.advice.starting_state import Regime
+from stockmodel.advice.stock.starting_state import Regime
 from stockmodel.compiling.rows import block_size, in_blocks, map_rows
 from stockmodel.engine import measures
 from stockmodel.engine.arrays import Array
@@ -15,7 +15,7 @@ from stockmodel.engine.dynamics import Harvest, State, Year, advance_year
 from stockmodel.engine.shape import ModelShape
 
 
-class Luck(NamedTuple):
+class Chance(NamedTuple):
     """What chance decides in a year."""
 
     multiplier: Array  # On the expected recruits.
@@ -47,13 +47,13 @@ def advance(
     shape: ModelShape,
     regime: Regime,
     state: State,
-    luck: Luck,
+    chance: Chance,
     amount: Array,
     *,
     by_f: bool = False,
 ) -> Step:
     """Every argument has a leading axis of replicates. `amount` is tonnes, or else apical F."""
-    rows = regime, state, luck, np.asarray(amount, float)
+    rows = regime, state, chance, np.asarray(amount, float)
     return in_blocks(_advance, (_in_tonnes(shape), by_f), block_size(shape), rows)
 
 
@@ -68,12 +68,12 @@ def _advance(static: tuple[ModelShape, bool], count: Array, rows: tuple) -> Step
 
 
 def _advance_one(
-    shape: ModelShape, by_f: bool, regime: Regime, state: State, luck: Luck, amount: Array
+    shape: ModelShape, by_f: bool, regime: Regime, state: State, chance: Chance, amount: Array
 ) -> Step:
-    added = jnp.where(np.arange(shape.ages) >= luck.first_age, luck.added_mortality, 0)
+    added = jnp.where(np.arange(shape.ages) >= chance.first_age, chance.added_mortality, 0)
     conditions = regime.conditions._replace(mortality=regime.conditions.mortality + added)
-    multiplier = luck.multiplier * jnp.where(luck.recruits > 0, 1, regime.curve.multiplier)
-    curve = regime.curve._replace(multiplier=multiplier, replacement=luck.recruits)
+    multiplier = chance.multiplier * jnp.where(chance.recruits > 0, 1, regime.curve.multiplier)
+    curve = regime.curve._replace(multiplier=multiplier, replacement=chance.recruits)
     if by_f:
         harvest = Harvest(f=amount * regime.relative_f)
     else:

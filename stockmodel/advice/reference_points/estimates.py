@@ -5,14 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from stockmodel.advice.projection.stock import Stock
-from stockmodel.advice.reference_points.equilibrium import (
-    POINTS,
-    equilibria,
-    largest_f,
-    reference_f,
-)
-from stockmodel.advice.starting_state import Regime
+from stockmodel.advice.stock.equilibrium import POINTS, equilibria, largest_f, reference_f
+from stockmodel.advice.stock.fitted import Stock
+from stockmodel.advice.stock.starting_state import Regime
 from stockmodel.compiling.rows import take_rows
 from stockmodel.problem import Problem
 

@@ -1,17 +1,15 @@
 """Fan charts, risk curves, equilibrium curves and the Kobe plot."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from matplotlib.figure import Figure
 
 from depm.common.page import PALETTE, new_figure
 from stockmodel.advice.projection.replicates import COMBINED
-from stockmodel.advice.reference_points.equilibrium import POINTS
 from stockmodel.advice.result import Outlook
+from stockmodel.advice.stock.equilibrium import POINTS
 from stockmodel.report.advice.first_screen import BIOMASS
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _LEVEL_COLOURS = {"limit": PALETTE[3], "target": PALETTE[2]}
 _PAST_YEARS = 30
@@ -25,7 +23,7 @@ def draw_fan(axes: Any, years: np.ndarray, percentiles: np.ndarray, colour: str)
     axes.plot(years, percentiles[2], color=colour, label="Median")
 
 
-def fan_chart(result: Outlook) -> "Figure":
+def fan_chart(result: Outlook) -> Figure:
     figure, (biomass, catch) = new_figure(2, height=5.0, sharex=True, height_ratios=[2, 1])
     past = result.fits[result.base].timeseries.tail(_PAST_YEARS)
     future = result.intervals[result.intervals["model"] == result.decision.overall]
@@ -47,7 +45,7 @@ def fan_chart(result: Outlook) -> "Figure":
     return figure
 
 
-def risk_chart(result: Outlook) -> "Figure":
+def risk_chart(result: Outlook) -> Figure:
     figure, panels = new_figure(1, 2, height=3.2, sharey=True)
     table, decision = result.decision.table, result.decision
     last = table[table["year"] == table["year"].max()]
@@ -66,7 +64,7 @@ def risk_chart(result: Outlook) -> "Figure":
     return figure
 
 
-def equilibrium_chart(result: Outlook, names: dict[str, str]) -> "Figure":
+def equilibrium_chart(result: Outlook, names: dict[str, str]) -> Figure:
     figure, (left, right) = new_figure(1, 2, height=3.2)
     points = result.reference_points
     for axes, column in ((left, "catch"), (right, "total_spawning_biomass")):
@@ -81,7 +79,7 @@ def equilibrium_chart(result: Outlook, names: dict[str, str]) -> "Figure":
     return figure
 
 
-def kobe_plot(result: Outlook, names: dict[str, str]) -> "Figure":
+def kobe_plot(result: Outlook, names: dict[str, str]) -> Figure:
     """Against the biomass target, and against MSY if the yield curve has a peak."""
     at_limit = result.reference_points["msy"]["at_f_limit"]
     points = ["biomass_target"] if at_limit else ["msy", "biomass_target"]

@@ -5,11 +5,10 @@ import math
 import numpy as np
 import pandas as pd
 
-from depm.common.numbers import three_figures
+from depm.common.numbers import percent, three_figures
 from depm.common.page import Block, Facts, Notice, Paragraph, Table
 from stockmodel.advice.projection.decision_table import Decision
 from stockmodel.advice.result import Outlook
-from stockmodel.report.advice.phrases import percent
 
 TONNES, CHANCE = ",.0f", ".0%"
 BIOMASS = "Total spawning biomass (t)"

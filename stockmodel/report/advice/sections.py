@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from depm.common.page import Block, Chart, Notice, Paragraph, Section, Table
-from stockmodel.advice.reference_years import span
+from depm.common.numbers import percent
+from depm.common.page import Block, Chart, Notice, Paragraph, Report, Section, Table
+from stockmodel.advice.projection.assumptions import PARAMETER_SOURCES, describe_future
 from stockmodel.advice.result import Outlook
+from stockmodel.advice.stock.reference_years import span
 from stockmodel.report.advice import figures
-from stockmodel.report.advice.first_screen import BIOMASS, CHANCE, TONNES, catch_years
-from stockmodel.report.advice.phrases import PARAMETER_SOURCES, describe_future, percent
+from stockmodel.report.advice.first_screen import BIOMASS, CHANCE, TONNES, catch_years, headline
 
 _F_MEASURES = {
     "biomass": "catch over summary biomass",
@@ -20,7 +21,14 @@ _F_MEASURES = {
 _MOST_PROJECTED_ROWS = 12
 
 
-def detail(result: Outlook) -> list[Section]:
+def report(result: Outlook) -> Report:
+    chapters = [Section("Status and advice", headline(result)), *sections(result)]
+    name = result.fits[result.base].model.settings.name
+    return Report(result.title, chapters, name, result.simulated)
+
+
+def sections(result: Outlook) -> list[Section]:
+    """What follows the first screen."""
     return [
         Section("Projections", _projection_blocks(result)),
         Section("Reference points", _reference_blocks(result)),
@@ -128,8 +136,8 @@ def _reference_blocks(result: Outlook) -> list[Block]:
     measure = _F_MEASURES[settings.reporting.f_measure]
     caption = (
         f"Equilibria of the base case (standard errors in brackets), with the biology of "
-        f"{span(stock.problem, stock.basis.reference.biology)} and the selectivity of "
-        f"{span(stock.problem, stock.basis.reference.selectivity)}. Reported F is {measure}."
+        f"{span(stock.problem, stock.years_used.reference.biology)} and the selectivity of "
+        f"{span(stock.problem, stock.years_used.reference.selectivity)}. Reported F is {measure}."
     )
     kobe = f"Kobe plot of the base case, with draws for the last year. F is {measure}."
     blocks: list[Block] = [

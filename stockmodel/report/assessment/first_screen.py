@@ -6,6 +6,7 @@ from depm.common.page import Block, Notice, Paragraph, Table
 from stockmodel.advice.result import Outlook
 from stockmodel.assessment.result import Assessment
 from stockmodel.assessment.risks import Risks
+from stockmodel.fitting.verdicts import fit_warnings
 from stockmodel.report.fit import status
 from stockmodel.report.fit.status import rounded
 
@@ -15,7 +16,7 @@ _WIDE_RANGE = 0.2  # Of the base case's biomass.
 def opening_blocks(result: Assessment) -> list[Block]:
     fit, advice = result.fit, result.advice
     notes: list[Block] = [*(Notice(text) for text in result.notes), *status.note_blocks(fit)]
-    cautions = [*status.fit_warnings(fit), *result.warnings]
+    cautions = [*fit_warnings(fit), *result.warnings]
     cautions += result.survey.warnings if result.survey else []
     warnings: list[Block] = [Notice(text, "warning") for text in dict.fromkeys(cautions)]
     if advice is None:

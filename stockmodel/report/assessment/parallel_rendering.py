@@ -6,6 +6,7 @@ process renders what is left.
 """
 
 import contextlib
+import gc
 import os
 import pickle
 import subprocess
@@ -15,11 +16,11 @@ from collections.abc import Sequence
 from queue import Empty, SimpleQueue
 from typing import Any, Self
 
-from depm.common.page import Block, Chart, Notice
+from depm.common.page import Block, Chart, Notice, new_figure
 from depm.common.page.figures import render_png
 
 
-class Painter:
+class Renderer:
     """Takes blocks as they are made with `start`, and gives them back as images with `finish`."""
 
     def __init__(self, *, helped: bool = True) -> None:
@@ -99,10 +100,6 @@ def _start_helper() -> "subprocess.Popen[bytes] | None":
 
 def _serve() -> None:
     """The first reply, to no request, says that Matplotlib is loaded."""
-    import gc
-
-    from depm.common.page import new_figure
-
     gc.set_threshold(200_000)
     figure = new_figure()[0]
     while True:

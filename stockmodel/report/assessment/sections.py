@@ -7,9 +7,9 @@ import pandas as pd
 from depm.common.page import Block, Facts, Heading, Notice, Paragraph, Report, Section, Table
 from stockmodel.assessment.parts import Part, describe_error
 from stockmodel.assessment.result import Assessment
-from stockmodel.diagnostics.verdicts import Verdict
+from stockmodel.fitting.verdicts import Verdict
 from stockmodel.report.assessment.first_screen import opening_blocks
-from stockmodel.report.assessment.parallel_rendering import Painter
+from stockmodel.report.assessment.parallel_rendering import Renderer
 from stockmodel.report.drawing import mark_charts
 from stockmodel.report.fit import sections as fit_sections
 from stockmodel.report.fit import status
@@ -38,24 +38,24 @@ _TERMS = {
 }
 
 
-def assessment_report(result: Assessment) -> Report:
+def report(result: Assessment) -> Report:
     """The whole report, with its figures rendered."""
-    sections = []
-    with Painter(helped=result.workers > 1) as painter:
-        for section in assessment_sections(result):
-            painter.start(section.blocks)
-            sections.append(section)
-        painter.wait()
-        sections = [
-            Section(each.title, list(map(painter.finish, each.blocks))) for each in sections
+    chapters = []
+    with Renderer(helped=result.workers > 1) as renderer:
+        for section in sections(result):
+            renderer.start(section.blocks)
+            chapters.append(section)
+        renderer.wait()
+        chapters = [
+            Section(each.title, list(map(renderer.finish, each.blocks))) for each in chapters
         ]
     years = result.fit.problem.years
     subtitle = f"Stock assessment from the data of {years[0]}–{years[-1]}"
     subtitle += "" if result.converged else ": NOT CONVERGED"
-    return Report(result.name, sections, subtitle, result.simulated)
+    return Report(result.name, chapters, subtitle, result.simulated)
 
 
-def assessment_sections(result: Assessment) -> Iterator[Section]:
+def sections(result: Assessment) -> Iterator[Section]:
     for section in _chapters(result):
         mark_charts(section.blocks, result.fit)
         yield section
@@ -155,8 +155,8 @@ def _verdict_blocks(verdicts: Sequence[Verdict]) -> Iterator[Block]:
 
 
 def _survey_blocks(result: Assessment) -> list[Block]:
-    sections = result.survey.sections() if result.survey else []
-    return [block for each in sections for block in (Heading(each.title), *each.blocks)]
+    chapters = result.survey.sections() if result.survey else []
+    return [block for each in chapters for block in (Heading(each.title), *each.blocks)]
 
 
 def _table_blocks(result: Assessment) -> list[Block]:

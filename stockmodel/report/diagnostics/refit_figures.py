@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from depm.common.page import PALETTE, Chart, new_figure
 from stockmodel.diagnostics.refits import Refit
+from stockmodel.fitting.intervals import series_interval
 from stockmodel.fitting.result import Fit
-from stockmodel.report.drawing import legend, series_interval, spawning_unit
+from stockmodel.report.drawing import legend, spawning_unit
 
 BIOMASS = "total_spawning_biomass"  # Reports show both sexes, as the advice does.
 _MOST_IN_LEGEND = 10
@@ -26,11 +26,6 @@ def series_title(fit: Fit, name: str) -> str:
 
 def shown_scale(name: str) -> float:
     return 1e-3 if name == "recruits" else 1.0
-
-
-def headed(table: pd.DataFrame) -> pd.DataFrame:
-    """With headers for a reader."""
-    return table.rename(columns=lambda name: name[0].upper() + name[1:].replace("_", " "))
 
 
 def draw_base(axes: Any, base: Fit, name: str, start: int = 0) -> None:

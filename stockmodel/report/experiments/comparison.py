@@ -10,12 +10,13 @@ import pandas as pd
 from depm.common.page import PALETTE, Block, Chart, Notice, Paragraph, Table, new_figure
 from depm.common.page.panels import panels
 from stockmodel.engine.objective import COMPONENTS
-from stockmodel.experiments.analysis import BIOMASS_LABEL, headed_table
 from stockmodel.experiments.comparison import NOT_COMPARABLE, Comparison
 from stockmodel.experiments.misfit import age_samples, index_points
 from stockmodel.experiments.tuning import deviation_shares
+from stockmodel.fitting.intervals import series_interval
 from stockmodel.fitting.result import Fit
-from stockmodel.report.drawing import series_interval
+from stockmodel.report.drawing import BIOMASS_LABEL
+from stockmodel.report.tables import headed_table
 
 _MOST_NAMED = 16
 _MOST_BANDS = 3

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.collections import LineCollection, PolyCollection
 
 from depm.common.page import PALETTE, Chart, new_figure
 from depm.common.page.panels import MOST_PANELS, panels
@@ -75,8 +76,6 @@ def _tallest(samples: list[pd.DataFrame]) -> float:
 
 def _sample_figure(name: str, samples: list[pd.DataFrame], seasonal: bool) -> Any:
     """Small panels laid out within one pair of axes, which draws many times faster."""
-    from matplotlib.collections import LineCollection, PolyCollection
-
     columns = min(_COLUMNS, len(samples))
     count = -(-len(samples) // columns)
     figure, axes = new_figure(height=0.9 + 0.85 * count)

@@ -6,9 +6,9 @@ import numpy as np
 
 from depm.common.page import PALETTE, Chart, new_figure
 from depm.common.page.panels import MOST_PANELS, panels
+from stockmodel.fitting.intervals import Z_95
 from stockmodel.fitting.result import Fit
 from stockmodel.report import drawing
-from stockmodel.report.drawing import Z_95
 
 _MOST_NAMED_YEARS = 4
 _SEX_STYLES = ("-", "--")

@@ -9,10 +9,11 @@ import pandas as pd
 from depm.common.page import PALETTE, Chart, new_figure
 from stockmodel.engine.indices import INDEX_ERRORS
 from stockmodel.engine.shape import IndexShape
+from stockmodel.fitting.intervals import Z_95
 from stockmodel.fitting.result import Fit
 from stockmodel.fitting.tables import index_table
 from stockmodel.report import drawing
-from stockmodel.report.drawing import OBSERVED, Z_95
+from stockmodel.report.drawing import OBSERVED
 
 _WIDE_RANGE = 30
 _MEASURES = {

@@ -1,21 +1,17 @@
 """The sections of a fit's report, in order."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from depm.common.page import Block, Chart, Heading, Paragraph, Report, Section
+from depm.common.page import Block, Heading, Paragraph, Report, Section
 from stockmodel.fitting.result import Fit
 from stockmodel.report.drawing import counts_females, mark_charts
 from stockmodel.report.fit import ages, biology, status, stock, tables
 from stockmodel.report.fit.indices import index_charts
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
-
-def fit_report(fit: Fit) -> Report:
+def report(fit: Fit) -> Report:
     """Convergence first, then the stock, the fit to the data, the biology and the tables."""
     settings, years = fit.model.settings, fit.problem.years
     facts = [status.headline_facts(fit)] if fit.converged else []
@@ -33,18 +29,6 @@ def fit_report(fit: Fit) -> Report:
     failed = ": NOT CONVERGED" if fit.optimum and not fit.converged else ""
     subtitle = f"{kind}, {years[0]}–{years[-1]}{failed}"
     return Report(settings.name, sections, subtitle, settings.simulated)
-
-
-def fit_figures(fit: Fit) -> dict[str, "Figure"]:
-    """The report's figures, under the names of their files."""
-    figures: dict[str, Figure] = {}
-    for section in fit_report(fit).sections:
-        for block in section.blocks:
-            if isinstance(block, Chart) and not isinstance(block.figure, bytes):
-                repeats = sum(name.startswith(block.name) for name in figures)
-                name = f"{block.name}-{repeats + 1}" if block.name in figures else block.name
-                figures[name] = block.figure
-    return figures
 
 
 def _drawable(fit: Fit) -> bool:

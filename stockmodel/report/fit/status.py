@@ -7,9 +7,11 @@ import pandas as pd
 from depm.common.numbers import format_number, three_figures
 from depm.common.page import Block, Facts, Notice, Table
 from depm.common.results import listed
+from stockmodel.fitting.intervals import series_interval
 from stockmodel.fitting.result import Fit
 from stockmodel.fitting.search import GRADIENT_LIMIT
-from stockmodel.report.drawing import counts_females, series_interval, spawning_unit
+from stockmodel.fitting.verdicts import fit_warnings
+from stockmodel.report.drawing import counts_females, spawning_unit
 
 
 def rounded(value: float) -> str:
@@ -44,21 +46,6 @@ def convergence_notices(fit: Fit) -> list[Block]:
         text = "The fit converged: the gradient is near zero and the Hessian is positive definite."
         verdict = Notice(text, "good")
     return [verdict, *(Notice(text, "warning") for text in fit_warnings(fit))]
-
-
-def fit_warnings(fit: Fit) -> list[str]:
-    """The checks' warnings, and one for an index whose estimated error has vanished."""
-    problem, warnings = fit.problem, list(fit.checks.warnings)
-    for source, index in zip(problem.index_sources, problem.shape.indices, strict=True):
-        slot = index.independent_se_slot
-        bounded = index.correlated and problem.names[slot] in fit.checks.at_bounds
-        if bounded and problem.values[slot] < (problem.lower[slot] + problem.upper[slot]) / 2:
-            warnings.append(
-                f"The independent error of the {source.fleet} index fell to its lower bound, so "
-                "the model may be following the index's noise, and intervals may be far too "
-                "narrow. Give independent_se a prior or a fixed value."
-            )
-    return warnings
 
 
 def note_blocks(fit: Fit) -> list[Block]:

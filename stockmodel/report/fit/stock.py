@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from depm.common.page import PALETTE, Chart, new_figure
+from stockmodel.fitting.intervals import Z_95, interval
 from stockmodel.fitting.result import Fit
 from stockmodel.report import drawing
-from stockmodel.report.drawing import Z_95, draw_series, interval_words
+from stockmodel.report.drawing import draw_series, interval_words
 from stockmodel.report.fit.status import rounded
 
 _LEVEL_COLOURS = {"limit": PALETTE[3], "target": PALETTE[2]}
@@ -39,7 +40,7 @@ def biomass_chart(
     caption = f"Total spawning biomass, which counts both sexes. {interval_words(fit)}"
     if forecast:
         axes.plot([years[-1], forecast.year], [total[-1], forecast.biomass], ":", color=PALETTE[0])
-        axes.vlines(forecast.year, *drawing.interval(forecast.biomass, forecast.se), linewidth=1)
+        axes.vlines(forecast.year, *interval(forecast.biomass, forecast.se), linewidth=1)
         axes.plot(forecast.year, forecast.biomass, "o", color=PALETTE[0], markerfacecolor="white")
         caption += f" The open circle is the forecast for {forecast.year}."
     draw_series(axes, fit, "total_spawning_biomass", PALETTE[0])

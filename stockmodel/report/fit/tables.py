@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 
 from depm.common.page import Block, Table
+from stockmodel.fitting.intervals import series_interval
 from stockmodel.fitting.result import Fit
 from stockmodel.fitting.tables import likelihood_table
-from stockmodel.report.drawing import counts_females, series_interval, spawning_unit
+from stockmodel.report.drawing import counts_females, spawning_unit
 
 _COMPONENTS = {"f_ballpark": "F ballpark"}
 _IDLE = r"(?:extra_se|independent_se|regime)$"  # Every model has these, at zero unless set.

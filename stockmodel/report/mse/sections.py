@@ -1,23 +1,20 @@
 """The report of a management strategy evaluation."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
+from depm.common.numbers import percent
 from depm.common.page import PALETTE, Block, Chart, Notice, Paragraph, Section, Table, new_figure
-from stockmodel.advice.mse.result import PERCENTILES, Evaluation
+from stockmodel.advice.mse.result import PERCENTILES, StrategyEvaluation
+from stockmodel.advice.projection.assumptions import PARAMETER_SOURCES
 from stockmodel.report.advice.figures import draw_fan
-from stockmodel.report.advice.phrases import PARAMETER_SOURCES, percent
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _PANELS = 3  # Procedures side by side.
 _MARKERS = "osD^vP"
 
 
-def sections(result: Evaluation) -> list[Section]:
+def sections(result: StrategyEvaluation) -> list[Section]:
     file = result.file
     caption = (
         "Means over replicates, with Monte Carlo errors in brackets. Yearly change is that of the "
@@ -45,7 +42,7 @@ def sections(result: Evaluation) -> list[Section]:
     ]
 
 
-def _verdict(result: Evaluation, scenario: str) -> Notice:
+def _verdict(result: StrategyEvaluation, scenario: str) -> Notice:
     file, table = result.file, result.performance
     rows = table[table["scenario"] == scenario]
     passing = ", ".join(rows["procedure"][rows["meets_risk"]])
@@ -62,7 +59,7 @@ def _verdict(result: Evaluation, scenario: str) -> Notice:
     return Notice(text, "good" if rows["meets_risk"].all() else "warning")
 
 
-def _measures(result: Evaluation, table: pd.DataFrame, sign: str) -> pd.DataFrame:
+def _measures(result: StrategyEvaluation, table: pd.DataFrame, sign: str) -> pd.DataFrame:
     limit = percent(result.file.limit_depletion)
     shares = {
         "p_ever_below_limit": f"Ever below {limit} (%)",
@@ -81,7 +78,7 @@ def _measures(result: Evaluation, table: pd.DataFrame, sign: str) -> pd.DataFram
     return pd.DataFrame(columns | {label: text(name, 100, ".1f") for name, label in shares.items()})
 
 
-def _trade_off(result: Evaluation) -> "Figure":
+def _trade_off(result: StrategyEvaluation) -> Figure:
     figure, (left, right) = new_figure(1, 2, height=3.6, sharey=True)
     file = result.file
     styles = {}
@@ -103,7 +100,7 @@ def _trade_off(result: Evaluation) -> "Figure":
     return figure
 
 
-def _trajectories(result: Evaluation) -> list[Block]:
+def _trajectories(result: StrategyEvaluation) -> list[Block]:
     names, table = list(result.file.procedures), result.trajectories
     charts: list[Block] = []
     for scenario in result.file.scenarios:
@@ -119,7 +116,7 @@ def _trajectories(result: Evaluation) -> list[Block]:
     return charts
 
 
-def _fans(result: Evaluation, table: pd.DataFrame, names: list[str]) -> "Figure":
+def _fans(result: StrategyEvaluation, table: pd.DataFrame, names: list[str]) -> Figure:
     figure, panels = new_figure(2, len(names), height=4.2, sharex=True, sharey="row", squeeze=False)
     for name, (biomass, catch) in zip(names, panels.T, strict=True):
         rows = table[table["procedure"] == name]
@@ -135,7 +132,7 @@ def _fans(result: Evaluation, table: pd.DataFrame, names: list[str]) -> "Figure"
     return figure
 
 
-def _design(result: Evaluation) -> list[Block]:
+def _design(result: StrategyEvaluation) -> list[Block]:
     file, rows = result.file, []
     for name, procedure in file.procedures.items():
         management, survey = result.managements[name], file.survey_of(procedure)

@@ -1,22 +1,20 @@
 """The posterior's report."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from depm.common.page import PALETTE, Chart, Facts, Notice, Paragraph, Section, Table, new_figure
 from depm.common.results import counted
-from stockmodel.diagnostics.verdicts import verdict_blocks
 from stockmodel.posterior.convergence import QUANTILES
 from stockmodel.posterior.priors import grouped
-from stockmodel.report.diagnostics.refit_figures import BIOMASS, headed, series_title, shown_scale
+from stockmodel.posterior.result import UNCONVERGED, Posterior
+from stockmodel.report.diagnostics.refit_figures import BIOMASS, series_title, shown_scale
 from stockmodel.report.drawing import counts_females, mark_charts, spawning_unit
 from stockmodel.report.fit.status import percentage, rounded
+from stockmodel.report.tables import headed
+from stockmodel.report.verdicts import verdict_blocks
 
-if TYPE_CHECKING:
-    from stockmodel.posterior.result import Posterior
-
-UNCONVERGED = "The chains did not converge. Do not rely on them."
 _HEADERS = {
     "quantity": "Parameter",
     "median": "Median",
@@ -29,7 +27,7 @@ _HEADERS = {
 _FORMATS = {"R-hat": ".3f", "Effective size": ",.0f", "In the tails": ",.0f"}
 
 
-def posterior_sections(result: "Posterior") -> list[Section]:
+def sections(result: Posterior) -> list[Section]:
     options, table, priors = result.options, result.table, grouped(result.priors)
     opening = Paragraph(
         f"{result.fit.model.settings.name}: {counted(options.chains, 'chain')} of "
@@ -64,7 +62,7 @@ def posterior_sections(result: "Posterior") -> list[Section]:
     ]
 
 
-def _facts(result: "Posterior") -> Facts:
+def _facts(result: Posterior) -> Facts:
     labels = {"total_spawning_biomass": "Total spawning biomass in {} ({})"}
     if counts_females(result.fit):
         labels["spawning_biomass"] = "Female spawning biomass in {} ({})"
@@ -78,7 +76,7 @@ def _facts(result: "Posterior") -> Facts:
     return Facts(items)
 
 
-def _series_chart(result: "Posterior") -> Chart:
+def _series_chart(result: Posterior) -> Chart:
     figure, grid = new_figure(3, height=6.5, sharex=True)
     fit = result.fit
     for axes, name in zip(grid, (BIOMASS, "recruits", "fishing_mortality"), strict=True):
@@ -94,7 +92,7 @@ def _series_chart(result: "Posterior") -> Chart:
     return Chart("posterior_series", figure, caption)
 
 
-def _trace_chart(result: "Posterior") -> Chart:
+def _trace_chart(result: Posterior) -> Chart:
     posterior = result.groups["posterior"]
     diverged = result.groups["sample_stats"]["diverging"].values
     last = f"{series_title(result.fit, BIOMASS)} in {result.fit.problem.years[-1]}"

@@ -1,15 +1,13 @@
 """The figures of the report."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
 from depm.common.page import PALETTE, new_figure
 from stockmodel.records.findings import Findings
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _MONTHS = "JFMAMJJASOND"
 _MOST_POINTS = 5000
@@ -41,7 +39,7 @@ def _thinned(points: pd.DataFrame) -> pd.DataFrame:
     return points.iloc[:: 1 + len(points) // _MOST_POINTS]
 
 
-def catches(found: Findings) -> "Figure":
+def catches(found: Findings) -> Figure:
     figure, (left, right) = new_figure(1, 2)
     _series(left, found.tables["catch_by_zone"], "year", "catch_t", "zone")
     left.set(title="Catch by zone (t)", ylim=(0, None))
@@ -55,7 +53,7 @@ def catches(found: Findings) -> "Figure":
     return figure
 
 
-def effort(found: Findings) -> "Figure":
+def effort(found: Findings) -> Figure:
     table = found.tables["effort_by_year_zone"]
     units = {"night": "Boat-night"} | ({"set": "Net-set"} if table["sets"].notna().any() else {})
     figure, axes = new_figure(len(units), 2, squeeze=False)
@@ -67,7 +65,7 @@ def effort(found: Findings) -> "Figure":
     return figure
 
 
-def seasons(found: Findings) -> "Figure":
+def seasons(found: Findings) -> Figure:
     table = found.tables["effort_by_month_zone"]
     totals = table.groupby(["zone", "month"], observed=True)[["catch_t", "nights"]].sum()
     means = (totals / table["year"].nunique()).reset_index()
@@ -79,7 +77,7 @@ def seasons(found: Findings) -> "Figure":
     return figure
 
 
-def bubbles(table: pd.DataFrame, y: str, label: str) -> "Figure":
+def bubbles(table: pd.DataFrame, y: str, label: str) -> Figure:
     """A panel for each zone, with each year's proportions as areas."""
     zones = table.groupby("zone")
     columns = min(2, zones.ngroups)
@@ -96,7 +94,7 @@ def bubbles(table: pd.DataFrame, y: str, label: str) -> "Figure":
     return figure
 
 
-def mean_length(found: Findings) -> "Figure":
+def mean_length(found: Findings) -> Figure:
     figure, axes = new_figure()
     _series(axes, found.tables["mean_length"], "year", "mean_length_mm", "zone", "se_mm")
     axes.set(ylabel="Mean length (mm)")
@@ -108,7 +106,7 @@ def _intervals(axes: Any, table: pd.DataFrame, y: str, low: str, high: str, **st
     axes.errorbar(table["year"], table[y], errors, fmt="o", elinewidth=0.8, **style)
 
 
-def sex_ratio(found: Findings) -> "Figure":
+def sex_ratio(found: Findings) -> Figure:
     figure, axes = new_figure()
     _intervals(axes, found.tables["sex_ratio"], "sex_ratio", "lower", "upper")
     axes.axhline(0.5, color=_GREY, linestyle="--", linewidth=1)
@@ -116,14 +114,14 @@ def sex_ratio(found: Findings) -> "Figure":
     return figure
 
 
-def readability(found: Findings) -> "Figure":
+def readability(found: Findings) -> Figure:
     figure, axes = new_figure()
     _series(axes, found.tables["readability"], "year", "proportion", "readability")
     axes.set(ylabel="Proportion of otoliths", ylim=(0, None))
     return figure
 
 
-def otolith(found: Findings) -> "Figure":
+def otolith(found: Findings) -> Figure:
     assert found.otolith is not None
     figure, axes = new_figure()
     points = _thinned(found.points["otolith"])
@@ -136,7 +134,7 @@ def otolith(found: Findings) -> "Figure":
     return figure
 
 
-def growth(found: Findings) -> "Figure":
+def growth(found: Findings) -> Figure:
     figure, axes = new_figure(height=3.8)
     points = _thinned(found.points["growth"])
     axes.plot(points["read_age"], points["length_mm"], color=_GREY, **_DOTS)
@@ -153,7 +151,7 @@ def _shown_sexes(fits: dict[str, Any]) -> dict[str, Any]:
     return {sex: fit for sex, fit in fits.items() if sex != "both"} or fits
 
 
-def weight(found: Findings) -> "Figure":
+def weight(found: Findings) -> Figure:
     figure, axes = new_figure()
     points = _thinned(found.points["weight"])
     axes.plot(points["length_mm"], points["weight_g"], color=_GREY, **_DOTS)
@@ -165,7 +163,7 @@ def weight(found: Findings) -> "Figure":
     return figure
 
 
-def ogives(found: Findings) -> "Figure":
+def ogives(found: Findings) -> Figure:
     figure, (left, right) = new_figure(1, 2, sharey=True)
     points, at_age = found.points["maturity"], found.tables.get("maturity_at_age")
     lengths = np.linspace(points["length_mm"].min(), points["length_mm"].max(), 100)
@@ -182,7 +180,7 @@ def ogives(found: Findings) -> "Figure":
     return figure
 
 
-def yearly_l50(found: Findings) -> "Figure":
+def yearly_l50(found: Findings) -> Figure:
     figure, axes = new_figure()
     groups = found.tables["maturity_by_year"].dropna(subset="l50_mm").groupby("sex")
     for number, (sex, years) in enumerate(groups):
@@ -197,7 +195,7 @@ def yearly_l50(found: Findings) -> "Figure":
     return figure
 
 
-def gonads(found: Findings) -> "Figure":
+def gonads(found: Findings) -> Figure:
     figure, axes = new_figure()
     _series(axes, found.tables["gsi"], "month", "gsi", "sex", "gsi_se")
     axes.set(ylabel="Gonosomatic index (%)", ylim=(0, None))

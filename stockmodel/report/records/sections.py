@@ -6,6 +6,7 @@ import pandas as pd
 
 from depm.common.page import Block, Chart, Facts, Notice, Paragraph, Report, Section, Table
 from stockmodel.records.findings import Findings
+from stockmodel.records.preparation import Prepared
 from stockmodel.report.records import figures
 
 _LISTED_FAULTS = 50
@@ -38,7 +39,8 @@ _HEADINGS = {
 }
 
 
-def build_report(found: Findings, model_files: list[str]) -> Report:
+def report(result: Prepared) -> Report:
+    found = result.findings
     parts = {
         "Catch and effort": _fishery,
         "Catch samples": _samples,
@@ -47,7 +49,7 @@ def build_report(found: Findings, model_files: list[str]) -> Report:
         "Reproduction": _reproduction,
         "Rows left out": _left_out,
     }
-    sections = [Section("Overview", list(_overview(found, model_files)))]
+    sections = [Section("Overview", list(_overview(found, result.model_files)))]
     sections += [Section(title, list(blocks(found))) for title, blocks in parts.items()]
     subtitle = "From fishery records to model inputs"
     return Report(found.settings.name, sections, subtitle, found.settings.simulated)

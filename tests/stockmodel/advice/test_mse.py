@@ -10,11 +10,11 @@ from stockmodel.advice.mse.assessment import Assessor, first_optimum
 from stockmodel.advice.mse.extension import extend
 from stockmodel.advice.mse.loop import Management, run_loop
 from stockmodel.advice.mse.performance import MEASURES, means_with_errors, measure
-from stockmodel.advice.projection.future_recruitment import random_luck
-from stockmodel.advice.projection.plans import Paths, luck_in
+from stockmodel.advice.projection.future_recruitment import random_chance
+from stockmodel.advice.projection.plans import Paths, chance_in
 from stockmodel.advice.projection.step import Outcome, advance
-from stockmodel.advice.projection.stock import prepare_stock
 from stockmodel.advice.settings import Future
+from stockmodel.advice.stock.fitted import prepare_stock
 from stockmodel.advice.strategies import load_strategy
 from stockmodel.batch import BatchOptions, Runner
 from stockmodel.commands import main
@@ -31,7 +31,7 @@ def evaluate(root, changes, name="mse", **options):
 def closed_loop(root, sardine, count, noise=0.0, **changes):
     stock = prepare_stock(sardine, Future())
     draws = stock.draw(count, np.random.default_rng(1))
-    luck = random_luck(sardine.problem, draws.origin, stock.future, 7, seed=1)
+    chance = random_chance(sardine.problem, draws.origin, stock.future, 7, seed=1)
     settings = {
         "strategy": load_strategy(root / "runs/strategies/constant-rate.toml"),
         "lag": 1,
@@ -45,7 +45,7 @@ def closed_loop(root, sardine, count, noise=0.0, **changes):
     }
     normal = np.random.default_rng(2).standard_normal((7, count))
     management = Management(**settings | changes)
-    paths = run_loop(sardine.problem.shape, draws, luck, normal, management, []).paths
+    paths = run_loop(sardine.problem.shape, draws, chance, normal, management, []).paths
     return paths.intended_catch / 0.175, paths.outcome.total_spawning_biomass
 
 
@@ -115,13 +115,16 @@ def test_a_refit_to_precise_surveys_finds_the_true_biomass(sardine):
         extend(sardine.problem, REFIT_YEARS, 0, 0.01),
     )
     draws = stock.draw(1, np.random.default_rng(3))
-    luck, state = random_luck(sardine.problem, draws.origin, stock.future, 6, 4), draws.origin.state
+    chance, state = (
+        random_chance(sardine.problem, draws.origin, stock.future, 6, 4),
+        draws.origin.state,
+    )
     truth = draws.values[0], extension.data_for(stock.sampled)
     assessor = Assessor(extension, first_optimum(extension), *truth, 500, (1,))
     counts = []
     for year in range(REFIT_YEARS):
         step = advance(
-            sardine.problem.shape, draws.origin.future, state, luck_in(luck, year), [3e4]
+            sardine.problem.shape, draws.origin.future, state, chance_in(chance, year), [3e4]
         )
         state = step.state
         assessor.observe(step, 0, 1.0)

@@ -5,12 +5,12 @@ import pytest
 
 import stockmodel
 from depm.common.errors import InputError
-from stockmodel.advice.projection.future_recruitment import random_luck
-from stockmodel.advice.projection.plans import Plan, deterministic_projection, luck_in, run_plan
+from stockmodel.advice.projection.future_recruitment import random_chance
+from stockmodel.advice.projection.plans import Plan, chance_in, deterministic_projection, run_plan
 from stockmodel.advice.projection.step import advance
-from stockmodel.advice.projection.stock import prepare_stock, rejection_warnings
 from stockmodel.advice.reference_points.estimates import reference_points
 from stockmodel.advice.settings import Future
+from stockmodel.advice.stock.fitted import prepare_stock, rejection_warnings
 from stockmodel.advice.strategies import load_strategy
 from stockmodel.engine.measures import catch_biomass
 
@@ -22,7 +22,7 @@ def project(fit, plan, years=3, **future):
 def replicates(fit, years, count=500, **future):
     stock = prepare_stock(fit, Future(**future))
     origin = stock.draw(count, np.random.default_rng(1)).origin
-    return origin, random_luck(fit.problem, origin, stock.future, years, seed=2)
+    return origin, random_chance(fit.problem, origin, stock.future, years, seed=2)
 
 
 def with_last_mortality(seasonal, rate, years=2008):
@@ -39,8 +39,10 @@ def test_the_forecast_is_that_of_stock_synthesis(sardine):
 
 
 def test_a_catch_is_in_tonnes_even_for_a_fleet_counted_in_fish(seasonal):
-    origin, luck = replicates(seasonal, 1, 2, catch_shares={"nets": [1, 0], "lines": [1, 2]})
-    step = advance(seasonal.problem.shape, origin.future, origin.state, luck_in(luck, 0), [800, 0])
+    origin, chance = replicates(seasonal, 1, 2, catch_shares={"nets": [1, 0], "lines": [1, 2]})
+    step = advance(
+        seasonal.problem.shape, origin.future, origin.state, chance_in(chance, 0), [800, 0]
+    )
     tonnes = np.asarray(catch_biomass(step.year, origin.future.conditions))
     assert tonnes[0] == pytest.approx(np.array([[200, 200], [0, 400]]))
     assert not tonnes[1].any()
@@ -107,44 +109,46 @@ def test_a_closed_last_year_does_not_set_the_allocation(seasonal):
 def test_mass_mortalities_have_the_chosen_chance_and_size(sardine):
     event = {"chance": 0.2, "kills": 0.7, "first_age": 3}
     origin, calm = replicates(sardine, 20)
-    _, luck = replicates(sardine, 20, mass_mortality=event)
-    assert np.array_equal(luck.multiplier, calm.multiplier)
-    assert (luck.added_mortality > 0).mean() == pytest.approx(0.2, abs=0.012)
+    _, chance = replicates(sardine, 20, mass_mortality=event)
+    assert np.array_equal(chance.multiplier, calm.multiplier)
+    assert (chance.added_mortality > 0).mean() == pytest.approx(0.2, abs=0.012)
     with_event, without = (
-        advance(sardine.problem.shape, origin.future, origin.state, luck_in(each, 0), np.zeros(500))
-        for each in (luck, calm)
+        advance(
+            sardine.problem.shape, origin.future, origin.state, chance_in(each, 0), np.zeros(500)
+        )
+        for each in (chance, calm)
     )
-    struck = luck.added_mortality[0] > 0
+    struck = chance.added_mortality[0] > 0
     survivors = (with_event.state.numbers[..., 1:] / without.state.numbers[..., 1:])[struck]
     assert survivors[..., :3] == pytest.approx(1)
     assert survivors[..., 3:] == pytest.approx(0.3)
 
 
 def test_recruitment_has_the_chosen_spread_and_memory_and_a_mean_of_one(seasonal):
-    _, luck = replicates(seasonal, 200, sigma=0.6, autocorrelation=0.5)
-    logs = np.log(luck.multiplier[20:])
-    assert luck.multiplier.mean() == pytest.approx(1, abs=0.015)
+    _, chance = replicates(seasonal, 200, sigma=0.6, autocorrelation=0.5)
+    logs = np.log(chance.multiplier[20:])
+    assert chance.multiplier.mean() == pytest.approx(1, abs=0.015)
     assert logs.std() == pytest.approx(0.6, abs=0.01)
     assert np.corrcoef(logs[1:].ravel(), logs[:-1].ravel())[0, 1] == pytest.approx(0.5, abs=0.015)
 
 
 def test_memory_of_a_drawn_year_class_is_not_bias_corrected_twice(sardine):
-    origin, luck = replicates(sardine, 3, 4000, autocorrelation=0.6)
+    origin, chance = replicates(sardine, 3, 4000, autocorrelation=0.6)
     expected = 0.6 ** np.arange(1, 4) * (np.log(origin.multipliers[:, -1]).mean() + 0.32) - 0.32
-    assert np.log(luck.multiplier).mean(axis=1) == pytest.approx(expected, abs=0.03)
-    assert luck.multiplier.mean() == pytest.approx(1, abs=0.04)
+    assert np.log(chance.multiplier).mean(axis=1) == pytest.approx(expected, abs=0.03)
+    assert chance.multiplier.mean() == pytest.approx(1, abs=0.04)
 
 
 @pytest.mark.parametrize("kind", ["recruits", "deviations"])
 def test_resampling_uses_only_the_chosen_years(sardine, kind):
     fit = stockmodel.evaluate(sardine.problem)
-    origin, luck = replicates(fit, 4, 50, recruitment=kind, recruitment_years=[2011, 2013])
+    origin, chance = replicates(fit, 4, 50, recruitment=kind, recruitment_years=[2011, 2013])
     past = fit.timeseries.set_index("year").loc[2011:2013]
     if kind == "recruits":
-        found = run_plan(fit.problem.shape, origin, luck, Plan((0,))).outcome.recruits
+        found = run_plan(fit.problem.shape, origin, chance, Plan((0,))).outcome.recruits
         expected = past["recruits"]
     else:
-        found, expected = luck.multiplier, past["recruits"] / past["expected_recruits"]
+        found, expected = chance.multiplier, past["recruits"] / past["expected_recruits"]
     assert np.unique(found) == pytest.approx(np.sort(expected))
 
 

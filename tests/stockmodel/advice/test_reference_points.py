@@ -5,10 +5,10 @@ import pytest
 
 import stockmodel
 from stockmodel.advice.projection.plans import Plan, deterministic_projection
-from stockmodel.advice.projection.stock import prepare_stock
-from stockmodel.advice.reference_points.equilibrium import equilibria
 from stockmodel.advice.reference_points.estimates import points_by_row, reference_points
 from stockmodel.advice.settings import Future
+from stockmodel.advice.stock.equilibrium import equilibria
+from stockmodel.advice.stock.fitted import prepare_stock
 
 SS3_POINTS = {"Btgt": "biomass_target", "SPR": "spr_target", "MSY": "msy"}
 SS3_QUANTITIES = {

@@ -10,8 +10,8 @@ import stockmodel
 from stockmodel.assessment.settings import read_assessment
 from stockmodel.assessment.survey import model_with_survey
 from stockmodel.commands import main
+from stockmodel.fitting.verdicts import fit_warnings
 from stockmodel.problem import build_problem
-from stockmodel.report.fit.status import fit_warnings
 
 INDEPENDENT = "fleets.depm.index.independent_se"
 ONLY_ADVICE = {

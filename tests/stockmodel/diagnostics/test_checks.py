@@ -12,8 +12,9 @@ from depm.common.page import Chart
 from stockmodel.batch import BatchOptions, Runner
 from stockmodel.commands import main
 from stockmodel.diagnostics.replicates import tracked_errors
-from stockmodel.diagnostics.variants import DataSource, without_source
+from stockmodel.diagnostics.variants import without_source
 from stockmodel.problem import build_problem
+from stockmodel.problem.sources import DataSource
 
 INDEX = "fleets.survey.index"
 

@@ -7,10 +7,11 @@ import pytest
 from scipy import stats
 
 from stockmodel.diagnostics.hindcast import mase
-from stockmodel.diagnostics.one_step import composition_residuals, concentration_of, mean_age_se
+from stockmodel.diagnostics.one_step import composition_residuals, mean_age_se
 from stockmodel.diagnostics.retrospective import relative_differences
 from stockmodel.diagnostics.runs import runs_test
 from stockmodel.diagnostics.self_test import performance
+from stockmodel.problem.simulation import concentration_of
 
 SHARES = np.array([0.1, 0.4, 0.3, 0.15, 0.05])
 

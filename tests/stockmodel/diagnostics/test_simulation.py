@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from stockmodel.diagnostics.simulation import simulate_ages, simulate_index, simulate_recruitment
+from stockmodel.problem.simulation import simulate_ages, simulate_index, simulate_recruitment
 
 DRAWS = 3000
 

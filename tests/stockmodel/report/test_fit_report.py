@@ -5,9 +5,9 @@ import pytest
 
 import stockmodel
 from depm.common.page import Chart, Facts, Notice, Table
+from stockmodel.fitting.intervals import interval
 from stockmodel.fitting.running import fit_at
-from stockmodel.report.drawing import interval
-from stockmodel.report.fit import fit_report
+from stockmodel.report.fit.sections import report as fit_report
 from stockmodel.report.fit.status import percentage
 
 ODD_MODEL = """

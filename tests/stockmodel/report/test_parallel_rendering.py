@@ -4,8 +4,8 @@ import pytest
 
 from depm.common.page import Chart, new_figure
 from depm.common.page.figures import render_png
-from stockmodel.report.assessment import parallel_rendering as painter
-from stockmodel.report.assessment.parallel_rendering import Painter
+from stockmodel.report.assessment import parallel_rendering as renderer
+from stockmodel.report.assessment.parallel_rendering import Renderer
 
 
 def chart(slope, formatter=None):
@@ -18,7 +18,7 @@ def chart(slope, formatter=None):
 
 
 def painted(charts):
-    with Painter() as each:
+    with Renderer() as each:
         each.start(charts)
         each.wait()
         return [each.finish(block) for block in charts]
@@ -26,8 +26,8 @@ def painted(charts):
 
 def test_the_helper_draws_the_same_image(monkeypatch):
     expected, block = render_png(chart(1).figure), chart(1)
-    monkeypatch.setattr(painter, "render_png", None)
-    with Painter() as each:
+    monkeypatch.setattr(renderer, "render_png", None)
+    with Renderer() as each:
         each.start([block])
         each._waiting.put(None)
         each._thread.join(120)

@@ -9,7 +9,7 @@ import pytest
 
 from depm.production.additive import smoothing
 from depm.production.additive.models import AdditiveFit, Cohorts, UnfitError
-from depm.production.additive.settings import AdditiveOptions
+from depm.production.additive_options import AdditiveOptions
 
 ADDITIVE_MODELS = ("gam-age", "gam-constrained", "gam-unconstrained", "gam-corrected")
 HERE = Path(__file__).parent

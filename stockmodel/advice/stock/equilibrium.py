@@ -6,7 +6,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from stockmodel.advice.starting_state import Regime
+from stockmodel.advice.stock.starting_state import Regime
 from stockmodel.compiling.rows import block_size, in_blocks, map_rows
 from stockmodel.engine import measures
 from stockmodel.engine.arrays import Array

@@ -8,7 +8,7 @@ import numpy as np
 from depm.common.errors import InputError
 from depm.common.files.settings import suggest
 from stockmodel.advice.settings import Future
-from stockmodel.advice.starting_state import Averaging
+from stockmodel.advice.stock.starting_state import Averaging
 from stockmodel.engine.data import ObservedWeights
 from stockmodel.engine.shape import ParameterShape
 from stockmodel.fitting.result import Fit
@@ -18,7 +18,7 @@ LONGEST_EVENT = 2  # Years. A longer block of high mortality is taken for a last
 _UNUSUAL = 0.1
 
 
-class Basis(NamedTuple):
+class ReferenceYears(NamedTuple):
     """`warnings` tell where the last year is not simply carried on, or is unusual and is."""
 
     future: Averaging
@@ -26,7 +26,7 @@ class Basis(NamedTuple):
     warnings: tuple[str, ...]
 
 
-def choose_basis(fit: Fit, future: Future) -> Basis:
+def choose_years(fit: Fit, future: Future) -> ReferenceYears:
     problem, stated = fit.problem, fit.model.settings.reference_points
     events = mortality_events(fit)
     warnings: list[str] = []
@@ -59,7 +59,7 @@ def choose_basis(fit: Fit, future: Future) -> Basis:
     )
     shares = _by_fishery(problem, "future.catch_shares", future.catch_shares)
     if future.conditions == "reference":
-        return Basis(reference._replace(catch_shares=shares), reference, tuple(warnings))
+        return ReferenceYears(reference._replace(catch_shares=shares), reference, tuple(warnings))
     biology = chosen("future", future, "biology_years")
     recent = Averaging(
         biology,
@@ -76,7 +76,7 @@ def choose_basis(fit: Fit, future: Future) -> Basis:
     )
     if not future.mortality_years:
         warnings.extend(_unusual_mortality(fit, recent.mortality))
-    return Basis(recent, reference, tuple(dict.fromkeys(warnings)))
+    return ReferenceYears(recent, reference, tuple(dict.fromkeys(warnings)))
 
 
 def year_weights(problem: Problem, key: str, years: tuple[int, int] | None) -> np.ndarray:
@@ -192,3 +192,21 @@ def _next_weights(problem: Problem) -> ObservedWeights | None:
     except InputError:  # The year is incomplete.
         return None
     return weights and ObservedWeights(*(each[-1] for each in weights))
+
+
+def check_future(problem: Problem, future: Future) -> None:
+    """Refuse settings that do not suit the model."""
+    resampled_years(problem, future)
+    event, oldest = future.mass_mortality, problem.shape.ages - 1
+    if event and event.first_age > oldest:
+        cause = f"mass_mortality.first_age: is beyond the plus age, {oldest}"
+        raise InputError(cause, file=problem.model.source)
+
+
+def resampled_years(problem: Problem, future: Future) -> np.ndarray:
+    """Positions; by default, of the years that have a main deviation, or else of all."""
+    if future.recruitment_years:
+        weights = year_weights(problem, "future.recruitment_years", future.recruitment_years)
+        return np.flatnonzero(weights)
+    main = problem.data.recruitment.penalised[-problem.shape.years :] > 0
+    return np.flatnonzero(main | ~main.any())

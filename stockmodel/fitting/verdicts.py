@@ -6,13 +6,11 @@ from typing import Any, Literal, NamedTuple, Protocol
 
 import pandas as pd
 
-from depm.common.page import Block, Notice, Paragraph
 from stockmodel.fitting.result import Fit
 
 Outcome = Literal["passed", "failed", "note"]
 
 _LABELS = {"failed": "Did not pass", "passed": "Passed", "note": "Note"}
-_LEVELS: dict[str, Any] = {"failed": "warning", "passed": "good", "note": "info"}
 
 
 class Verdict(NamedTuple):
@@ -33,8 +31,6 @@ class Check(Protocol):
 
     def verdicts(self) -> list[Verdict]: ...
 
-    def blocks(self) -> list[Block]: ...
-
 
 def tally(verdicts: Sequence[Verdict]) -> str:
     counts = Counter(verdict.outcome for verdict in verdicts)
@@ -42,13 +38,6 @@ def tally(verdicts: Sequence[Verdict]) -> str:
     return (
         f"{text} Notes, which neither pass nor fail: {counts['note']}." if counts["note"] else text
     )
-
-
-def verdict_blocks(verdicts: Sequence[Verdict]) -> list[Block]:
-    """A count, then each verdict, with the failures first."""
-    ordered = sorted(verdicts, key=lambda verdict: list(_LABELS).index(verdict.outcome))
-    notices = [Notice(str(verdict), _LEVELS[verdict.outcome]) for verdict in ordered]
-    return [Paragraph(tally(verdicts)), *notices]
 
 
 def convergence_verdict(fit: Fit) -> Verdict:
@@ -65,3 +54,18 @@ def change_in_words(ratio: float) -> str:
     """A relative difference, such as "12% lower"."""
     digits = 1 if abs(ratio) < 0.105 else 0
     return f"{abs(ratio):,.{digits}%} {'lower' if ratio < 0 else 'higher'}"
+
+
+def fit_warnings(fit: Fit) -> list[str]:
+    """The checks' warnings, and one for an index whose estimated error has vanished."""
+    problem, warnings = fit.problem, list(fit.checks.warnings)
+    for source, index in zip(problem.index_sources, problem.shape.indices, strict=True):
+        slot = index.independent_se_slot
+        bounded = index.correlated and problem.names[slot] in fit.checks.at_bounds
+        if bounded and problem.values[slot] < (problem.lower[slot] + problem.upper[slot]) / 2:
+            warnings.append(
+                f"The independent error of the {source.fleet} index fell to its lower bound, so "
+                "the model may be following the index's noise, and intervals may be far too "
+                "narrow. Give independent_se a prior or a fixed value."
+            )
+    return warnings

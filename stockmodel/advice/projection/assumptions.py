@@ -1,20 +1,16 @@
-"""Words that the terminal and both reports share."""
+"""What a projection assumes, in words that its result keeps."""
 
 import numpy as np
 
-from stockmodel.advice.projection.stock import Stock
-from stockmodel.advice.reference_years import span
+from depm.common.numbers import percent
+from stockmodel.advice.stock.fitted import Stock
+from stockmodel.advice.stock.reference_years import span
 
 PARAMETER_SOURCES = {
     "estimate": "fixed at their estimates",
     "covariance": "drawn from the fit's covariance",
     "posterior": "drawn from the posterior",
 }
-
-
-def percent(share: float) -> str:
-    """A share that the user has set, so 0.025 is not rounded to 2%."""
-    return f"{100 * share:.4g}%"
 
 
 def describe_future(stock: Stock) -> str:
@@ -45,7 +41,7 @@ def _mass_mortality(stock: Stock) -> str:
 
 
 def _conditions(stock: Stock) -> str:
-    problem, years = stock.problem, stock.basis.future
+    problem, years = stock.problem, stock.years_used.future
     stated = years.weights is not None and not np.isnan(years.weights.spawning).all()
     weights = f"{problem.years[-1] + 1}" if stated else span(problem, years.biology)
     return (

@@ -5,8 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from depm.common.page import PALETTE, Chart
+from depm.common.page import PALETTE, Block, Chart, Heading, Paragraph, Table
 from depm.common.page.panels import MOST_PANELS, panels
+from stockmodel.diagnostics.residuals import Residuals
+from stockmodel.report.tables import headed
 
 _COLOURS = {"passed": PALETTE[2], "failed": PALETTE[3], "note": PALETTE[7]}
 _WORDS = {"passed": "passed", "failed": "did not pass", "note": "too few to test"}
@@ -62,3 +64,17 @@ def _bubbles(axes: Any, rows: pd.DataFrame, column: str, area: float) -> None:
         alpha=0.7,
     )
     axes.locator_params(axis="y", integer=True)
+
+
+def residual_blocks(found: Residuals) -> list[Block]:
+    runs = found.runs[["source", "residuals", "runs", "expected_runs", "p_value"]]
+    return [
+        Heading("Residuals"),
+        Paragraph(
+            "A residual is the observation less the fit, in standard errors. Residuals should "
+            "change sign at random, and have a standard deviation of about 1."
+        ),
+        runs_chart(found.series, found.runs),
+        Table(headed(runs), "Runs tests. A p-value under 0.05 means too few changes of sign."),
+        *age_charts(found.ages),
+    ]

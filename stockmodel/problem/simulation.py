@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from stockmodel.diagnostics.one_step import concentration_of
 from stockmodel.engine.compositions import AgesFit
 from stockmodel.engine.data import AgesData, IndexData
 from stockmodel.engine.indices import INDEX_ERRORS, IndexFit
 from stockmodel.engine.objective import Evaluation
 from stockmodel.engine.shape import AgesShape, IndexShape
-from stockmodel.problem import Problem
+from stockmodel.problem.problem import Problem
 
 
 def fully_adjusted(problem: Problem) -> Problem:
@@ -96,3 +95,9 @@ def simulate_ages(
     observed = data.observed.copy()
     observed[used] = kept * (counts / fish[:, None] + added) / scale
     return data._replace(observed=observed)
+
+
+def concentration_of(size: np.ndarray, effective_size: np.ndarray) -> np.ndarray:
+    """The Dirichlet concentration c behind an effective size n(1 + c) / (n + c)."""
+    excess = np.maximum(size - effective_size, 1e-12 * size)
+    return np.maximum(size * (effective_size - 1) / excess, 1e-12)

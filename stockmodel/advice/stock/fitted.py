@@ -7,12 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from depm.common.errors import InputError
-from stockmodel.advice.projection.future_recruitment import check_future
-from stockmodel.advice.projection.parameter_draws import keep_mean_recruits, narrow_selectivity
-from stockmodel.advice.reference_points.equilibrium import equilibria
-from stockmodel.advice.reference_years import Basis, choose_basis
 from stockmodel.advice.settings import Future
-from stockmodel.advice.starting_state import Origin, origins
+from stockmodel.advice.stock.equilibrium import equilibria
+from stockmodel.advice.stock.parameter_draws import keep_mean_recruits, narrow_selectivity
+from stockmodel.advice.stock.reference_years import ReferenceYears, check_future, choose_years
+from stockmodel.advice.stock.starting_state import Origin, origins
 from stockmodel.compiling.rows import join_rows, take_rows
 from stockmodel.fitting.result import Fit
 from stockmodel.fitting.uncertainty import Uncertainty
@@ -41,7 +40,7 @@ class Stock:
 
     problem: Problem
     future: Future
-    basis: Basis
+    years_used: ReferenceYears
     uncertainty: Uncertainty | None
     sampled: Problem
     normal: Uncertainty | None = None
@@ -56,9 +55,9 @@ class Stock:
     @property
     def warnings(self) -> list[str]:
         if self.source_of_draws != "estimate":
-            return list(self.basis.warnings)
+            return list(self.years_used.warnings)
         fixed = "The fit has no covariance, so only the future is random and risks are understated."
-        return [*self.basis.warnings, fixed]
+        return [*self.years_used.warnings, fixed]
 
     @cached_property
     def estimate(self) -> Origin:
@@ -105,7 +104,7 @@ class Stock:
         return Draws(values, origin, tried - (count - missing))
 
     def _origins(self, problem: Problem, values: np.ndarray) -> Origin:
-        return origins(problem, values, self.basis.future, self.basis.reference)
+        return origins(problem, values, self.years_used.future, self.years_used.reference)
 
 
 def rejection_warnings(rejected: int, kept: int) -> list[str]:
@@ -117,9 +116,11 @@ def rejection_warnings(rejected: int, kept: int) -> list[str]:
     return [text] if share > _MANY_REJECTED else []
 
 
-def _require_equilibrium(problem: Problem, basis: Basis) -> None:
+def _require_equilibrium(problem: Problem, years_used: ReferenceYears) -> None:
     """Every level of risk would otherwise be a share of nothing, and any catch look safe."""
-    regime = origins(problem, problem.values[None], basis.future, basis.reference).reference
+    regime = origins(
+        problem, problem.values[None], years_used.future, years_used.reference
+    ).reference
     recruits = equilibria(problem.shape, regime, np.zeros(1)).recruits
     if not recruits[0] > _COLLAPSED * regime.curve.unfished_recruits[0]:
         raise InputError(
@@ -132,9 +133,9 @@ def _require_equilibrium(problem: Problem, basis: Basis) -> None:
 def prepare_stock(fit: Fit, future: Future, posterior: Path | None = None) -> Stock:
     problem, uncertainty = fit.problem, fit.uncertainty
     check_future(problem, future)
-    basis = choose_basis(fit, future)
-    _require_equilibrium(problem, basis)
-    known = problem, future, basis, uncertainty
+    years_used = choose_years(fit, future)
+    _require_equilibrium(problem, years_used)
+    known = problem, future, years_used, uncertainty
     if posterior is not None:
         from stockmodel.posterior import fully_adjusted, read_draws
 

@@ -1,0 +1,1 @@
+"""A fitted stock as advice needs it: its last state, its biology ahead and their errors."""
