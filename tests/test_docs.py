@@ -10,7 +10,7 @@ import depm.commands
 import stockmodel.commands
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 COMMANDS = {"depm": depm.commands.main, "stockmodel": stockmodel.commands.main}
 
 
@@ -23,7 +23,7 @@ RUNNABLE = [
 ]
 
 
-@pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.stem)
+@pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: f"{page.parent.name}/{page.stem}")
 def test_examples_run(page, example, monkeypatch):
     monkeypatch.chdir(example)
     names = {}
@@ -38,7 +38,7 @@ def test_examples_run(page, example, monkeypatch):
                 assert COMMANDS[program](arguments) == 0, line
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: f"{page.parent.name}/{page.stem}")
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         path = page.parent / target if target else page
@@ -50,7 +50,7 @@ def test_links_lead_somewhere(page):
 
 def test_the_readme_lists_every_page():
     readme = (ROOT / "README.md").read_text("utf-8")
-    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
+    assert [page for page in PAGES[1:] if page.relative_to(ROOT).as_posix() not in readme] == []
 
 
 def test_every_setting_and_form_is_documented():
@@ -69,7 +69,5 @@ def test_every_setting_and_form_is_documented():
         recruitment.STOCK_RECRUIT,
         selectivity.SELECTIVITY,
     )
-    text = "".join(
-        (ROOT / "docs" / n).read_text("utf-8") for n in ("model-file.md", "reference-points.md")
-    )
+    text = "".join(page.read_text("utf-8") for page in PAGES if "guides" not in page.parts)
     assert words - set(re.findall(r"\w+", " ".join(re.findall(r"`[^`\n]+`", text)))) == set()

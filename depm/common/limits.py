@@ -1,4 +1,4 @@
-"""The stated limits on sizes, each well above real use. docs/files.md lists them."""
+"""The stated limits on sizes, each well above real use. docs/reference/files.md lists them."""
 
 from os import PathLike
 

@@ -2,7 +2,7 @@
 
     python tests/benchmarks/depm_accuracy.py [--surveys 200] [--resamples 300]
 
-It prints the tables of docs/depm-accuracy.md.
+It prints the tables of docs/methods/egg-accuracy.md.
 """
 
 import argparse

@@ -1,4 +1,4 @@
-"""The one table reader. docs/files.md lists the forms that it accepts."""
+"""The one table reader. docs/reference/files.md lists the forms that it accepts."""
 
 from collections.abc import Sequence
 from contextlib import suppress

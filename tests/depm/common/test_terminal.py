@@ -64,6 +64,6 @@ def test_an_error_keeps_its_place_between_processes():
 
 
 def test_the_manual_states_every_limit(root):
-    manual = (root / "docs/files.md").read_text(encoding="utf-8")
+    manual = (root / "docs/reference/files.md").read_text(encoding="utf-8")
     for name, limit in LIMITS.items():
         assert f"| {name.capitalize()} | {limit:,} |" in manual
