@@ -1,12 +1,17 @@
 """The options that commands of both packages share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
-from cyclopts import Parameter
+from cyclopts import Group, Parameter
+
+from depm.common.report_options import ReportOptions
 
 Out = Annotated[Path, Parameter(help="The folder for the results.")]
-Report = Annotated[bool, Parameter(help="Write report.html and its figures.")]
+if TYPE_CHECKING:  # A command's `report` keeps its default of True unless an option is given.
+    Report = bool | ReportOptions
+else:
+    Report = Annotated[ReportOptions, Parameter(name="*", group=Group("The report", sort_key=2))]
 Changes = Annotated[
     tuple[str, ...],
     Parameter(

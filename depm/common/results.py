@@ -12,8 +12,10 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from depm.common.errors import InputError, InputWarning
 from depm.common.files.output import OutputFolder, output_folder
-from depm.common.page import Block, Chart, Notice, Report, Section, write_report
-from depm.common.page.html import free_name
+from depm.common.page import Block, Notice, Paragraph, Report, Section, Table, write_report
+from depm.common.page.notebook import Figures, notebook_html
+from depm.common.page.publishing import named_charts
+from depm.common.report_options import ReportOptions
 from depm.common.terminal import NOT_CONVERGED, printable, tell
 
 if TYPE_CHECKING:
@@ -75,12 +77,15 @@ class Result(ABC):
         return [block for section in self.sections() for block in section.blocks]
 
     def figures(self) -> dict[str, "Figure"]:
-        """The report's figures, under the names of their files."""
-        figures: dict[str, Any] = {}
-        for block in (block for section in self.sections() for block in section.blocks):
-            if isinstance(block, Chart):
-                figures[free_name(block.name, figures)] = block.figure
-        return figures
+        """Every figure of the report, under the name of its file."""
+        charts = named_charts(self.report().sections)
+        return Figures({name: chart.figure for name, chart in charts.items()})
+
+    def _repr_html_(self) -> str:
+        """For a notebook: the doubts, the headline and the tables."""
+        tables = [Table(frame, name) for name, frame in self.tables().items()]
+        title = self.title + " (simulated data)" * self.simulated
+        return notebook_html(title, [*self.notices(), Paragraph(self.describe()), *tables])
 
     def notices(self) -> list[Block]:
         """The doubts that head the report."""
@@ -88,12 +93,17 @@ class Result(ABC):
         cautions = [Notice(text, "warning") for text in self.warnings]
         return [*([] if self.converged else [failure]), *cautions]
 
-    def write(self, out: OutputFolder, report: bool = True) -> None:
+    def write(self, out: OutputFolder, report: bool | ReportOptions = True) -> None:
         """Write into an output folder that is already open."""
         self.write_tables(out)
+        if not out.is_subfolder:
+            self._write_basis(out)
         out.write_summary(self._stored_summary(), self.inputs, self.seed)
         if report:
-            write_report(out, self.report())
+            write_report(out, self.report(), report if isinstance(report, ReportOptions) else None)
+
+    def _write_basis(self, out: OutputFolder) -> None:  # noqa: B027
+        """Write what lets the folder be reopened once its inputs have changed or gone."""
 
     def write_tables(self, out: OutputFolder) -> None:
         """Write the tables, and whatever other files the result has."""
@@ -105,16 +115,31 @@ class Result(ABC):
         summary.setdefault("warnings", list(self.warnings))
         return summary
 
-    def save(self, folder: Path | str, report: bool = True) -> None:
-        """Write summary.json, the tables and report.html."""
+    def save(
+        self,
+        folder: Path | str,
+        report: bool = True,
+        *,
+        figure_format: str = "png",
+        dpi: int | None = None,
+        word: bool = False,
+    ) -> None:
+        """Write summary.json, the tables as CSV and, with `report`, report.html and figures/.
+
+        `figure_format` is "png", "svg" or "pdf", or several with commas between. `dpi` is the
+        figures' resolution in dots per inch. `word` adds the report as report.docx.
+        """
+        options = ReportOptions(
+            report=bool(report), figure_format=figure_format, dpi=dpi, word=word
+        )
         with output_folder(folder) as out:
-            self.write(out, report)
+            self.write(out, options)
 
 
 def run_command(
     analyse: Callable[[], Result],
     out: Path,
-    report: bool,
+    report: bool | ReportOptions,
     simulated: bool = False,
 ) -> int:
     """Claim the folder, analyse, save and tell the user. Gives the exit status."""

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 from cyclopts import Parameter
 
 from depm.common.files.settings import parse_overrides
+from depm.common.options import Report
 from depm.common.results import Result, run_command
 from depm.common.terminal import NOT_CONVERGED
 from stockmodel.batch import BatchOptions, Runner
@@ -29,7 +30,7 @@ def run_batch(
     analyse: Callable[..., Result],
     batch: BatchOptions,
     out: Path,
-    report: bool,
+    report: Report,
 ) -> int:
     """Run an analysis that takes a `runner`, and save its result."""
     with Runner(batch, out) as runner:

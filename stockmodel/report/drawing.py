@@ -72,7 +72,7 @@ def mark_charts(blocks: Sequence[Block], fit: Fit, *, converged: bool | None = N
     words += [] if fit.optimum else ["Evaluated, not fitted"]
     style: dict[str, Any] = {"color": PALETTE[3], "weight": "bold"}
     for block in blocks:
-        if not isinstance(block, Chart) or isinstance(block.figure, bytes):
+        if not isinstance(block, Chart):
             continue
         if words:
             block.figure.text(

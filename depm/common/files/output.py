@@ -36,6 +36,10 @@ class OutputFolder:
         self._inputs = inputs
         self._names = names
 
+    @property
+    def is_subfolder(self) -> bool:
+        return self._staging in self._names.values()
+
     def path(self, name: str) -> Path:
         """Where to write the result called `name`, which may have subfolders."""
         relative = PurePosixPath(str(name).replace("\\", "/"))
@@ -99,13 +103,18 @@ def safe_name(text: str) -> str:
 
 
 def table_text(frame: "pd.DataFrame") -> str:
-    """CSV in which text that a spreadsheet would run as a formula starts with an apostrophe."""
+    """CSV that a spreadsheet shows as it is.
+
+    Text that would run as a formula starts with an apostrophe. A table with accents starts with a
+    byte-order mark, without which Excel garbles them; any other is plain ASCII.
+    """
     safe = frame.copy(deep=False)
     for position, dtype in enumerate(frame.dtypes):
         if dtype.kind == "O":
             safe.isetitem(position, frame.iloc[:, position].map(_as_text))
     header = [_as_text(str(name)) for name in frame.columns]
-    return safe.to_csv(index=False, header=header, lineterminator="\n")
+    text = safe.to_csv(index=False, header=header, lineterminator="\n")
+    return text if text.isascii() else f"\ufeff{text}"
 
 
 def _as_text(value: Any) -> Any:

@@ -12,7 +12,7 @@ from depm.common.page.blocks import (
     Table,
 )
 from depm.common.page.figures import PALETTE, new_figure
-from depm.common.page.html import write_report
+from depm.common.page.publishing import write_report
 
 __all__ = [
     "PALETTE",

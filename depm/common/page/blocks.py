@@ -43,11 +43,12 @@ class Table:
 
 @dataclass(frozen=True)
 class Chart:
-    """A figure, or one already rendered as PNG. It is also saved as figures/<name>.png."""
+    """A figure, which is also saved in figures/ under `name`. `png` is it as the page shows it."""
 
     name: str
-    figure: "Figure | bytes"
+    figure: "Figure"
     caption: str = ""
+    png: bytes | None = field(default=None, repr=False)
 
 
 Block = Heading | Paragraph | Notice | Facts | Table | Chart

@@ -17,7 +17,11 @@ PALETTE = ("#1f5f8b", "#d9730d", "#2a9d8f", "#b23a48", "#7b5ea7", "#c9a227", "#5
 
 _WIDTH_INCHES = 8.0
 _DOTS_PER_INCH = 130
+_HARMLESS = "Glyph .* missing|Tight layout not applied"
 _STYLE: dict[Any, Any] = {
+    "pdf.fonttype": 42,  # Journals refuse Matplotlib's usual Type 3 fonts.
+    "svg.fonttype": "none",  # Text stays text, which a drawing program can edit.
+    "svg.hashsalt": "figure",
     "text.parse_math": False,
     "text.usetex": False,
     "font.size": 9.5,
@@ -60,6 +64,8 @@ def new_figure(
     _apply_style()
     size = (_WIDTH_INCHES, height or min(1.2 + 2.2 * rows, 10.0))
     figure = Figure(figsize=size, dpi=_DOTS_PER_INCH, layout="tight")
+    # A notebook shows a plain figure as text until pyplot has been set up.
+    vars(figure)["_repr_png_"] = functools.partial(render_png, figure)
     return figure, figure.subplots(rows, columns, **subplot_options)
 
 
@@ -72,11 +78,23 @@ def render_png(figure: "Figure") -> bytes:
     _plain_ticks(figure)
     canvas = FigureCanvasAgg(figure)
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Tight layout not applied")
+        warnings.filterwarnings("ignore", _HARMLESS)
         canvas.draw()
     image = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba())
     stream = io.BytesIO()
     image.convert("RGB").save(stream, "png", compress_level=3)
+    return stream.getvalue()
+
+
+def render(figure: "Figure", kind: str, dpi: int | None = None) -> bytes:
+    """The figure as "png", "svg" or "pdf". The same figure always gives the same bytes."""
+    _apply_style()
+    _plain_ticks(figure)
+    undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
+    stream = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", _HARMLESS)
+        figure.savefig(stream, format=kind, dpi=dpi or _DOTS_PER_INCH, metadata=undated)
     return stream.getvalue()
 
 

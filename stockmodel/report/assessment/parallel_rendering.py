@@ -45,7 +45,7 @@ class Renderer:
     def start(self, blocks: Sequence[Block]) -> None:
         """The figures must not be changed after this."""
         for block in blocks:
-            if isinstance(block, Chart) and not isinstance(block.figure, bytes):
+            if isinstance(block, Chart):
                 self._waiting.put(block.figure)
 
     def wait(self) -> None:
@@ -61,13 +61,13 @@ class Renderer:
 
     def finish(self, block: Block) -> Block:
         """A figure that cannot be drawn must not cost the reader the rest."""
-        if not isinstance(block, Chart) or isinstance(block.figure, bytes):
+        if not isinstance(block, Chart):
             return block
         try:
             image = self._images.get(id(block.figure)) or render_png(block.figure)
         except Exception as error:
             return Notice(f"The figure {block.name} could not be drawn: {error}", "failure")
-        return Chart(block.name, image, block.caption)
+        return Chart(block.name, block.figure, block.caption, image)
 
     def _delegate(self) -> None:
         if not (self._process and self._process.stdin and self._process.stdout):

@@ -31,7 +31,7 @@ def test_the_helper_draws_the_same_image(monkeypatch):
         each.start([block])
         each._waiting.put(None)
         each._thread.join(120)
-        assert each.finish(block).figure == expected
+        assert each.finish(block).png == expected
 
 
 @pytest.mark.parametrize("program", [sys.executable, "no such program", None])
@@ -40,6 +40,6 @@ def test_figures_are_drawn_with_or_without_a_helper(monkeypatch, program):
     good, unpicklable, broken = painted(
         [chart(1), chart(2, lambda value, _: "x"), chart(3, lambda value, _: 1 / 0)]
     )
-    assert good.figure.startswith(b"\x89PNG")
-    assert unpicklable.figure.startswith(b"\x89PNG")
+    assert good.png.startswith(b"\x89PNG")
+    assert unpicklable.png.startswith(b"\x89PNG")
     assert (broken.level, "slope_3" in broken.text) == ("failure", True)
