@@ -5,6 +5,7 @@ import pytest
 import stockmodel
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", ["iberian-sardine-2025", "pacific-sardine-2024", "pacific-hake-2025"]
 )

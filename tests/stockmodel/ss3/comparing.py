@@ -4,6 +4,7 @@ import numpy as np
 
 import stockmodel
 from stockmodel.engine.outputs import outputs
+from stockmodel.fitting.checks import Checks
 from stockmodel.problem import build_problem
 from tests.stockmodel.ss3.uncompiled import immutable, numpy_engine
 
@@ -44,4 +45,4 @@ def evaluate_model(model):
     problem = build_problem(model)
     with numpy_engine():
         found = outputs(problem.shape, immutable(problem.values), immutable(problem.data))
-    return stockmodel.Fit(problem, found, ())
+    return stockmodel.Fit(problem, found, Checks(None, None, [], []))
