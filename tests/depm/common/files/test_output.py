@@ -155,7 +155,7 @@ def test_formulas_stay_text_and_read_back(tmp_path):
     names = ["=1+1", "+a", "-a", "@SUM(A1)", "'=a", "plain", 'a,"b"', "Cádiz"]
     frame = pd.DataFrame({"name": names, "=x": -1.5, "kind": pd.Categorical(names)})
     text = table_text(frame)
-    assert text.startswith("name,'=x,kind\n'=1+1,-1.5,'=1+1\n")
+    assert text.startswith("\ufeffname,'=x,kind\n'=1+1,-1.5,'=1+1\n")
     (tmp_path / "t.csv").write_text(text, encoding="utf-8")
     assert read_table(tmp_path / "t.csv", [Column("name", "text")]).name.tolist() == names
 
