@@ -10,6 +10,7 @@ LIMITS = {
     "seasons": 52,
     "fleets": 100,
     "parameters": 10_000,
+    "random effects": 3_000,
     "replicates": 100_000,
     "posterior draws": 1_000_000,
     "runs in an experiment": 2_000,

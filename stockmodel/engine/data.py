@@ -46,6 +46,7 @@ class RecruitmentData(NamedTuple):
     fixed_after: Array | None = None  # [years after the model]
     late_multiplier: Array = 1.0  # One number.
     averaged: Array | None = None  # [years]: the weights of mean recruitment.
+    random: Array | None = None  # Those that are random effects; their density is the penalty.
 
 
 class ObservedWeights(NamedTuple):

@@ -13,6 +13,7 @@ from stockmodel.engine.history import History, run_history
 from stockmodel.engine.indices import IndexFit, fit_index
 from stockmodel.engine.measures import f_on_ages
 from stockmodel.engine.priors import prior_terms, soft_bound_terms
+from stockmodel.engine.random_effects import age_year_density, recruitment_density, yearly_density
 from stockmodel.engine.recruitment import centring_penalty, deviation_terms, fixed_after_penalty
 from stockmodel.engine.selectivity import age_year_penalty
 from stockmodel.engine.shape import ModelShape, ParameterShape
@@ -95,6 +96,10 @@ def _recruitment(
 ) -> dict[str, Array]:
     data, weights = model.recruitment, model.weights
     sigma = values[shape.recruitment.sigma_slot]
+    regime = weights.initial_regime * _initial_regime(shape, history, sigma)
+    if data.random is not None:
+        density = recruitment_density(shape, values, history.deviations, data.random)
+        return {"recruitment": density, "late_recruitment": jnp.zeros(()), "initial_regime": regime}
     innovations, plain = deviation_terms(shape, values, history.deviations, data)
     adjusted_years = data.bias_adjustment.sum() + data.years_after
     log_sigmas = weights.log_sd_terms * adjusted_years * jnp.log(sigma)
@@ -107,7 +112,7 @@ def _recruitment(
     return {
         "recruitment": weights.recruitment * (jnp.sum(data.penalised * innovations) + log_sigmas),
         "late_recruitment": late,
-        "initial_regime": weights.initial_regime * _initial_regime(shape, history, sigma),
+        "initial_regime": regime,
     }
 
 
@@ -134,11 +139,24 @@ def _parameters(shape: ModelShape, values: Array, data: ModelData) -> dict[str, 
     weights = data.weights
     counted = jnp.maximum(data.estimated, weights.priors_on_fixed)
     priors = jnp.sum(counted * prior_terms(shape.prior_forms, values, data.priors))
-    surfaces = dict.fromkeys(fleet.deviations for fleet in shape.selectivity)
-    penalties = [deviation_penalty(each, values) for each in shape.deviating]
-    penalties += [age_year_penalty(each, values) for each in surfaces if each]
     return {
         "priors": weights.priors * priors,
         "soft_bounds": jnp.sum(data.estimated * soft_bound_terms(values, data.priors)),
-        "parameter_deviations": weights.deviations * sum(penalties, jnp.zeros(())),
+        "parameter_deviations": _deviations(shape, values, weights.deviations),
     }
+
+
+def _deviations(shape: ModelShape, values: Array, weight: Array) -> Array:
+    """A penalty takes the weight. The density of random effects would not be one if it did."""
+    total = jnp.zeros(())
+    for series in shape.deviating:
+        if series.penalty == "random":
+            total += yearly_density(series, values)
+        else:
+            total += weight * deviation_penalty(series, values)
+    for surface in dict.fromkeys(fleet.deviations for fleet in shape.selectivity):
+        if surface and surface.correlation_slots:
+            total += age_year_density(surface, values)
+        elif surface:
+            total += weight * age_year_penalty(surface, values)
+    return total

@@ -152,6 +152,7 @@ class AgeYearShape:
     before: str
     after: str
     observed_years: int
+    correlation_slots: tuple[int, int] | None = None  # Year and age, if they are random effects.
 
 
 @dataclass(frozen=True)

@@ -37,6 +37,8 @@ def _lognormal_constants(shape: ModelShape, values: Array, data: ModelData) -> A
 def _deviation_constants(shape: ModelShape, values: Array, data: ModelData) -> Array:
     """What the recruitment penalty lacks of a density, which matters if σ or ρ is estimated."""
     recruitment, deviations = shape.recruitment, data.recruitment
+    if deviations.random is not None:
+        return jnp.zeros(())
     first = recruitment.first_deviation_slot
     estimated = data.estimated[first : first + len(deviations.late)]
     present = jnp.maximum(deviations.penalised, deviations.late * estimated)

@@ -44,6 +44,8 @@ def build_problem(model: Model) -> Problem:
     prior_forms, priors = registry.priors()
     entries = registry.entries
     check_limit("parameters", len(entries), file=model.source)
+    effects = sum(each.slots.size for each in registry.random_sets)
+    check_limit("random effects", effects, file=model.source)
     shape = ModelShape(
         years=len(registry.years),
         ages=settings.plus_age + 1,
@@ -93,6 +95,7 @@ def build_problem(model: Model) -> Problem:
         tuple(index[2] for index in indices),
         tuple(each[2] for each in ages),
         (*settings.notes, *registry.notes),
+        random_sets=tuple(registry.random_sets),
     )
 
 

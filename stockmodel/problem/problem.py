@@ -12,6 +12,7 @@ from depm.common.files.settings import suggest
 from stockmodel.compiling import Packed, pack
 from stockmodel.engine.data import ModelData
 from stockmodel.engine.shape import ModelShape
+from stockmodel.problem.random_sets import RandomSet
 from stockmodel.spec import Model
 
 
@@ -45,6 +46,7 @@ class Problem:
     index_sources: tuple[Source, ...]
     age_sources: tuple[Source, ...]
     notes: tuple[str, ...] = ()
+    random_sets: tuple[RandomSet, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Problem {self.model.settings.name!r}, {self.estimated.sum()} estimated>"
@@ -52,6 +54,14 @@ class Problem:
     @property
     def estimated(self) -> np.ndarray:
         return self.data.estimated > 0
+
+    @property
+    def random(self) -> np.ndarray:
+        """[parameter]: the estimates that a fit integrates out."""
+        mask = np.zeros(len(self.names), dtype=bool)
+        for each in self.random_sets:
+            mask[each.slots] = True
+        return mask & self.estimated
 
     @property
     def years(self) -> np.ndarray:

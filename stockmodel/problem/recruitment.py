@@ -6,8 +6,13 @@ from depm.common.limits import check_limit
 from stockmodel.engine.data import RecruitmentData
 from stockmodel.engine.recruitment import STOCK_RECRUIT
 from stockmodel.engine.shape import RecruitmentShape
-from stockmodel.problem.registry import Entry, Registry
+from stockmodel.problem.registry import UNBOUNDED, Entry, Registry
 from stockmodel.spec.biology import BiasAdjustment, LateRecruitment, RecruitmentDeviations
+
+_RANDOM_NOTE = (
+    "Recruitment deviations are random effects, so they have no bounds, weight or zero sum, and "
+    "every year gets the full bias adjustment."
+)
 
 
 def build_recruitment(registry: Registry) -> tuple[RecruitmentShape, RecruitmentData]:
@@ -21,16 +26,26 @@ def build_recruitment(registry: Registry) -> tuple[RecruitmentShape, Recruitment
         registry.parameter("recruitment.log_r0", settings.log_r0, "scale"),
         registry.parameter("recruitment.steepness", settings.steepness, "recruitment"),
         registry.parameter("recruitment.regime", settings.regime, "recruitment"),
-        registry.scalar("recruitment.sigma", settings.sigma, "error"),
-        registry.optional("recruitment.autocorrelation", settings.autocorrelation, "error"),
     )
+    is_random = settings.deviations is not None and settings.deviations.random
+    stated, key = settings.autocorrelation, "recruitment.autocorrelation"
+    if is_random:
+        sigma = registry.random_sd("recruitment.sigma", settings.sigma)
+        memory = registry.correlation(key, stated) if stated else None
+    else:
+        sigma = registry.scalar("recruitment.sigma", settings.sigma, "error")
+        memory = registry.optional(key, stated, "error")
     first_slot = len(registry.entries)
     data = _deviations(registry, settings.deviations, settings.bias_adjustment)
+    if is_random:
+        registry.add_random_set("recruitment.deviations", data.late.shape, (sigma,), memory)
     early_years = len(data.late) - len(registry.years)
     updates = sorted(set(settings.unfished_update_years) & set(registry.years[1:]))
     shape = RecruitmentShape(
         curve,
         *parameters,
+        sigma,
+        memory,
         settings.initial_from_curve,
         first_slot,
         early_years,
@@ -90,7 +105,12 @@ def _deviations(
             raise registry.error("recruitment.deviations.values", f"{year} has no deviation")
     for year, estimate in zip(years.tolist(), estimated.tolist(), strict=True):
         name, value = f"recruitment.deviations.values.{year}", settings.values.get(year, 0.0)
-        registry.add(Entry(name, "recruitment_deviation", value, settings.bounds, estimate))
+        bounds = UNBOUNDED if settings.random else settings.bounds
+        registry.add(Entry(name, "recruitment_deviation", value, bounds, estimate))
+    if settings.random:
+        registry.notes.append(_RANDOM_NOTE)
+        every = 1.0 * estimated
+        return RecruitmentData(1.0 * (early | main), 0.0 * main, 1.0 * late, every, random=every)
     adjusted = estimated | np.isin(years, bias.fixed_years)
     adjusted &= years >= model[0] - registry.settings.plus_age
     return RecruitmentData(

@@ -12,10 +12,11 @@ from depm.common.files.settings import suggest
 from stockmodel.engine.data import PriorData
 from stockmodel.engine.priors import PRIORS
 from stockmodel.engine.shape import CovariateShape, DeviationShape, ParameterShape, TrendShape
+from stockmodel.problem.random_sets import RandomSet, bounded_correlation, bounded_sd
 from stockmodel.spec import Model
 from stockmodel.spec.parameters import Covariate, Deviations, Parameter, Prior, Scalar
 
-_UNBOUNDED = (-np.inf, np.inf)
+UNBOUNDED = (-np.inf, np.inf)
 
 
 class Entry(NamedTuple):
@@ -35,6 +36,7 @@ class Registry:
         self.years = model.years
         self.entries: list[Entry] = []
         self.deviating: list[DeviationShape] = []
+        self.random_sets: list[RandomSet] = []
         self.notes: list[str] = []
         self._shapes: dict[str, ParameterShape] = {}
         self._pending: set[str] = set()
@@ -65,7 +67,7 @@ class Registry:
             self._check_prior(name, scalar, scalar.prior)
         soft = soft or ".selectivity." in name or ".log_theta" in name
         soft = soft and self.settings.likelihood.soft_bounds and scalar.bounds is not None
-        bounds = scalar.bounds or _UNBOUNDED
+        bounds = scalar.bounds or UNBOUNDED
         soft = soft and bounds[0] < bounds[1]
         return self.add(
             Entry(name, role, scalar.value, bounds, scalar.estimate, scalar.prior, soft)
@@ -73,6 +75,31 @@ class Registry:
 
     def optional(self, name: str, scalar: Scalar | None, role: str) -> int | None:
         return None if scalar is None else self.scalar(name, scalar, role)
+
+    def random_sd(self, name: str, sd: Scalar) -> int:
+        """The standard deviation of random effects. A soft bound would be a prior on it."""
+        if sd.value <= 0 and (sd.estimate or sd.value < 0):
+            raise self.error(name, "should be above zero")
+        return self._without_soft_bound(name, bounded_sd(sd))
+
+    def correlation(self, name: str, correlation: Scalar) -> int:
+        if not -1 < correlation.value < 1:
+            raise self.error(name, "should be between -1 and 1")
+        return self._without_soft_bound(name, bounded_correlation(correlation))
+
+    def _without_soft_bound(self, name: str, scalar: Scalar) -> int:
+        slot = self.scalar(name, scalar, "error")
+        self.entries[slot] = self.entries[slot]._replace(softly_bounded=False)
+        return slot
+
+    def add_random_set(
+        self, key: str, layout: tuple[int, ...], sd: tuple[int, ...], *correlations: int | None
+    ) -> None:
+        """Make random effects of the latest entries, which are laid out [year] or [year, age]."""
+        slots = np.arange(len(self.entries) - np.prod(layout), len(self.entries))
+        if not any(self.entries[slot].estimate for slot in slots):
+            raise self.error(f"{key}.random", "needs estimate = true")
+        self.random_sets.append(RandomSet(key, slots.reshape(layout), sd, correlations))
 
     def parameter(self, name: str, parameter: Parameter, role: str) -> ParameterShape:
         if name in self._pending:
@@ -142,19 +169,26 @@ class Registry:
             raise self.error(f"{name}.years", "should lie within the model's years")
         for year in deviations.values.keys() - set(range(first, last + 1)):
             raise self.error(f"{name}.values", f"{year} is not among its years")
-        sd = self.scalar(f"{name}.sd", deviations.sd, "error")
-        memory = self.optional(f"{name}.autocorrelation", deviations.autocorrelation, "error")
+        stated, key = deviations.autocorrelation, f"{name}.autocorrelation"
+        if deviations.random:
+            sd, bounds = self.random_sd(f"{name}.sd", deviations.sd), UNBOUNDED
+            memory = self.correlation(key, stated) if stated else None
+        else:
+            sd, bounds = self.scalar(f"{name}.sd", deviations.sd, "error"), deviations.bounds
+            memory = self.optional(key, stated, "error")
         for year in range(first, last + 1):
             value = deviations.values.get(year, 0.0)
             key = f"{name}.values.{year}"
-            self.add(Entry(key, "deviation", value, deviations.bounds, deviations.estimate))
+            self.add(Entry(key, "deviation", value, bounds, deviations.estimate))
+        if deviations.random:
+            self.add_random_set(name, (last - first + 1,), (sd,), memory)
         shape = DeviationShape(
             len(self.entries) - (last - first + 1),
             (self.position(first), self.position(last)),
             sd,
             memory,
             deviations.effect,
-            deviations.penalty,
+            "random" if deviations.random else deviations.penalty,
             deviations.hold_last,
         )
         self.deviating.append(shape)
@@ -162,7 +196,7 @@ class Registry:
 
     def _check_prior(self, name: str, scalar: Scalar, prior: Prior) -> None:
         form = self.choice(f"{name}.prior.form", prior.form, PRIORS)
-        lower, upper = scalar.bounds or _UNBOUNDED
+        lower, upper = scalar.bounds or UNBOUNDED
         if form.endswith("beta") and scalar.bounds is None:
             raise self.error(name, f"a {form} prior needs bounds")
         if form == "beta" and not lower < prior.mean < upper:

@@ -5,8 +5,9 @@ import numpy as np
 from depm.common.files.settings import suggest
 from stockmodel.engine.selectivity import SELECTIVITY
 from stockmodel.engine.shape import AgeYearShape, CurveShape, Named, SelectivityShape
-from stockmodel.problem.registry import Entry, Registry
+from stockmodel.problem.registry import UNBOUNDED, Entry, Registry
 from stockmodel.spec.fleets import Selectivity, SelectivityDeviations
+from stockmodel.spec.parameters import Scalar
 
 
 def selectivity_shapes(registry: Registry) -> tuple[SelectivityShape, ...]:
@@ -104,20 +105,44 @@ def _age_year(registry: Registry, key: str, settings: SelectivityDeviations) -> 
     values = settings.values or np.zeros((len(years), len(ages))).tolist()
     if [len(row) for row in values] != [len(ages)] * len(years):
         raise registry.error(f"{key}.values", f"needs {len(years)} rows of {len(ages)} values")
-    sd = [registry.scalar(f"{key}.sd.{at}", each, "error") for at, each in enumerate(settings.sd)]
+    stated = {f"{key}.sd.{at}": each for at, each in enumerate(settings.sd)}
+    correlations = _correlations(registry, key, settings)
+    if settings.random:
+        sd, bounds = [registry.random_sd(*each) for each in stated.items()], UNBOUNDED
+        by_year, by_age = (registry.correlation(*each) for each in correlations.items())
+    else:
+        sd, bounds = [registry.scalar(*each, "error") for each in stated.items()], settings.bounds
     first_slot = len(registry.entries)
     for year, row in zip(years, values, strict=True):
         for age, value in zip(ages, row, strict=True):
             name = f"{key}.{year}.age_{age}"
-            registry.add(Entry(name, "deviation", value, settings.bounds, settings.estimate))
+            registry.add(Entry(name, "deviation", value, bounds, settings.estimate))
+    if settings.random:
+        registry.add_random_set(key, (len(years), len(ages)), tuple(sd), by_year, by_age)
+    fixed = [0.0 if settings.random else each.value for each in correlations.values()]
     return AgeYearShape(
         first_slot,
         (registry.position(years[0]), registry.position(years[-1])),
         settings.ages,
         tuple(sd[min(at, len(sd) - 1)] for at in range(len(ages))),
-        settings.year_correlation,
-        settings.age_correlation,
+        fixed[0],
+        fixed[1],
         settings.before,
         settings.after,
         len(years) if settings.observed_years is None else settings.observed_years,
+        (by_year, by_age) if settings.random else None,
     )
+
+
+def _correlations(
+    registry: Registry, key: str, settings: SelectivityDeviations
+) -> dict[str, Scalar]:
+    found = {}
+    for name in ("year_correlation", "age_correlation"):
+        stated = getattr(settings, name)
+        scalar = found[f"{key}.{name}"] = Scalar.model_validate(stated)
+        if not -1 < scalar.value < 1:
+            raise registry.error(f"{key}.{name}", "should be between -1 and 1")
+        if scalar.estimate and not settings.random:
+            raise registry.error(f"{key}.{name}", "can be estimated only with random = true")
+    return found

@@ -10,6 +10,7 @@ from depm.common.files.tables import TableSource
 from depm.common.limits import LIMITS
 from stockmodel.spec.parameters import (
     Bounds,
+    Correlation,
     Parameter,
     ParameterList,
     Range,
@@ -151,6 +152,7 @@ class RecruitmentDeviations(Settings):
 
     years: Range | None = None
     estimate: bool = True
+    random: bool = False
     sum_to_zero: bool = False
     early_years: Range | None = None
     estimate_early: bool = True
@@ -195,7 +197,7 @@ class Recruitment(Settings):
     steepness: Parameter
     sigma: Scalar
     regime: Parameter = fixed(0.0)
-    autocorrelation: Scalar | None = None
+    autocorrelation: Correlation | None = None
     initial_from_curve: bool = False
     deviations: RecruitmentDeviations | None = Field(default_factory=RecruitmentDeviations)
     bias_adjustment: BiasAdjustment = Field(default_factory=BiasAdjustment)

@@ -2,12 +2,12 @@
 
 from typing import Any, Literal, Self
 
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import ConfigDict, Field, field_validator, model_validator
 
 from depm.common.files.settings import Settings, suggest
 from depm.common.files.tables import TableSource
 from stockmodel.spec.biology import Month
-from stockmodel.spec.parameters import Bounds, Parameter, Range, Scalar, Weight, fixed
+from stockmodel.spec.parameters import Bounds, Correlation, Parameter, Range, Scalar, Weight, fixed
 
 
 class SelectivityDeviations(Settings):
@@ -20,14 +20,20 @@ class SelectivityDeviations(Settings):
     years: Range
     ages: Range
     sd: list[Scalar] = Field(min_length=1)
-    year_correlation: float = Field(default=0.0, gt=-1, lt=1)
-    age_correlation: float = Field(default=0.0, gt=-1, lt=1)
+    year_correlation: float | Correlation = 0.0
+    age_correlation: float | Correlation = 0.0
+    random: bool = False
     before: Literal["none", "nearest", "mean"] = "none"
     after: Literal["none", "nearest", "mean"] = "none"
     estimate: bool = True
     bounds: Bounds = (-10.0, 10.0)
     values: list[list[float]] = Field(default_factory=list)
     observed_years: int | None = Field(default=None, ge=0)
+
+    @field_validator("sd", mode="before")
+    @classmethod
+    def _one_for_all_ages(cls, value: Any) -> Any:
+        return value if isinstance(value, list) else [value]
 
 
 class SexRatio(Settings):

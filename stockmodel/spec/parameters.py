@@ -54,6 +54,14 @@ class Scalar(Settings):
         return self
 
 
+def _from_zero(value: Any) -> Any:
+    return {"value": 0.0} | value if isinstance(value, dict) else value
+
+
+# A correlation needs no value, so that `estimate = true` is enough to estimate it.
+Correlation = Annotated[Scalar, BeforeValidator(_from_zero)]
+
+
 class IdleParameter(Scalar):
     """Touches the objective only through its prior or soft bounds, as some of SS3's do."""
 
@@ -83,7 +91,8 @@ class Deviations(Settings):
     years: Range
     sd: Scalar
     effect: Literal["add", "multiply", "random_walk", "mean_reverting", "bounded"] = "add"
-    autocorrelation: Scalar | None = None
+    autocorrelation: Correlation | None = None
+    random: bool = False
     penalty: Literal["independent", "autocorrelated", "with_log_sd", "unit_variance"] = (
         "independent"
     )
