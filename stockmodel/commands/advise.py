@@ -25,6 +25,7 @@ def advise(
     previous_tacc: float | None = None,
     previous_biomass: float | None = None,
     previous_area: float | None = None,
+    earlier: Annotated[tuple[float, ...], Parameter(consume_multiple=True, negative="")] = (),
     catch: float | None = None,
     environmental: Flag = False,
     json: Flag = False,
@@ -49,6 +50,8 @@ def advise(
         The previous total spawning biomass in tonnes, for the status.
     previous_area
         The previous spawning area in km², for the status.
+    earlier
+        The estimates before this one, oldest first, if the strategy averages them.
     catch
         The latest yearly catch in tonnes, for the status.
     environmental
@@ -66,6 +69,7 @@ def advise(
         previous_biomass=previous_biomass,
         previous_area=previous_area,
         catch=catch,
+        earlier=earlier,
         environmental=environmental,
     )
     if json:
@@ -78,13 +82,18 @@ def _document(advice: Advice, strategy: Strategy) -> dict[str, Any]:
     document = {"format_version": FORMAT_VERSION, **asdict(advice)}
     if strategy.calibration:
         document["area_calibration"] = asdict(strategy.calibration)
+        del document["area_calibration"]["areas"]
         document["area_reference_points"] = strategy.area_reference_points
     return document
 
 
 def _lines(advice: Advice, strategy: Strategy) -> Iterator[str]:
-    yield strategy.title
-    yield f"Total spawning biomass (both sexes): {advice.total_spawning_biomass:,.0f} t"
+    yield strategy.title + (f", now at tier {advice.tier}" if strategy.moves else "")
+    label = strategy.indicator.label.capitalize()
+    sexes = " (both sexes)" * (strategy.indicator.measures == "total_spawning_biomass")
+    yield f"{label}{sexes}: {advice.total_spawning_biomass:,.0f} t"
+    if len(strategy.indicator.shares) > 1:
+        yield f"  Average of the latest estimates: {advice.indicator:,.0f} t"
     if strategy.calibration:
         yield f"  Density: {strategy.calibration.density:.3f} t/km² of spawning area"
         for name, area in strategy.area_reference_points.items():

@@ -13,13 +13,15 @@ class AreaCalibration:
 
     `log_sd` is the scatter of single years about that line, and `log_se` the standard error of
     ln density, and so of the log of every reference point in area. A density that was given
-    rather than calibrated has no years and no errors.
+    rather than calibrated has no years and no errors. `areas` are all the years and areas
+    (km²) of the history, with or without a biomass.
     """
 
     density: float
     years: tuple[int, ...] = ()
     log_sd: float | None = None
     log_se: float | None = None
+    areas: tuple[tuple[int, float], ...] = ()
 
 
 def calibrate_area(years: np.ndarray, area: np.ndarray, biomass: np.ndarray) -> AreaCalibration:

@@ -1,6 +1,7 @@
 """Reading a strategy file, and the history that calibrates it."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -19,11 +20,16 @@ def load_strategy(
 ) -> Strategy:
     """Read a strategy file, by default the shipped `runs/strategies/tiered.toml`.
 
-    `tier` chooses among the file's tiers, and has no effect if the file has a single rule.
+    `tier` chooses among the file's tiers, and has no effect if the file has a single rule. Without
+    it, a strategy with `[moves]` goes from tier to tier.
     `overrides` replaces values by dotted key, as in `{"rule.rate": 0.1}`.
     """
     path = example_folder() / "runs" / "strategies" / "tiered.toml" if path is None else Path(path)
-    file = load_settings(StrategyFile, path, overrides)
+    return build_strategy(load_settings(StrategyFile, path, overrides), tier, path)
+
+
+def build_strategy(file: StrategyFile, tier: int | str | None, path: Path) -> Strategy:
+    """`path` is the file that holds the settings."""
     rule, tier_name = _choose_rule(file, tier, path)
     area = file.spawning_area
     history = (area.areas, area.index) if area else ()
@@ -35,8 +41,13 @@ def load_strategy(
         maximum_tacc=file.maximum_tacc,
         change_limit=file.change_limit,
         zone_cap=file.zone_cap,
+        indicator=file.indicator,
+        forecast=file.forecast,
+        multiplier=file.multiplier,
+        moves=file.moves if tier is None else None,
+        tiers=tuple(file.tiers.items()) if file.moves and tier is None else (),
         reference_points=file.reference_points,
-        calibration=_calibrate(area, path) if area else None,
+        calibration=calibrate(area, path) if area else None,
         sources=(path, *filter(None, history)),
     )
 
@@ -44,13 +55,16 @@ def load_strategy(
 def _choose_rule(file: StrategyFile, tier: int | str | None, path: Path) -> tuple[Rule, str | None]:
     if file.rule is not None:
         return file.rule, None
+    if file.moves and tier is None:
+        return file.tiers[file.moves.bands[0].tier], None
     if tier is None or str(tier) not in file.tiers:
         problem = "choose a tier" if tier is None else f"there is no tier {tier}"
         raise InputError(f"{problem}: the tiers are {', '.join(file.tiers)}", file=path)
     return file.tiers[str(tier)], str(tier)
 
 
-def _calibrate(source: SpawningArea, path: Path) -> AreaCalibration:
+def calibrate(source: SpawningArea, path: Path) -> AreaCalibration:
+    """`path` is the file that states `source`."""
     if source.density is not None:
         return AreaCalibration(source.density)
     from depm.common.files.tables import Column, read_table
@@ -67,4 +81,8 @@ def _calibrate(source: SpawningArea, path: Path) -> AreaCalibration:
             f"biomass, and {source.areas.name} and {source.index.name} give {len(history)}",
             file=path,
         )
-    return calibrate_area(*(history[name].to_numpy(float) for name in ("year", "area", "value")))
+    found = calibrate_area(*(history[name].to_numpy(float) for name in ("year", "area", "value")))
+    kept = areas[~areas["year"].isin(source.exclude_years)].sort_values("year")
+    return replace(
+        found, areas=tuple(zip(kept["year"].tolist(), kept["area"].tolist(), strict=True))
+    )

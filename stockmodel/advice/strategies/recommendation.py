@@ -1,9 +1,13 @@
 """One year's advice from a strategy: the TACC, its split between zones, and stock status."""
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from depm.common.errors import InputError
+from stockmodel.advice.strategies.f_rules import Forecast
 from stockmodel.advice.strategies.status import stock_status
 from stockmodel.advice.strategies.strategy import Strategy
 
@@ -29,6 +33,7 @@ class Advice:
     strategy: str
     tier: str | None
     notes: tuple[str, ...]
+    indicator: float | None = None  # What the rule read: the estimate, or an average.
 
 
 def advise(
@@ -42,12 +47,15 @@ def advise(
     previous_area: float | None = None,
     catch: float | None = None,
     environmental: bool = False,
+    earlier: Sequence[float] = (),
+    forecast: Callable[[float], Forecast] | None = None,
 ) -> Advice:
     """Apply a strategy to a total spawning biomass (t, both sexes) or a spawning area (km²).
 
     `gulf_length` is last year's mean fish length (mm) in the capped zone. The previous estimate,
     the latest `catch` (t) and `environmental` (a low stock is due to the environment or disease)
-    affect only the status.
+    affect only the status. `earlier` estimates, oldest first and in the units of the latest,
+    are for a strategy that averages. `forecast` looks ahead from a value of the indicator.
     """
     _require_amounts(biomass=biomass, area=area, gulf_length=gulf_length, catch=catch)
     _require_amounts(
@@ -55,14 +63,31 @@ def advise(
     )
     estimate = _as_biomass(strategy, biomass, area)
     if estimate is None:
-        needed = "spawning area" if strategy.calibration else "total spawning biomass"
+        needed = "spawning area" if strategy.calibration else strategy.indicator.label
         raise InputError(f"the strategy needs the {needed}")
-    tacc = _tonnes(strategy.tacc(estimate, math.nan if previous_tacc is None else previous_tacc))
+    previous = _as_biomass(strategy, previous_biomass, previous_area)
+    for each in earlier:
+        _require_amounts(earlier=each)
+    density = strategy.calibration.density if area is not None and strategy.calibration else 1
+    before = [each * density for each in earlier] or ([] if previous is None else [previous])
+    previous = before[-1] if previous is None and before else previous
+    estimates = np.array([*before, estimate])
+    indicator = (
+        float(strategy.average(estimates)) if len(strategy.indicator.shares) > 1 else estimate
+    )
+    tacc = _tonnes(
+        strategy.tacc(
+            indicator,
+            math.nan if previous_tacc is None else previous_tacc,
+            forecast=forecast and forecast(indicator),
+            estimates=estimates,
+        )
+    )
     gulf_cap = _zone_catch(strategy, tacc, gulf_length)
     status = stock_status(
         strategy.reference_points,
         estimate,
-        previous_biomass=_as_biomass(strategy, previous_biomass, previous_area),
+        previous_biomass=previous,
         catch=catch,
         environmental=environmental,
     )
@@ -75,8 +100,9 @@ def advise(
         total_spawning_biomass=estimate,
         exploitation_rate=tacc / estimate if estimate else None,
         strategy=strategy.name,
-        tier=strategy.tier,
-        notes=_notes(strategy, gulf_length, previous_tacc),
+        tier=strategy.tier_at(indicator),
+        notes=_notes(strategy, gulf_length, previous_tacc, len(estimates)),
+        indicator=indicator,
     )
 
 
@@ -111,10 +137,12 @@ def _zone_catch(strategy: Strategy, tacc: float, length: float | None) -> float 
 
 
 def _notes(
-    strategy: Strategy, length: float | None, previous_tacc: float | None
+    strategy: Strategy, length: float | None, previous_tacc: float | None, estimates: int
 ) -> tuple[str, ...]:
     """The strategy's own note, and whatever went unused on either side."""
     notes = [strategy.note] if strategy.note else []
+    if estimates < (wanted := len(strategy.indicator.shares)):
+        notes.append(f"The strategy averages {wanted} estimates, but was given only {estimates}.")
     if strategy.zone_cap and length is None:
         notes.append(f"The {strategy.zone_cap.zone} cap needs last year's mean fish length.")
     if not strategy.zone_cap and length is not None:

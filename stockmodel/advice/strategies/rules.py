@@ -1,4 +1,4 @@
-"""Harvest rules: from total spawning biomass B (t) to a total allowable catch, TACC (t).
+"""Harvest rules in catch, from a biomass B (t) to a TACC (t), and the table of all rules.
 
 A rule takes an array namespace `xp` (NumPy or jax.numpy) and never branches on a value, so it
 works on floats, on arrays and in compiled loops. Its keyword-only arguments are its keys in a
@@ -9,14 +9,15 @@ from collections.abc import Callable, Sequence
 from typing import Annotated, Any, NamedTuple, Self, TypeVar
 
 import numpy as np
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, model_validator
 
 from depm.common.files.settings import Settings
+from stockmodel.advice.strategies import f_rules
+from stockmodel.advice.strategies.f_rules import Amount as Amount
+from stockmodel.advice.strategies.f_rules import Rate as Rate
 
 Array = Any
 Namespace = Any
-Amount = Annotated[float, Field(ge=0, strict=True)]
-Rate = Annotated[float, Field(ge=0, le=1, strict=True)]
 
 
 class Band(Settings):
@@ -98,6 +99,7 @@ class RuleForm(NamedTuple):
 
     function: Callable[..., Array]
     rising: tuple[str, ...] = ()
+    in_f: bool = False
 
 
 RULES = {
@@ -105,6 +107,12 @@ RULES = {
     "fixed_tacc": RuleForm(fixed_tacc, rising=("lower", "upper")),
     "constant_rate": RuleForm(constant_rate),
     "hockey_stick": RuleForm(hockey_stick, rising=("limit", "trigger")),
+    "constant_f": RuleForm(f_rules.constant_f, in_f=True),
+    "f_hockey_stick": RuleForm(f_rules.f_hockey_stick, ("limit", "trigger"), in_f=True),
+    "ices": RuleForm(f_rules.ices, ("limit", "trigger"), in_f=True),
+    "escapement": RuleForm(f_rules.escapement, in_f=True),
+    "40-10": RuleForm(f_rules.forty_ten, ("lower", "upper"), in_f=True),
+    "20:35:48": RuleForm(f_rules.twenty_thirty_five, ("lower", "upper"), in_f=True),
 }
 
 

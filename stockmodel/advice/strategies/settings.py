@@ -15,9 +15,11 @@ from pydantic import (
 )
 
 from depm.common.files.settings import FilePath, Settings
+from depm.common.limits import LIMITS
+from stockmodel.advice.strategies.f_rules import Positive
 from stockmodel.advice.strategies.rules import RULES, Amount, Band, Rate, sort_bands
 
-Positive = Annotated[float, Field(gt=0, strict=True)]
+Interval = Annotated[int, Field(ge=1, le=LIMITS["years"])]
 
 
 def _require_rising(settings: Settings, keys: tuple[str, ...]) -> None:
@@ -90,10 +92,72 @@ class ReferencePoints(Settings):
 
 
 class ChangeLimit(Settings):
-    """The largest change from last year's TACC, as a share of it."""
+    """The largest change from last year's TACC, as a share of it.
+
+    It applies only while the indicator is greater than `above` (t), if that is given.
+    """
 
     increase: Amount | None = None
     decrease: Rate | None = None
+    above: Amount | None = None
+
+
+class Indicator(Settings):
+    """The biomass that a rule reads, as a mean of the latest `average` estimates.
+
+    `weights`, newest first, make that mean uneven. `biomass` is that of all fish of
+    `youngest_age` or more at the start of the year.
+    """
+
+    measures: Literal["total_spawning_biomass", "spawning_biomass", "biomass"] = (
+        "total_spawning_biomass"
+    )
+    youngest_age: int = Field(default=0, ge=0)
+    average: Interval = 1
+    weights: tuple[Positive, ...] = Field(default=(), max_length=LIMITS["years"])
+
+    @property
+    def shares(self) -> tuple[float, ...]:
+        return self.weights or (1.0,) * self.average
+
+    @property
+    def label(self) -> str:
+        if self.measures == "biomass":
+            return f"biomass of age {self.youngest_age} and over"
+        return self.measures.replace("_", " ")
+
+    @model_validator(mode="after")
+    def _uses_every_key(self) -> Self:
+        if self.youngest_age and self.measures != "biomass":
+            raise ValueError('youngest_age needs measures = "biomass"')
+        if self.weights and self.average not in (1, len(self.weights)):
+            raise ValueError("needs one of `weights` for each estimate in the `average`")
+        return self
+
+
+class ForecastSettings(Settings):
+    """How a rule in F looks ahead.
+
+    `f_measure` is what a number given for F means. Between the estimate and the TACC's year,
+    the forecast assumes the `tacc` already set, or the F of the estimate's year (`same_f`).
+    """
+
+    f_measure: Literal["apical", "reported"] | None = None
+    intermediate_year: Literal["tacc", "same_f"] = "tacc"
+
+
+class TierBand(Band):
+    tier: Annotated[str, BeforeValidator(str)]
+
+
+class Moves(Settings):
+    """The indicator chooses the tier, and the tier the years until the next survey."""
+
+    bands: Annotated[tuple[TierBand, ...], AfterValidator(sort_bands)]
+    survey_every: dict[str, Interval] = Field(default_factory=dict)
+
+    def __hash__(self) -> int:
+        return hash((self.bands, *self.survey_every.items()))
 
 
 class LengthBand(Band):
@@ -101,12 +165,17 @@ class LengthBand(Band):
 
 
 class ZoneCap(Settings):
-    """The most that one zone may take (t), by the mean length (mm) of its catch last year."""
+    """The most that one zone may take (t), by the mean length (mm) of its catch last year.
+
+    `fleets` are the model's fisheries in the zone. By default they are those of the model's area
+    whose name is `zone`.
+    """
 
     zone: str
     remainder: str
     bands: Annotated[tuple[LengthBand, ...], AfterValidator(sort_bands)]
     smallest_length: Amount = 0.0
+    fleets: tuple[str, ...] = ()
 
 
 class SpawningArea(Settings):
@@ -131,6 +200,10 @@ class StrategyFile(Settings):
     note: str = ""
     rule: AnyRule | None = None
     tiers: dict[str, AnyRule] = Field(default_factory=dict)
+    moves: Moves | None = None
+    indicator: Indicator = Field(default_factory=Indicator)
+    forecast: ForecastSettings = Field(default_factory=ForecastSettings)
+    multiplier: Amount = 1.0
     maximum_tacc: Amount | None = None
     change_limit: ChangeLimit | None = None
     zone_cap: ZoneCap | None = None
@@ -141,4 +214,12 @@ class StrategyFile(Settings):
     def _has_one_rule_or_tiers(self) -> Self:
         if (self.rule is None) == (not self.tiers):
             raise ValueError("a strategy needs either [rule] or [tiers.NAME] tables, and not both")
+        if self.moves:
+            named = {band.tier for band in self.moves.bands}
+            for tier in sorted((named | set(self.moves.survey_every)) - set(self.tiers)):
+                raise ValueError(f"moves: there is no [tiers.{tier}]")
+            if self.moves.survey_every and (missing := named - set(self.moves.survey_every)):
+                raise ValueError(f"moves.survey_every: lacks tier {min(missing)}")
+        if self.spawning_area and self.indicator.measures != "total_spawning_biomass":
+            raise ValueError("spawning_area stands for total spawning biomass, and no other")
         return self
