@@ -29,7 +29,6 @@ TRACKED = (
 )
 _MOST_HISTORIES = 300
 _TRIAL_HISTORIES, _LEAST_VIABLE = 100, 10
-_STEP = 1e-6  # In standard errors.
 
 
 class Truth(NamedTuple):
@@ -94,12 +93,10 @@ def tracked_errors(fit: Fit) -> np.ndarray:
     """[quantity]: the fit's own delta-method errors, but from one call of compiled code."""
     if fit.uncertainty is None:
         return np.full_like(tracked(fit), np.nan)
-    problem = fit.problem
-    loadings = fit.uncertainty.loadings(lambda values: values)
-    points = problem.values + _STEP * np.vstack([np.zeros(len(loadings)), loadings.T])
+    problem, points = fit.problem, fit.uncertainty.neighbours()
     found = compiled(_series_at)(problem.shape, points, problem.packed)
-    slopes = np.hstack([(found[1:] - found[0]) / _STEP, loadings[reported_parameters(problem)].T])
-    return np.linalg.norm(slopes, axis=0)
+    rows = np.hstack([found, points[:, reported_parameters(problem)]])
+    return np.linalg.norm(fit.uncertainty.loadings_from(rows), axis=-1)
 
 
 def _series_at(shape: ModelShape, points: Array, data: ModelData) -> Array:

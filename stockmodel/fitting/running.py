@@ -8,6 +8,7 @@ from depm.common.errors import InputError
 from stockmodel.compiling import compiled
 from stockmodel.engine.outputs import outputs
 from stockmodel.fitting.checks import check_fit
+from stockmodel.fitting.hard_fishing import with_estimated_f
 from stockmodel.fitting.result import Fit
 from stockmodel.fitting.search import Effort, Optimum, optimise, with_exact_f
 from stockmodel.fitting.surface import Surface
@@ -24,7 +25,11 @@ def fit(
     if effort == "thorough":  # The two functions that a fit needs then compile side by side.
         arguments = (problem.shape, problem.values, problem.packed)
         threading.Thread(target=compiled(outputs).prepare, args=arguments).start()
-    return fit_at(problem, optimise(problem, effort), standard_errors=standard_errors)
+    found = fit_at(problem, optimise(problem, effort), standard_errors=standard_errors)
+    if not found.converged and (easier := with_estimated_f(found)):
+        second = fit_at(easier, optimise(easier, effort), standard_errors=standard_errors)
+        return second if second.converged else found
+    return found
 
 
 def refit(earlier: Fit, model: Model, *, standard_errors: bool = False) -> Fit:

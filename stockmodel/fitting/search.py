@@ -24,6 +24,7 @@ _GUIDED_TOLERANCE = 1e-2
 _SAME_OBJECTIVE = 1e-3
 _OFF_THE_BOUNDS = 1e-3
 _SCATTERED_STARTS = 4
+_MOST_STRETCHES = 20
 _LARGER_STOCK = 2.0  # Added to ln R0.
 
 Effort = Literal["local", "wide", "thorough"]
@@ -107,11 +108,32 @@ def _search(surface: Surface, effort: Effort, near: Optimum | None, goal: float)
     if effort == "thorough":
         for scattered in _scattered(surface, best.point):
             best = _better(best, _descend(surface, scattered))
-    return best
+    return _followed(surface, best)
+
+
+def _followed(surface: Surface, found: Minimum) -> Minimum:
+    """Go on down a narrow, bent valley, as a hard-fished stock has, for as long as it falls."""
+    for _ in range(_MOST_STRETCHES):
+        if found.evaluations < _most_evaluations(surface) or _is_flat(found):
+            break
+        further = surface.descend(
+            found.point,
+            tolerance=_TOLERANCE,
+            most_evaluations=_most_evaluations(surface),
+            inverse_hessian=found.inverse_hessian,
+        )
+        if not (_is_flat(further) or further.value < found.value - 1e-7):
+            break
+        found = further
+    return found
+
+
+def _most_evaluations(surface: Surface) -> int:
+    return 500 + 12 * int(surface.free.sum())
 
 
 def _descend(surface: Surface, start: np.ndarray, curvature: np.ndarray | None = None) -> Minimum:
-    most = 500 + 12 * int(surface.free.sum())
+    most = _most_evaluations(surface)
     found = surface.descend(
         start, tolerance=_TOLERANCE, most_evaluations=most, inverse_hessian=curvature
     )

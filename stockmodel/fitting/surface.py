@@ -14,15 +14,24 @@ from stockmodel.fitting.bfgs import Minimum, minimise
 from stockmodel.fitting.scaling import Scaling
 from stockmodel.problem import Problem
 
-_DIFFERENCE_STEP = 1e-5
 _SIZE_STEP = 64
+_ROWS = 32  # Points in one call of compiled code.
 
 
 def _descend(
-    shape: ModelShape, data: ModelData, vectors: Array, inverse_hessian: Array, limits: Array
-) -> Minimum:
-    start, active, anchor, pull, fixed_values, order, rank, *scaling = vectors
+    shape: ModelShape,
+    data: ModelData,
+    starts: Array,
+    vectors: Array,
+    inverse_hessian: Array,
+    limits: Array,
+) -> tuple[Minimum, Array]:
+    """The descent from the last of the starts in use, and the final gradient from each of them."""
+    active, anchor, pull, fixed_values, order, rank, *scaling = vectors
+    count, *stops = limits
     body = fixed_body(shape, fixed_values, data)
+    size = len(inverse_hessian)
+    moving = order[:size].astype(int)
 
     def anchored(point: Array) -> Array:
         values = Scaling(*scaling).to_values(point, jnp)
@@ -33,20 +42,27 @@ def _descend(
         value, gradient = jax.value_and_grad(anchored)(point)
         return value, jnp.where(active > 0, gradient, 0)
 
-    size = len(inverse_hessian)
-    if size == len(start):
-        return minimise(value_and_gradient, start, inverse_hessian, *limits)
-    moving = order[:size].astype(int)
-
     def among(others: Array | float, part: Array) -> Array:
         return jnp.where(rank < size, part[jnp.minimum(rank, size - 1).astype(int)], others)
 
-    def of_moving(part: Array) -> tuple[Array, Array]:
-        value, gradient = value_and_gradient(among(start, part))
-        return value, gradient[moving]
+    def descend_from(start: Array) -> Minimum:
+        if size == len(start):
+            return minimise(value_and_gradient, start, inverse_hessian, *stops)
 
-    found = minimise(of_moving, start[moving], inverse_hessian, *limits)
-    return found._replace(point=among(start, found.point), gradient=among(0.0, found.gradient))
+        def of_moving(part: Array) -> tuple[Array, Array]:
+            value, gradient = value_and_gradient(among(start, part))
+            return value, gradient[moving]
+
+        found = minimise(of_moving, start[moving], inverse_hessian, *stops)
+        return found._replace(point=among(start, found.point), gradient=among(0.0, found.gradient))
+
+    def next_row(row: Array, state: tuple[Minimum, Array]) -> tuple[Minimum, Array]:
+        found = descend_from(jax.lax.dynamic_index_in_dim(starts, row, keepdims=False))
+        gradient = jnp.where(jnp.isfinite(found.value), found.gradient, jnp.nan)
+        return found, jax.lax.dynamic_update_index_in_dim(state[1], gradient, row, 0)
+
+    blank = Minimum(starts[0], jnp.zeros(()), starts[0], inverse_hessian, jnp.zeros(()))
+    return jax.lax.fori_loop(0, count.astype(int), next_row, (blank, starts))
 
 
 def _moving_count(free: np.ndarray) -> int:
@@ -87,38 +103,37 @@ class Surface:
         """Minimise the objective plus ½·pull·(point − anchor)²."""
         limits = (tolerance, most_evaluations)
         if len(self._identity) == len(start):
-            return self._run(start, limits, inverse_hessian, anchor, pull)
+            return self._run(start[None], limits, inverse_hessian, anchor, pull)[0]
         moving = np.ix_(*[self._order[: len(self._identity)]] * 2)
         whole = np.eye(len(start)) if inverse_hessian is None else inverse_hessian.copy()
-        found = self._run(start, limits, whole[moving], anchor, pull)
+        found, _ = self._run(start[None], limits, whole[moving], anchor, pull)
         whole[moving] = found.inverse_hessian
         return found._replace(inverse_hessian=whole)
 
     def _run(
         self,
-        start: np.ndarray,
+        starts: np.ndarray,
         limits: tuple[float, int],
         inverse_hessian: np.ndarray | None = None,
         anchor: np.ndarray | float = 0.0,
         pull: np.ndarray | float = 0.0,
-    ) -> Minimum:
-        problem, zeros = self.problem, np.zeros(len(start))
-        vectors = [start, self.free, zeros + anchor, zeros + pull, problem.values]
+    ) -> tuple[Minimum, np.ndarray]:
+        problem, zeros, count = self.problem, np.zeros(len(self.free)), len(starts)
+        rows = np.zeros((_ROWS, len(zeros)))
+        rows[:count] = starts
+        vectors = [self.free, zeros + anchor, zeros + pull, problem.values]
         vectors += [self._order, self._rank, *self.scaling]
         inverse = self._identity if inverse_hessian is None else inverse_hessian
-        found = compiled(_descend)(
-            problem.shape, problem.packed, np.array(vectors), inverse, np.array(limits, dtype=float)
-        )
-        self.evaluations += int(found.evaluations)
-        return found
+        arguments = rows, np.array(vectors), inverse, np.array([count, *limits], dtype=float)
+        found, gradients = compiled(_descend)(problem.shape, problem.packed, *arguments)
+        self.evaluations += int(found.evaluations) * count
+        return found, gradients[:count]
 
     def at(self, point: np.ndarray) -> Minimum:
         """The value and gradient at a point."""
-        return self._run(point, (0, 1))
+        return self._run(point[None], (0, 1))[0]
 
-    def hessian(self, point: np.ndarray) -> np.ndarray:
-        """[free, free], by central differences of the exact gradient."""
-        steps = _DIFFERENCE_STEP * np.eye(len(point))[self.free]
-        rows = [self.at(point + step).gradient - self.at(point - step).gradient for step in steps]
-        hessian = np.reshape(rows, steps.shape)[:, self.free] / (2 * _DIFFERENCE_STEP)
-        return (hessian + hessian.T) / 2
+    def gradients(self, points: np.ndarray) -> np.ndarray:
+        """[row, parameter]: the gradient at each of many points; NaN where there is none."""
+        blocks = np.split(points, range(_ROWS, len(points), _ROWS))
+        return np.vstack([self._run(block, (0, 1))[1] for block in blocks])

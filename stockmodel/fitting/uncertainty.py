@@ -5,12 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from stockmodel.fitting.curvature import LONGEST_STEP, curvature_at
 from stockmodel.fitting.scaling import Scaling
 from stockmodel.fitting.surface import Surface
 
-# Differences of the gradient resolve no smaller curvature.
-_LEAST_CURVATURE = 1e-8
-_STEP = 1e-5
+_STEP_SHARE = 1e-4  # Of a standard error.
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +20,7 @@ class Uncertainty:
     free: np.ndarray  # [parameter]
     scaling: Scaling
     point: np.ndarray  # [parameter]
-    root: np.ndarray  # [free, free]; the covariance is root·rootᵀ.
+    root: np.ndarray  # [free, axis]; the covariance is root·rootᵀ.
     centred: np.ndarray  # [parameter]; those whose sum is held at zero.
 
     def _values_at(self, offsets: np.ndarray) -> np.ndarray:
@@ -32,14 +31,26 @@ class Uncertainty:
             values[:, self.centred] -= values[:, self.centred].mean(axis=1, keepdims=True)
         return values
 
+    @property
+    def _steps(self) -> np.ndarray:
+        """[axis], in standard errors."""
+        return np.minimum(_STEP_SHARE, LONGEST_STEP / np.linalg.norm(self.root, axis=0))
+
+    def neighbours(self) -> np.ndarray:
+        """[2 × axis, parameter]: a short step up each axis of the error, and then down each."""
+        offsets = (self.root * self._steps).T
+        return self._values_at(np.vstack([offsets, -offsets]))
+
+    def loadings_from(self, rows: np.ndarray) -> np.ndarray:
+        """[..., axis] from a quantity at the `neighbours`, [2 × axis, ...]."""
+        up, down = np.split(np.asarray(rows), 2)
+        return np.moveaxis(up - down, 0, -1) / (2 * self._steps)
+
     def loadings(self, function: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
-        """[output, free] for a function of the parameter vector; its covariance is L·Lᵀ."""
-        steps = _STEP * np.eye(len(self.root))
-        pairs = zip(self._values_at(steps), self._values_at(-steps), strict=True)
-        slopes = [np.ravel(function(up) - function(down)) / (2 * _STEP) for up, down in pairs]
-        if not slopes:
+        """[output, axis] for a function of the parameter vector; its covariance is L·Lᵀ."""
+        if not self.root.size:
             return np.zeros((np.size(function(self.values)), 0))
-        return np.transpose(slopes) @ self.root
+        return self.loadings_from(np.array([np.ravel(function(at)) for at in self.neighbours()]))
 
     def standard_errors(self, function: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
         """[output]"""
@@ -60,16 +71,17 @@ def uncertainty_at(surface: Surface, point: np.ndarray) -> tuple[Uncertainty | N
     """None if the Hessian is not positive definite, with the parameters that are to blame."""
     problem = surface.problem
     names = np.array(problem.names)[surface.free]
-    hessian = surface.hessian(point)
-    if not np.isfinite(hessian).all():
-        return None, names[~np.isfinite(np.diag(hessian))].tolist()
-    curvatures, directions = np.linalg.eigh(hessian)
-    flat = curvatures < _LEAST_CURVATURE
-    if flat.any():
-        share = np.sum(directions[:, flat] ** 2, axis=1)
+
+    def gradients(rows: np.ndarray) -> np.ndarray:
+        points = np.tile(point, (len(rows), 1))
+        points[:, surface.free] = rows
+        return surface.gradients(points)[:, surface.free]
+
+    root, flat, settled = curvature_at(gradients, point[surface.free])
+    if flat.size or not settled:
+        share = np.sum((flat if flat.size else root[:, -1:]) ** 2, axis=1)
         return None, [str(names[at]) for at in np.argsort(-share) if share[at] > 0.3 * share.max()]
     centred = np.zeros(len(point), dtype=bool)
     centred[problem.roles == "recruitment_deviation"] = problem.data.recruitment.centred > 0
-    root = directions / np.sqrt(curvatures)
     values = surface.values(point)
     return Uncertainty(values, surface.free, surface.scaling, point, root, centred), []

@@ -66,17 +66,19 @@ class Stock:
 
     @cached_property
     def neighbours(self) -> Origin:
-        """The estimate, then a step of NUDGE along each independent direction of its error."""
+        """The estimate, then a short step each way along each independent axis of its error."""
         values = self.problem.values[None]
         if self.uncertainty:
-            steps = NUDGE * self.uncertainty.loadings(lambda each: each).T
-            values = np.vstack([values, values + steps])
+            values = np.vstack([values, self.uncertainty.neighbours()])
         return self._origins(self.problem, values)
 
     def standard_error(self, rows: np.ndarray) -> np.ndarray:
-        """From a quantity at the estimate and then at its neighbours, [row, ...]."""
-        error = np.linalg.norm(rows[1:] - rows[0], axis=0) / NUDGE
-        return error if self.uncertainty else np.full_like(error, np.nan)
+        """From a quantity at `neighbours`, [row, ...], then at a NUDGE of each further error."""
+        if not self.uncertainty:
+            return np.full_like(rows[0], np.nan)
+        end = 1 + 2 * self.uncertainty.root.shape[1]
+        variance = np.sum(self.uncertainty.loadings_from(rows[1:end]) ** 2, axis=-1)
+        return np.sqrt(variance + np.sum((rows[end:] - rows[0]) ** 2, axis=0) / NUDGE**2)
 
     def draw(self, count: int, generator: np.random.Generator) -> Draws:
         """A stock that could not have supplied the recorded catches is drawn again.
