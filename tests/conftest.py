@@ -8,6 +8,7 @@ from stockmodel.engine.runtime import configure_process
 ROOT = Path(__file__).resolve().parents[1]
 
 os.environ.setdefault("STOCKMODEL_CACHE", str(ROOT / ".pytest_cache" / "compiled"))
+os.environ.setdefault("STOCKMODEL_OPTIMISE", "1")  # So that no model is compiled twice.
 configure_process()
 
 

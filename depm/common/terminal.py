@@ -3,6 +3,7 @@
 import atexit
 import gc
 import sys
+import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -20,6 +21,7 @@ NOT_CONVERGED = 3
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 _QUIET_SECONDS = 1.0
 _LOG_SECONDS = 5.0
+_is_waiting = threading.Lock()
 
 
 def build_app(name: str, description: str, commands: Mapping[str, str]) -> "cyclopts.App":
@@ -135,3 +137,23 @@ def _logged_progress(total: int, description: str) -> Callable[..., None]:
             print(f"{description}: {done:,} of {total:,}", file=sys.stderr, flush=True)
 
     return advance
+
+
+@contextmanager
+def waiting(description: str) -> Iterator[None]:
+    """For work that cannot count its steps: say every few seconds how long it has taken."""
+    done, start = threading.Event(), time.monotonic()
+
+    def remind() -> None:
+        while not done.wait(_LOG_SECONDS):
+            tell(f"{description}: {time.monotonic() - start:.0f} s")
+
+    if not _is_waiting.acquire(blocking=False):  # Another thread is already saying so.
+        yield
+        return
+    threading.Thread(target=remind, daemon=True).start()
+    try:
+        yield
+    finally:
+        done.set()
+        _is_waiting.release()

@@ -4,25 +4,36 @@ import contextlib
 import functools
 import pickle
 import threading
+import time
 from collections.abc import Callable, Hashable
-from typing import Any
+from typing import Any, NamedTuple
 
 import jax
 import numpy as np
 from jax.experimental import serialize_executable
 
-from stockmodel.compiling import store
-from stockmodel.compiling.packing import Packed, pack_results
-from stockmodel.compiling.whole import compile_whole
+from depm.common.terminal import waiting
+from stockmodel.compiling import store, tiers
+from stockmodel.compiling.packing import Packed, ResultLayout, pack_results
+from stockmodel.compiling.whole import lower_whole
 
 _ALWAYS_USED = ("compiling", "engine")
 _MOST_IN_MEMORY = 64
 _traces: list[str] = []
+_deferred = threading.local()
 
 
 def compilation_count() -> int:
     """How many times this process has traced and compiled a function."""
     return len(_traces)
+
+
+class _Code(NamedTuple):
+    """`quick_name` is the entry's name if the code is not optimised."""
+
+    executable: Any
+    layout: ResultLayout
+    quick_name: str | None = None
 
 
 class Compiled:
@@ -35,46 +46,58 @@ class Compiled:
     def __init__(self, function: Callable[..., Any], uses: tuple[str, ...]) -> None:
         self.function = function
         self._uses = uses
-        self._ready: dict[Hashable, Any] = {}
+        self._ready: dict[Hashable, _Code] = {}
         self._lock = threading.Lock()
 
     def __call__(self, static: Hashable, *arguments: Any) -> Any:
-        leaves, (executable, layout) = self._find(static, arguments)
-        return layout.restore([np.asarray(each) for each in executable(*leaves)[:-1]])
+        leaves, code = self._find(static, arguments)
+        start = time.perf_counter()
+        results = [np.asarray(each) for each in code.executable(*leaves)[:-1]]
+        if code.quick_name:
+            tiers.record_run(code.quick_name, time.perf_counter() - start)
+        return code.layout.restore(results)
 
     def prepare(self, static: Hashable, *arguments: Any) -> None:
         """Compile or load without running. Other threads go on meanwhile."""
         self._find(static, arguments)
 
+    def prepare_meanwhile(self, static: Hashable, *arguments: Any) -> None:
+        """Prepare on a second thread, if and when this one next has to wait for the compiler."""
+        _deferred.job = functools.partial(self.prepare, static, *arguments)
+
     def __reduce__(self) -> tuple:
         return compiled, (self.function, self._uses)
 
-    def _find(self, static: Hashable, arguments: tuple) -> tuple[list, Any]:
+    def _find(self, static: Hashable, arguments: tuple) -> tuple[list, _Code]:
         leaves, structure = jax.tree.flatten(arguments)
         leaves = [each if isinstance(each, jax.Array) else np.asarray(each) for each in leaves]
         key = (static, structure, tuple((each.shape, each.dtype) for each in leaves))
-        if (found := self._ready.get(key)) is None:
+        if (found := self._in_memory(key)) is None:
             with self._lock:
-                found = self._ready.get(key) or self._load_or_compile(key, leaves)
+                found = self._in_memory(key) or self._load_or_compile(key, leaves)
                 self._ready[key] = found
                 if len(self._ready) > _MOST_IN_MEMORY:
                     del self._ready[next(iter(self._ready))]
         return leaves, found
 
-    def _load_or_compile(self, key: tuple, leaves: list) -> tuple[Any, Any]:
-        name = self._entry_name(key)
-        if name and (content := store.read_entry(name)):
-            with contextlib.suppress(Exception):  # Compiling again mends whatever went wrong.
-                (code, inputs, results), layout = pickle.loads(content)
-                devices = jax.devices("cpu")[:1]
-                load = serialize_executable.deserialize_and_load
-                return load(code, inputs, results, "cpu", devices), layout
-        executable, layout = self._compile(key[0], key[1], leaves)
+    def _in_memory(self, key: tuple) -> _Code | None:
+        found = self._ready.get(key)
+        return None if found and found.quick_name and not tiers.is_quick_allowed() else found
+
+    def _load_or_compile(self, key: tuple, leaves: list) -> _Code:
+        name, quick_name = self._entry_name(key), None
+        if name and (found := _load(name)):
+            return found
+        if name and tiers.is_quick_allowed() and not tiers.is_worth_optimising(name):
+            name, quick_name = f"quick-{name}", name
+            if found := _load(name):
+                return found._replace(quick_name=quick_name)
+        executable, layout = self._compile(key[0], key[1], leaves, quick=bool(quick_name))
         if name:
             with contextlib.suppress(ValueError, RuntimeError, pickle.PicklingError):
                 serialised = serialize_executable.serialize(executable)
                 store.write_entry(name, pickle.dumps((serialised, layout)))
-        return executable, layout
+        return _Code(executable, layout, quick_name)
 
     def _entry_name(self, key: tuple) -> str | None:
         package, *modules = self.function.__module__.split(".")
@@ -83,7 +106,9 @@ class Compiled:
         description = repr((self.function.__module__, self.function.__qualname__, key))
         return store.entry_name((*_ALWAYS_USED, modules[0], *self._uses), description)
 
-    def _compile(self, static: Hashable, structure: Any, leaves: list) -> tuple[Any, Any]:
+    def _compile(
+        self, static: Hashable, structure: Any, leaves: list, *, quick: bool
+    ) -> tuple[Any, ResultLayout]:
         found = []
 
         def flat_function(*leaves: Any) -> list:
@@ -95,8 +120,24 @@ class Compiled:
             return [*results, sum(each.ravel()[:1].sum() for each in leaves)]
 
         _traces.append(self.function.__qualname__)
-        with jax.enable_x64(True), jax.default_device(jax.devices("cpu")[0]):
-            return compile_whole(flat_function, leaves), found[0]
+        with (
+            waiting("Compiling the model, which later runs need not do"),
+            jax.enable_x64(True),
+            jax.default_device(jax.devices("cpu")[0]),
+        ):
+            finish = lower_whole(flat_function, leaves, quick=quick)
+            if job := vars(_deferred).pop("job", None):
+                threading.Thread(target=job).start()
+            return finish(), found[0]
+
+
+def _load(name: str) -> _Code | None:
+    if content := store.read_entry(name):
+        with contextlib.suppress(Exception):  # Compiling again mends whatever went wrong.
+            (code, inputs, results), layout = pickle.loads(content)
+            load = serialize_executable.deserialize_and_load
+            return _Code(load(code, inputs, results, "cpu", jax.devices("cpu")[:1]), layout)
+    return None
 
 
 @functools.cache

@@ -3,21 +3,27 @@
 import contextlib
 import functools
 import hashlib
+import hmac
 import os
 import platform
+import secrets
 import sys
 import tempfile
 from pathlib import Path
 
+import jax
+import jaxlib
+import numpy
+import platformdirs
+
 _MOST_BYTES = 500_000_000
+_KEY_BYTES = 32
 _PACKAGE = Path(__file__).resolve().parents[1]
 
 
 def cache_folder() -> Path:
     if stated := os.environ.get("STOCKMODEL_CACHE"):
         return Path(stated)
-    import platformdirs
-
     return platformdirs.user_cache_path("stockmodel", appauthor=False)
 
 
@@ -37,10 +43,6 @@ def _source_digest(subpackage: str) -> str:
 
 @functools.cache
 def _environment() -> str:
-    import jax
-    import jaxlib
-    import numpy
-
     versions = (sys.version, jax.__version__, jaxlib.__version__, numpy.__version__)
     flags = sorted(item for item in os.environ.items() if item[0].startswith(("XLA_", "JAX_")))
     return repr((versions, flags, sys.platform, _processor()))
@@ -64,9 +66,9 @@ def read_entry(name: str) -> bytes | None:
             if hasattr(os, "getuid") and (status.st_uid != os.getuid() or status.st_mode & 0o022):
                 return None
             checksum, content = file.read(32), file.read()
+        if not hmac.compare_digest(checksum, _checksum(name, content)):
+            return None
     except OSError:
-        return None
-    if checksum != _checksum(name, content):
         return None
     with contextlib.suppress(OSError):
         path.touch()
@@ -88,7 +90,20 @@ def write_entry(name: str, content: bytes) -> None:
 
 
 def _checksum(name: str, content: bytes) -> bytes:
-    return hashlib.sha256(name.encode() + content).digest()
+    """Where files have no owner to check, as on Windows, it is a signature with the user's key."""
+    key = b"" if hasattr(os, "getuid") else _private_key()
+    return hmac.digest(key, name.encode() + content, "sha256")
+
+
+def _private_key() -> bytes:
+    """It stays in the user's own profile, which others cannot read, wherever the cache is."""
+    path = platformdirs.user_data_path("stockmodel", appauthor=False) / "cache.key"
+    path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    if not path.exists() or path.stat().st_size != _KEY_BYTES:
+        path.write_bytes(secrets.token_bytes(_KEY_BYTES))
+    if len(key := path.read_bytes()) != _KEY_BYTES:
+        raise OSError("another process is writing the key")
+    return key
 
 
 def _drop_least_used(folder: Path) -> None:

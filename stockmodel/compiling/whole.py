@@ -10,6 +10,7 @@ from collections.abc import Callable
 from typing import Any
 
 import jax
+import jax.numpy as jnp
 from jax.experimental.xla_metadata import set_xla_metadata
 
 # These need XLA's runtime, so a function that has one is compiled the usual way.
@@ -17,21 +18,47 @@ _NEEDS_RUNTIME = re.compile(r"stablehlo\.(scatter|sort|custom_call|fft|cholesky|
 # The attribute below is XLA's own business, so later versions get it only once they are tried.
 _NEWEST_TRIED = (0, 12)
 _OPTIONS: dict[str, Any] = {
-    "xla_backend_optimization_level": 2,  # As fast as 3, and a quarter quicker to compile.
     "xla_cpu_multi_thread_eigen": False,
     "xla_cpu_experimental_ynn_fusion_type": "",
     "xla_disable_hlo_passes": "cpu-parallel-task-assigner,tree_reduction_rewriter",
 }
 
 
-def compile_whole(function: Callable[..., list], arguments: list) -> Any:
+def lower_whole(
+    function: Callable[..., list], arguments: list, *, quick: bool
+) -> Callable[[], Any]:
+    """Trace, which holds the interpreter. What is returned compiles, and does not."""
     inner = jax.jit(function)
+    # Level 2 is as fast as 3, and a quarter quicker to compile.
+    level: dict = {"xla_backend_optimization_level": 0 if quick else 2}
 
-    def whole(*arguments: Any) -> list:
+    def marked(*arguments: Any) -> list:
         return set_xla_metadata(inner(*arguments), xla_cpu_small_call="true", inlineable="false")
 
-    lowered = jax.jit(whole).lower(*arguments)
-    if jax.__version_info__[:2] <= _NEWEST_TRIED and not _NEEDS_RUNTIME.search(lowered.as_text()):
+    is_tried = jax.__version_info__[:2] <= _NEWEST_TRIED
+    lowered = jax.jit(marked if is_tried else _in_a_loop(inner)).lower(*arguments)
+    if _NEEDS_RUNTIME.search(lowered.as_text()):
+        return inner.lower(*arguments).compile
+
+    def finish() -> Any:
         with contextlib.suppress(jax.errors.JaxRuntimeError):
-            return lowered.compile(_OPTIONS)
-    return inner.lower(*arguments).compile()
+            return lowered.compile(_OPTIONS | level)
+        with jax.enable_x64(True):
+            return inner.lower(*arguments).compile()
+
+    return finish
+
+
+def _in_a_loop(function: Callable[..., list]) -> Callable[..., list]:
+    """Without the attribute: XLA makes one piece of a loop, so this is a loop of one turn."""
+
+    def looped(*arguments: Any) -> list:
+        def turn(state: tuple) -> tuple:
+            # Tied to the state, the work cannot be lifted out of the loop, nor the loop unrolled.
+            done, tied = jax.lax.optimization_barrier((state[0], arguments))
+            return done + 1, function(*tied)
+
+        blank = [jnp.zeros(each.shape, each.dtype) for each in jax.eval_shape(function, *arguments)]
+        return jax.lax.while_loop(lambda state: state[0] < 1, turn, (0, blank))[1]
+
+    return looped

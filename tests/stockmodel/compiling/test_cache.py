@@ -4,7 +4,8 @@ import jax.numpy as jnp
 import numpy as np
 import pytest
 
-from stockmodel.compiling import compilation_count, compiled, pack, store
+from depm.common import terminal
+from stockmodel.compiling import compilation_count, compiled, pack, quick_code, store, tiers, whole
 from stockmodel.compiling.compiled import Compiled
 from stockmodel.engine.recruitment import beverton_holt
 
@@ -72,3 +73,45 @@ def test_results_keep_their_structure_with_or_without_the_runtime():
     for ordered, expected in ((True, [1, 2]), (False, [2, 1])):
         found = compiled(function)(ordered, pack({"values": np.array([2, 1]), "scale": 2}), 0.0)
         assert (list(found["values"]), found["large"].sum(), found["count"]) == (expected, 1e4, 3)
+
+
+def test_without_file_owners_only_entries_signed_by_this_user_are_run(cache, monkeypatch, tmp_path):
+    def become(user):
+        monkeypatch.setattr(store.platformdirs, "user_data_path", lambda *_, **__: tmp_path / user)
+
+    monkeypatch.delattr(os, "getuid", raising=False)
+    become("other")
+    assert [compilations(), compilations()] == [1, 0]
+    become("me")
+    assert [compilations(), compilations()] == [1, 0]
+
+
+def test_quick_code_serves_single_runs_until_they_add_up(cache, monkeypatch):
+    def single_run():
+        with quick_code():
+            return compilations()
+
+    monkeypatch.delenv("STOCKMODEL_OPTIMISE")
+    assert [single_run(), single_run()] == [1, 0]
+    monkeypatch.setattr(tiers, "_SECONDS_BEFORE_OPTIMISING", 0)
+    assert [single_run(), single_run(), compilations()] == [1, 0, 0]
+
+
+def test_a_batch_never_runs_quick_code(cache, monkeypatch):
+    monkeypatch.delenv("STOCKMODEL_OPTIMISE")
+    function, before = Compiled(beverton_holt, ()), compilation_count()
+    with quick_code():
+        function(0.2, 0.7)
+    function(0.2, 0.7)
+    assert compilation_count() - before == 2
+
+
+def test_an_untried_version_of_jax_gives_the_same_numbers(cache, monkeypatch):
+    monkeypatch.setattr(whole, "_NEWEST_TRIED", (0, 0))
+    assert compilations() == 1
+
+
+def test_a_long_compilation_says_so(cache, monkeypatch, capsys):
+    monkeypatch.setattr(terminal, "_LOG_SECONDS", 0.001)
+    compilations()
+    assert "Compiling the model" in capsys.readouterr().err
