@@ -16,6 +16,7 @@ from stockmodel.spec.biology import (
     increasing,
 )
 from stockmodel.spec.fleets import Fleet
+from stockmodel.spec.forecast import Forecast, ReferencePoints
 from stockmodel.spec.parameters import IdleParameter, Range, Scalar, Weight
 
 
@@ -67,24 +68,6 @@ class Reporting(Settings):
     f_ages: Range | None = None
 
 
-class ReferencePoints(Settings):
-    """Targets, and the years whose conditions are averaged; by default, the last year.
-
-    `rescale_curve` makes R0 and steepness refer to those years' biology, as Stock Synthesis does
-    by default, where otherwise the fitted curve is kept. `relative_f` lists each fishery's share
-    of F by season, in place of the mean of `relative_f_years`.
-    """
-
-    spr_target: float = Field(default=0.4, gt=0, lt=1)
-    biomass_target: float = Field(default=0.4, gt=0, lt=1)
-    biology_years: Range | None = None
-    selectivity_years: Range | None = None
-    relative_f_years: Range | None = None
-    recruitment_years: Range | None = None
-    rescale_curve: bool = False
-    relative_f: dict[str, list[Weight]] = Field(default_factory=dict)
-
-
 class ModelSettings(Settings):
     """Without `last_year`, the model ends with the last catch.
 
@@ -114,6 +97,7 @@ class ModelSettings(Settings):
     idle_parameters: dict[str, IdleParameter] = Field(default_factory=dict)
     reporting: Reporting = Field(default_factory=Reporting)
     reference_points: ReferencePoints = Field(default_factory=ReferencePoints)
+    forecast: Forecast | None = None
 
     @model_validator(mode="after")
     def _complete(self) -> Self:

@@ -21,6 +21,7 @@ class Starter:
     last_phase: int
     years_left_out: int
     summary_age: int
+    depletion_basis: int
     f_reporting: int
     f_ages: tuple[int, int] | None
     keeps_fitted_curve: bool
@@ -67,7 +68,8 @@ def read_starter(values: Values) -> Starter:
     _pass_over_run_options(values)
     years_left_out = -values.integer("the retrospective year, relative to the last year", high=0)
     summary_age = values.integer("the youngest age in summary biomass", 0)
-    values.number("the basis of depletion", 0)
+    # Its tens and decimals only shape the ratio that SS3 reports.
+    depletion_basis = int(values.number("the basis of depletion", 0)) % 10
     values.number("the fraction for depletion")
     values.integer("the basis of SPR reporting", 0, 5)
     f_reporting = values.integer("the units of F reporting", 0, 5)
@@ -87,6 +89,7 @@ def read_starter(values: Values) -> Starter:
         last_phase=last_phase,
         years_left_out=years_left_out,
         summary_age=summary_age,
+        depletion_basis=depletion_basis,
         f_reporting=f_reporting,
         f_ages=f_ages,
         keeps_fitted_curve=closing[3:] == [1],

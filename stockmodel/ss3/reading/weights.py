@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from depm.common.errors import InputError, warn
+from depm.common.limits import LIMITS
 from stockmodel.ss3.reading.data_records import Data
 from stockmodel.ss3.reading.problems import Place
 from stockmodel.ss3.reading.values import END_OF_LIST, Row, Values
@@ -46,10 +47,13 @@ def read_weights(values: Values, data: Data, settlement_season: int) -> Weights:
     birth = settlement_season + 1 if data.old_layout else min((row[4] for row in rows), default=1)
     filled = {row[5] for row in rows if row[0] < 0}
     latest = {row[5]: row[0] for row in sorted(rows, key=lambda row: row[0])}
+    # Projections use the years after the model, as far as any row gives them.
+    end = max([data.calendar.last_year + 1, *(int(abs(row[0])) + 1 for row in rows)])
+    end = min(end, data.calendar.last_year + LIMITS["years"])
     sources: dict[Cell, Row] = {}
     for row in (row for row in rows if row[4] == birth):
         fills_years = row[0] < 0 or (row[5] not in filled and row[0] == latest[row[5]])
-        cells = list(_cells(row, data, fills_years))
+        cells = list(_cells(row, data, fills_years, end))
         if row[0] < 0:
             _warn_of_hidden_rows(row, [sources[cell] for cell in cells if cell in sources])
         sources |= dict.fromkeys(cells, row)
@@ -98,11 +102,9 @@ def _applies(row: Row, data: Data) -> bool:
     return in_model and max(abs(season), birth_season) <= seasons
 
 
-def _cells(row: Row, data: Data, fills_years: bool) -> Iterator[Cell]:
+def _cells(row: Row, data: Data, fills_years: bool, end: int) -> Iterator[Cell]:
     calendar, code = data.calendar, int(row[5])
     first = max(int(abs(row[0])), calendar.first_year)
-    # The year after the last is kept, for the spawning biomass that follows the last catch.
-    last = calendar.last_year + 1 if fills_years else min(first, calendar.last_year + 1)
-    for year in range(first, last + 1):
+    for year in range(first, (end if fills_years else min(first, end)) + 1):
         for fleet in range(code, len(data.fleets) + 1 if row[1] < 0 else code + 1):
             yield year, int(abs(row[1])) - 1, int(row[2]) - 1, fleet

@@ -6,12 +6,13 @@ from depm.common.errors import warn
 from depm.common.files.settings import validate_settings
 from stockmodel.spec import Model, ModelSettings
 from stockmodel.ss3.reading import weighting
-from stockmodel.ss3.reading.data_records import FISHERY
 from stockmodel.ss3.reading.folder import Files
 from stockmodel.ss3.translation.ages import ageing, ages
+from stockmodel.ss3.translation.benchmarks import reference_points
 from stockmodel.ss3.translation.biology import biology
 from stockmodel.ss3.translation.catches import catch, fishing
 from stockmodel.ss3.translation.context import Context, Document
+from stockmodel.ss3.translation.forecast import forecast
 from stockmodel.ss3.translation.indices import index
 from stockmodel.ss3.translation.recruitment import recruitment
 from stockmodel.ss3.translation.selectivity import selectivity
@@ -45,7 +46,8 @@ def _document(context: Context, name: str) -> Document:
         "ageing": ageing(context),
         "likelihood": _likelihood(context),
         "reporting": _reporting(context),
-        "reference_points": _reference_points(context),
+        "reference_points": reference_points(context),
+        "forecast": forecast(context),
     }
     if context.files.weights:
         document["weight_at_age"] = {}
@@ -53,7 +55,7 @@ def _document(context: Context, name: str) -> Document:
     _warn_of_unsettled_fish(context)
     if idle := context.idle_parameters():
         document["idle_parameters"] = idle
-    return document | {"notes": context.notes}
+    return document | {"notes": list(dict.fromkeys(context.notes))}
 
 
 def _check_other_data(context: Context) -> None:
@@ -119,23 +121,3 @@ def _reporting(context: Context) -> Document:
     elif starter.old_layout:
         document["f_ages"] = oldest // 2, oldest // 2 + 1
     return document
-
-
-def _reference_points(context: Context) -> Document:
-    forecast = context.files.forecast
-    targets = {"spr_target": forecast.spr_target, "biomass_target": forecast.biomass_target}
-    document: Document = {key: target for key, target in targets.items() if 0 < target < 1}
-    for (season, fleet), share in forecast.relative_f.items():
-        if share and context.data.fleets[fleet].kind == FISHERY:
-            shares = document.setdefault("relative_f", {})
-            shares.setdefault(context.names[fleet], [0.0] * context.calendar.seasons)[season] = (
-                share
-            )
-    curve_varies = any(line.varies for line in context.control.recruitment.curve_lines)
-    return document | {
-        "biology_years": forecast.biology_years,
-        "selectivity_years": forecast.selectivity_years,
-        "relative_f_years": forecast.relative_f_years,
-        "recruitment_years": forecast.recruitment_years,
-        "rescale_curve": curve_varies or not context.starter.keeps_fitted_curve,
-    }

@@ -14,10 +14,10 @@ _KINDS = {FECUNDITY: "spawning", START_OF_SEASON: "start"}
 def add_weights(context: Context, weights: Weights) -> None:
     data, needed = context.data, _needed_cells(context)
     cells = list(_cells(context, context.calendar.years))
-    # Projections use the weights of the next year, where the file has them.
-    following = list(_cells(context, [context.calendar.last_year + 1]))
-    if all(cell in weights.rows for cell in following):
-        cells = sorted(cells + following, key=lambda cell: (cell[3], cell))
+    first = context.calendar.last_year + 1
+    following = _cells(context, range(first, first + max(context.files.forecast.years, 1)))
+    cells += [cell for cell in following if cell in weights.rows]
+    cells.sort(key=lambda cell: (cell[3], cell))
     rows = [_weights_of(context, weights, cell, cell in needed) for cell in cells]
     years, seasons, sexes, codes = zip(*cells, strict=True)
     columns: Document = {"year": years}
