@@ -17,6 +17,7 @@ class PriorData(NamedTuple):
     lower: Array
     upper: Array
     softly_bounded: Array
+    always_softly_bounded: Array = 0.0  # Even while fixed.
 
 
 class CatchData(NamedTuple):

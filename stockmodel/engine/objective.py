@@ -138,10 +138,11 @@ def _with_analytic(shape: ModelShape, values: Array, fits: list[IndexFit]) -> Ar
 def _parameters(shape: ModelShape, values: Array, data: ModelData) -> dict[str, Array]:
     weights = data.weights
     counted = jnp.maximum(data.estimated, weights.priors_on_fixed)
+    bounded = jnp.maximum(data.estimated, data.priors.always_softly_bounded)
     priors = jnp.sum(counted * prior_terms(shape.prior_forms, values, data.priors))
     return {
         "priors": weights.priors * priors,
-        "soft_bounds": jnp.sum(data.estimated * soft_bound_terms(values, data.priors)),
+        "soft_bounds": jnp.sum(bounded * soft_bound_terms(values, data.priors)),
         "parameter_deviations": _deviations(shape, values, weights.deviations),
     }
 

@@ -15,6 +15,7 @@ class TrendShape:
     first_slot: int  # End, midpoint and width.
     scale: str
     first_year: int
+    years: int | None = None  # That it takes to reach its end; by default, all.
 
 
 @dataclass(frozen=True)

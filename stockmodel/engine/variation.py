@@ -58,15 +58,17 @@ def _with_trend(parameter: ParameterShape, trend: TrendShape, values: Array, yea
     base = values[parameter.slot]
     end, midpoint, width = (values[trend.first_slot + offset] for offset in range(3))
     lower, upper = parameter.bounds
+    span = trend.years or years
     if trend.scale == "logit":
         end = logistic(2 * end - jnp.log((upper - lower + 2e-7) / (base - lower + 1e-7) - 1))
         midpoint = logistic(2 * midpoint + np.log(2))
     if trend.scale == "direct":
         midpoint = midpoint - trend.first_year
     else:
-        end, midpoint = lower + (upper - lower) * end, (years - 1) * midpoint
-    progress = normal_cdf((np.maximum(np.arange(-1.0, years), 0) - midpoint) / width)
-    return base + (end - base) * (progress - progress[0]) / (progress[-1] - progress[0])
+        end, midpoint = lower + (upper - lower) * end, (span - 1) * midpoint
+    progress = normal_cdf((np.clip(np.arange(-1.0, years), 0, span - 1) - midpoint) / width)
+    whole = normal_cdf((span - 1 - midpoint) / width) - progress[0] if span > 1 else 1.0
+    return base + (end - base) * (progress - progress[0]) / whole
 
 
 def _with_covariate(
@@ -100,6 +102,8 @@ def _autocorrelation(shape: DeviationShape, values: Array) -> Array:
 def _with_deviations(
     parameter: ParameterShape, shape: DeviationShape, series: Array, values: Array, years: int
 ) -> Array:
+    if shape.years[0] > years:
+        return series
     steps = _standard_deviations(shape, values) * values[shape.sd_slot]
     if shape.effect == "random_walk":
         steps = running_sum(steps)

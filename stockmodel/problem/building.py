@@ -24,8 +24,8 @@ def build_problem(model: Model) -> Problem:
         raise TypeError(f"expected a model, not its path: give stockmodel.load({str(model)!r})")
     registry = Registry(model)
     settings = model.settings
-    if len(registry.years) < 2:
-        raise registry.error("first_year", "should be before the last year")
+    if not registry.years:
+        raise registry.error("first_year", "should not be after the last year")
     check_limit("years", len(registry.years), file=model.source)
     calendar = calendar_shape(registry)
     recruitment, recruitment_data = build_recruitment(registry)
@@ -40,7 +40,7 @@ def build_problem(model: Model) -> Problem:
     indices = [build_index(registry, calendar, name, f.index) for name, f in fleets if f.index]
     ages = [build_ages(registry, calendar, name, f.ages) for name, f in fleets if f.ages]
     for name, idle in settings.idle_parameters.items():
-        registry.scalar(f"idle_parameters.{name}", idle, "error", idle.soft_bounds)
+        registry.scalar(f"idle_parameters.{name}", idle, "error")
     prior_forms, priors = registry.priors()
     entries = registry.entries
     check_limit("parameters", len(entries), file=model.source)

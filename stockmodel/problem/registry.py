@@ -27,6 +27,7 @@ class Entry(NamedTuple):
     estimate: bool
     prior: Prior | None = None
     softly_bounded: bool = False
+    always_softly_bounded: bool = False
 
 
 class Registry:
@@ -34,6 +35,8 @@ class Registry:
         self.model = model
         self.settings = model.settings
         self.years = model.years
+        forecast = self.settings.forecast
+        self.last_forecast_year = self.years[-1] + (forecast.years if forecast else 0)
         self.entries: list[Entry] = []
         self.deviating: list[DeviationShape] = []
         self.random_sets: list[RandomSet] = []
@@ -54,6 +57,12 @@ class Registry:
         """Counted from the year before the first."""
         return year - self.years[0] + 1
 
+    def check_years(self, key: str, years: tuple[int, int], earliest: int) -> None:
+        """Deviations may run on past the model's end, as they do when its last years are cut."""
+        (first, last), end = years, self.last_forecast_year
+        if not earliest <= first <= end or last > max(end, first + 2 * len(self.years)):
+            raise self.error(key, "should lie within the model's years and its forecast")
+
     def add(self, entry: Entry) -> int:
         lower, upper = entry.bounds
         if not lower <= entry.value <= upper:
@@ -62,16 +71,15 @@ class Registry:
         self.entries.append(entry)
         return len(self.entries) - 1
 
-    def scalar(self, name: str, scalar: Scalar, role: str, soft: bool = False) -> int:
+    def scalar(self, name: str, scalar: Scalar, role: str) -> int:
         if scalar.prior:
             self._check_prior(name, scalar, scalar.prior)
-        soft = soft or ".selectivity." in name or ".log_theta" in name
+        soft = scalar.soft_bounds or ".selectivity." in name or ".log_theta" in name
         soft = soft and self.settings.likelihood.soft_bounds and scalar.bounds is not None
         bounds = scalar.bounds or UNBOUNDED
         soft = soft and bounds[0] < bounds[1]
-        return self.add(
-            Entry(name, role, scalar.value, bounds, scalar.estimate, scalar.prior, soft)
-        )
+        entry = Entry(name, role, scalar.value, bounds, scalar.estimate, scalar.prior, soft)
+        return self.add(entry._replace(always_softly_bounded=scalar.soft_bounds))
 
     def optional(self, name: str, scalar: Scalar | None, role: str) -> int | None:
         return None if scalar is None else self.scalar(name, scalar, role)
@@ -132,13 +140,16 @@ class Registry:
         for number, block in enumerate(parameter.blocks):
             self.scalar(f"{name}.blocks.{number}", block, role)
             blocks.append((self.position(block.years[0]), self.position(block.years[1])))
-            if block.years[1] < self.years[0] - 1 or block.years[0] > self.years[-1]:
+            if block.years[1] < self.years[0] - 1 or block.years[0] > self.last_forecast_year:
                 self.notes.append(f"Block {number} of {name} lies outside the model's years.")
         changes: dict[str, Any] = {"blocks": tuple(blocks), "block_effect": parameter.block_effect}
         if trend := parameter.trend:
             parts = ("end", "midpoint", "width")
             slots = [self.scalar(f"{name}.trend.{key}", getattr(trend, key), role) for key in parts]
-            changes["trend"] = TrendShape(slots[0], trend.scale, self.years[0])
+            span = None if trend.last_year is None else self.position(trend.last_year)
+            if span is not None and span < 1:
+                raise self.error(f"{name}.trend.last_year", "should not be before the first year")
+            changes["trend"] = TrendShape(slots[0], trend.scale, self.years[0], span)
         if covariate := parameter.covariate:
             changes["covariate"] = self._covariate(f"{name}.covariate", covariate, role)
         if parameter.deviations:
@@ -165,8 +176,7 @@ class Registry:
 
     def _deviations(self, name: str, deviations: Deviations) -> DeviationShape:
         first, last = deviations.years
-        if not self.years[0] - 1 <= first <= self.years[-1] or last - first > 2 * len(self.years):
-            raise self.error(f"{name}.years", "should lie within the model's years")
+        self.check_years(f"{name}.years", deviations.years, self.years[0] - 1)
         for year in deviations.values.keys() - set(range(first, last + 1)):
             raise self.error(f"{name}.values", f"{year} is not among its years")
         stated, key = deviations.autocorrelation, f"{name}.autocorrelation"
@@ -219,6 +229,7 @@ class Registry:
             bounds[:, 0],
             bounds[:, 1],
             np.array([entry.softly_bounded for entry in self.entries], dtype=float),
+            np.array([entry.always_softly_bounded for entry in self.entries], dtype=float),
         )
 
 

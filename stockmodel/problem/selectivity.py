@@ -98,8 +98,7 @@ def _spline_points(registry: Registry, key: str, settings: Selectivity) -> list[
 def _age_year(registry: Registry, key: str, settings: SelectivityDeviations) -> AgeYearShape:
     years = range(settings.years[0], settings.years[1] + 1)
     ages = range(settings.ages[0], settings.ages[1] + 1)
-    if years[0] not in registry.years or len(years) > 2 * len(registry.years):
-        raise registry.error(f"{key}.years", "should lie within the model's years")
+    registry.check_years(f"{key}.years", settings.years, registry.years[0])
     if ages[0] < 0 or ages[-1] > registry.settings.plus_age:
         raise registry.error(f"{key}.ages", "should lie within the model's ages")
     values = settings.values or np.zeros((len(years), len(ages))).tolist()

@@ -31,12 +31,16 @@ class Prior(Settings):
 
 
 class Scalar(Settings):
-    """One number, fixed or estimated. A bare number is short for a fixed one."""
+    """One number, fixed or estimated. A bare number is short for a fixed one.
+
+    `soft_bounds` counts its soft bounds in the objective even while it is fixed.
+    """
 
     value: float
     estimate: bool = False
     bounds: Bounds | None = None
     prior: Prior | None = None
+    soft_bounds: bool = False
 
     @model_validator(mode="before")
     @classmethod
@@ -62,12 +66,6 @@ def _from_zero(value: Any) -> Any:
 Correlation = Annotated[Scalar, BeforeValidator(_from_zero)]
 
 
-class IdleParameter(Scalar):
-    """Touches the objective only through its prior or soft bounds, as some of SS3's do."""
-
-    soft_bounds: bool = False
-
-
 class Block(Scalar):
     years: Range
 
@@ -76,13 +74,15 @@ class Trend(Settings):
     """A normal distribution curve from the base value in the first year to `end` in the last.
 
     `scale` says how `end` and `midpoint` are given: as they are, as offsets on a logit scale,
-    or as fractions of the parameter's bounds and of the model's years.
+    or as fractions of the parameter's bounds and of the model's years. With `last_year` it ends
+    then, and stays there.
     """
 
     end: Scalar
     midpoint: Scalar
     width: Scalar
     scale: Literal["direct", "logit", "fraction"] = "direct"
+    last_year: int | None = None
 
 
 class Deviations(Settings):

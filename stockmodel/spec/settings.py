@@ -17,7 +17,7 @@ from stockmodel.spec.biology import (
 )
 from stockmodel.spec.fleets import Fleet
 from stockmodel.spec.forecast import Forecast, ReferencePoints
-from stockmodel.spec.parameters import IdleParameter, Range, Scalar, Weight
+from stockmodel.spec.parameters import Range, Scalar, Weight
 
 
 class AgeingError(Settings):
@@ -94,7 +94,7 @@ class ModelSettings(Settings):
     ageing: Ageing = Field(default_factory=Ageing)
     fleets: dict[str, Fleet] = Field(min_length=1, max_length=LIMITS["fleets"])
     likelihood: Likelihood = Field(default_factory=Likelihood)
-    idle_parameters: dict[str, IdleParameter] = Field(default_factory=dict)
+    idle_parameters: dict[str, Scalar] = Field(default_factory=dict)
     reporting: Reporting = Field(default_factory=Reporting)
     reference_points: ReferencePoints = Field(default_factory=ReferencePoints)
     forecast: Forecast | None = None

@@ -24,7 +24,7 @@ def read_data(values: Values, old_layout: bool) -> Data:
 
 def _read_calendar(values: Values, old_layout: bool) -> Calendar:
     first_year = values.integer("the first year", -9000, 9000)
-    last_year = values.integer("the last year", first_year + 1, first_year + LIMITS["years"] - 1)
+    last_year = values.integer("the last year", first_year, first_year + LIMITS["years"] - 1)
     seasons = values.integer("the number of seasons", 1, LIMITS["seasons"])
     row = values.row(seasons, "the months in each season")
     months = row.within("the months in a season", 0.01, 366)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from depm.common.errors import InputError
+from depm.common.errors import InputError, warn
 from stockmodel.ss3.reading.control import Control, read_control
 from stockmodel.ss3.reading.data import read_data
 from stockmodel.ss3.reading.data_records import Data
@@ -31,11 +31,14 @@ def read_files(folder: Path, par: Path | None = None) -> Files:
     """Read a folder. Unsupported features are gathered, and left for the caller to raise."""
     unsupported = Unsupported()
     try:
-        return _read_files(folder, par, unsupported)
+        files = _read_files(folder, par, unsupported)
     except InputError as error:
         if unsupported:
             error.args = (f"{error}\nAlso, these are not supported:\n{unsupported.listing()}",)
         raise
+    for text in unsupported.partial_readings.values():
+        warn(text)
+    return files
 
 
 def _read_files(folder: Path, par: Path | None, unsupported: Unsupported) -> Files:

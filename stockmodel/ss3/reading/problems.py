@@ -29,6 +29,8 @@ class Unsupported:
 
     def __init__(self) -> None:
         self._places: dict[str, Place] = {}
+        # Warnings that wait until all is read, since a file that is out of step gives many.
+        self.partial_readings: dict[tuple[Path, int], str] = {}
 
     def __bool__(self) -> bool:
         return bool(self._places)

@@ -21,6 +21,7 @@ END_OF_FILE = 999
 
 _NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _IS_NUMBER = re.compile(_NUMBER).fullmatch
+_STARTS_WITH_NUMBER = re.compile(_NUMBER).match
 # A name may hold "#"; a comment starts a word or follows a number.
 _COMMENT = re.compile(rf"(?<!\S)(?:{_NUMBER})?(#)")
 _LONGEST_QUOTE = 70
@@ -47,6 +48,12 @@ def words_of(line: str) -> list[str]:
 def as_number(word: str) -> float | None:
     """The finite number that a word spells, if it does."""
     return float(word) if _IS_NUMBER(word) and isfinite(float(word)) else None
+
+
+def _leading_number(word: str) -> float | None:
+    """SS3 reads as much of a word as makes a number, and drops the rest of the word."""
+    start = _STARTS_WITH_NUMBER(word)
+    return as_number(start[0]) if start else None
 
 
 class Values:
@@ -81,7 +88,7 @@ class Values:
 
     def peek(self) -> float | None:
         """The next number, left unread."""
-        return as_number(self._words[self._next]) if self.remaining else None
+        return _leading_number(self._words[self._next]) if self.remaining else None
 
     def word(self, what: str) -> str:
         self._require(1, what)
@@ -133,6 +140,13 @@ class Values:
         found = self._words[position][:_LONGEST_QUOTE]
         return self.error(f"expected {expected}, but found {found} in {quote!r}", place)
 
+    def note_reading(self, position: int, number: float, what: str) -> None:
+        """Note that only the start of a word is read."""
+        word, place = self._words[position][:_LONGEST_QUOTE], self._place_of(position)
+        what = what.removesuffix(", or the closing row of -9999")
+        text = f"{place}: as in SS3, {word} is read as {number:.10g}, in {what}"
+        self.unsupported.partial_readings[self.path, position] = text
+
     def _place_of(self, position: int) -> Place:
         return Place(self.path, self._lines[max(position, 0)] if self._lines else 1)
 
@@ -148,7 +162,9 @@ class Values:
         for position in range(start, start + count):
             number = as_number(self._words[position])
             if number is None:
-                raise self.unexpected(position, f"a number for {what}")
+                if (number := _leading_number(self._words[position])) is None:
+                    raise self.unexpected(position, f"a number for {what}")
+                self.note_reading(position, number, what)
             numbers.append(number)
         self._next += count
         return Row(numbers, self._place_of(min(start, self._next - 1)), self, start)
@@ -197,16 +213,23 @@ class Row:
         return self[column]
 
     def integer(self, column: int, what: str, low: float = -inf, high: float = inf) -> int:
-        if not (low <= self[column] <= high and self[column].is_integer()):
+        if not low <= int(self[column]) <= high:
             raise self.unexpected(column, f"{what} ({_range('a whole number', low, high)})")
-        return int(self[column])
+        return self._whole(column, what)
 
     def choice(self, column: int, what: str, options: Collection[int]) -> int:
-        if self[column] not in options:
+        if int(self[column]) not in options:
             *others, last = (str(option) for option in sorted(options))
             listed = f"{', '.join(others)} or {last}" if others else last
             raise self.unexpected(column, f"{what} ({listed})")
-        return int(self[column])
+        return self._whole(column, what)
+
+    def _whole(self, column: int, what: str) -> int:
+        """SS3 drops any decimals."""
+        whole = int(self[column])
+        if whole != self[column]:
+            self.source.note_reading(self.start + column, whole, what)
+        return whole
 
     def within(self, what: str, low: float, high: float = inf, *, start: int = 0) -> list[float]:
         """The numbers from column `start` on, each checked."""

@@ -92,7 +92,10 @@ class Context:
         document: Document = {"value": line.value}
         if estimate:
             document["estimate"] = True
-        if inside and (estimate or has_prior or keep_bounds):
+        is_soft = inside and not estimate and self._is_softly_bounded(line)
+        if is_soft:
+            document["soft_bounds"] = True
+        if inside and (estimate or has_prior or keep_bounds or is_soft):
             document["bounds"] = (line.low, line.high)
         if has_prior:
             document["prior"] = _prior(line)
@@ -136,16 +139,22 @@ class Context:
     def idle_parameters(self) -> Document:
         """Parameters that touch the objective only through a prior or a soft bound."""
         idle: Document = {}
-        for label, line in self._lines():
-            if line.deviations and id(line.deviations.vector) not in self._translated:
-                self.refuse(line.place, f"deviations in {line.what}, which has no effect")
-            soft = label == SELECTIVITY_LABEL and self.starter.soft_bounds
-            soft = soft and self.estimates(line.phase)
+        # What is refused goes untranslated too, though it has an effect.
+        is_whole = not self.files.unsupported
+        for _, line in self._lines():
+            if is_whole and line.deviations and id(line.deviations.vector) not in self._translated:
+                self.refuse(line.place, f"deviations in {line.what}, which the model does not use")
+            soft = self._is_softly_bounded(line)
             if id(line) not in self._translated and (soft or self.has_prior(line)):
                 name = re.sub(r"\W+", "_", line.what.removeprefix("the ")).strip("_")
                 name += f"_{len(idle)}" * (name in idle)
                 idle[name] = self.scalar(line) | ({"soft_bounds": True} if soft else {})
         return idle
+
+    def _is_softly_bounded(self, line: Line) -> bool:
+        """SS3 goes by the line's own phase, even if the run stops before it."""
+        is_selectivity = any(line is each for each in self.control.lines.get(SELECTIVITY_LABEL, ()))
+        return self.starter.soft_bounds and is_selectivity and line.phase > 0
 
     def _lines(self) -> Iterator[tuple[str, Line]]:
         return ((label, line) for label, lines in self.control.lines.items() for line in lines)
@@ -166,8 +175,6 @@ class Context:
         variant, kind = divmod(deviations.link, 10)
         values = self.vector(deviations.vector)
         first = deviations.first_year
-        if first > self.calendar.last_year or len(values) > 2 * len(self.calendar.years):
-            self.refuse(deviations.sd.place, "deviations that lie mostly in the forecast")
         document: Document = {
             "years": (first, first + len(values) - 1),
             "sd": self.scalar(deviations.sd),

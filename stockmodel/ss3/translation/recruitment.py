@@ -142,7 +142,8 @@ def _unfished_updates(context: Context) -> Document:
 
 
 def _years_of_change(context: Context, line: Line) -> list[int]:
-    years = context.calendar.years
+    first_year, last_year = context.calendar.first_year, context.calendar.last_year
+    years = range(first_year, last_year + context.files.forecast.years + 1)
     changes = {
         max(year, years[0]) for (first, last), _ in line.blocks for year in (first, last + 1)
     }

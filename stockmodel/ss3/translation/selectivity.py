@@ -185,10 +185,6 @@ def _age_year(context: Context, source: AgeYearDeviations) -> Document:
     correlations = [line.value for line in source.correlations] or [0.0, 0.0]
     if len(source.sds) > 1 and any(correlations):
         context.refuse(source.place, "correlated age-by-year deviations with a sigma for each age")
-    if source.years[0] > context.calendar.last_year or len(source.years) > 2 * len(
-        data.calendar.years
-    ):
-        context.refuse(source.place, "deviations that lie mostly in the forecast")
     if max(map(abs, correlations)) >= 1 or min(line.value for line in source.sds) <= 0:
         raise source.place.error("expected sigmas above 0 and correlations between -1 and 1 below")
     document = {

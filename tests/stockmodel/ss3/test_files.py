@@ -9,7 +9,7 @@ import pytest
 from depm.common.errors import InputError
 from stockmodel.commands import main
 from stockmodel.ss3 import read_ss3
-from tests.stockmodel.ss3.invented import Stock
+from tests.stockmodel.ss3.invented import P, Stock
 from tests.stockmodel.ss3.parts import selecting, varying
 from tests.stockmodel.ss3.variations import BOTH_LAYOUTS
 from tests.stockmodel.ss3.writing import write_stock
@@ -138,7 +138,7 @@ def test_a_missing_line_is_never_passed_over(folder):
             "2003 1 7 900 0.1",
             "a fleet's number (a whole number from 1 to 2)",
         ),
-        ("data.ss", "2003 1 1", "2003 1 1 9,5 0.1", "but found 9,5"),
+        ("data.ss", "2003 1 1", "2003 1 1 x9 0.1", "but found x9"),
         ("data.ss", "2003 4 2", "2003 4 2 0 0.2", "lognormal error (a number above 0)"),
         ("data.ss", "2003 4 2", "2003 14 2 9 0.2", "expected a month"),
         ("data.ss", "2003 7 1", "2003 7 1 0 0 2 -1 -1 9 1 1 1 1 1 1", "an ageing error"),
@@ -156,6 +156,31 @@ def test_a_value_out_of_range_is_named_with_its_line(folder, name, old, new, exp
     message = failure(folder)
     assert message.startswith(f"{folder / name}, line {line}: ")
     assert expected in message
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "plain", "odd", "read"),
+    [
+        ("data.ss", "2003 1 1", "2003 1 1 154 0.1", "2003 1 1 154,56 0.1", "154,56 is read as 154"),
+        ("data.ss", "2003 1 1", "2003 1 1 9 0.05", "2003 1 1 9 0.05_#TAC", "_#TAC is read as 0.05"),
+        ("data.ss", "2003 1 1", "2003 1 1 9 0.07", "2003 1 1 9 0.07'5", "0.07'5 is read as 0.07"),
+        ("data.ss", "1 # sexes", "1", "1.6", "1.6 is read as 1,"),
+    ],
+)
+def test_a_word_is_read_as_its_leading_number_with_a_warning(folder, name, old, plain, odd, read):
+    original = (folder / name).read_text()
+    edit(folder / name, old, plain)
+    expected = read_ss3(folder)
+    (folder / name).write_text(original)
+    line = edit(folder / name, old, odd)
+    with pytest.warns(UserWarning, match=f"line {line}: as in SS3, .*{read}"):
+        assert_same(read_ss3(folder), expected)
+
+
+def test_deviations_on_a_refused_feature_are_not_said_to_be_unused(tmp_path):
+    moving = P(1.0, 0.1, 5, deviations=(2, 2003, 2008, 0.1, 0))
+    message = failure(write_stock(selecting(13, moving, *[1.0] * 7), tmp_path))
+    assert "pattern 13" in message and "deviations in" not in message
 
 
 def test_a_start_outside_its_bounds_moves_to_the_nearer_with_a_warning(folder):
