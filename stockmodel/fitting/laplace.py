@@ -26,6 +26,8 @@ from stockmodel.fitting.scaling import Scaling
 from stockmodel.fitting.surface import Surface
 
 _ROWS = 128
+# The optimiser's own loop needs no more compiling, but its cost grows with the square of the size.
+_FEW_PARAMETERS = 130
 _MODE_TOLERANCE = 1e-6
 _SHORT_STEP = 1e-5  # For first differences.
 _WIDE_STEP = 3e-3  # For second differences, in standard errors. Rounding spoils a shorter one.
@@ -166,6 +168,8 @@ class Laplace:
     def _gradients(self, point: np.ndarray, offsets: np.ndarray) -> np.ndarray:
         if not len(offsets):
             return offsets
+        if len(point) <= _FEW_PARAMETERS:
+            return self.surface.gradients(point + offsets)
         problem = self.surface.problem
         self.surface.evaluations += len(offsets)
         shared = problem.packed, self._vectors

@@ -8,6 +8,7 @@ measured once, for the variances only, and is then learnt from the steps.
 import numpy as np
 
 from stockmodel.fitting.bfgs import Minimum
+from stockmodel.fitting.curvature import Curvature
 from stockmodel.fitting.laplace import Laplace, Marginal, positive_definite
 from stockmodel.fitting.surface import Surface
 
@@ -16,7 +17,7 @@ _LEAST_GAIN = 1e-8
 _LONGEST_STEP = 1.0
 _MOST_EVALUATIONS = 80
 _ROUNDING = 1e-5  # Of the marginal objective, which rests on differences.
-_STEP_SHARE = 2e-3  # Of a standard error.
+_STEP_SHARE = 5e-4  # Of a standard error.
 _LEAST_CURVATURE = 1e-8
 
 
@@ -29,10 +30,9 @@ def minimise_marginal(
     if best is None:
         return Minimum(start, np.inf, np.full(len(start), np.inf), np.eye(len(start)), 0)
     is_variance = surface.problem.roles[laplace.fixed] == "error"
-    if covariance is None:
+    curvature = _recalled_curvature(laplace, covariance)
+    if curvature is None:
         curvature = _hessian(laplace, best, is_variance)
-    else:
-        curvature = _recalled_curvature(laplace, covariance, best)
     reach, stalled = _LONGEST_STEP, 0
     for _ in range(_MOST_EVALUATIONS if len(laplace.fixed) else 0):
         curvature = positive_definite(curvature)
@@ -57,24 +57,23 @@ def minimise_marginal(
     return Minimum(best.point, best.value, gradient, root @ root.T + np.diag(~surface.free), 0)
 
 
-def marginal_root(
-    surface: Surface, point: np.ndarray, covariance: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """A root of the covariance of all estimates, [free, axis], and any flat directions likewise.
+def marginal_curvature(surface: Surface, point: np.ndarray) -> Curvature:
+    """The covariance of all the estimates at the optimum, as a root.
 
     The root's first axes are the error of the random effects given the fixed ones. The others are
     the error of the fixed effects, which the mode follows.
     """
     laplace = Laplace(surface)
-    at = laplace.at(point, _recalled_root(laplace, covariance))
+    at = laplace.at(point)
     if at is None:
-        return np.zeros((surface.free.sum(), 0)), 1.0 * surface.problem.random[surface.free, None]
+        blamed = 1.0 * surface.problem.random[surface.free, None]
+        return Curvature(blamed, blamed)
     hessian = _hessian(laplace, at, np.ones(len(laplace.fixed), bool))
     sizes, axes = np.linalg.eigh(np.nan_to_num(hessian))
     flat = np.zeros((len(point), int(np.sum(sizes < _LEAST_CURVATURE))))
     flat[laplace.fixed] = axes[:, sizes < _LEAST_CURVATURE]
     root = _joint_root(laplace, at, axes / np.sqrt(np.maximum(sizes, _LEAST_CURVATURE)))
-    return root[surface.free], flat[surface.free]
+    return Curvature(root[surface.free], flat[surface.free])
 
 
 def _hessian(laplace: Laplace, at: Marginal, measured: np.ndarray) -> np.ndarray:
@@ -101,13 +100,13 @@ def _recalled_root(laplace: Laplace, covariance: np.ndarray | None) -> np.ndarra
     return np.triu(np.linalg.inv(np.linalg.cholesky(positive_definite(hessian))).T)
 
 
-def _recalled_curvature(laplace: Laplace, covariance: np.ndarray, at: Marginal) -> np.ndarray:
-    """Parameters that are now held are conditioned on, and those newly freed are measured."""
+def _recalled_curvature(laplace: Laplace, covariance: np.ndarray | None) -> np.ndarray | None:
+    """None unless all the fixed effects were estimated then. Others have a variance of just 1."""
+    if covariance is None or (np.diag(covariance)[laplace.fixed] == 1).any():
+        return None
     others = np.flatnonzero(~laplace.surface.problem.random)
     among = np.searchsorted(others, laplace.fixed)
-    curvature = np.linalg.inv(covariance[np.ix_(others, others)])[np.ix_(among, among)]
-    known = np.diag(covariance)[laplace.fixed] != 1
-    return np.where(np.outer(known, known), curvature, at.profile_curvature)
+    return np.linalg.inv(covariance[np.ix_(others, others)])[np.ix_(among, among)]
 
 
 def _step(curvature: np.ndarray, gradient: np.ndarray, reach: float) -> np.ndarray:

@@ -15,6 +15,7 @@ from stockmodel.compiling import compiled
 from stockmodel.engine.outputs import outputs
 from stockmodel.engine.shape import ModelShape
 from stockmodel.fitting.bfgs import Minimum
+from stockmodel.fitting.marginal import minimise_marginal
 from stockmodel.fitting.surface import Surface
 from stockmodel.problem import Problem
 
@@ -70,7 +71,44 @@ def optimise(
     start if the outcome is in doubt. "thorough" always adds that one, and scattered starts too.
     `near`, an optimum of a similar problem, lends its curvature to the first descent.
     A "wide" search ends at the first descent that converges to the objective `goal` or lower.
+    With random effects, it is the marginal objective that is minimised.
     """
+    if problem.random.any():
+        return _integrated(problem, effort, near)
+    return _penalised(problem, effort, near, goal)
+
+
+def _integrated(problem: Problem, effort: Effort, near: Optimum | None) -> Optimum:
+    """The best optimum is first sought by the penalised objective, which is far cheaper.
+
+    That would shrink any variance to nothing, so they all keep their starting values meanwhile.
+    """
+    if near is not None and near.converged and len(near.point) == len(problem.values):
+        found = _marginal(problem, problem.values, near.exact_f, near.inverse_hessian)
+        if found.converged:
+            return found
+    variances = np.array(problem.names)[problem.roles == "error"]
+    start = _penalised(problem.with_estimated(variances, False), effort, None, -np.inf)
+    found = _marginal(problem, start.values, start.exact_f, None)
+    return found._replace(evaluations=found.evaluations + start.evaluations)
+
+
+def _marginal(
+    problem: Problem, values: np.ndarray, exact_f: bool, covariance: np.ndarray | None
+) -> Optimum:
+    surface = Surface(with_exact_f(problem) if exact_f else problem)
+    start = surface.scaling.to_point(values, _OFF_THE_BOUNDS)
+    best = minimise_marginal(surface, start, covariance)
+    found = _optimum(surface, best)._replace(exact_f=exact_f)
+    if surface.problem is problem:
+        return found
+    tuned = compiled(outputs)(problem.shape, found.values, problem.packed).evaluation.components
+    if abs(sum(tuned.values()) - surface.at(best.point).value) < _SAME_OBJECTIVE:
+        return found
+    return _marginal(problem, found.values, False, found.inverse_hessian)
+
+
+def _penalised(problem: Problem, effort: Effort, near: Optimum | None, goal: float) -> Optimum:
     surface = Surface(with_exact_f(problem))
     best = _search(surface, effort, near, goal)
     if surface.problem is problem:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from stockmodel.fitting.curvature import LONGEST_STEP, curvature_at
+from stockmodel.fitting.marginal import marginal_curvature
 from stockmodel.fitting.scaling import Scaling
 from stockmodel.fitting.surface import Surface
 
@@ -77,7 +78,10 @@ def uncertainty_at(surface: Surface, point: np.ndarray) -> tuple[Uncertainty | N
         points[:, surface.free] = rows
         return surface.gradients(points)[:, surface.free]
 
-    root, flat, settled = curvature_at(gradients, point[surface.free])
+    if problem.random.any():
+        root, flat, settled = marginal_curvature(surface, point)
+    else:
+        root, flat, settled = curvature_at(gradients, point[surface.free])
     if flat.size or not settled:
         share = np.sum((flat if flat.size else root[:, -1:]) ** 2, axis=1)
         return None, [str(names[at]) for at in np.argsort(-share) if share[at] > 0.3 * share.max()]
