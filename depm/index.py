@@ -23,6 +23,7 @@ from depm.common.files.tables import (
 
 # A larger CV is a percentage, or says nothing.
 LARGEST_CV = 5
+_LARGEST_LOG_SE = 10
 _COLUMNS = (
     Column("year", "integer"),
     Column("biomass", required=False, above=0, unit="t"),
@@ -96,6 +97,10 @@ def _log_errors(table: pd.DataFrame) -> pd.Series:
             f"not {errors['log_se'][row]:g}; correct one or remove its column",
         )
     log_se = errors["log_se"].fillna(from_cv)
+    # A table that marks its rows as used or not may come from a program that silences rows so.
+    for row in table.index[(log_se > _LARGEST_LOG_SE) & ("used" not in table)]:
+        cause = f"log_se is {log_se[row]:g}, which says nothing about the stock"
+        raise row_error(table, row, f"{cause}; if it is a percentage, write {log_se[row] / 100:g}")
     for row in table.index[log_se.isna()]:
         raise row_error(table, row, "the standard error (cv or log_se) is blank")
     return log_se

@@ -5,9 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from depm.common.errors import InputError
+from depm.common.errors import InputError, warn
 from depm.common.files.tables import Column, read_table, row_error
+from depm.common.results import collected_warnings
 from stockmodel.problem import build_problem
+from stockmodel.problem.changes import plain_changes
+from stockmodel.problem.names import is_short_name
 from stockmodel.spec import Model, load_toml_model
 
 
@@ -16,15 +19,39 @@ def load(
 ) -> Model:
     """Read a TOML model or a Stock Synthesis folder.
 
-    `changes` sets dotted keys. `par` gives parameter values: the `parameters.csv` of a fit, or
-    for a Stock Synthesis folder its `.par` file.
+    `changes` sets dotted keys. A number given for a short name, such as M, fixes that parameter.
+    `par` gives parameter values: the `parameters.csv` of a fit, or for a Stock Synthesis folder
+    its `.par` file.
     """
-    path = Path(path)
+    changes = changes or {}
+    short = {key: value for key, value in changes.items() if is_short_name(key.partition(".")[0])}
+    with collected_warnings() as warnings:
+        dotted = {key: value for key, value in changes.items() if key not in short}
+        model = _read(_model_path(Path(path)), dotted, None if par is None else Path(par))
+        if short:
+            model = model.with_changes(plain_changes(build_problem(model), short, Path.cwd()))
+    for text in warnings:
+        warn(text)
+    return replace(model, warnings=(*model.warnings, *warnings))
+
+
+def _model_path(path: Path) -> Path:
+    """A TOML file, or a folder of Stock Synthesis files."""
     if path.name.lower() == "starter.ss":
-        path = path.parent
-    if (path / "model.toml").is_file():
-        path = path / "model.toml"
-    ss3_par = None if par is None or Path(par).suffix.lower() in (".csv", ".xlsx") else Path(par)
+        return path.parent
+    if not (path / "model.toml").is_file():
+        return path
+    if any(each.name.lower() == "starter.ss" for each in path.iterdir()):
+        warn(
+            "holds both model.toml and starter.ss. model.toml is used, and the Stock Synthesis "
+            "files are not read; name the file that you mean",
+            file=path,
+        )
+    return path / "model.toml"
+
+
+def _read(path: Path, changes: Mapping[str, Any], par: Path | None) -> Model:
+    ss3_par = None if par is None or par.suffix.lower() in (".csv", ".xlsx") else par
     if path.is_dir():
         from stockmodel.ss3 import read_ss3
 
@@ -37,8 +64,8 @@ def load(
     else:
         model = load_toml_model(path, changes)
     if par is not None and ss3_par is None:
-        model = _with_parameters(model, Path(par))
-    return model.with_changes(changes or {})
+        model = _with_parameters(model, par)
+    return model.with_changes(changes)
 
 
 def _with_parameters(model: Model, path: Path) -> Model:

@@ -2,9 +2,9 @@
 
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
@@ -16,7 +16,7 @@ from depm.common.page import Block, Notice, Paragraph, Report, Section, Table, w
 from depm.common.page.notebook import Figures, notebook_html
 from depm.common.page.publishing import named_charts
 from depm.common.report_options import ReportOptions
-from depm.common.terminal import NOT_CONVERGED, printable, tell
+from depm.common.terminal import NOT_CONVERGED, printable, tell_warnings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,6 +31,9 @@ _NAMES_SHOWN = 8
 class Result(ABC):
     """Tables and a summary. `warnings` are for whoever uses the numbers.
 
+    A result rests on the results that it holds as fields, and its warnings begin with their
+    `doubts`. So a doubt about an input or a fit reaches everything that is built on it.
+
     `reported_by` names the module whose `sections(result)` words and draws it. For a page of
     another form, that module has `report(result)` instead.
     """
@@ -42,6 +45,32 @@ class Result(ABC):
     simulated: bool = False
     converged: bool = True
     seed: int | None = None
+
+    def __post_init__(self) -> None:
+        if inherited := self.inherited_doubts():
+            vars(self)["warnings"] = list(dict.fromkeys([*inherited, *self.warnings]))
+
+    @property
+    def doubts(self) -> list[str]:
+        """What must be said beside any number that rests on this result."""
+        return self.inherited_doubts()
+
+    def inherited_doubts(self) -> list[str]:
+        """Of results held by name, a doubt that is not common to all is given with its name."""
+        texts: list[str] = []
+        for held in (getattr(self, each.name) for each in fields(self)):
+            group = held if isinstance(held, Mapping) else {"": held}
+            doubts = {name: each.doubts for name, each in group.items() if isinstance(each, Result)}
+            for name, own in doubts.items():
+                for text in own:
+                    common = all(text in others for others in doubts.values())
+                    texts.append(text if common else f"{name}: {text}")
+        return list(dict.fromkeys(texts))
+
+    @property
+    def kind(self) -> str:
+        """Results of one kind replace each other in a folder. Those of another are kept."""
+        return self.title
 
     @abstractmethod
     def tables(self) -> dict[str, "pd.DataFrame"]:
@@ -97,6 +126,7 @@ class Result(ABC):
         """Write into an output folder that is already open."""
         self.write_tables(out)
         if not out.is_subfolder:
+            out.declare_kind(self.kind)
             self._write_basis(out)
         out.write_summary(self._stored_summary(), self.inputs, self.seed)
         if report:
@@ -147,8 +177,7 @@ def run_command(
         result = analyse()
         result = replace(result, simulated=True) if simulated else result
         result.write(folder, report)
-    for warning in result.warnings:
-        tell(f"warning: {warning}")
+    tell_warnings(result.warnings)
     print(printable(result.describe()))
     print(f"{'Results from simulated data' if result.simulated else 'Results'} are in {out}")
     return 0 if result.converged else NOT_CONVERGED

@@ -6,7 +6,7 @@ import sys
 import threading
 import time
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -21,6 +21,7 @@ NOT_CONVERGED = 3
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 _QUIET_SECONDS = 1.0
 _LOG_SECONDS = 5.0
+_told: set[str] = set()
 _is_waiting = threading.Lock()
 
 
@@ -72,6 +73,14 @@ def tell(message: str) -> None:
     print(printable(message), file=sys.stderr)
 
 
+def tell_warnings(texts: Iterable[str]) -> None:
+    """Print each warning, unless this command has done so already."""
+    for text in texts:
+        if text not in _told:
+            _told.add(text)
+            tell(f"warning: {text}")
+
+
 def printable(text: str) -> str:
     """The text with no character from a user's file that a terminal would obey."""
     return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
@@ -93,14 +102,13 @@ def _rare_collections() -> Iterator[None]:
 def _plain_warnings() -> Iterator[None]:
     """Show each warning about the input once, without a line of our source."""
     usual = warnings.showwarning
-    told: set[str] = set()
+    _told.clear()
 
     def show(message: Warning | str, category: type[Warning], *rest: Any, **named: Any) -> None:
         if not issubclass(category, InputWarning):
             usual(message, category, *rest, **named)
-        elif str(message) not in told:
-            told.add(str(message))
-            tell(f"warning: {message}")
+        else:
+            tell_warnings([str(message)])
 
     warnings.showwarning = show  # type: ignore[assignment]
     try:

@@ -14,7 +14,7 @@ from stockmodel.advice.result import Outlook
 from stockmodel.assessment.parts import Kind, Part
 from stockmodel.experiments.comparison import Comparison
 from stockmodel.fitting.result import Fit
-from stockmodel.fitting.verdicts import Outcome, Verdict, convergence_verdict, fit_warnings, tally
+from stockmodel.fitting.verdicts import Outcome, Verdict, convergence_verdict, tally
 from stockmodel.problem.sources import data_sources
 
 _OUTCOMES: dict[str, Outcome] = {"good": "passed", "info": "note"}
@@ -125,7 +125,7 @@ class Assessment(Result):
                 }
                 for part in self.parts
             ],
-            "warnings": [*self.doubts, *fit_warnings(self.fit), *self.warnings],
+            "warnings": [*self.doubts, *self.warnings],
         }
 
     def write_tables(self, out: OutputFolder) -> None:

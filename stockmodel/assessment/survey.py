@@ -39,7 +39,8 @@ def model_with_survey(settings: AssessmentSettings, file: Path) -> tuple[Model, 
     model = model.with_changes(changes)
     replaced = index.table.file if index.table else None
     files = (*(path for path in model.files if path != replaced), *map(Path, result.inputs))
-    return replace(model.with_table(key, result.index), files=files), result
+    warnings = (*model.warnings, *(f"The egg survey: {text}" for text in result.warnings))
+    return replace(model.with_table(key, result.index), files=files, warnings=warnings), result
 
 
 def _load(settings: AssessmentSettings, result: BiomassResult) -> Model:

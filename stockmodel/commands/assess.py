@@ -5,7 +5,7 @@ from pathlib import Path
 from depm.common.files.output import output_folder
 from depm.common.files.settings import parse_overrides
 from depm.common.options import Changes, Out, Report
-from depm.common.terminal import NOT_CONVERGED, tell
+from depm.common.terminal import NOT_CONVERGED, tell, tell_warnings
 from stockmodel.batch import DEFAULT_OPTIONS, BatchOptions, Runner
 from stockmodel.commands.options import Par
 
@@ -30,7 +30,6 @@ def assess(
         Australian sardine assessment that comes with the package.
     """
     from stockmodel.assessment import running
-    from stockmodel.fitting.verdicts import fit_warnings
 
     stated = parse_overrides(changes, par=par.absolute() if par else None)
     with Runner(batch, out) as runner, output_folder(out) as folder:
@@ -41,8 +40,7 @@ def assess(
         tell(f"note: {note}")
     failures = [f"{title} could not be run: {error}" for title, error in result.failures.items()]
     advice = result.advice
-    for text in (*fit_warnings(result.fit), *(advice.warnings if advice else ()), *failures):
-        tell(f"warning: {text}")
+    tell_warnings([*result.warnings, *(advice.warnings if advice else ()), *failures])
     for line in result.lines():
         print("".join(each if each.isprintable() else " " for each in line))
     where = out / "report.html" if report else out

@@ -1,6 +1,5 @@
 """What the commands that take a model have in common."""
 
-import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -10,7 +9,7 @@ from cyclopts import Parameter
 from depm.common.files.settings import parse_overrides
 from depm.common.options import Report
 from depm.common.results import Result, run_command
-from depm.common.terminal import NOT_CONVERGED
+from depm.common.terminal import NOT_CONVERGED, tell, tell_warnings
 from stockmodel.batch import BatchOptions, Runner
 
 if TYPE_CHECKING:
@@ -50,8 +49,9 @@ def announce(fit: "Fit") -> int:
     print(f"{fit.model.settings.name}: {fit.status}, objective {fit.objective['total']:.3f}")
     if not fit.checks.failures:
         print(f"{sexes} spawning biomass in {year}: {series['spawning_biomass'][-1]:,.0f}")
-    remarks = {"note": fit.problem.notes, "warning": fit.checks.warnings}
-    for kind, messages in (remarks | {"failure": fit.checks.failures}).items():
-        for message in messages:
-            print(f"{kind}: {message}", file=sys.stderr)
+    for note in fit.problem.notes:
+        tell(f"note: {note}")
+    tell_warnings(fit.warnings)
+    for failure in fit.checks.failures:
+        tell(f"failure: {failure}")
     return NOT_CONVERGED if fit.optimum and not fit.converged else 0

@@ -93,8 +93,8 @@ def _numbers(text: str, points: int) -> list[float]:
 
 
 def _list_parameters(model: "Model") -> None:
-    from stockmodel.experiments.names import MULTIPLIER, catalogue
     from stockmodel.problem import build_problem
+    from stockmodel.problem.names import MULTIPLIER, catalogue
 
     table = catalogue(build_problem(model))
     width = table["parameter"].str.len().max()

@@ -57,10 +57,6 @@ class Analysis(Result):
         return {"model": self.base.model.settings.name, "verdict": verdict}
 
 
-def base_warnings(base: Fit) -> list[str]:
-    return [f"The base fit did not converge. {text}" for text in base.checks.failures]
-
-
 def best_of(optima: Iterable[Optimum]) -> Optimum:
     """The lowest, unless one that converged is as good."""
 

@@ -7,7 +7,7 @@ import numpy as np
 from depm.common.errors import InputError
 from depm.common.limits import check_limit
 from stockmodel.batch import Runner
-from stockmodel.experiments.analysis import LAST_YEAR, base_warnings, last_year_figures
+from stockmodel.experiments.analysis import LAST_YEAR, last_year_figures
 from stockmodel.experiments.jitter_result import Jitter
 from stockmodel.experiments.starts import DEFAULT_SPREAD, draw_start
 from stockmodel.fitting.result import Fit
@@ -62,7 +62,6 @@ def run_jitter(
         estimates=np.array([row.get("estimates", blank) for row in batch.rows]),
         spread=spread,
         effort=effort,
-        warnings=base_warnings(base),
         inputs=base.model.files,
         simulated=base.model.settings.simulated,
         converged=base.converged and bool(table["converged"].any()),

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from stockmodel.experiments import names
 from stockmodel.experiments.profile_curve import Profile
 from stockmodel.experiments.standard import has_steepness
 from stockmodel.fitting.result import Fit
-from stockmodel.problem import Problem
+from stockmodel.problem import Problem, names
 
 _STANDARD_ERRORS = 3.5
 _STEEPNESS_RANGE = (0.3, 0.99)

@@ -10,14 +10,11 @@ import pandas as pd
 from depm.common.errors import InputError
 from depm.common.limits import check_limit
 from stockmodel.batch import Runner
-from stockmodel.experiments import names
 from stockmodel.experiments.analysis import (
     SAME_OBJECTIVE,
-    base_warnings,
     best_of,
     last_year_figures,
 )
-from stockmodel.experiments.changes import plain_changes
 from stockmodel.experiments.profile_curve import Profile
 from stockmodel.experiments.profile_result import Profiles
 from stockmodel.experiments.profile_values import current_value, default_values, held_slots, widened
@@ -25,7 +22,8 @@ from stockmodel.fitting.result import Fit
 from stockmodel.fitting.running import as_fit, fit_at
 from stockmodel.fitting.search import Optimum, optimise
 from stockmodel.fitting.tables import likelihood_table
-from stockmodel.problem import Problem, build_problem
+from stockmodel.problem import Problem, build_problem, names
+from stockmodel.problem.changes import plain_changes
 from stockmodel.spec import Model
 
 STANDARD = (names.MORTALITY, names.STEEPNESS, names.LOG_R0)
@@ -76,7 +74,7 @@ def run_profiles(
     return Profiles(
         base=base,
         profiles=found,
-        warnings=[*base_warnings(base), *(text for each in found for text in each.warnings())],
+        warnings=[text for each in found for text in each.warnings()],
         inputs=base.model.files,
         simulated=base.model.settings.simulated,
         converged=base.converged and all(each.table["converged"].mean() > 0.5 for each in found),

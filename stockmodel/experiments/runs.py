@@ -14,7 +14,6 @@ from depm.common.terminal import progress
 from stockmodel.batch import Runner
 from stockmodel.experiments import tuning
 from stockmodel.experiments.analysis import best_of
-from stockmodel.experiments.changes import plain_changes
 from stockmodel.experiments.comparison import Comparison
 from stockmodel.experiments.outcomes import Outcome
 from stockmodel.experiments.settings import Experiment, Run, Tuning
@@ -24,6 +23,7 @@ from stockmodel.fitting.running import as_fit, fit_at
 from stockmodel.fitting.search import Optimum, optimise
 from stockmodel.loading import load
 from stockmodel.problem import Problem, build_problem
+from stockmodel.problem.changes import plain_changes
 from stockmodel.spec import Model
 
 _MOST_WARNINGS = 20

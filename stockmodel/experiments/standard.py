@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from stockmodel.experiments.names import MULTIPLIER, STEEPNESS
 from stockmodel.experiments.settings import Experiment
 from stockmodel.experiments.tuning import FEWEST_SAMPLES
 from stockmodel.problem import Problem
+from stockmodel.problem.names import MULTIPLIER, STEEPNESS
 
 
 def standard_experiment(problem: Problem) -> Experiment:

@@ -1,5 +1,6 @@
 """Whether a fit can be trusted."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -45,6 +46,7 @@ def check_fit(
     bounded = at_bounds(problem)
     if bounded:
         warnings.append(f"At a bound, and treated as fixed in the errors: {_listed(bounded)}.")
+    warnings += _vanished_errors(problem, bounded)
     shortfalls, severe = _shortfalls(problem, outputs)
     if shortfalls:
         years = _listed(list(dict.fromkeys(str(each["year"]) for each in shortfalls)))
@@ -58,6 +60,18 @@ def at_bounds(problem: Problem) -> list[str]:
     gap = np.minimum(problem.values - problem.lower, problem.upper - problem.values)
     near = np.isfinite(gap) & (gap <= _NEAR_BOUND * (problem.upper - problem.lower))
     return [problem.names[slot] for slot in np.flatnonzero(near & problem.estimated)]
+
+
+def _vanished_errors(problem: Problem, bounded: list[str]) -> Iterator[str]:
+    for source, index in zip(problem.index_sources, problem.shape.indices, strict=True):
+        slot = index.independent_se_slot
+        bounded_here = index.correlated and problem.names[slot] in bounded
+        if bounded_here and problem.values[slot] < (problem.lower[slot] + problem.upper[slot]) / 2:
+            yield (
+                f"The independent error of the {source.fleet} index fell to its lower bound, so "
+                "the model may be following the index's noise, and intervals may be far too "
+                "narrow. Give independent_se a prior or a fixed value."
+            )
 
 
 def _shortfalls(problem: Problem, outputs: Outputs) -> tuple[list[dict], bool]:

@@ -17,6 +17,7 @@ from stockmodel.fitting.checks import Checks
 from stockmodel.fitting.search import Optimum
 from stockmodel.fitting.uncertainty import Uncertainty
 from stockmodel.problem import Problem
+from stockmodel.problem.doubts import input_doubts
 from stockmodel.spec import Model
 
 
@@ -35,7 +36,7 @@ class Fit(Result):
     def __post_init__(self) -> None:
         derived = {
             "converged": self.optimum is not None and not self.checks.failures,
-            "warnings": self.checks.warnings,
+            "warnings": [*input_doubts(self.model), *self.checks.warnings],
             "inputs": self.model.files,
             "simulated": self.model.settings.simulated,
         }
@@ -48,6 +49,15 @@ class Fit(Result):
     @property
     def model(self) -> Model:
         return self.problem.model
+
+    @property
+    def doubts(self) -> list[str]:
+        failures = (f"The fit failed a check. {text}" for text in self.checks.failures)
+        return [*failures, *self.warnings]
+
+    @property
+    def kind(self) -> str:
+        return self.title if self.optimum else "Model evaluation"
 
     @property
     def status(self) -> str:
@@ -135,7 +145,7 @@ class Fit(Result):
             "parameters_at_bounds": checks.at_bounds,
             "catch_not_taken": checks.catch_not_taken,
             "failures": checks.failures,
-            "warnings": checks.warnings,
+            "warnings": list(self.warnings),
             "notes": list(self.problem.notes),
             "objective": self.objective,
             "spawning_biomass_is": "female" if settings.fraction_female else "both sexes",

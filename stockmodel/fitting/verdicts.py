@@ -54,18 +54,3 @@ def change_in_words(ratio: float) -> str:
     """A relative difference, such as "12% lower"."""
     digits = 1 if abs(ratio) < 0.105 else 0
     return f"{abs(ratio):,.{digits}%} {'lower' if ratio < 0 else 'higher'}"
-
-
-def fit_warnings(fit: Fit) -> list[str]:
-    """The checks' warnings, and one for an index whose estimated error has vanished."""
-    problem, warnings = fit.problem, list(fit.checks.warnings)
-    for source, index in zip(problem.index_sources, problem.shape.indices, strict=True):
-        slot = index.independent_se_slot
-        bounded = index.correlated and problem.names[slot] in fit.checks.at_bounds
-        if bounded and problem.values[slot] < (problem.lower[slot] + problem.upper[slot]) / 2:
-            warnings.append(
-                f"The independent error of the {source.fleet} index fell to its lower bound, so "
-                "the model may be following the index's noise, and intervals may be far too "
-                "narrow. Give independent_se a prior or a fixed value."
-            )
-    return warnings

@@ -132,7 +132,6 @@ def sample(
     draws = space.with_zero_sum(space.to_values(found.position))
     groups = netcdf.build_groups(problem, draws, found)
     table = convergence.summary_table(groups["posterior"])
-    unfitted = [f"The fit that the chains started from: {text}" for text in fit.checks.failures]
     return Posterior(
         fit=fit,
         options=options,
@@ -140,7 +139,7 @@ def sample(
         table=table,
         priors=prior_table(problem),
         converged=all(each.outcome != "failed" for each in convergence.mixing_verdicts(table)),
-        warnings=[*prior_warnings(problem), *unfitted],
+        warnings=prior_warnings(problem),
         inputs=fit.model.files,
         simulated=fit.model.settings.simulated,
         seed=runner.options.seed,

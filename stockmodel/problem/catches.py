@@ -11,6 +11,7 @@ from depm.common.files.tables import row_error
 from stockmodel.engine.data import CatchData
 from stockmodel.problem.layers import column, rows_in_years
 from stockmodel.problem.registry import Entry, Registry
+from stockmodel.spec.provisional import catch_table
 
 _LEAST_F = 1e-12
 
@@ -25,7 +26,7 @@ def build_catches(registry: Registry) -> tuple[CatchData, tuple[tuple[int, int, 
     initial, initial_log_se, slots = np.zeros(observed.shape[1:]), np.ones(observed.shape[1:]), []
     for fishery, (name, catch) in enumerate(fisheries.items()):
         key = f"fleets.{name}.catch"
-        table = registry.model.tables[key]
+        table = catch_table(registry.model, name)
         if seasons > 1 and "season" not in table:
             raise InputError("has no column 'season'", file=table.attrs.get("file"))
         rows = rows_in_years(registry, table, f"The {name} catch")

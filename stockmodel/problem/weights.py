@@ -9,6 +9,7 @@ from stockmodel.engine.data import ObservedWeights
 from stockmodel.engine.shape import CalendarShape
 from stockmodel.problem.layers import column
 from stockmodel.problem.registry import Registry
+from stockmodel.spec.data_years import last_catch_year
 
 
 def build_weights(registry: Registry, calendar: CalendarShape) -> ObservedWeights | None:
@@ -70,4 +71,17 @@ def _fill(registry: Registry, seasons: int) -> dict:
             every if season is None else int(season) - 1,
             {"female": 0, "male": 1}.get(sex, every),
         ] = weights
+    if settings.last_year is None:
+        _carry_forward(registry, by_kind)
     return by_kind
+
+
+def _carry_forward(registry: Registry, by_kind: dict) -> None:
+    """A year whose catch is not yet known seldom has all its weights either."""
+    recorded = last_catch_year(registry.model.tables, registry.years[0])
+    for year in range(recorded + 1, registry.years[-1] + 1):
+        at = year - registry.years[0]
+        if any((np.isnan(each[at]) > np.isnan(each[at - 1])).any() for each in by_kind.values()):
+            registry.notes.append(f"Weights at age that {year} lacks are those of {year - 1}.")
+        for weights in by_kind.values():
+            weights[at] = np.where(np.isnan(weights[at]), weights[at - 1], weights[at])

@@ -87,7 +87,10 @@ class InitialFishing(Settings):
 
 
 class Catch(Settings):
-    """In tonnes or thousands of fish. `log_se` serves rows that have none."""
+    """In tonnes or thousands of fish. `log_se` serves rows that have none.
+
+    `provisional` is the yearly catch in model years after the table's last row.
+    """
 
     table: TableSource | None = None
     units: Literal["biomass", "numbers"] = "biomass"
@@ -95,6 +98,7 @@ class Catch(Settings):
     weight: Weight = 1.0
     initial: list[InitialFishing] = Field(default_factory=list)
     initial_weight: Weight = 1.0
+    provisional: Weight | None = None
 
 
 class Sampled(Settings):

@@ -4,6 +4,7 @@ import copy
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from math import exp
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,7 @@ from depm.common.files.settings import (
     suggest,
     validate_settings,
 )
+from stockmodel.spec.data_years import last_year_with_data
 from stockmodel.spec.parameters import Parameter
 from stockmodel.spec.settings import ModelSettings
 from stockmodel.spec.tables import read_section, table_sections
@@ -30,22 +32,25 @@ class Model:
     """`tables` is keyed like the settings, such as "fleets.commercial.catch".
 
     `source` is the file or folder that errors name, and `files` are all that were read.
+    `warnings` arose as they were read. If the files ask for a retrospective run, `with_all_years`
+    is the model that they would give without it.
     """
 
     settings: ModelSettings
     tables: Mapping[str, pd.DataFrame]
     source: Path | None = None
     files: tuple[Path, ...] = ()
+    warnings: tuple[str, ...] = ()
+    with_all_years: "Model | None" = None
 
     def __repr__(self) -> str:
         return f"<Model {self.settings.name!r}, {self.years[0]}–{self.years[-1]}>"
 
-    @property
+    @cached_property
     def years(self) -> range:
         first, last = self.settings.first_year, self.settings.last_year
         if last is None:
-            catches = (table for key, table in self.tables.items() if key.endswith(".catch"))
-            last = max(int(table["year"].to_numpy().max(initial=first)) for table in catches)
+            last = last_year_with_data(self.tables, first)
         return range(first, last + 1)
 
     def with_changes(self, changes: Mapping[str, Any]) -> "Model":
@@ -57,7 +62,9 @@ class Model:
             return self
         document = change_document(self.settings.model_dump(), changes)
         settings = validate_settings(ModelSettings, document, file=self.source)
-        return _with_tables(settings, self.source, self)
+        whole = self.with_all_years and self.with_all_years.with_changes(changes)
+        changed = _with_tables(settings, self.source, self)
+        return replace(changed, warnings=self.warnings, with_all_years=whole)
 
     def with_values(self, values: Mapping[str, float]) -> "Model":
         """A copy with other parameter values, named as in a fit's `parameters`."""
@@ -78,7 +85,7 @@ class Model:
         if key not in sections:
             raise InputError(f"the model has no table {key!r}{suggest(key, sections)}")
         checked = read_section(key, sections[key], table, list(self.settings.fleets))
-        return replace(self, tables={**self.tables, key: checked})
+        return replace(self, tables={**self.tables, key: checked}, with_all_years=None)
 
 
 def load_toml_model(path: Path | str, changes: Mapping[str, Any] | None = None) -> Model:

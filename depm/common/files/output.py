@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 from depm.common import __version__
 from depm.common.errors import InputError
-from depm.common.files.staging import file_hash, refuse_foreign, staged
+from depm.common.files.staging import Run, file_hash, refuse_foreign, staged
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,17 +28,19 @@ _FORMULA = re.compile(r"'*(?:[\t\r]|\s*[=+\-@])")
 class OutputFolder:
     """Results in the making. Nothing appears in `folder` until the run has succeeded."""
 
-    def __init__(
-        self, folder: Path, staging: Path, inputs: set[Path], names: dict[str, Path]
-    ) -> None:
+    def __init__(self, folder: Path, staging: Path, run: Run, names: dict[str, Path]) -> None:
         self.folder = folder
         self._staging = staging
-        self._inputs = inputs
+        self._run = run
         self._names = names
 
     @property
     def is_subfolder(self) -> bool:
         return self._staging in self._names.values()
+
+    def declare_kind(self, kind: str) -> None:
+        """Earlier results of another kind will be set aside, and not replaced."""
+        self._run.kind = kind
 
     def path(self, name: str) -> Path:
         """Where to write the result called `name`, which may have subfolders."""
@@ -56,7 +58,7 @@ class OutputFolder:
 
     def subfolder(self, name: str) -> "OutputFolder":
         """A view that writes under `name`, and is published with the rest."""
-        return OutputFolder(self.folder / name, self.path(name), self._inputs, self._names)
+        return OutputFolder(self.folder / name, self.path(name), self._run, self._names)
 
     def write_text(self, name: str, text: str) -> None:
         self.path(name).write_text(text, encoding="utf-8", newline="\n")
@@ -74,7 +76,7 @@ class OutputFolder:
     ) -> None:
         """Write JSON, adding the format's version, package versions, seed and input hashes."""
         paths = list(dict.fromkeys(Path(path).resolve() for path in inputs))
-        self._inputs.update(paths)
+        self._run.inputs.update(paths)
         document = {"format_version": FORMAT_VERSION, **summary}
         document.setdefault("seed", seed)
         document |= {"versions": package_versions(), "inputs": _input_hashes(paths)}
@@ -88,10 +90,10 @@ def output_folder(path: Path | str) -> Iterator[OutputFolder]:
     Enter it before long work: a folder that cannot be used is then refused at once.
     """
     folder = Path(path)
-    inputs: set[Path] = set()
-    with staged(folder, inputs) as staging:
+    run = Run()
+    with staged(folder, run) as staging:
         refuse_foreign(folder, ["summary.json"])
-        yield OutputFolder(folder, staging, inputs, {})
+        yield OutputFolder(folder, staging, run, {})
 
 
 def safe_name(text: str) -> str:

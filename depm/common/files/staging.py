@@ -3,13 +3,14 @@
 The hidden folder `.results` inside the output folder holds:
 
 - `lock`, which the operating system frees however the run ends;
-- `manifest.json`, the name and hash of each file that we published;
+- `manifest.json`, the kind of result, and the name and hash of each file that we published;
 - `new/`, the results being written;
 - `old/` and `next.json`, while they are being swapped in. If a kill leaves `next.json` behind, the
   next run finishes the swap.
 
 All old files leave before any new one arrives, and `summary.json` leaves first and arrives last. So
-two runs never mix, and a folder with a summary is complete.
+two runs never mix, and a folder with a summary is complete. Old results of another kind
+move to a folder `earlier-N`, which is then the user's own.
 """
 
 import errno
@@ -17,19 +18,31 @@ import hashlib
 import itertools
 import json
 import os
+import re
 import shutil
 import signal
 import sys
 import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from depm.common.errors import InputError
+from depm.common.files.locking import locked
 
 _PRIVATE = ".results"
 _FORMAT_VERSION = 1
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+@dataclass
+class Run:
+    """What is being published. Files among its `inputs` are never removed."""
+
+    kind: str = "files"
+    inputs: set[Path] = field(default_factory=set)
 
 
 def file_hash(path: Path) -> str:
@@ -38,17 +51,17 @@ def file_hash(path: Path) -> str:
 
 
 @contextmanager
-def staged(folder: Path, inputs: set[Path]) -> Iterator[Path]:
-    """Give an empty folder to write in, and publish it. Files in `inputs` are never removed."""
+def staged(folder: Path, run: Run) -> Iterator[Path]:
+    """Give an empty folder to write in, and publish it."""
     private = folder / _PRIVATE
-    with _locked(folder):
+    with locked(folder, private):
         _refuse_open_files(folder)
         _finish_interrupted(folder)
         (private / "new").mkdir()
         try:
             yield private / "new"
             _refuse_open_files(folder)
-            _publish(folder, inputs)
+            _publish(folder, run)
         except OSError as error:
             if error.errno in _NO_ROOM:
                 error.filename = str(folder)
@@ -86,33 +99,8 @@ def _refuse_open_files(folder: Path) -> None:
             raise InputError(cause, file=folder / name) from None
 
 
-@contextmanager
-def _locked(folder: Path) -> Iterator[None]:
-    import filelock
-
-    private = folder / _PRIVATE
-    created = [path for path in (private, folder, *folder.parents) if not os.path.lexists(path)]
-    lock = filelock.FileLock(private / "lock", timeout=0)
-    try:
-        private.mkdir(parents=True, exist_ok=True)
-        lock.acquire()
-    except filelock.Timeout:
-        raise InputError("another run is writing to this folder", file=folder) from None
-    except OSError as error:
-        raise InputError(f"cannot be the output folder: {error.strerror}", file=folder) from None
-    try:
-        yield
-    finally:
-        lock.release()
-        if private in created and not any(private.glob("*.json")):
-            with suppress(OSError):
-                (private / "lock").unlink(missing_ok=True)
-                for path in created:
-                    path.rmdir()
-
-
-def _publish(folder: Path, inputs: set[Path]) -> None:
-    private = folder / _PRIVATE
+def _publish(folder: Path, run: Run) -> None:
+    private, inputs = folder / _PRIVATE, run.inputs
     new = {name: _settle(private / "new" / name) for name in _files_in(private / "new")}
     refuse_foreign(folder, new)
     for name in new:
@@ -121,9 +109,24 @@ def _publish(folder: Path, inputs: set[Path]) -> None:
             raise InputError(cause, file=folder / name)
     old = _read_manifest(private / "manifest.json")
     kept = {name: old[name] for name in old if (folder / name).resolve() in inputs}
+    leaving = [name for name in old if name not in kept and (folder / name).is_file()]
+    aside = None
+    if leaving and _is_other_kind(private, run.kind, leaving, new):
+        names = (f"earlier-{number}" for number in itertools.count(1))
+        aside = next(name for name in names if not os.path.lexists(folder / name))
     with _uninterrupted():
-        _write_manifest(private / "next.json", new | kept)
+        _write_manifest(private / "next.json", files=new | kept, kind=run.kind, aside=aside)
         _swap(folder)
+    if aside:
+        text = f"{folder} held the results of another command. They are now in {folder / aside}"
+        print(text, file=sys.stderr)
+
+
+def _is_other_kind(private: Path, kind: str, leaving: list[str], new: dict[str, str]) -> bool:
+    """An early manifest names no kind, but another command would have written other tables."""
+    if earlier := _manifest_entry(private / "manifest.json", "kind"):
+        return earlier != kind
+    return any(name.endswith((".csv", ".nc", ".toml")) and name not in new for name in leaving)
 
 
 def _swap(folder: Path) -> None:
@@ -152,16 +155,18 @@ def _moves(folder: Path) -> Iterator[tuple[Path, Path]]:
     old = _read_manifest(private / "manifest.json")
     new = _read_manifest(private / "next.json")
     waiting = _files_in(private / "new")
+    aside = re.fullmatch(r"earlier-\d+", str(_manifest_entry(private / "next.json", "aside")))
+    retired = folder / aside[0] if aside else private / "old"
     for name in sorted(old, key=_summary_last, reverse=True):
         path = folder / name
         stays = name in new and name not in waiting
         if not stays and path.is_file() and file_hash(path) == old[name]:
-            yield path, private / "old" / name
+            yield path, retired / name
     for name in waiting:
         if os.path.lexists(folder / name):
-            aside = _unused_name(folder / name)
-            print(f"{folder / name} had been edited, and is kept as {aside.name}", file=sys.stderr)
-            yield folder / name, aside
+            edited = _unused_name(folder / name)
+            print(f"{folder / name} had been edited, and is kept as {edited.name}", file=sys.stderr)
+            yield folder / name, edited
         yield private / "new" / name, folder / name
 
 
@@ -207,9 +212,15 @@ def _read_manifest(path: Path) -> dict[str, str]:
         return {}
 
 
-def _write_manifest(path: Path, files: dict[str, str]) -> None:
+def _manifest_entry(path: Path, key: str) -> Any:
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        return json.loads(path.read_text(encoding="utf-8"))[key]
+    return None
+
+
+def _write_manifest(path: Path, **entries: Any) -> None:
     draft = path.with_suffix(".draft")
-    draft.write_text(json.dumps({"format_version": _FORMAT_VERSION, "files": files}), "utf-8")
+    draft.write_text(json.dumps({"format_version": _FORMAT_VERSION, **entries}), "utf-8")
     _settle(draft)
     draft.replace(path)
 

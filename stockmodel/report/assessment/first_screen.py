@@ -6,7 +6,6 @@ from depm.common.page import Block, Notice, Paragraph, Table
 from stockmodel.advice.result import Outlook
 from stockmodel.assessment.result import Assessment
 from stockmodel.assessment.risks import Risks
-from stockmodel.fitting.verdicts import fit_warnings
 from stockmodel.report.fit import status
 from stockmodel.report.fit.status import rounded
 
@@ -16,8 +15,8 @@ _WIDE_RANGE = 0.2  # Of the base case's biomass.
 def opening_blocks(result: Assessment) -> list[Block]:
     fit, advice = result.fit, result.advice
     notes: list[Block] = [*(Notice(text) for text in result.notes), *status.note_blocks(fit)]
-    cautions = [*fit_warnings(fit), *result.warnings]
-    cautions += result.survey.warnings if result.survey else []
+    cautions = list(result.warnings)
+    cautions = [text for text in cautions if not advice or text not in advice.warnings]
     warnings: list[Block] = [Notice(text, "warning") for text in dict.fromkeys(cautions)]
     if advice is None:
         text = f"There is no advice. {result.reason_for_no_advice()}"

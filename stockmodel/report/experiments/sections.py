@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from depm.common.page import Block, Section
+from depm.common.page import Block, Notice, Section
 from stockmodel.experiments.analysis import Analysis
 from stockmodel.experiments.comparison import Comparison
 from stockmodel.experiments.jitter_result import Jitter
@@ -25,10 +25,13 @@ def evidence(result: Analysis) -> list[Block]:
 
 
 def blocks(result: Analysis) -> list[Block]:
-    return [result.verdict, *result.notices(), *evidence(result)]
+    """Within a larger report, which has already given the base fit's doubts."""
+    given = [Notice(text, "warning") for text in result.doubts]
+    notices = [each for each in result.notices() if each not in given]
+    return [result.verdict, *notices, *evidence(result)]
 
 
 def sections(result: Analysis) -> list[Section]:
-    shown = blocks(result)
+    shown = [*result.notices(), result.verdict, *evidence(result)]
     mark_charts(shown, result.base)
     return [Section(result.heading, shown)]

@@ -10,7 +10,6 @@ from depm.common.results import listed
 from stockmodel.fitting.intervals import series_interval
 from stockmodel.fitting.result import Fit
 from stockmodel.fitting.search import GRADIENT_LIMIT
-from stockmodel.fitting.verdicts import fit_warnings
 from stockmodel.report.drawing import counts_females, spawning_unit
 
 
@@ -45,7 +44,7 @@ def convergence_notices(fit: Fit) -> list[Block]:
     else:
         text = "The fit converged: the gradient is near zero and the Hessian is positive definite."
         verdict = Notice(text, "good")
-    return [verdict, *(Notice(text, "warning") for text in fit_warnings(fit))]
+    return [verdict, *(Notice(text, "warning") for text in fit.warnings)]
 
 
 def note_blocks(fit: Fit) -> list[Block]:

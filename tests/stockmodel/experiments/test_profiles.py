@@ -9,8 +9,8 @@ from stockmodel import InputError, run_profiles
 from stockmodel.commands import main
 from stockmodel.compiling import compilation_count
 from stockmodel.engine.objective import COMPONENTS
-from stockmodel.experiments.names import find_parameter
 from stockmodel.experiments.profile_curve import likelihood_interval
+from stockmodel.problem.names import find_parameter
 
 
 @pytest.fixture(scope="module")

@@ -11,9 +11,9 @@ from stockmodel.batch import BatchOptions, Runner
 from stockmodel.commands import main
 from stockmodel.compiling import compilation_count
 from stockmodel.experiments import runs
-from stockmodel.experiments.changes import plain_changes
 from stockmodel.experiments.standard import standard_experiment
 from stockmodel.problem import build_problem
+from stockmodel.problem.changes import plain_changes
 
 SS3_FOLDERS = {
     "M 0.5": "m-0.5",

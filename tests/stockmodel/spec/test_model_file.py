@@ -79,12 +79,6 @@ def test_a_new_catch_extends_the_model(example):
     assert stockmodel.load(example / BASE).years[-1] == 2018
 
 
-def test_data_beyond_the_last_catch_are_noted(example):
-    edit(example / CATCH, "2017,42750\n", "")
-    (note,) = build_problem(stockmodel.load(example / BASE)).notes
-    assert "after 2016, the last catch" in note and "2017" in note
-
-
 def test_a_file_extends_another_from_elsewhere(sardine, example):
     variant = example / "año 2" / "variant.toml"
     variant.parent.mkdir()

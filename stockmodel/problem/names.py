@@ -63,6 +63,10 @@ def scaled_with_mortality(model: Model) -> list[str]:
     return names
 
 
+def is_short_name(name: str) -> bool:
+    return name.lower() in _MEANINGS
+
+
 def is_mortality(name: str) -> bool:
     return name == "natural_mortality" or _MEANINGS.get(name.lower()) == MORTALITY
 

@@ -6,14 +6,14 @@ from typing import Any
 
 from depm.common.errors import InputError
 from depm.common.files.settings import split_key, suggest
-from stockmodel.experiments.names import (
+from stockmodel.problem import Problem
+from stockmodel.problem.names import (
     HOW_TO_LIST,
     MULTIPLIER,
     SHORT_NAMES,
     expand_short_name,
     scaled_with_mortality,
 )
-from stockmodel.problem import Problem
 
 
 def plain_changes(base: Problem, written: Mapping[str, Any], folder: Path) -> dict[str, Any]:
