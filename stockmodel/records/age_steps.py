@@ -59,9 +59,26 @@ def _read_ages(found: Findings, fish: pd.DataFrame) -> pd.Series:
         dates = options.birth_date, options.zone_formation_date
         dated = found.audit.keep(counted, "decimal age", {"no date": counted["date"].isna()})
         ages = ages.fillna(ageing.decimal_age(dated["zone_count"], dated["date"], *dates))
-    too_old = ages > LIMITS["ages"]
-    found.audit.record(fish[too_old], "decimal age", f"older than {LIMITS['ages']} years")
+    oldest = found.settings.screening.maximum_age or _oldest_credible(ages.dropna().to_numpy())
+    too_old = ages > oldest
+    reason = f"older than {oldest:.4g} years (screening.maximum_age)"
+    found.audit.record(fish[too_old], "decimal age", reason)
+    if too_old.any() and not found.settings.screening.maximum_age:
+        first = fish[too_old].iloc[0]
+        found.audit.warn(
+            f"{first['file']}, row {first['row']}: the age {ages[too_old].iloc[0]:.4g} is far "
+            f"above the others, which reach {oldest:.4g}. Ages above that are not used "
+            f"({too_old.sum():,} in all). If they are right, set screening.maximum_age."
+        )
     return ages.mask(too_old)
+
+
+def _oldest_credible(ages: np.ndarray) -> float:
+    """The age before a gap that cuts off the oldest few fish: more than double, and five years."""
+    ages = np.sort(ages[ages <= LIMITS["ages"]])
+    tail = ages[-max(2, len(ages) // 50 + 1) :]
+    gaps = np.flatnonzero((tail[1:] > 2 * tail[:-1]) & (np.diff(tail) > 5))
+    return float(tail[gaps[0] if len(gaps) else -1]) if len(tail) else LIMITS["ages"]
 
 
 def _unreadable(found: Findings, fish: pd.DataFrame) -> pd.Series:

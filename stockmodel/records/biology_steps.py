@@ -173,8 +173,11 @@ def convert_maturity(found: Findings, max_age: int) -> None:
     ]
     found.tables["maturity_at_age"] = pd.concat(parts, ignore_index=True)
     table = found.tables["maturity"]
+    # Growth that was fitted to age classes counts from the usual time of capture, not from birth.
+    to_decimal = found.age_offset - found.settings.ageing.birth_offset
     for level in (50, 95):
-        table[f"a{level}"] = [maturity.age_at_length(fit, at) for at in table[f"l{level}_mm"]]
+        lengths = table[f"l{level}_mm"]
+        table[f"a{level}"] = [maturity.age_at_length(fit, at) + to_decimal for at in lengths]
 
 
 def analyse_gonads(found: Findings, fish: pd.DataFrame) -> None:

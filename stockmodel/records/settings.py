@@ -46,6 +46,7 @@ class Screening(Settings):
     first_year: int | None = None
     last_year: int | None = None
     zones: tuple[str, ...] = ()
+    maximum_age: float | None = Field(default=None, gt=0, le=LIMITS["ages"])
     length_range_mm: tuple[Positive, Positive] | None = None
     maximum_catch_t: Positive | None = None
     female_codes: tuple[str, ...] = ("f", "female")
