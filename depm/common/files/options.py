@@ -1,5 +1,6 @@
 """The options of a command that takes a table as its argument."""
 
+import re
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Annotated
@@ -7,7 +8,13 @@ from typing import Annotated
 from cyclopts import Group, Parameter
 
 from depm.common.errors import InputError
-from depm.common.files.reading.request import DateOrder, Decimal, TableSource, TimeFormat
+from depm.common.files.reading.request import (
+    DateOrder,
+    Decimal,
+    Incomplete,
+    TableSource,
+    TimeFormat,
+)
 
 _Repeated = Annotated[tuple[str, ...], Parameter(negative=(), show_default=False)]
 
@@ -20,11 +27,12 @@ class TableOptions:
     Parameters
     ----------
     column
-        NAME=HEADER: read the column NAME from your column HEADER. May be repeated.
+        NAME=HEADER: read the column NAME from your column HEADER. Give one NAME several times to
+        join columns of text, or to fall back on another column of numbers.
     unit
         NAME=UNIT: the unit in which the column NAME is written. May be repeated.
     sheet
-        The worksheet to read.
+        The worksheet, or the data frame in an R file, to read.
     decimal
         The decimal mark: "." or ",".
     date_order
@@ -37,6 +45,16 @@ class TableOptions:
         A further mark for a missing value. May be repeated.
     blank_as_zero
         A column whose empty cells mean zero. May be repeated.
+    where
+        HEADER=VALUE: read only the rows with this value. May be repeated.
+    exclude
+        HEADER=VALUE: pass over the rows with this value. May be repeated.
+    recode
+        NAME:OLD=NEW: in the column NAME, read OLD as NEW. May be repeated.
+    value
+        NAME=VALUE: give every row this value for the column NAME. May be repeated.
+    incomplete
+        What to do with a row that lacks a needed value.
     """
 
     column: _Repeated = ()
@@ -48,20 +66,36 @@ class TableOptions:
     encoding: str | None = None
     missing: Annotated[_Repeated, Parameter(allow_leading_hyphen=True)] = ()
     blank_as_zero: _Repeated = ()
+    where: _Repeated = ()
+    exclude: _Repeated = ()
+    recode: _Repeated = ()
+    value: _Repeated = ()
+    incomplete: Incomplete = "refuse"
 
     def source(self, file: Path | str) -> TableSource:
         """The table in `file`, to be read with these options."""
         given = {field.name: getattr(self, field.name) for field in fields(self)}
-        columns, units = (_pairs(name, given.pop(name)) for name in ("column", "unit"))
-        return TableSource(file=Path(file), columns=columns, units=units, **given)
+        columns = _lists("column", given.pop("column"))
+        given["columns"] = {name: h[0] if len(h) == 1 else h for name, h in columns.items()}
+        for option in ("unit", "value"):
+            given[f"{option}s"] = {n: v[-1] for n, v in _lists(option, given.pop(option)).items()}
+        given |= {option: _lists(option, given[option]) for option in ("where", "exclude")}
+        given["recode"] = {}
+        for text in self.recode:
+            if not (parts := re.fullmatch(r"([^:]+):(.*)=([^=]*)", text)):
+                raise InputError(f"--recode is written NAME:OLD=NEW, not {text!r}")
+            given["recode"].setdefault(parts[1].strip(), {})[parts[2]] = parts[3].strip()
+        return TableSource(file=Path(file), **given)
 
 
 DEFAULT_TABLE_OPTIONS = TableOptions()
 
 
-def _pairs(option: str, texts: tuple[str, ...]) -> dict[str, str]:
+def _lists(option: str, texts: tuple[str, ...]) -> dict[str, list[str]]:
+    found: dict[str, list[str]] = {}
     for text in texts:
-        if "=" not in text:
+        name, equals, value = text.partition("=")
+        if not equals:
             raise InputError(f"--{option} is written NAME=VALUE, not {text!r}")
-    pairs = (text.split("=", 1) for text in texts)
-    return {name.strip(): value.strip() for name, value in pairs}
+        found.setdefault(name.strip(), []).append(value.strip())
+    return found

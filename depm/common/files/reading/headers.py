@@ -54,17 +54,17 @@ class Wanted:
     mapping: Mapping[str, str]
 
     def match(self, headers: Sequence[str]) -> list[Match]:
-        """The columns found, in the order wanted. No header is used twice."""
+        """The columns found, in the order wanted. Only the mapping can use a header twice."""
         free = {at: text[:_LONGEST_HEADER] for at, text in enumerate(headers) if text}
-        found: dict[str, Match] = {}
+        every, found = dict(free), dict[str, Match]()
         columns = [*self.columns, *self._mapped_members()]
         mapped = [column for column in columns if column.name in self.mapping]
-        for group in (mapped, columns):
+        for group, among in ((mapped, every), (columns, free)):
             for fits in (_same_name, _same_name_with_unit):
                 for column, name in self._names_by_preference(group):
-                    if column.name not in found and (match := _find(column, name, free, fits)):
+                    if column.name not in found and (match := _find(column, name, among, fits)):
                         found[column.name] = match
-                        del free[match.position]
+                        free.pop(match.position, None)
         named = [found.pop(column.name) for column in self.columns if column.name in found]
         return named + [
             match for family in self.numbered for match in self._members(family, free, found)

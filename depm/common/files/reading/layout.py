@@ -39,19 +39,22 @@ def check_header(grid: Grid, wanted: Wanted, matches: Sequence[Match]) -> None:
             _warn_unused(grid, near, column.name)
 
 
-def check_settings(source: TableSource, wanted: Wanted, file: str) -> None:
+def check_settings(source: TableSource, columns: Sequence[Column], grid: Grid) -> None:
     """Point out misspelt or reversed settings. Others may be meant for another reading."""
-    known = [column.name for column in (*wanted.columns, *wanted.numbered)]
-    for option in ("columns", "units", "blank_as_zero"):
+    known = [column.name for column in columns]
+    headers = set(map(header_key, grid.headers))
+    for option in ("columns", "units", "blank_as_zero", "recode", "values"):
         for name in getattr(source, option):
             if name in known or re.sub(r"_\d+$", "", name) in known:
                 continue
+            if option == "recode" and header_key(name) in headers:
+                continue
             if option == "columns" and source.columns[name] in known:
-                hint = f"; {entry_setting(option, source.columns[name], name)}"
+                hint = f"; {entry_setting(option, str(source.columns[name]), name)}"
             else:
                 hint = suggest(name, [each for each in known if abs(len(each) - len(name)) < 3])
             if hint:
-                warn(f"`{option}` names {name!r}, which is not read here{hint}", file=file)
+                warn(f"`{option}` names {name!r}, which is not read here{hint}", file=grid.file)
 
 
 def header_error(grid: Grid, cause: str) -> InputError:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from depm.common.errors import InputError, warn
 from depm.common.files.reading.grid import Grid, cell_text
 from depm.common.files.reading.headers import POSITION_ALIASES, Match, header_key
 from depm.common.files.reading.request import CellError
@@ -41,18 +42,53 @@ def position_cells(grid: Grid, match: Match) -> np.ndarray:
     names[2] |= {_SIDES[kind]} if match.column.name == kind else set()
     others = [at for group in names for at, key in enumerate(keys) if key in group]
     degrees = grid.cells[:, match.position]
-    if not others or any(re.search(r"[.,]\d*[1-9]", cell_text(cell)) for cell in degrees):
-        others = [at for at in others if keys[at] in names[2]]
-    if not others:
+    sides = [at for at in others if keys[at] in names[2]]
+    parts = [at for at in others if at not in sides]
+    if parts and not any(re.search(r"[.,]\d*[1-9]", cell_text(cell)) for cell in degrees):
+        rows = [
+            [cell_text(cell) for cell in row] for row in grid.cells[:, [match.position, *parts]]
+        ]
+        for row, texts in zip(grid.rows.tolist(), rows, strict=True):
+            if texts[0] and not all(texts):
+                blank = grid.headers[parts[texts.index("") - 1]]
+                raise InputError(f"{kind}: {blank!r} is blank", file=grid.file, row=row)
+        degrees = np.array([" ".join(texts) if texts[0] else "" for texts in rows], object)
+    return _with_sides(grid, kind, degrees, sides[0]) if sides else degrees
+
+
+def _with_sides(grid: Grid, kind: str, degrees: np.ndarray, at: int) -> np.ndarray:
+    """Add the hemisphere in the column `at`, unless the degrees already carry their signs."""
+    texts, sides = (np.array([cell_text(c) for c in each]) for each in (degrees, grid.cells[:, at]))
+    if not len(texts):
         return degrees
-    rows = ([cell_text(cell) for cell in row] for row in grid.cells[:, [match.position, *others]])
-    return np.array([" ".join(t or "?" for t in row) if row[0] else "" for row in rows], object)
+    filled = np.array([bool(re.search(r"\d", text)) for text in texts])
+    minus = np.array([text.startswith(("-", "−", "–")) for text in texts]) & filled
+    letters = np.array([side[:1].lower() for side in sides])
+    positive, negative = (filled & (letters == letter) for letter in _SIDES[kind])
+
+    def told(row: int) -> str:
+        side = f"is {str(sides[row])!r}" if sides[row] else "is blank"
+        return f"{kind} is {str(texts[row])!r}, but the column {grid.headers[at]!r} {side}"
+
+    if 2 * (minus & negative).sum() > negative.sum():
+        if len(odd := np.flatnonzero((minus & positive) | (negative & ~minus))):
+            others = f" ({len(odd)} rows disagree in this way)" * (len(odd) > 1)
+            cause = f"{told(odd[0])}{others}; the sign is used"
+            warn(cause, file=grid.file, row=int(grid.rows[odd[0]]))
+        return degrees
+    unclear = filled & ~negative & np.where(minus, positive, ~positive & (sides != "").any())
+    for row in np.flatnonzero(unclear).tolist():
+        raise InputError(told(row), file=grid.file, row=int(grid.rows[row]))
+    marked = np.char.add(np.char.add(texts, " "), sides).astype(object)
+    return np.where(filled & ~minus, marked, degrees)
 
 
 def parse_positions(cells: Sequence[Any], kind: str, unit: str) -> np.ndarray:
     """Degrees north or east, [cell]. A unit such as "°S" gives the side of cells that have none."""
     found = _HEADER_SIDE.search(unit.replace("º", "°"))
     side = found[1].lower() if found else ""
+    if side == _SIDES[kind][1] and all(cell_text(cell).startswith("-") for cell in cells):
+        side = ""
     degrees = None
     if side in ("", _SIDES[kind][0]):
         with suppress(ValueError):
@@ -83,7 +119,7 @@ def _degrees(cell: Any, kind: str, header_side: str) -> float:
     side = own_side or header_side
     if side and side not in _SIDES[kind]:
         raise CellError(cell, f"is marked {side.upper()}; {_SWAPPED}")
-    if sign == "-" and (own_side or side in ("s", "w")):
+    if sign == "-" and (own_side in ("n", "e") or (not own_side and side in ("s", "w"))):
         raise CellError(cell, f"has both a minus sign and {side.upper()}; keep one")
     numbers = [part for part in parts.group(3, 4, 5) if part]
     if side and len(numbers) == 1 and (packed := re.fullmatch(r"(\d{2,3})(\d\d\.\d*)", numbers[0])):

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 import pydantic
 
@@ -13,6 +13,23 @@ from depm.common.files.settings import FilePath, Settings
 Decimal = Literal[".", ","]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 TimeFormat = Literal["hours", "hh.mm", "hhmm", "days"]
+Incomplete = Literal["refuse", "leave-out"]
+# In `columns`, this stands for the row's number in the file.
+ROW = "#row"
+
+
+def _written(value: Any) -> Any:
+    return str(value).lower() if isinstance(value, bool) else value
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+_Value = Annotated[str, pydantic.BeforeValidator(_written)]
+_Values = Annotated[
+    tuple[_Value, ...], pydantic.BeforeValidator(_as_list), pydantic.Field(min_length=1)
+]
 
 
 @dataclass(frozen=True)
@@ -53,7 +70,7 @@ class TableSource(Settings):
     model_config = pydantic.ConfigDict(coerce_numbers_to_str=True)
 
     file: FilePath
-    columns: dict[str, str] = pydantic.Field(default_factory=dict)
+    columns: dict[str, str | _Values] = pydantic.Field(default_factory=dict)
     sheet: str | None = None
     decimal: Decimal | None = None
     date_order: DateOrder | None = None
@@ -62,11 +79,21 @@ class TableSource(Settings):
     units: dict[str, str] = pydantic.Field(default_factory=dict)
     missing: tuple[str, ...] = ()
     blank_as_zero: tuple[str, ...] = ()
+    where: dict[str, _Values] = pydantic.Field(default_factory=dict)
+    exclude: dict[str, _Values] = pydantic.Field(default_factory=dict)
+    recode: dict[str, dict[str, _Value]] = pydantic.Field(default_factory=dict)
+    values: dict[str, _Value] = pydantic.Field(default_factory=dict)
+    incomplete: Incomplete = "refuse"
 
     @pydantic.model_validator(mode="before")
     @classmethod
     def _from_path(cls, data: Any) -> Any:
         return {"file": data} if isinstance(data, str | Path) else data
+
+    def headers(self) -> list[str]:
+        """The file's own headers that the settings name."""
+        named = [each for header in self.columns.values() for each in _as_list(header)]
+        return [each for each in (*named, *self.where, *self.exclude) if each != ROW]
 
 
 class CellError(Exception):

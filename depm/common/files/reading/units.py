@@ -45,6 +45,7 @@ _MULTIPLIERS = (
     (re.compile(r"(?:[x×]\s*)?(?:(?<![\d.])1?[, '’]?000(?!\d)s?|\b10\^?3\b)|\bthousands?\b"), 1e3),
 )
 _OTHER_SCALE = re.compile(r"(?<![a-z\d^-])\d*\.?\d*0|\blog|\bln\b|hundred|billion|‰|per mille")
+_DEPTH = re.compile(r"(at )?[\d.-]+ ?m|surface|bottom")
 _SYMBOL = re.compile("[ABDLVW]")
 
 
@@ -74,6 +75,8 @@ def conversion(written: str, wanted: str | None) -> float | None:
     if target is None:
         scaled = factor != 1 or _OTHER_SCALE.search(text) or is_percent(text)
         return None if scaled or _other_units(text, _plain(wanted or "")) else 1.0
+    if target == _UNITS["degc"] and _DEPTH.fullmatch(text):
+        return 1.0
     found = _lookup(text)
     if _OTHER_SCALE.search(text):
         return None

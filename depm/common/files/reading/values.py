@@ -12,6 +12,7 @@ import pandas as pd
 
 from depm.common.errors import InputError, warn
 from depm.common.files.reading.checks import check_numbers, missing_codes
+from depm.common.files.reading.choosing import recoded
 from depm.common.files.reading.dates import month_number, parse_dates
 from depm.common.files.reading.grid import Grid, cell_text
 from depm.common.files.reading.headers import POSITION_ALIASES, ROMAN, Match, header_key
@@ -61,6 +62,8 @@ class ColumnReader:
             position_cells(self._grid, self._match) if is_position else raw
         )
         cells = _trimmed(distinct.tolist())
+        if new_values := self._codes():
+            cells = recoded(cells, new_values)
         if {self._column.name, self._match.family} & set(self._source.blank_as_zero):
             cells = [0 if cell == "" else cell for cell in cells]
         missing = self._missing(cells)
@@ -75,6 +78,12 @@ class ColumnReader:
             raise InputError(cause, file=self._grid.file, row=row) from None
         places = np.where(missing, -1, np.cumsum(~missing) - 1)
         return pd.api.extensions.take(values, places[codes], allow_fill=True)
+
+    def _codes(self) -> dict[str, str]:
+        """The `recode` entry for our name of the column, or else for its header."""
+        entries = {header_key(name): codes for name, codes in self._source.recode.items()}
+        names = (self._column.name, self._match.family, self._grid.headers[self._match.position])
+        return next((entries[key] for key in map(header_key, names) if key in entries), {})
 
     def _missing(self, cells: list[Any]) -> np.ndarray:
         column = self._column

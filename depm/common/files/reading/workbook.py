@@ -31,7 +31,9 @@ def workbook_grid(content: bytes, file: str, wanted: Wanted, sheet: str | None) 
     if not found:
         raise InputError("is empty", file=file)
     headers = {name: [cell_text(c) for c in sheets[name][at]] for name, (_, at) in found.items()}
-    complete = [name for name in found if found[name][0].matched and _has(headers[name], wanted)]
+    complete = [
+        name for name in found if found[name][0].matched and has_columns(headers[name], wanted)
+    ]
     if len(complete) > 1:
         cause = f"several sheets could be the table; {setting('sheet', *complete)}"
         raise InputError(cause, file=file)
@@ -55,7 +57,7 @@ def frame_grid(frame: pd.DataFrame) -> Grid:
     return Grid("table", headers, None, cells, np.arange(len(frame)) + 1, "frame")
 
 
-def _has(headers: list[str], wanted: Wanted) -> bool:
+def has_columns(headers: list[str], wanted: Wanted) -> bool:
     present = {match.column.name for match in wanted.match(headers)}
     return all(column.name in present for column in wanted.columns if column.required)
 

@@ -154,7 +154,7 @@ def test_sides(read, tmp_path):
 
 @pytest.mark.parametrize(
     ("cell", "message"),
-    [("135.2", "swapped"), ("35E", "swapped"), ("35 61", "below 60"), ("-35S", "keep one")],
+    [("135.2", "swapped"), ("35E", "swapped"), ("35 61", "below 60"), ("-35N", "keep one")],
 )
 def test_what_is_not_a_latitude(read, cell, message):
     with pytest.raises(InputError, match=message):
