@@ -60,12 +60,6 @@ def find_survey(fit: Fit, name: str | None) -> Survey | None:
 
 def survey_warnings(fit: Fit, survey: Survey) -> list[str]:
     last, warnings = fit.problem.years[-1], []
-    latest = fit.model.tables[f"fleets.{survey.fleet}.index"]["year"].max()
-    if latest > last:
-        warnings.append(
-            f"The {survey.fleet} index runs to {latest}, but the advice uses its estimate of "
-            f"{survey.biomass.index[-1]}, because the model ends in {last}."
-        )
     if survey.biomass.index[-1] < last - 1:
         warnings.append(
             f"The status and the survey's TACC rest on the {survey.fleet} estimate of "
@@ -107,7 +101,7 @@ def current_quotas(
     """From the latest survey, if there is one, and from the model's last year."""
     series, quotas = fit.timeseries.set_index("year"), {}
     if survey:
-        se = survey.biomass.iloc[-1] * np.sqrt(np.expm1(survey.log_se.iloc[-1] ** 2))
+        se = survey.biomass.iloc[-1] * np.sqrt(np.expm1(min(survey.log_se.iloc[-1], 10) ** 2))
         source = f"Survey ({survey.fleet})"
         quotas["survey"] = quota(source, survey.biomass, se, series["catch"], strategy, settings)
     biomass, se = series["total_spawning_biomass"], series["total_spawning_biomass_se"].iloc[-1]
@@ -144,7 +138,9 @@ def model_status(
     biomass = series["total_spawning_biomass"]
     name = "MSY" if yardstick["point"] == "msy" else "the biomass target"
     return stock_status(
-        Levels.model_construct(limit=levels["limit"], target=levels["target"]),
+        Levels.model_construct(
+            limit=levels["limit"], target=levels["target"], status_classes=settings.status_classes
+        ),
         biomass[-1],
         previous_biomass=biomass[-2],
         environmental=settings.environmental,

@@ -8,6 +8,7 @@ from depm.common.files.settings import FilePath, Settings
 from depm.common.limits import LIMITS
 from stockmodel.advice import strategies
 from stockmodel.advice.strategies.rules import Amount
+from stockmodel.advice.strategies.settings import StatusClasses
 from stockmodel.spec.parameters import Range
 
 
@@ -88,6 +89,7 @@ class AdviceSettings(StrategyChoice):
     gulf_length: float | None = Field(default=None, gt=0)
     previous_tacc: Amount | None = None
     environmental: bool = False
+    status_classes: StatusClasses = "plain"
     index: str | None = None
     catch: Amounts = Field(default=(), max_length=LIMITS["years"])
     options: Amounts = Field(default=(), max_length=MOST_OPTIONS)

@@ -38,7 +38,7 @@ class Truth(NamedTuple):
 
 def run_replicate(truth: Truth, _: int, generator: np.random.Generator) -> dict[str, Any]:
     base = truth.fit
-    stock = _new_stock(base, generator) if truth.new_recruitment else base
+    stock, histories = _new_stock(base, generator) if truth.new_recruitment else (base, 1)
     problem = simulate_observations(base.problem, stock.outputs.evaluation, generator)
     optimum = optimise(problem, "local", near=base.optimum)
     if not optimum.converged:
@@ -50,6 +50,7 @@ def run_replicate(truth: Truth, _: int, generator: np.random.Generator) -> dict[
         "objective": fit.objective["total"],
         "converged": not other_failures,
         "has_intervals": fit.converged,
+        "histories_drawn": histories,
         "truth": tracked(stock),
         "estimates": tracked(fit),
         "errors": tracked_errors(fit),
@@ -64,17 +65,20 @@ def allows_new_recruitment(base: Fit) -> bool:
     return len(list(islice(stocks, _LEAST_VIABLE))) == _LEAST_VIABLE
 
 
-def _new_stock(base: Fit, generator: np.random.Generator) -> Fit:
-    for stock in _viable_stocks(base, generator, _MOST_HISTORIES):
-        return stock
+def _new_stock(base: Fit, generator: np.random.Generator) -> tuple[Fit, int]:
+    for found in _viable_stocks(base, generator, _MOST_HISTORIES):
+        return found
     raise ArithmeticError(f"none of {_MOST_HISTORIES} simulated stocks could supply the catches")
 
 
-def _viable_stocks(base: Fit, generator: np.random.Generator, tries: int) -> Iterator[Fit]:
-    for _ in range(tries):
+def _viable_stocks(
+    base: Fit, generator: np.random.Generator, tries: int
+) -> Iterator[tuple[Fit, int]]:
+    """Each with the number of histories drawn so far."""
+    for drawn in range(1, tries + 1):
         stock = evaluate(simulate_recruitment(base.problem, generator))
         if not stock.checks.failures and not stock.checks.catch_not_taken:
-            yield stock
+            yield stock, drawn
 
 
 def tracked(fit: Fit) -> np.ndarray:

@@ -16,13 +16,15 @@ from stockmodel.diagnostics.replicates import (
 )
 from stockmodel.fitting.intervals import Z_95, interval
 from stockmodel.fitting.result import Fit
-from stockmodel.fitting.verdicts import Verdict, change_in_words
+from stockmodel.fitting.verdicts import Outcome, Verdict, change_in_words
 from stockmodel.problem import Problem
 
 _LARGEST_BIAS = 0.10
 _LEAST_COVERAGE = 0.90
 _LEAST_CONVERGED = 0.80
+_POOR_COVERAGE = 0.80
 _FEWEST_REPLICATES = 20
+_LEAST_VIABLE_SHARE = 0.5
 _SHRINKAGE = (
     "The simulations kept the fit's own year classes. A refit pulls unusual ones toward the "
     "average, which can cause such a bias without today's estimate being off by as much."
@@ -70,11 +72,17 @@ class SelfTest:
         derived = self.table[self.table["relative"]]
         return derived.drop_duplicates("quantity", keep="last").set_index("quantity")
 
+    @property
+    def viable_share(self) -> float:
+        """Of the histories of recruitment that were drawn, those that could supply the catches."""
+        drawn = self.replicates.get("histories_drawn", pd.Series([1]))
+        return float(drawn.count() / drawn.sum())
+
     def summary(self) -> dict[str, Any]:
         counts = {name: int(self.replicates[name].sum()) for name in ("converged", "has_intervals")}
         figures = self.headline[["median_bias", "mean_bias", "coverage"]].to_dict("index")
         design = {"replicates": len(self.replicates), "new_recruitment": self.new_recruitment}
-        return {"self_test": {**design, **counts, **figures}}
+        return {"self_test": {**design, "viable_share": self.viable_share, **counts, **figures}}
 
     def tables(self) -> dict[str, pd.DataFrame]:
         tables = {"self_test.csv": self.table, "self_test_replicates.csv": self.replicates}
@@ -91,10 +99,20 @@ class SelfTest:
             )
             verdicts.append(Verdict("Self-test, convergence", "failed", text))
         last = self.headline.loc["spawning_biomass"]
-        bias = _bias_verdict(last, converged)
+        runs = self.replicates[self.replicates["converged"]]
+        errors = (runs["spawning_biomass"] / runs["true_spawning_biomass"] - 1).to_numpy(float)
+        bias = _bias_verdict(last["year"], errors)
         if bias.outcome == "failed" and not self.new_recruitment:
             bias = bias._replace(text=f"{bias.text} {_SHRINKAGE}")
-        return [*verdicts, bias, _coverage_verdict(last, with_intervals)]
+        judged = [bias, _coverage_verdict(last, with_intervals)]
+        if self.viable_share < _LEAST_VIABLE_SHARE:
+            caveat = (
+                f"Only {self.viable_share:.0%} of the simulated histories of recruitment could "
+                "supply the recorded catches, so the truths are a selected few, and that alone "
+                "can bias the test."
+            )
+            judged = [each._replace(text=f"{each.text} {caveat}") for each in judged]
+        return [*verdicts, *judged]
 
 
 def self_test(fit: Fit, replicates: int, new_recruitment: bool, runner: Runner) -> SelfTest:
@@ -127,29 +145,52 @@ def _quantities(problem: Problem) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["quantity", "year", "relative"]).astype({"year": "Int64"})
 
 
-def _bias_verdict(row: pd.Series, count: int) -> Verdict:
-    check = "Self-test, bias"
+def median_interval(values: np.ndarray) -> tuple[float, float]:
+    """The 95% interval of the median, from the ranks alone."""
+    rank = max(int((len(values) + 1 - Z_95 * np.sqrt(len(values))) / 2) - 1, 0)
+    ordered = np.sort(values)
+    return float(ordered[rank]), float(ordered[-1 - rank])
+
+
+def share_interval(share: float, count: int) -> tuple[float, float]:
+    """Wilson's 95% interval."""
+    spread = Z_95**2 / count
+    half = np.sqrt(spread * share * (1 - share) + spread**2 / 4)
+    return (share + spread / 2 - half) / (1 + spread), (share + spread / 2 + half) / (1 + spread)
+
+
+def _bias_verdict(year: int, errors: np.ndarray) -> Verdict:
+    """It fails only if chance cannot explain the bias, and passes only if a large one is out."""
+    check, count, limit = "Self-test, bias", len(errors), f"the limit of {_LARGEST_BIAS:.0%}"
     if count < _FEWEST_REPLICATES:
         return Verdict(check, "note", f"Too few refits ({count}) converged to judge it.")
+    bias, (lower, upper) = float(np.median(errors)), median_interval(errors)
+    outcome: Outcome = "note"
+    finding = f"It would take more refits to tell whether that is within {limit}."
+    if lower > _LARGEST_BIAS or upper < -_LARGEST_BIAS:
+        outcome, finding = "failed", f"That is beyond {limit}."
+    elif abs(bias) <= _LARGEST_BIAS and max(-lower, upper) <= 2 * _LARGEST_BIAS:
+        outcome, finding = "passed", f"That is within {limit}."
     text = (
         f"Over {count:,} refits to simulated data, the median estimate of spawning biomass in "
-        f"{row['year']} was {change_in_words(row['median_bias'])} than the truth"
+        f"{year} was {change_in_words(bias)} than the truth (allowing for chance, {lower:+.0%} "
+        f"to {upper:+.0%})."
     )
-    if abs(row["median_bias"]) <= _LARGEST_BIAS:
-        return Verdict(check, "passed", f"{text}, within the limit of {_LARGEST_BIAS:.0%}.")
-    return Verdict(check, "failed", f"{text}, beyond the limit of {_LARGEST_BIAS:.0%}.")
+    return Verdict(check, outcome, f"{text} {finding}")
 
 
 def _coverage_verdict(row: pd.Series, count: int) -> Verdict:
-    check = "Self-test, intervals"
+    check, least = "Self-test, intervals", f"{_LEAST_COVERAGE:.0%}"
     if count < _FEWEST_REPLICATES:
         return Verdict(check, "note", f"Too few refits ({count}) gave intervals to judge them.")
-    # With few refits, chance alone takes a sound interval's coverage below the usual limit.
-    least = min(_LEAST_COVERAGE, 0.95 - Z_95 * np.sqrt(0.95 * 0.05 / count))
+    lower, upper = share_interval(row["coverage"], count)
     text = (
         f"The 95% interval for spawning biomass in {row['year']} held the truth in "
-        f"{row['coverage']:.0%} of {count:,} refits to simulated data."
+        f"{row['coverage']:.0%} of {count:,} refits to simulated data (allowing for chance, "
+        f"{lower:.0%} to {upper:.0%})."
     )
-    if row["coverage"] >= least:
+    if upper < _LEAST_COVERAGE:
+        return Verdict(check, "failed", f"{text} The stated intervals promise more than they give.")
+    if row["coverage"] >= _LEAST_COVERAGE and lower >= _POOR_COVERAGE:
         return Verdict(check, "passed", text)
-    return Verdict(check, "failed", f"{text} The stated intervals promise more than they give.")
+    return Verdict(check, "note", f"{text} It would take more refits to be sure of {least}.")

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from depm.common.notices import Notice
+from depm.common.results import listed
 from stockmodel.engine.objective import COMPONENTS
 from stockmodel.experiments.analysis import Analysis, rounded
 from stockmodel.experiments.outcomes import Outcome, figures_of, is_reweighted, weighting_groups
@@ -53,12 +54,17 @@ class Comparison(Analysis):
                 row["objective_change"] = change if row["weights"] == letters[0] else np.nan
                 row |= {name: fit.objective[name] for name in COMPONENTS}
                 row |= figures_of(fit, self.base)
+                shared = np.intersect1d(fit.problem.years, self.base.problem.years)
+                row["change_year"] = shared[-1] if len(shared) else np.nan
             row["failure"] = outcome.failure
             rows.append(row | {f"grid.{axis}": level for axis, level in outcome.levels.items()})
         return pd.DataFrame(rows)
 
     def table(self) -> pd.DataFrame:
-        """One row for each run. Biomass, depletion and exploitation are of its last year."""
+        """One row for each run. Biomass, depletion and exploitation are of its `last_year`.
+
+        `biomass_change` is of `change_year`, the last that the run shares with the base case.
+        """
         return self._table.copy()
 
     @property
@@ -94,9 +100,12 @@ class Comparison(Analysis):
         return tables | ({"tuning.csv": steps} if len(steps := self.tuning()) else {})
 
     def describe(self) -> str:
-        table = self.table()[["run", "converged", "weights", "objective", "total_spawning_biomass"]]
-        formats = {"objective": "{:.3f}".format, "total_spawning_biomass": "{:,.0f}".format}
-        lines = [table.to_string(index=False, formatters=formats, max_rows=40), self.verdict.text]
+        table = self.table().rename(columns={"last_year": "year"})
+        shown = ["run", "converged", "weights", "objective", "year", "total_spawning_biomass"]
+        formats: dict[Any, Any] = {"objective": "{:.3f}".format, "year": "{:.0f}".format}
+        formats["total_spawning_biomass"] = "{:,.0f}".format
+        text = table[shown].to_string(index=False, formatters=formats, max_rows=40)
+        lines = [text, self.verdict.text]
         return "\n".join(lines if self.comparable else [*lines, NOT_COMPARABLE])
 
     def summary(self) -> dict[str, Any]:
@@ -131,6 +140,7 @@ class Comparison(Analysis):
             f"sensitive to these changes. It moves most under “{furthest['run']}”: from "
             f"{rounded(tonnes)} to {rounded(tonnes * (1 + change))} ({change:+.0%})."
         )
+        texts += _other_years(base, others)
         hidden = [] if large else _depletion_shift(base, others)
         text = " ".join([*texts, *hidden, *self._conflict()])
         return Notice(text, "warning" if large or hidden or failed else "good")
@@ -166,6 +176,19 @@ class Comparison(Analysis):
     @property
     def heading(self) -> str:
         return f"{self.name}: {super().heading}"
+
+
+def _other_years(base: pd.Series, others: pd.DataFrame) -> list[str]:
+    apart = others[others["last_year"] != base["last_year"]]
+    ends = [
+        f"“{run.run}” ends in {run.last_year:.0f} with {rounded(run.total_spawning_biomass)}"
+        for run in apart.itertuples()
+    ]
+    text = (
+        f"Each run is compared in the last year that it shares with the base case, which ends in "
+        f"{base['last_year']:.0f} with {rounded(base['total_spawning_biomass'])}: {listed(ends)}."
+    )
+    return [text] if ends else []
 
 
 def _depletion_shift(base: pd.Series, others: pd.DataFrame) -> list[str]:

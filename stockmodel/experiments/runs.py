@@ -51,10 +51,13 @@ def run_experiment(
     settings = load_settings(Experiment, file) if file else None
     if not file and experiment is not None:
         settings = validate_settings(Experiment, experiment, file=None)
+    replaced: list[str] = []
     if base is None:
         if settings is None or settings.model is None:
             raise InputError("model: is required, unless --model gives it", file=file)
         base = load(settings.model)
+    elif settings and settings.model:
+        settings, replaced = _with_other_base(settings, base)
     fit, settings, variants = _plan(settings, base, file)
     runner = runner or Runner()
     outcomes = [Outcome(settings.base_name, fit), *_outcomes(fit, settings, variants, runner)]
@@ -64,12 +67,27 @@ def run_experiment(
         name=settings.name,
         description=settings.description,
         outcomes=outcomes,
-        warnings=_warnings(outcomes, fit),
+        warnings=[*replaced, *_warnings(outcomes, fit)],
         inputs=[*([file] if file else []), *(path for model in models for path in model.files)],
         simulated=any(model.settings.simulated for model in models),
         converged=all(outcome.converged for outcome in outcomes),
         seed=runner.options.seed,
     )
+
+
+def _with_other_base(settings: Experiment, base: Model | Fit) -> tuple[Experiment, list[str]]:
+    """The experiment's label and description were written for its own model, not for another."""
+    model, own = base.model if isinstance(base, Fit) else base, settings.model
+    assert own is not None
+    if model.source and own.resolve() in (model.source.resolve(), model.source.resolve().parent):
+        return settings, []
+    text = (
+        f"The experiment “{settings.name}” names the model {own.name}, but “{model.settings.name}” "
+        "has taken its place as the base case."
+    )
+    taken = {run.name for run, _ in settings.all_runs()}
+    label = next(name for name in ("Base case", "Base case (replaced)") if name not in taken)
+    return settings.model_copy(update={"base_name": label}), [text]
 
 
 def check_experiment(file: Path, base: Problem) -> Experiment:

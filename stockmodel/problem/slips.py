@@ -93,8 +93,7 @@ def _out_of_line(
         years, amounts = series["year"].to_numpy(int), series["value"].to_numpy(float)
         for at, factor, onward in find_slips(amounts):
             other = at - 1 if at else 1
-            nearby = totals[np.abs(totals.index - years[at]) <= 3].median()
-            if kind == "catch" and max(amounts[[at, other]]) < _MINOR_CATCH * nearby:
+            if kind == "catch" and _is_ordinary(totals, years[at], amounts[[at, other]], factor):
                 continue
             size = f"{factor:,.0f} times" if factor > 1 else f"1/{1 / factor:,.0f} of"
             yield (
@@ -102,6 +101,15 @@ def _out_of_line(
                 f"the {name} of {years[at]}, {amounts[at]:,.6g}, is {size} that of {years[other]}"
                 f"{', and later years follow it' * onward}. Check its unit.",
             )
+
+
+def _is_ordinary(totals: pd.Series, year: int, catches: np.ndarray, factor: float) -> bool:
+    """Whether a jump in catch is that of a minor fleet, or the start of a lasting closure."""
+    before, after = totals.loc[year - 4 : year - 1], totals.loc[year : year + 3]
+    if catches.max() < _MINOR_CATCH * pd.concat([before, after]).median():
+        return True
+    lasting = len(after) == 4 and after.max() < before.mean() / 4
+    return bool(factor < 1 and lasting and after.mean() > before.mean() / _CERTAIN_FACTOR)
 
 
 def _large_errors(model: Model, key: str, rows: pd.DataFrame) -> Iterator[tuple[int, str]]:

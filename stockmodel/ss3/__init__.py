@@ -1,7 +1,10 @@
 """Reading a Stock Synthesis (SS3) model. SS3's codes go no further than this package."""
 
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
+from depm.common.errors import InputError
 from stockmodel.spec import Model
 from stockmodel.ss3.reading.folder import read_files
 from stockmodel.ss3.translation.model import translate
@@ -16,4 +19,10 @@ def read_ss3(folder: Path | str, par: Path | str | None = None) -> Model:
     supported raise one `InputError` that lists them all.
     """
     folder = Path(folder).absolute()
-    return translate(read_files(folder, None if par is None else Path(par).absolute()), folder)
+    files = read_files(folder, None if par is None else Path(par).absolute())
+    model = translate(files, folder)
+    if files.starter.years_left_out:
+        with suppress(InputError):  # The years that are left out may hold what is not supported.
+            whole = translate(read_files(folder, all_years=True), folder)
+            return replace(model, with_all_years=whole)
+    return model

@@ -71,13 +71,21 @@ def _read_rule(table: Any) -> Rule:
 AnyRule = Annotated[SerializeAsAny[Rule], BeforeValidator(_read_rule)]
 
 
+StatusClasses = Literal["plain", "australia"]
+
+
 class ReferencePoints(Settings):
-    """Levels of total spawning biomass (t), and the highest acceptable catch ÷ biomass."""
+    """Levels of total spawning biomass (t), and the highest acceptable catch ÷ biomass.
+
+    `status_classes` are plain words, or Australia's national classes. The latter are the default
+    where `maximum_exploitation_rate` is given.
+    """
 
     limit: Amount
     target: Positive
     upper: Positive | None = None
     maximum_exploitation_rate: Rate | None = None
+    status_classes: StatusClasses | None = None
 
     @property
     def levels(self) -> dict[str, float]:

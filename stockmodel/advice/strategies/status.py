@@ -1,16 +1,23 @@
-"""A suggested class in Australia's national stock status system (Flood and others 2014).
+"""A stock's status: in plain words, or as a class of Australia's system (Flood and others 2014).
 
-The system defines its classes in words. This rule is the project's reading of them.
+That system defines its classes in words. The rule here is the project's reading of them.
 """
 
 from typing import NamedTuple
 
 from stockmodel.advice.strategies.settings import ReferencePoints
 
+# By whether fishing is too high. A fall in biomass alone does not make a stock depleting.
+_ABOVE_LIMIT = {True: "transitional-depleting", False: "sustainable", None: "undefined"}
+
 
 class Status(NamedTuple):
     name: str
     reason: str
+
+    @property
+    def is_healthy(self) -> bool:
+        return self.name in ("sustainable", "above target")
 
 
 def stock_status(
@@ -33,17 +40,20 @@ def stock_status(
     excessive = None if catch is None or rate is None else catch > round(rate * biomass, 3)
     excessive, standard = pressure or (excessive, "the maximum exploitation rate")
     fishing = f"fishing {'exceeds' if excessive else 'is within'} {standard}"
+    if excessive is None:
+        fishing = "fishing pressure was not checked"
     if biomass <= points.limit:
+        plain, level = "below limit", f"at or below the limit of {points.limit:,.0f} t"
         name, evidence = _at_or_below_limit(change, excessive, fishing, environmental)
-        level = f"at or below the limit of {points.limit:,.0f} t"
     elif biomass <= points.target:
-        name, evidence = _between_limit_and_target(change, excessive, fishing)
-        level = f"above the limit of {points.limit:,.0f} t"
+        plain, level = "below target", f"above the limit of {points.limit:,.0f} t"
         level += f" but not the target of {points.target:,.0f} t"
+        name, evidence = _ABOVE_LIMIT[excessive], fishing
     else:
-        name = "transitional-depleting" if excessive else "sustainable"
-        evidence = "fishing pressure was not checked" if excessive is None else fishing
-        level = f"above the target of {points.target:,.0f} t"
+        plain, level = "above target", f"above the target of {points.target:,.0f} t"
+        name, evidence = _ABOVE_LIMIT[bool(excessive)], fishing
+    if (points.status_classes or ("plain" if rate is None else "australia")) == "plain":
+        name, evidence = plain + ", fished too hard" * bool(excessive), fishing
     return Status(name, f"Total spawning biomass is {level}, and {evidence}.")
 
 
@@ -57,15 +67,3 @@ def _at_or_below_limit(
     if excessive is False and change is not None and change > 0:
         return "transitional-recovering", f"it is rising while {fishing}"
     return "overfished", "no recovery under a controlled catch has been shown"
-
-
-def _between_limit_and_target(
-    change: float | None, excessive: bool | None, fishing: str
-) -> tuple[str, str]:
-    if excessive:
-        return "transitional-depleting", fishing
-    if change is not None and change < 0:
-        return "transitional-depleting", "it is falling"
-    if change is None or excessive is None:
-        return "transitional-depleting", "it has not been shown to hold under a controlled catch"
-    return "sustainable", f"it is not falling while {fishing}"

@@ -27,11 +27,14 @@ class Files:
     unsupported: Unsupported
 
 
-def read_files(folder: Path, par: Path | None = None) -> Files:
-    """Read a folder. Unsupported features are gathered, and left for the caller to raise."""
+def read_files(folder: Path, par: Path | None = None, *, all_years: bool = False) -> Files:
+    """Read a folder. Unsupported features are gathered, and left for the caller to raise.
+
+    `all_years` sets aside the starter file's retrospective year.
+    """
     unsupported = Unsupported()
     try:
-        files = _read_files(folder, par, unsupported)
+        files = _read_files(folder, par, unsupported, all_years)
     except InputError as error:
         if unsupported:
             error.args = (f"{error}\nAlso, these are not supported:\n{unsupported.listing()}",)
@@ -41,7 +44,7 @@ def read_files(folder: Path, par: Path | None = None) -> Files:
     return files
 
 
-def _read_files(folder: Path, par: Path | None, unsupported: Unsupported) -> Files:
+def _read_files(folder: Path, par: Path | None, unsupported: Unsupported, all_years: bool) -> Files:
     if not folder.is_dir():
         raise InputError("expected a folder of SS3 files; there is no such folder", file=folder)
     paths: list[Path] = []
@@ -53,6 +56,8 @@ def _read_files(folder: Path, par: Path | None, unsupported: Unsupported) -> Fil
     starter = read_starter(opened(require_file(folder, "starter.ss")))
     if starter.old_layout and _is_new_layout(starter.data_file):
         starter = replace(starter, old_layout=False)
+    if all_years:  # A .par file of the shortened run would not fit.
+        starter = replace(starter, years_left_out=0, starts_from_par=False)
     data = read_data(opened(starter.data_file), starter.old_layout)
     forecast = read_forecast(opened(require_file(folder, "forecast.ss")), data)
     control = read_control(opened(starter.control_file), starter, data, forecast.years)

@@ -88,10 +88,11 @@ def test_the_shipped_area_strategy_gives_the_tacc_of_2018(shipped):
         (150_001, {}, "sustainable"),
         (200_000, {"catch": 50_000}, "sustainable"),
         (200_000, {"catch": 50_001}, "transitional-depleting"),
-        (150_000, {}, "transitional-depleting"),
-        (120_000, {"previous_biomass": 130e3, "catch": 1}, "transitional-depleting"),
+        (150_000, {}, "undefined"),
+        (140_000, {"previous_biomass": 140_001, "catch": 0}, "sustainable"),
+        (120_000, {"previous_biomass": 110e3, "catch": 30_001}, "transitional-depleting"),
         (120_000, {"previous_biomass": 110e3, "catch": 1}, "sustainable"),
-        (75_001, {}, "transitional-depleting"),
+        (75_001, {"catch": 18_000}, "sustainable"),
         (75_000, {}, "overfished"),
         (60_000, {"previous_biomass": 50e3, "catch": 0}, "transitional-recovering"),
         (60_000, {"environmental": True}, "environmentally limited"),
@@ -100,6 +101,23 @@ def test_the_shipped_area_strategy_gives_the_tacc_of_2018(shipped):
 )
 def test_status(biomass, evidence, status):
     assert advise(load_strategy(tier=1), biomass, **evidence).status == status
+
+
+@pytest.mark.parametrize(
+    ("biomass", "excessive", "status"),
+    [
+        (3, False, "above target"),
+        (3, True, "above target, fished too hard"),
+        (2, False, "below target"),
+        (1, False, "below limit"),
+    ],
+)
+def test_australias_classes_are_only_for_those_who_ask(biomass, excessive, status):
+    from stockmodel.advice.strategies.settings import ReferencePoints
+    from stockmodel.advice.strategies.status import stock_status
+
+    points = ReferencePoints(limit=1, target=2)
+    assert stock_status(points, biomass, pressure=(excessive, "the F of MSY")).name == status
 
 
 def test_the_command_prints_json(capsys):
