@@ -42,7 +42,7 @@ def simulate_designs(
     development = true_development(settings.development, file)
     _check_sizes(settings, raw_tables, file)
     for design in designs:
-        _check_design(design, development, settings, file)
+        check_design(design, development, settings, file)
     with progress(settings.surveys * len(designs), "Simulating surveys") as advance:
         trials = [run_trial(design, development, settings, advance) for design in designs]
     performance = tables.performance_table(trials, settings.estimation.target_cv)
@@ -90,7 +90,7 @@ def _check_sizes(settings: Simulation, raw_tables: int, file: Path | str | None)
     check_limit("rows", raw_tables * sum(design.schedule.stations for design in designs))
 
 
-def _check_design(
+def check_design(
     design: NamedDesign, development: Development, settings: Simulation, file: Path | str | None
 ) -> None:
     check_limit("stations in a simulated survey", design.schedule.stations, file=file)

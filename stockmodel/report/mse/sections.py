@@ -2,68 +2,89 @@
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 
 from depm.common.numbers import percent
-from depm.common.page import PALETTE, Block, Chart, Notice, Paragraph, Section, Table, new_figure
-from stockmodel.advice.mse.result import PERCENTILES, StrategyEvaluation
+from depm.common.page import Block, Chart, Notice, Paragraph, Section, Table
+from stockmodel.advice.mse.performance import RISKS
+from stockmodel.advice.mse.result import StrategyEvaluation
+from stockmodel.advice.mse.settings import STRATEGY_LEVELS
 from stockmodel.advice.projection.assumptions import PARAMETER_SOURCES
-from stockmodel.report.advice.figures import draw_fan
+from stockmodel.report.mse import figures
+from stockmodel.report.mse.conclusions import conclusions
+from stockmodel.report.mse.survey_value import error_blocks, value_blocks
 
-_PANELS = 3  # Procedures side by side.
-_MARKERS = "osD^vP"
+_PANELS = 5  # Procedures side by side.
+_MOST_FANS = 12
+_RISK_LABELS = {"risk_1": "Mean year (%)", "risk_2": "Ever (%)", "risk_3": "Worst year (%)"}
 
 
 def sections(result: StrategyEvaluation) -> list[Section]:
-    file = result.file
-    caption = (
-        "Means over replicates, with Monte Carlo errors in brackets. Yearly change is that of the "
-        f"catch. “Ever below” is the chance of at least one such year in {file.years}."
-    )
-    trade_off = "Catch against risk and against biomass. Bars are 95% Monte Carlo intervals."
-    trade_off += " The dotted line is the accepted risk."
-    first: list[Block] = [
-        Paragraph(f"{file.name}: simulated futures of {result.model}."),
+    values = result.survey_values
+    start = [
+        Paragraph(f"{result.file.name}: simulated futures of {result.model}."),
         *result.notices(),
-        *(_verdict(result, scenario) for scenario in file.scenarios),
-        Table(_measures(result, result.performance, ""), caption),
-        Chart("trade_off", _trade_off(result), trade_off),
     ]
-    if len(file.procedures) > 1:
-        caption = (
-            f"Each procedure less {next(iter(file.procedures))}, with the same random numbers. "
-            "Differences of percentages are in points."
-        )
-        first.append(Table(_measures(result, result.differences, "+"), caption))
-    return [
-        Section("Performance", first),
+    tuning = _tuning(result) if result.searches else []
+    if values:
+        first = [
+            Section("The value of the survey", [*start, *value_blocks(result, values)]),
+            Section("Each design's error", error_blocks(result, values)),
+            Section("Tuning", tuning),
+        ]
+    elif len(result.searches) == len(result.procedures):
+        first = [Section("Tuning", [*start, *tuning])]
+    else:
+        first = [Section("Conclusions", [*start, *conclusions(result)]), Section("Tuning", tuning)]
+    caption = (
+        "Each rule's TACC, without any limit on yearly change. A rule in F is drawn for a stock "
+        f"with the ages of {result.standard.years[0]}."
+    )
+    rest = [
+        Section("Performance", _performance(result)),
+        Section("Other definitions of risk", _risks(result)),
+        Section("The rules", [Chart("rules", figures.rules(result), caption)]),
         Section("Trajectories", _trajectories(result)),
         Section("What was simulated", _design(result)),
     ]
+    return [section for section in first + rest if section.blocks]
 
 
-def _verdict(result: StrategyEvaluation, scenario: str) -> Notice:
-    file, table = result.file, result.performance
-    rows = table[table["scenario"] == scenario]
-    passing = ", ".join(rows["procedure"][rows["meets_risk"]])
-    text = (
-        f"{scenario}: {passing or 'none of the procedures'} kept the chance of falling below "
-        f"{percent(file.limit_depletion)} of unfished in {file.years} years under "
-        f"{percent(file.risk)}."
+def _overall(result: StrategyEvaluation, table: pd.DataFrame) -> pd.DataFrame:
+    return table[table["model"] == result.overall]
+
+
+def _performance(result: StrategyEvaluation) -> list[Block]:
+    standard, table = result.standard, _overall(result, result.performance)
+    level = standard.describe_level(result.file.deciding_level)
+    caption = (
+        "Means over replicates, with Monte Carlo errors in brackets. The three risks are chances "
+        f"of being below {level} in {standard.describe_span(result.file.risk_span)}: in the mean "
+        "year, in at least one year, and in the worst year. Yearly change is that of the catch."
     )
-    close = (rows["p_ever_below_limit"] - file.risk).abs() < 2 * rows["p_ever_below_limit_se"]
-    if len(failing := rows["procedure"][~rows["meets_risk"]]) and passing:
-        text += f" These did not: {', '.join(failing)}."
-    if close.any():
-        text += f" Within Monte Carlo error of it: {', '.join(rows['procedure'][close])}."
-    return Notice(text, "good" if rows["meets_risk"].all() else "warning")
+    chart = (
+        "Catch against risk and against biomass. Bars are 95% Monte Carlo intervals. The dotted "
+        "line is the accepted risk."
+    )
+    blocks: list[Block] = [
+        Table(_measures(table, "scenario", ""), caption),
+        Chart("trade_off", figures.catch_against_risk(result, table), chart),
+    ]
+    if len(result.procedures) > 1:
+        caption = (
+            f"Each procedure less {next(iter(result.procedures))}, with the same random numbers. "
+            "Differences of percentages are in points."
+        )
+        blocks.append(
+            Table(_measures(_overall(result, result.differences), "scenario", "+"), caption)
+        )
+    if len(result.outcomes.weights) > 1:
+        for scenario, rows in result.performance.groupby("scenario", sort=False):
+            blocks.append(Table(_measures(rows, "model", ""), f"{scenario}, by operating model."))
+    return blocks
 
 
-def _measures(result: StrategyEvaluation, table: pd.DataFrame, sign: str) -> pd.DataFrame:
-    limit = percent(result.file.limit_depletion)
-    shares = {
-        "p_ever_below_limit": f"Ever below {limit} (%)",
-        "below_limit_share": f"Years below {limit} (%)",
+def _measures(table: pd.DataFrame, first: str, sign: str) -> pd.DataFrame:
+    shares = _RISK_LABELS | {
         "catch_variability": "Yearly change (%)",
         "closed_share": "Years closed (%)",
         "mean_depletion": "Mean biomass (% of unfished)",
@@ -73,88 +94,126 @@ def _measures(result: StrategyEvaluation, table: pd.DataFrame, sign: str) -> pd.
         pairs = zip(scale * table[name], scale * table[f"{name}_se"], strict=True)
         return [f"{mean:{sign}{style}}\N{NO-BREAK SPACE}({se:{style}})" for mean, se in pairs]
 
-    columns = {"Scenario": table["scenario"], "Procedure": table["procedure"]}
+    columns = {first.capitalize(): table[first], "Procedure": table["procedure"]}
     columns["Mean catch (t)"] = text("mean_catch", 1, ",.0f")
     return pd.DataFrame(columns | {label: text(name, 100, ".1f") for name, label in shares.items()})
 
 
-def _trade_off(result: StrategyEvaluation) -> Figure:
-    figure, (left, right) = new_figure(1, 2, height=3.6, sharey=True)
-    file = result.file
-    styles = {}
-    for row in result.performance.to_dict("records"):
-        colour = PALETTE[list(file.procedures).index(row["procedure"]) % len(PALETTE)]
-        marker = _MARKERS[list(file.scenarios).index(row["scenario"]) % len(_MARKERS)]
-        styles[row["procedure"]] = {"color": colour, "lw": 5}
-        styles[f"{row['scenario']} "] = {"color": "#4b5563", "marker": marker, "ls": ""}
-        for axes, name in ((left, "p_ever_below_limit"), (right, "mean_depletion")):
-            errors = 1.96 * row["mean_catch_se"], 196 * row[f"{name}_se"]
-            axes.errorbar(100 * row[name], row["mean_catch"], *errors, marker, color=colour, ms=6)
-    left.axvline(100 * file.risk, color=PALETTE[-1], ls=":")
-    left.set(xlabel=f"Chance of falling below {percent(file.limit_depletion)} of unfished (%)")
-    left.set(xlim=(0, None), ylabel="Mean catch (t)")
-    right.set_xlabel("Mean biomass (% of unfished)")
-    names = sorted(styles, key=lambda name: "marker" in styles[name])
-    handles = [right.plot([], [], **styles[name])[0] for name in names]
-    right.legend(handles, names, loc="upper left", bbox_to_anchor=(1, 1))
-    return figure
+def _risks(result: StrategyEvaluation) -> list[Block]:
+    standard, table = result.standard, _overall(result, result.risks)
+    levels = [
+        f"“{name}” is {standard.describe_level(name).removeprefix(name).strip(' ()')}"
+        for name in table["level"].unique()
+        if name not in STRATEGY_LEVELS
+    ]
+    own = " “limit” and “target” are each strategy's own." * ("limit" in set(table["level"]))
+    blocks: list[Block] = [
+        Paragraph(
+            "Each cell gives three chances (%) of being below a level: in the mean year / in at "
+            "least one year / in the worst year. These are ICES's risks 1, 2 and 3. "
+            f"{', '.join(levels)}.{own}"
+        )
+    ]
+    cells = [
+        "\N{NO-BREAK SPACE}/\N{NO-BREAK SPACE}".join(f"{100 * each:.1f}" for each in row)
+        for row in table[list(RISKS)].to_numpy()
+    ]
+    for span, rows in table.assign(cell=cells).groupby("span", sort=False):
+        cases = rows.groupby(["scenario", "procedure"], sort=False)
+        wide = pd.DataFrame(
+            {"Scenario": scenario, "Procedure": procedure}
+            | dict(zip(own_rows["level"], own_rows["cell"], strict=True))
+            for (scenario, procedure), own_rows in cases
+        )
+        blocks.append(Table(wide, f"{span}: {standard.describe_span(str(span))}."))
+    return blocks
+
+
+def _tuning(result: StrategyEvaluation) -> list[Block]:
+    table, risk = result.tuned, percent(result.file.risk)
+    where = " in its worst scenario" * (len(result.file.scenarios) > 1)
+    text = f"Each rule was tuned until the {result.standard.describe()} was {risk}{where}."
+    blocks: list[Block] = [Paragraph(text)]
+    if len(confirmed := table["procedure"][table["confirmed"] & table["reaches_risk"]]):
+        text = (
+            f"Within Monte Carlo error of {risk} on fresh random numbers: {'; '.join(confirmed)}."
+        )
+        blocks.append(Notice(text, "good"))
+    if len(missed := table["procedure"][~table["confirmed"] & table["reaches_risk"]]):
+        text = (
+            f"Over two Monte Carlo errors from {risk} on fresh random numbers: {'; '.join(missed)}."
+        )
+        blocks.append(Notice(f"{text} Tune again with more replicates.", "warning"))
+    shown = pd.DataFrame(
+        {
+            "Procedure": table["procedure"],
+            "Parameter": table["parameter"],
+            "Tuned value": table["value"],
+            "Risk": table["risk"],
+            "Its error": table["risk_se"],
+            "Mean catch (t)": table["mean_catch"],
+            "Yearly change": table["catch_variability"],
+        }
+    )
+    formats = dict.fromkeys(["Risk", "Its error", "Yearly change"], ".1%")
+    formats |= {"Tuned value": ",.4g", "Mean catch (t)": ",.0f"}
+    caption = (
+        "The trade-off among catch, risk and the catch's variability, as each parameter changes."
+    )
+    return [
+        *blocks,
+        Table(shown, "The tuned rules, on random numbers that the tuning did not see.", formats),
+        Chart("tuning", figures.trade_offs(result), caption),
+    ]
 
 
 def _trajectories(result: StrategyEvaluation) -> list[Block]:
-    names, table = list(result.file.procedures), result.trajectories
+    names, table = list(result.procedures), _overall(result, result.trajectories)
+    groups = np.array_split(np.arange(len(names)), -(-len(names) // _PANELS))
+    wanted = [(scenario, group) for scenario in result.file.scenarios for group in groups]
     charts: list[Block] = []
-    for scenario in result.file.scenarios:
-        for start in range(0, len(names), _PANELS):
-            figure = _fans(
-                result, table[table["scenario"] == scenario], names[start : start + _PANELS]
-            )
-            caption = (
-                f"{scenario}: spawning biomass and catch. The median, and 50% and 90% bands. "
-                f"The red line is {percent(result.file.limit_depletion)} of unfished."
-            )
-            charts.append(Chart(f"trajectories_{len(charts) + 1}", figure, caption))
+    for scenario, group in wanted[:_MOST_FANS]:
+        rows = table[table["scenario"] == scenario]
+        caption = (
+            f"{scenario}: spawning biomass and catch, as the median with 50% and 90% bands, and "
+            f"each year's risk. The red line is {percent(result.file.limit_depletion)} of unfished."
+        )
+        figure = figures.fans(result, rows, [names[at] for at in group])
+        charts.append(Chart(f"trajectories_{len(charts) + 1}", figure, caption))
+    if len(wanted) > _MOST_FANS:
+        charts.append(Paragraph("The other cases are in trajectories.csv."))
     return charts
-
-
-def _fans(result: StrategyEvaluation, table: pd.DataFrame, names: list[str]) -> Figure:
-    figure, panels = new_figure(2, len(names), height=4.2, sharex=True, sharey="row", squeeze=False)
-    for name, (biomass, catch) in zip(names, panels.T, strict=True):
-        rows = table[table["procedure"] == name]
-        colour = PALETTE[list(result.file.procedures).index(name) % len(PALETTE)]
-        for axes, key in ((biomass, "depletion"), (catch, "catch")):
-            percentiles = rows[[f"{key}_{level}" for level in PERCENTILES]].to_numpy().T
-            draw_fan(axes, rows["year"].to_numpy(), percentiles, colour)
-        biomass.axhline(result.file.limit_depletion, color=PALETTE[3], lw=1)
-        biomass.set_title(name)
-        catch.locator_params(axis="x", nbins=4)
-    panels[0, 0].set(ylabel="Share of unfished", ylim=(0, None))
-    panels[1, 0].set(ylabel="Catch (t)", ylim=(0, None))
-    return figure
 
 
 def _design(result: StrategyEvaluation) -> list[Block]:
     file, rows = result.file, []
-    for name, procedure in file.procedures.items():
-        management, survey = result.managements[name], file.survey_of(procedure)
+    for name, management in result.managements.items():
+        strategy, procedure = management.strategy, result.procedures[name]
+        by_tier = strategy.moves and strategy.moves.survey_every
         rows.append(
             {
                 "Procedure": name,
-                "Strategy": management.strategy.title,
+                "Strategy": strategy.title,
                 "Driven by": procedure.estimate,
-                "Years between surveys": survey.every,
+                "Years from estimate to TACC": management.lag,
+                "Years between surveys": "by tier" if by_tier else str(management.survey_every),
                 "Survey CV": np.sqrt(np.expm1(management.log_sd**2)),
-                "Survey bias": survey.bias,
+                "Survey bias": file.survey_of(procedure).bias,
+                "Power of biomass": management.error.power,
             }
         )
     text = (
         f"{file.replicates:,} replicates of {file.years} years of {result.model}, with parameters "
-        f"{PARAMETER_SOURCES[result.parameters_from]}. An estimate sets the TACC {file.lag} "
-        f"year{'s' * (file.lag > 1)} later, and the TACC is held until the next. The whole TACC "
-        "is taken if the stock can supply it. Unfished biomass is each replicate's own, without "
-        "mass mortalities."
+        f"{PARAMETER_SOURCES[result.parameters_from]}. The TACC is held until a new estimate "
+        "arrives, and is taken as far as the stock can supply it. Unfished biomass is each "
+        "replicate's own, without mass mortalities or regimes."
     )
+    if len(weights := result.outcomes.weights) > 1:
+        listed = "; ".join(f"{name}, {weight:.1%}" for name, weight in weights.items())
+        text += f" The operating models and their weights are: {listed}."
+    formats = dict.fromkeys(["Survey CV", "Survey bias", "Power of biomass"], ".2f")
     return [
         Paragraph(text),
-        Table(pd.DataFrame(rows), "The procedures.", {"Survey CV": ".2f", "Survey bias": ".2f"}),
+        Table(pd.DataFrame(rows), "The procedures, in the first scenario.", formats),
         *(Paragraph(f"{name}. {future}") for name, future in result.futures.items()),
     ]

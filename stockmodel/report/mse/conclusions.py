@@ -1,0 +1,107 @@
+"""The first screen of an evaluation: what holds in every future, and what does not."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import pandas as pd
+
+from depm.common.numbers import percent
+from depm.common.page import Block, Notice, Paragraph, Table
+from depm.common.results import counted, listed
+from stockmodel.advice.mse.result import StrategyEvaluation
+from stockmodel.advice.mse.settings import COMBINED
+
+_ICES_RISK = 0.05
+
+
+def conclusions(result: StrategyEvaluation) -> list[Block]:
+    """A future is one scenario on one operating model."""
+    file, standard = result.file, result.standard
+    futures = _futures(result)
+    many = futures["future"].nunique() > 1
+    blocks: list[Block] = [
+        Paragraph(
+            f"To pass, a procedure must keep the {standard.describe()} under {percent(file.risk)}."
+        ),
+        *_verdicts(futures, f"risk_{file.risk_type}", file.risk),
+    ]
+    if len(result.outcomes.weights) > 1:
+        whole = result.performance[result.performance["model"] == COMBINED]
+        passes = whole.groupby("procedure", sort=False)["meets_risk"].all()
+        names = listed(passes.index[passes]) or "no procedure"
+        blocks.append(
+            Paragraph(f"With the models weighted, these pass in every scenario: {names}.")
+        )
+    if (file.risk_type, file.risk) != (3, _ICES_RISK):
+        text = " ".join(each.text for each in _verdicts(futures, "risk_3", _ICES_RISK))
+        start = f"ICES would instead keep the {standard.describe(3)} under {percent(_ICES_RISK)}."
+        blocks.append(Notice(f"{start} By that standard: {text[0].lower()}{text[1:]}", "info"))
+    if many and len(result.procedures) > 1:
+        blocks.append(Paragraph(" ".join(_rankings(futures, f"risk_{file.risk_type}"))))
+    if many:
+        blocks.append(_grid(result, futures))
+    return blocks
+
+
+def _futures(result: StrategyEvaluation) -> pd.DataFrame:
+    table = result.performance[result.performance["model"] != COMBINED]
+    names = [key for key in ("scenario", "model") if table[key].nunique() > 1] or ["scenario"]
+    return table.assign(future=table[names].agg(" / ".join, axis=1))
+
+
+def _verdicts(futures: pd.DataFrame, risk: str, accepted: float) -> Iterator[Notice]:
+    """Green is only for a pass that is beyond Monte Carlo error."""
+    total = futures["future"].nunique()
+    everywhere = f" in all {total} futures" if total > 1 else ""
+    groups: dict[tuple[str, str], list[str]] = {}
+    for name, rows in futures.groupby("procedure", sort=False):
+        passes = rows[risk] < accepted
+        close = (rows[risk] - accepted).abs() < 2 * rows[f"{risk}_se"]
+        if (~passes & ~close).all():
+            key = f"Fail{everywhere}", "failure"
+        elif (passes & ~close).all():
+            key = f"Pass{everywhere}", "good"
+        elif not (~passes & ~close).any():
+            where = f" in {_some(rows['future'][close])}, and pass otherwise" if total > 1 else ""
+            key = f"Within Monte Carlo error of the accepted risk{where}", "warning"
+        elif passes.any() and passes.sum() <= total / 2:
+            key = f"Pass only in {_some(rows['future'][passes])}", "warning"
+        else:
+            key = f"Fail in {_some(rows['future'][~passes])}", "warning"
+        groups.setdefault(key, []).append(str(name))
+    for (words, level), names in groups.items():
+        yield Notice(f"{words}: {'; '.join(names)}.", "good" if level == "good" else "warning")
+
+
+def _some(names: pd.Series) -> str:
+    return (
+        listed(f"“{name}”" for name in names) if len(names) < 4 else counted(len(names), "future")
+    )
+
+
+def _rankings(futures: pd.DataFrame, risk: str) -> Iterator[str]:
+    for column, words in (("mean_catch", "catch"), (risk, "risk")):
+        wide = futures.pivot(index="future", columns="procedure", values=column)
+        order = wide.mean().sort_values(ascending=False).index
+        # A break in the order holds if all before it are above all after it in every future.
+        breaks = [
+            at
+            for at in range(1, len(order))
+            if (wide[order[:at]].min(axis=1) >= wide[order[at:]].max(axis=1)).all()
+            and (wide[order[at - 1]] > wide[order[at]]).any()
+        ]
+        steps = [" or ".join(order[a:b]) for a, b in pairwise([0, *breaks, len(order)])]
+        if breaks:
+            yield f"In every future, {words} falls in this order: {' > '.join(steps)}."
+        else:
+            yield f"No order of the procedures by {words} holds in every future."
+
+
+def _grid(result: StrategyEvaluation, futures: pd.DataFrame) -> Table:
+    risk = futures[f"risk_{result.file.risk_type}"]
+    marks = futures["meets_risk"].map({True: "pass", False: "FAIL"})
+    cells = [f"{100 * each:.1f}% {mark}" for each, mark in zip(risk, marks, strict=True)]
+    wide = futures.assign(cell=cells).pivot(index="future", columns="procedure", values="cell")
+    wide = wide.loc[futures["future"].unique(), list(result.procedures)]
+    wide.insert(0, "Future", wide.index, allow_duplicates=True)
+    return Table(wide, f"The {result.standard.describe()}.")
