@@ -15,7 +15,7 @@ from stockmodel.advice.mse.performance import MEASURES, RISKS, means_with_errors
 from stockmodel.advice.mse.settings import COMBINED, Tuning
 from stockmodel.advice.mse.study import Outcomes, Study, Trial
 
-_MOST_ROUNDS = 6
+MOST_ROUNDS = 10
 _CLOSE = 0.5  # Monte Carlo errors of the risk.
 
 
@@ -138,7 +138,7 @@ def tune(study: Study) -> dict[str, Search]:
         for name, each in study.candidates.items()
         if each.settings.tune
     }
-    for number in range(1, _MOST_ROUNDS + 1):
+    for number in range(1, MOST_ROUNDS + 1):
         wanted = [(each, value) for each in searches.values() for value in each.next_values()]
         if not wanted:
             break

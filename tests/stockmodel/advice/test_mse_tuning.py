@@ -5,7 +5,7 @@ import pytest
 
 import stockmodel
 from stockmodel.advice.mse.settings import Tuning
-from stockmodel.advice.mse.tuning import Point, Search
+from stockmodel.advice.mse.tuning import MOST_ROUNDS, Point, Search
 from stockmodel.commands import main
 
 SMALL_SURVEYS = {"survey_value.surveys": 40, "survey_value.biomass": [50_000, 200_000]}
@@ -13,7 +13,7 @@ SMALL_SURVEYS = {"survey_value.surveys": 40, "survey_value.biomass": [50_000, 20
 
 def searched(risk_at, limits=(0, 1)):
     search = Search("Rule", Tuning(parameter="x", range=limits, points=3), 0.1)
-    for _ in range(6):
+    for _ in range(MOST_ROUNDS):
         search.points += [Point(x, risk_at(x), 1e-4, 100 * x) for x in search.next_values()]
     return search
 
