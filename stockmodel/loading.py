@@ -1,4 +1,4 @@
-"""Loading a model from either of its forms."""
+"""Loading a model from any of its forms."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -11,19 +11,25 @@ from depm.common.results import collected_warnings
 from stockmodel.problem import build_problem
 from stockmodel.problem.changes import plain_changes
 from stockmodel.problem.names import is_short_name
+from stockmodel.saved import FOLDER, SavedFit, is_result_folder
+from stockmodel.saved.first_release import read_first_release
+from stockmodel.saved.record import read_saved
 from stockmodel.spec import Model, load_toml_model
 
 
 def load(
     path: Path | str, changes: Mapping[str, Any] | None = None, *, par: Path | str | None = None
 ) -> Model:
-    """Read a TOML model or a Stock Synthesis folder.
+    """Read a TOML model, a Stock Synthesis folder, or the model that a result folder keeps.
 
     `changes` sets dotted keys. A number given for a short name, such as M, fixes that parameter.
     `par` gives parameter values: the `parameters.csv` of a fit, or for a Stock Synthesis folder
-    its `.par` file.
+    its `.par` file. A result folder's model has the saved estimates as its values, and is not
+    fitted again unless it is changed.
     """
     changes = changes or {}
+    if not changes and par is None and is_result_folder(Path(path)):
+        return open_result(Path(path)).as_model()
     short = {key: value for key, value in changes.items() if is_short_name(key.partition(".")[0])}
     with collected_warnings() as warnings:
         dotted = {key: value for key, value in changes.items() if key not in short}
@@ -33,6 +39,15 @@ def load(
     for text in warnings:
         warn(text)
     return replace(model, warnings=(*model.warnings, *warnings))
+
+
+def open_result(folder: Path, model: Model | None = None) -> SavedFit:
+    """The fit in a result folder. `model` serves one from a release that kept no model."""
+    if not (folder / FOLDER).is_dir():
+        return read_first_release(folder, model, load)
+    if model is not None:
+        raise InputError("keeps its own model, so give no other", file=folder)
+    return read_saved(folder)
 
 
 def _model_path(path: Path) -> Path:
@@ -52,7 +67,9 @@ def _model_path(path: Path) -> Path:
 
 def _read(path: Path, changes: Mapping[str, Any], par: Path | None) -> Model:
     ss3_par = None if par is None or par.suffix.lower() in (".csv", ".xlsx") else par
-    if path.is_dir():
+    if is_result_folder(path) and not ss3_par:
+        model: Model = open_result(path).as_model()
+    elif path.is_dir() and not is_result_folder(path):
         from stockmodel.ss3 import read_ss3
 
         model = read_ss3(path, ss3_par)

@@ -14,6 +14,7 @@ LIMITS = {
     "replicates": 100_000,
     "posterior draws": 1_000_000,
     "runs in an experiment": 2_000,
+    "results in a comparison": 100,
     "points in a profile": 1_000,
     "projected years over all replicates": 10_000_000,
     "items in a batch": 1_000_000,

@@ -20,6 +20,7 @@ from stockmodel.advice.outlook import outlook
 from stockmodel.advice.projection.plans import Plan
 from stockmodel.advice.reference_points.estimates import reference_points
 from stockmodel.advice.result import Outlook
+from stockmodel.advice.saving import saved_advice_file
 from stockmodel.advice.settings import AdviceSettings, Amounts, Years
 from stockmodel.advice.stock.fitted import prepare_stock
 from stockmodel.advice.stock.reference_years import check_future
@@ -103,7 +104,7 @@ def run_projection(
     is_listing = is_project_file(source)
     if is_listing and settings:
         raise InputError("already holds the settings; leave out --settings", file=source)
-    path = source if is_listing else settings
+    path = source if is_listing else settings or saved_advice_file(source)
     own = {key: each for key, each in keys.items() if key.startswith(("advice.", "projection."))}
     document = apply_overrides(read_toml(path) if path else {}, own)
     file = validate_settings(ProjectFile, document, file=path)

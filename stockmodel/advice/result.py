@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from depm.common.files.output import OutputFolder
 from depm.common.numbers import percent
 from depm.common.results import Result, labelled
 from stockmodel.advice.projection.decision_table import Decision
@@ -13,6 +14,7 @@ from stockmodel.advice.projection.plans import Plan
 from stockmodel.advice.projection.replicates import Ensemble
 from stockmodel.advice.quotas import Quota, Survey, quota_table
 from stockmodel.advice.reference_points.estimates import ReferencePoints
+from stockmodel.advice.saving import write_advice
 from stockmodel.advice.settings import AdviceSettings
 from stockmodel.advice.strategies import Strategy
 from stockmodel.advice.strategies.status import Status
@@ -127,6 +129,11 @@ class Outlook(Result):
             },
             "future": self.settings.future.model_dump(mode="json"),
         }
+
+    def _write_basis(self, out: OutputFolder) -> None:
+        if len(self.fits) == 1:
+            self.fits[self.base]._write_basis(out)
+            write_advice(out, self.settings, self.strategy)
 
     def lines(self) -> list[str]:
         """A few lines for a terminal."""

@@ -128,6 +128,9 @@ class Assessment(Result):
             "warnings": [*self.doubts, *self.warnings],
         }
 
+    def _write_basis(self, out: OutputFolder) -> None:
+        (self.advice or self.fit)._write_basis(out)
+
     def write_tables(self, out: OutputFolder) -> None:
         super().write_tables(out)
         if self.survey:

@@ -17,6 +17,7 @@ from depm.common.files.settings import (
 )
 from depm.common.files.tables import TableSource
 from depm.common.limits import LIMITS
+from stockmodel.advice.saving import saved_advice
 from stockmodel.advice.settings import AdviceSettings
 from stockmodel.spec.settings import ModelSettings
 
@@ -78,6 +79,8 @@ def read_assessment(path: Path, changes: Mapping[str, Any]) -> AssessmentSetting
     document = {} if is_folder else read_toml(path)
     if is_folder or ("model" not in document and document.keys() & _MODEL_KEYS):
         document = {"model": path.absolute()}
+    if is_folder and (kept := saved_advice(path)):
+        document["advice"] = kept.model_dump(exclude_unset=True)
     own = {key: _from_here(value) for key, value in changes.items() if _is_own(key)}
     settings = validate_settings(AssessmentSettings, apply_overrides(document, own), file=path)
     others = {key: value for key, value in changes.items() if key not in own}

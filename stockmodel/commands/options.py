@@ -16,7 +16,9 @@ if TYPE_CHECKING:
     from stockmodel.fitting.result import Fit
     from stockmodel.spec import Model
 
-ModelPath = Annotated[Path, Parameter(help="A TOML model file, or a Stock Synthesis folder.")]
+ModelPath = Annotated[
+    Path, Parameter(help="A TOML model file, a Stock Synthesis folder, or a fit's result folder.")
+]
 Par = Annotated[
     Path | None,
     Parameter(

@@ -14,6 +14,8 @@ from stockmodel.engine.objective import COMPONENTS
 from stockmodel.engine.outputs import SCALARS, SERIES, Outputs, outputs
 from stockmodel.fitting import tables
 from stockmodel.fitting.checks import Checks
+from stockmodel.fitting.correlations import correlation_table, covariance_table
+from stockmodel.fitting.saving import write_fit
 from stockmodel.fitting.search import Optimum
 from stockmodel.fitting.uncertainty import Uncertainty
 from stockmodel.problem import Problem
@@ -111,6 +113,16 @@ class Fit(Result):
             }
         )
 
+    @cached_property
+    def covariance(self) -> pd.DataFrame:
+        """Of the estimated parameters, in their own units. Empty without standard errors."""
+        return covariance_table(self.problem, self.uncertainty)
+
+    @cached_property
+    def correlations(self) -> pd.DataFrame:
+        """Between the estimated parameters. Empty without standard errors."""
+        return correlation_table(self.covariance, self.checks.at_bounds)
+
     def tables(self) -> dict[str, pd.DataFrame]:
         """Every table, under the name of its CSV file."""
         arguments = self.problem, self.outputs
@@ -123,6 +135,7 @@ class Fit(Result):
             "catch_fit": tables.catch_table(*arguments),
             "selectivity": tables.selectivity_table(*arguments),
             "numbers_at_age": tables.numbers_table(*arguments),
+            **({"correlations": self.correlations.reset_index()} if self.uncertainty else {}),
         }
 
     def summary(self) -> dict[str, Any]:
@@ -155,3 +168,6 @@ class Fit(Result):
     def write_tables(self, out: OutputFolder) -> None:
         for name, table in labelled(self.tables(), self.model.settings.simulated).items():
             out.write_table(f"{name}.csv", table)
+
+    def _write_basis(self, out: OutputFolder) -> None:
+        write_fit(out, self.problem, self.outputs, self.checks, self.optimum, self.uncertainty)

@@ -85,7 +85,11 @@ def uncertainty_at(surface: Surface, point: np.ndarray) -> tuple[Uncertainty | N
     if flat.size or not settled:
         share = np.sum((flat if flat.size else root[:, -1:]) ** 2, axis=1)
         return None, [str(names[at]) for at in np.argsort(-share) if share[at] > 0.3 * share.max()]
-    centred = np.zeros(len(point), dtype=bool)
+    return with_root(surface, point, root), []
+
+
+def with_root(surface: Surface, point: np.ndarray, root: np.ndarray) -> Uncertainty:
+    problem, centred = surface.problem, np.zeros(len(point), dtype=bool)
     centred[problem.roles == "recruitment_deviation"] = problem.data.recruitment.centred > 0
     values = surface.values(point)
-    return Uncertainty(values, surface.free, surface.scaling, point, root, centred), []
+    return Uncertainty(values, surface.free, surface.scaling, point, root, centred)

@@ -108,6 +108,19 @@ class Posterior(Result):
         table = self.table.assign(simulated=True) if self.simulated else self.table
         return {"posterior.csv": table, "priors.csv": self.priors}
 
+    def to_arviz(self) -> Any:
+        """The draws as ArviZ takes them: an `InferenceData`, or from ArviZ 1 a `DataTree`."""
+        import arviz
+        import xarray
+
+        groups: dict[str, Any] = self.groups
+        if arviz.__version__.startswith("0."):
+            return arviz.InferenceData(**groups)
+        return xarray.DataTree.from_dict(groups)
+
+    def _write_basis(self, out: OutputFolder) -> None:
+        self.fit._write_basis(out)
+
     def write_tables(self, out: OutputFolder) -> None:
         netcdf.write_groups(self.groups, out.path(netcdf.FILE_NAME))
         super().write_tables(out)

@@ -12,6 +12,7 @@ from stockmodel.fitting.result import Fit
 BIOMASS_LABEL = "Total spawning biomass (t)"
 OBSERVED = "#374151"
 SHADE = "#d1d5db"
+_MARK: dict[str, Any] = {"color": PALETTE[3], "weight": "bold"}
 _HEADROOM = 2.5  # An interval may reach this multiple of the largest estimate before it is cut.
 
 
@@ -62,6 +63,22 @@ def legend(axes: Any, entries: Iterable[tuple[Any, str]], **options: Any) -> Non
     axes.legend(handles, labels, **options)
 
 
+def line_style(position: int) -> dict[str, Any]:
+    """For one of several lines: the colours first, and then dashes too."""
+    turn, colour = divmod(position, len(PALETTE))
+    return {"color": PALETTE[colour], "linestyle": ("-", "--", ":")[turn % 3]}
+
+
+def mark_simulated(blocks: Sequence[Block], simulated: bool) -> None:
+    for block in blocks:
+        if simulated and isinstance(block, Chart):
+            _mark_corner(block, "Simulated data")
+
+
+def _mark_corner(chart: Chart, text: str) -> None:
+    chart.figure.text(0.995, 0.997, text, ha="right", va="top", size=8, **_MARK)
+
+
 def mark_charts(blocks: Sequence[Block], fit: Fit, *, converged: bool | None = None) -> None:
     """Write on each figure what it must say of itself when it is seen apart from the report.
 
@@ -70,14 +87,11 @@ def mark_charts(blocks: Sequence[Block], fit: Fit, *, converged: bool | None = N
     converged = fit.converged if converged is None else converged
     words = ["Simulated data"] if fit.model.settings.simulated else []
     words += [] if fit.optimum else ["Evaluated, not fitted"]
-    style: dict[str, Any] = {"color": PALETTE[3], "weight": "bold"}
     for block in blocks:
         if not isinstance(block, Chart):
             continue
         if words:
-            block.figure.text(
-                0.995, 0.997, " · ".join(words), ha="right", va="top", size=8, **style
-            )
+            _mark_corner(block, " · ".join(words))
         if fit.optimum and not converged:
             across: dict[str, Any] = {"ha": "center", "va": "center", "size": 26, "rotation": 12}
-            block.figure.text(0.5, 0.5, "NOT CONVERGED", alpha=0.25, **across, **style)
+            block.figure.text(0.5, 0.5, "NOT CONVERGED", alpha=0.25, **across, **_MARK)

@@ -1,0 +1,1 @@
+"""Reports that set an assessment beside earlier ones."""
