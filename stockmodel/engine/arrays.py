@@ -40,7 +40,12 @@ def solve_small(matrix: Array, vector: Array) -> Array:
 
 
 def normal_cdf(z: Array) -> Array:
-    return 0.5 + 0.5 * jax.lax.erf(z * 0.5**0.5)
+    """Abramowitz and Stegun's 26.2.17, which is within 1e-7, and is what Stock Synthesis uses."""
+    step = 1 / (1 + 0.2316419 * jnp.abs(z))
+    series = 1.781477937 + step * (-1.821255978 + step * 1.330274429)
+    series = step * (0.319381530 + step * (-0.356563782 + step * series))
+    tail = 0.3989422804 * jnp.exp(-0.5 * z**2) * series
+    return jnp.where(z >= 0, 1 - tail, tail)
 
 
 def logistic(x: Array) -> Array:

@@ -1,6 +1,7 @@
-"""One season of fishing, by the Baranov equation: at a given F, or at the F that takes a catch.
+"""One season of fishing: at a given F, or at the F that takes a catch.
 
-Sex and age are flattened into one axis, the cell.
+Fishing goes on all season (Baranov's equation), or comes all at once in its middle (Pope's).
+Group and age are flattened into one axis, the cell.
 """
 
 from typing import NamedTuple
@@ -10,6 +11,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from stockmodel.engine.arrays import Array, logistic, solve_small
+from stockmodel.engine.shape import ModelShape
 
 _TOLERANCE = 1e-10
 _MOST_STEPS = 40
@@ -29,6 +31,51 @@ class Outcome(NamedTuple):
     total_mortality: Array  # [cell], per year
     survival: Array  # [cell], to the end of the season
     mean_survival: Array  # [cell], integrated over the season, in years
+
+
+def fish(
+    shape: ModelShape,
+    exposure: Exposure,
+    catch: Array | None,
+    f: Array | None,
+    maximum: Array,
+    multiplier: Array | None = None,
+) -> Outcome:
+    """Each fishery takes its `catch`, or fishes at its `f`."""
+    if multiplier is not None:
+        exposure = exposure._replace(available=exposure.available * multiplier[:, None])
+    if shape.pope:
+        return _fish_at_once(exposure, catch, f, shape.pope)
+    if catch is None:
+        return fish_at(exposure, f)
+    if shape.tuning_steps:
+        areas = np.array([shape.areas_of(fleet)[0] for fleet in shape.fisheries])
+        given, together = 0.0 if f is None else f, areas[:, None] == areas
+        tuned = tune_f(exposure, catch, maximum, shape.tuning_steps, given, multiplier, together)
+        return fish_at(exposure, tuned)
+    if f is None:
+        return take_catch(exposure, catch, maximum)
+    return take_catch_beside(exposure, catch, maximum, f)
+
+
+def _fish_at_once(exposure: Exposure, catch: Array, f: Array, most: float) -> Outcome:
+    """Pope's approximation. F is the harvest rate over the season's length.
+
+    No fishery's harvest rate may pass `most`, nor that of all of them on any cell.
+    """
+    duration, natural = exposure.duration, exposure.mortality
+    halfway = jnp.exp(-0.5 * duration * natural)
+    rate = 0.0 if f is None else f * duration
+    if catch is not None:
+        rate = rate + catch / (jnp.sum(exposure.available * halfway, axis=-1) + 1e-7)
+    rate = jnp.minimum(rate, most)
+    wanted = jnp.sum(rate[:, None] * exposure.selectivity, axis=0)
+    allowed = most / jnp.maximum(wanted, most)
+    escapes, mean_survival = 1 - allowed * wanted, allowed * halfway * duration
+    f = rate / duration
+    taken = f * jnp.sum(exposure.available * mean_survival, axis=-1)
+    z = natural - jnp.log(escapes) / duration
+    return Outcome(f, taken, z, escapes * halfway**2, mean_survival)
 
 
 def fish_at(exposure: Exposure, f: Array) -> Outcome:
@@ -112,22 +159,33 @@ def take_catch_beside(exposure: Exposure, catch: Array, maximum: Array, f: Array
 
 
 def tune_f(
-    exposure: Exposure, catch: Array, maximum: Array, steps: int, given: Array = 0.0
+    exposure: Exposure,
+    catch: Array,
+    maximum: Array,
+    steps: int,
+    given: Array,
+    multiplier: Array | None,
+    together: np.ndarray,
 ) -> Array:
     """Stock Synthesis's hybrid F: Pope's estimate, then `steps` − 1 rounds of tuning.
 
-    Fisheries without a catch fish at `given`.
+    Fisheries without a catch fish at `given`. `together`, [fishery, fishery], marks those that
+    share an area. Pope's estimate ignores the `multiplier` that is part of `exposure`.
     """
     fishes = catch > 0
 
+    def in_area(catches: Array) -> Array:
+        return catches.sum() if together.all() else jnp.sum(together * catches, axis=-1)
+
     def tune(f: Array, _: None) -> tuple[Array, None]:
-        f = f * catch.sum() / (jnp.sum(fishes * fish_at(exposure, f).catch) + 1e-4)
+        f = f * in_area(catch) / (in_area(fishes * fish_at(exposure, f).catch) + 1e-4)
         per_f = jnp.sum(exposure.available * fish_at(exposure, f).mean_survival, axis=-1)
         f = _capped(catch / (per_f + 1e-4), 0.95 * maximum, maximum)
         return jnp.where(fishes, f, given), None
 
     survival = jnp.exp(-0.5 * exposure.duration * exposure.mortality)
     halfway = jnp.sum(exposure.available * survival, axis=-1)
+    halfway = halfway if multiplier is None else halfway / multiplier
     harvest = _capped(catch / (halfway + 0.1 * catch + _TINY), 0.95, 0.95)
     start = -jnp.log1p(-harvest) / exposure.duration
     return jax.lax.scan(tune, jnp.where(fishes, start, given), None, length=steps - 1)[0]

@@ -1,23 +1,42 @@
-"""Length, weight and spawning output at age."""
+"""The spread of lengths at each age, and the weight and spawning output that follow."""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 
-from stockmodel.engine.arrays import Array, logistic, normal_cdf
-from stockmodel.engine.shape import GrowthShape, MaturityShape, ModelShape, Named
-from stockmodel.engine.variation import constant
+from stockmodel.engine.arrays import Array, logistic, normal_cdf, stack
+from stockmodel.engine.groups import age_since_settlement, for_morphs
+from stockmodel.engine.mean_length import (
+    RATE_MULTIPLIERS,
+    Cohorts,
+    Curve,
+    asymptote,
+    first_lengths,
+    grow,
+    yearly_rate,
+)
+from stockmodel.engine.shape import GrowthShape, MaturityShape, ModelShape
+from stockmodel.engine.variation import yearly
+
+Given = dict[str, Array]
 
 
 class Body(NamedTuple):
-    length: Array  # [season, subseason, sex, age], cm
-    weight: Array  # [season, subseason, sex, age], kg
-    spawning_output: Array | None  # [age], per female
-    asymptote: Array  # [sex], cm
-    rate: Array  # [sex], per year
-    length_sd: Array  # [season, subseason, sex, age], cm
+    """Each has a leading axis of years, whose length is 1 if it never changes."""
+
+    length: Array  # [season, subseason, morph, age], cm
+    weight: Array  # [season, subseason, morph, age], kg
+    spawning_output: Array | None  # [settlement, age], per female
+    asymptote: Array  # [morph], cm
+    rate: Array  # [morph], per year
+    length_sd: Array  # [season, subseason, morph, age], cm
+    key: Array  # [season, subseason, morph, age, bin]: the share of each age in each length bin
+    weight_at_length: Array  # [season or 1, morph, bin]
+    weight_coefficient: Array  # [season or 1, morph]
+    weight_exponent: Array
 
 
 FECUNDITY: dict[str, Callable[[Array, Array, Array, Array], Array]] = {
@@ -30,98 +49,137 @@ FECUNDITY: dict[str, Callable[[Array, Array, Array, Array], Array]] = {
 
 
 def body_at_age(shape: ModelShape, values: Array, listed_maturity: Array) -> Body | None:
-    """Mean weight is the mean over the spread of lengths, not the weight at mean length."""
-    growth, calendar = shape.growth, shape.calendar
-    if growth is None:
+    """Lengths follow the first year's growth, and weight and maturity each year's own."""
+    if shape.growth is None:
         return None
-    sexes = [_constants(named, values) for named in growth.parameters]
-    given = {key: jnp.stack([sex[key] for sex in sexes])[:, None] for key in sexes[0]}
-    elapsed = calendar.subseason_starts[:, :, None, None]
-    age_at_new_year = np.arange(shape.ages) - calendar.settlement_time - calendar.settlement_age
-    age = np.maximum(age_at_new_year + elapsed, 0)
-    asymptote = _asymptote(growth, given)
-    length = _mean_length(growth, given, asymptote, age)
-    spread = _spread(growth, given, length, age)
-    shares = _length_shares(growth, length, spread)
-    edges = np.array(growth.length_bins)
-    midpoints = edges + 0.5 * np.append(np.diff(edges), edges[-1] - edges[-2])
-    weights = given["weight_coefficient"] * midpoints ** given["weight_exponent"]  # [sex, bin]
-    output = None
-    if shape.maturity:
-        subseason = calendar.subseason(calendar.spawning_season, calendar.spawning_delay)
-        spawners = shares[calendar.spawning_season, subseason, 0]
-        output = _output(shape.maturity, values, listed_maturity, spawners, midpoints, weights[0])
-    weight = jnp.sum(shares * weights[:, None, :], axis=-1)
-    length_sd = spread * length if growth.spread.startswith("log") else spread
-    return Body(length, weight, output, asymptote[:, 0], given["rate"][:, 0], length_sd)
+    given = body_parameters(shape, values)
+    first = in_year(given, 0)
+    curve = growth_curve(shape, first)
+    changes = shape.growth.changes
+    guarded = float(0 in changes) if changes else None
+    cohorts = first_cohorts(shape, first)
+    length = grow(shape, curve, first_lengths(shape, curve), cohorts, guarded).length
+    spread = spread_at_age(shape, first, length)
+    return body_of(shape, given, curve, length, spread, listed_maturity)
 
 
-def _constants(named: Named, values: Array) -> dict[str, Array]:
-    return {name: constant(parameter, values) for name, parameter in named}
+def body_parameters(shape: ModelShape, values: Array) -> Given:
+    """Those of growth are [year or 1, morph, 1], and those of maturity [year or 1, 1, 1]."""
+    assert shape.growth is not None
+    sexes = [dict(named) for named in shape.growth.parameters]
+    given = {
+        key: for_morphs(
+            shape, stack([yearly(sex[key], values, shape.years) for sex in sexes], 1)[..., None]
+        )
+        for key in sexes[0]
+    }
+    named = shape.maturity.parameters if shape.maturity else ()
+    return given | {key: yearly(each, values, shape.years)[:, None, None] for key, each in named}
 
 
-def _asymptote(growth: GrowthShape, given: dict[str, Array]) -> Array:
-    young, old = given["young_length"], given["old_length"]
-    if growth.old_age is None:
-        return old
-    return young - (old - young) / jnp.expm1(-given["rate"] * (growth.old_age - growth.young_age))
+def in_year(given: Given, year: int) -> Given:
+    return jax.tree.map(lambda each: each[year], given)
 
 
-def _mean_length(
-    growth: GrowthShape, given: dict[str, Array], asymptote: Array, age: Array
-) -> Array:
-    """L∞ − (L∞ − young length)·exp(−k(age − young age)), and a straight line before that."""
-    young, rate = given["young_length"], given["rate"]
-    to_grow = (asymptote - young) * jnp.exp(-rate * (age - growth.young_age))
-    oldest = age.shape[-1] - 1
-    to_grow *= jnp.where(np.arange(oldest + 1) == oldest, _plus_group(growth, rate, oldest), 1)
-    smallest = growth.length_bins[0]
-    line = smallest + (young - smallest) * age / max(growth.young_age, 1e-12)
-    return jnp.where(age < growth.young_age, line, asymptote - to_grow)
+def growth_curve(shape: ModelShape, given: Given) -> Curve:
+    """From one year's parameters."""
+    growth, rate = shape.growth, given["rate"]
+    assert growth is not None
+    for age in growth.multiplier_ages:
+        acts = RATE_MULTIPLIERS[growth.multipliers_act_on](np.array(age), np.arange(shape.ages))
+        rate = rate * jnp.where(acts, given[f"rate_multipliers.age_{age}"], 1)
+    final = rate[:, -1:] if growth.multipliers_act_on == "older" else given["rate"]
+    seasonal = _seasonal(shape, given, "rate", 0)
+    seasonal = jnp.broadcast_to(seasonal, (shape.seasons, shape.morphs, 1))
+    return Curve(
+        given["young_length"], given["old_length"], rate, final, given.get("shape"), seasonal
+    )
 
 
-def _plus_group(growth: GrowthShape, rate: Array, oldest: int) -> Array:
-    """The plus group's remaining growth, as a fraction of that of its youngest fish."""
-    if growth.plus_group == "none":
-        return 1.0
-    older = np.arange((oldest if growth.plus_group == "linear" else 2 * oldest) + 1)
-    left = 1 - older / oldest if growth.plus_group == "linear" else jnp.exp(-rate * older)
-    numbers = np.exp(-growth.plus_group_decay * older)
-    return jnp.sum(left * numbers, axis=-1, keepdims=True) / numbers.sum()
+def first_cohorts(shape: ModelShape, given: Given) -> Cohorts:
+    """Those born before the first year have no multiplier."""
+    ones = np.ones((shape.morphs, shape.ages))
+    multiplier = jnp.where(np.arange(shape.ages) == 0, given.get("cohort_multiplier", 1), ones)
+    return Cohorts(given["young_length"] * ones, multiplier)
 
 
-def _spread(growth: GrowthShape, given: dict[str, Array], length: Array, age: Array) -> Array:
-    old_age = age.shape[-1] - 1 if growth.old_age is None else growth.old_age
+def spread_at_age(shape: ModelShape, given: Given, length: Array) -> Array:
+    """The CV or sd of length, [season, subseason, morph, age]. The first year's serves for all."""
+    growth, age = shape.growth, np.maximum(age_since_settlement(shape), 0)
+    assert growth is not None
+    old_age = shape.ages - 1 if growth.old_age is None else growth.old_age
     if growth.spread.endswith("by_length"):
         progress = (length - given["young_length"]) / (given["old_length"] - given["young_length"])
     else:
         progress = (age - growth.young_age) / (old_age - growth.young_age)
     progress = jnp.where(age < growth.young_age, 0, jnp.where(age >= old_age, 1, progress))
-    spread = given["young_spread"] + progress * (given["old_spread"] - given["young_spread"])
-    return growth.added_sd + (spread * length if growth.spread.startswith("cv") else spread)
+    return given["young_spread"] + progress * (given["old_spread"] - given["young_spread"])
 
 
-def _length_shares(growth: GrowthShape, length: Array, sd: Array) -> Array:
+def body_of(
+    shape: ModelShape, given: Given, curve: Curve, length: Array, spread: Array, listed: Array
+) -> Body:
+    """Mean weight is the mean over the spread of lengths, not the weight at mean length.
+
+    `given` has a leading axis of years, and `length` is that of one year.
+    """
+    growth, calendar = shape.growth, shape.calendar
+    assert growth is not None
+    sd = growth.added_sd + (spread * length if growth.spread.startswith("cv") else spread)
+    key = length_shares(growth, length, sd)[None]
+    coefficient, exponent = (
+        given[name][:, None] * _seasonal(shape, given, name, 1)
+        for name in ("weight_coefficient", "weight_exponent")
+    )
+    weights = coefficient * growth.midpoints**exponent
+    output = None
+    if shape.maturity:
+        season, females = calendar.spawning_season, slice(None, None, shape.sexes)
+        spawners = key[:, season, calendar.subseason(season, calendar.spawning_delay), females]
+        at_spawning = weights[:, min(season, weights.shape[1] - 1), :1]
+        output = _output(shape.maturity, given, listed, spawners, growth.midpoints, at_spawning)
+    return Body(
+        length[None],
+        jnp.sum(key * weights[:, :, None, :, None], axis=-1),
+        output,
+        asymptote(shape, curve).T,
+        yearly_rate(shape, curve).T,
+        (sd * length if growth.spread.startswith("log") else sd)[None],
+        key,
+        weights,
+        coefficient[..., 0],
+        exponent[..., 0],
+    )
+
+
+def _seasonal(shape: ModelShape, given: Given, name: str, axis: int) -> Array:
+    """What multiplies a parameter, with seasons along `axis`."""
+    if f"seasonal.{name}.0" not in given:
+        return np.ones((1,) * (3 + axis))
+    return jnp.exp(stack([given[f"seasonal.{name}.{at}"] for at in range(shape.seasons)], axis))
+
+
+def length_shares(growth: GrowthShape, length: Array, sd: Array) -> Array:
     """[..., bin], with the tails in the end bins."""
     edges = np.array(growth.length_bins[1:])
     if growth.spread.startswith("log"):
         edges, length = np.log(edges), jnp.log(length) - 0.5 * sd**2
-    below = normal_cdf((edges - length[..., None]) / sd[..., None])
+    below = normal_cdf((edges - length[..., None]) * (1 / sd)[..., None])
     return jnp.diff(below, prepend=0.0, append=1.0, axis=-1)
 
 
 def _output(
     maturity: MaturityShape,
-    values: Array,
+    given: Given,
     listed: Array,
     shares: Array,
     lengths: Array,
     weights: Array,
 ) -> Array:
+    """[year or 1, settlement, age]"""
     if maturity.form == "output_by_age":
-        return listed
-    given = _constants(maturity.parameters, values)
-    age = np.arange(len(shares), dtype=float)
+        return jnp.broadcast_to(listed, shares.shape[:-1])
+    age = np.arange(shares.shape[-2], dtype=float)
     at_length = FECUNDITY[maturity.fecundity_form](lengths, weights, given["a"], given["b"])
     at_age = listed if maturity.form == "by_age" else 1.0 * (age >= maturity.first_age)
     if maturity.form == "logistic_length":
@@ -129,5 +187,5 @@ def _output(
     elif maturity.form == "by_length":
         at_length *= listed
     elif maturity.form == "logistic_age":
-        at_age *= logistic(given["slope"] * (age - given["inflection"]))
-    return at_age * jnp.sum(shares * at_length, axis=-1)
+        at_age = at_age * logistic(given["slope"] * (age - given["inflection"]))
+    return at_age * jnp.sum(shares * at_length[:, :, None], axis=-1)

@@ -1,6 +1,7 @@
 """Abundance indices: what they measure, and their likelihood."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import jax
@@ -8,8 +9,9 @@ import jax.numpy as jnp
 
 from stockmodel.engine.arrays import Array
 from stockmodel.engine.data import IndexData, ModelData
-from stockmodel.engine.history import History, fleet_weight
-from stockmodel.engine.sampled_fish import selected_numbers
+from stockmodel.engine.dynamics import Year
+from stockmodel.engine.history import History
+from stockmodel.engine.sampled_fish import Sample, sample
 from stockmodel.engine.shape import IndexShape, ModelShape
 from stockmodel.engine.variation import yearly
 
@@ -26,16 +28,22 @@ class IndexFit(NamedTuple):
 
 class _Stock(NamedTuple):
     history: History
-    numbers: Array  # [layer, year, sex, age], selected
-    weight: Array
+    landed: Sample
+    weight: Array | None  # [layer, year or 1, sex, age], in place of that from its lengths.
     deviations: Array  # [year]
     spawning: Array  # [year] or [layer, year]
     recruits: Array
 
 
+def _biomass(stock: _Stock) -> Array:
+    if stock.weight is None:
+        return stock.landed.biomass()
+    return jnp.sum(stock.landed.at_age() * stock.weight, axis=(-2, -1))
+
+
 MEASURES: dict[str, Callable[[_Stock], Array]] = {
-    "biomass": lambda stock: jnp.sum(stock.numbers * stock.weight, axis=(-2, -1)),
-    "numbers": lambda stock: jnp.sum(stock.numbers, axis=(-2, -1)),
+    "biomass": _biomass,
+    "numbers": lambda stock: jnp.sum(stock.landed.at_age(), axis=(-2, -1)),
     "spawning_biomass": lambda stock: stock.spawning,
     "total_spawning_biomass": lambda stock: stock.spawning / stock.history.female_share,
     "depletion": lambda stock: stock.spawning / stock.history.unfished.spawning_biomass,
@@ -112,23 +120,30 @@ def _abundance(
     data: IndexData,
     history: History,
 ) -> Array:
-    weights = []
-    for timing in index.layers:
-        part = shape.calendar.subseasons // 2 if index.mid_season_weights else timing.subseason
-        weights.append(
-            fleet_weight(shape, model, history.body, index.fleet, part)[:, timing.season]
-        )
-    numbers = selected_numbers(shape, history, index.fleet, index.layers, data.delay)
+    landed, weight = sample(shape, history, index.fleet, index.layers, data.delay, "landed"), None
+    if model.observed_weights:
+        by_season = model.observed_weights.fleet[:, :, index.fleet]
+        weight = jnp.stack([by_season[:, timing.season] for timing in index.layers])
+    elif index.mid_season_weights:
+        middle = shape.calendar.subseasons // 2
+        landed = landed._replace(layers=tuple(replace(at, subseason=middle) for at in index.layers))
     deviations = history.deviations[shape.recruitment.early_years :]
-    spawning = _seen(shape, index, history.years.spawning_biomass, history.initial.spawning_biomass)
+    spawning = (_spawning(shape, index, each) for each in (history.years, history.initial))
     recruits = _seen(shape, index, history.years.recruits, history.earlier_recruits)
-    stock = _Stock(history, numbers, jnp.stack(weights), deviations, spawning, recruits)
+    stock = _Stock(history, landed, weight, deviations, _seen(shape, index, *spawning), recruits)
     abundance = MEASURES[index.measures](stock)
     if index.offset:
         abundance = abundance + yearly(index.offset, values, shape.years)
     if index.power:
         abundance = jnp.maximum(abundance, 1e-100) ** (1 + yearly(index.power, values, shape.years))
     return jnp.broadcast_to(abundance, data.observed.shape)
+
+
+def _spawning(shape: ModelShape, index: IndexShape, year: Year) -> Array:
+    """In the index's own areas."""
+    if year.spawning_by_area is None:
+        return year.spawning_biomass
+    return sum(year.spawning_by_area[..., area] for area in shape.areas_of(index.fleet))
 
 
 def _seen(shape: ModelShape, index: IndexShape, by_year: Array, before: Array) -> Array:

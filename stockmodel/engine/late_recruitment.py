@@ -1,13 +1,13 @@
 """The model's years, where late recruitment has a base other than the stock-recruit curve."""
 
 from collections.abc import Callable
+from typing import Any
 
 import jax
 import jax.numpy as jnp
 
 from stockmodel.engine.arrays import Array
 from stockmodel.engine.data import ModelData
-from stockmodel.engine.dynamics import State, Year
 from stockmodel.engine.shape import ModelShape
 
 
@@ -15,12 +15,12 @@ def advance_with_late_base(
     shape: ModelShape,
     values: Array,
     model: ModelData,
-    advance: Callable[[State, tuple], tuple[State, Year]],
-    state: State,
+    advance: Callable[[Any, tuple], tuple[Any, tuple]],
+    state: Any,
     inputs: tuple,
     deviations: Array,
-) -> tuple[State, Year]:
-    """`inputs` are each year's conditions, curve and catch.
+) -> tuple[Any, tuple]:
+    """`inputs` are each year's conditions, curve and harvest. A record starts with its `Year`.
 
     The regime scales only the curve, and mean recruitment has no bias to adjust.
     """
@@ -39,12 +39,13 @@ def advance_with_late_base(
     if base == "curve":
         return jax.lax.scan(advance, state, inputs)
 
-    def advance_and_average(carried: tuple[State, Array], year: tuple) -> tuple[tuple, Year]:
+    def advance_and_average(carried: tuple[Any, Array], year: tuple) -> tuple[tuple, tuple]:
         (state, mean), ((conditions, curve, catch), is_late, weight) = carried, year
         level = mean if base == "mean" else curve.unfished_recruits
-        curve = curve._replace(replacement=is_late * level)
+        otherwise = 0 if curve.replacement is None else curve.replacement
+        curve = curve._replace(replacement=jnp.where(is_late > 0, level, otherwise))
         state, record = advance(state, (conditions, curve, catch))
-        return (state, mean + weight * record.recruits), record
+        return (state, mean + weight * record[0].recruits), record
 
     weights = 0 * late if data.averaged is None else data.averaged
     start = state, jnp.zeros(())

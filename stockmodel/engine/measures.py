@@ -14,13 +14,28 @@ def biomass(year: Year, conditions: Conditions, youngest: int = 0) -> Array:
 
 
 def catch_at_age(year: Year, conditions: Conditions) -> Array:
-    """Thousands, [season, fishery, sex, age]."""
-    selected = year.mean_numbers[..., None, :, :] * conditions.selectivity[..., None, :, :, :]
-    return year.f[..., None, None] * selected
+    """Thousands killed, landed or not, [season, fishery, group, age]."""
+    return _taken(year, conditions.selectivity)
+
+
+def landed_at_age(year: Year, conditions: Conditions) -> Array:
+    """Thousands, [season, fishery, group, age]."""
+    return _taken(year, conditions.landed.numbers if conditions.landed else conditions.selectivity)
+
+
+def _taken(year: Year, selectivity: Array) -> Array:
+    return year.f[..., None, None] * (year.mean_numbers[..., None, :, :] * selectivity)
+
+
+def landed_biomass(year: Year, conditions: Conditions) -> Array:
+    """Tonnes, [season, fishery]."""
+    if conditions.landed is None:
+        return catch_biomass(year, conditions)
+    return jnp.sum(_taken(year, conditions.landed.biomass), axis=(-2, -1))
 
 
 def catch_biomass(year: Year, conditions: Conditions) -> Array:
-    """Tonnes, [season, fishery]."""
+    """Tonnes killed, landed or not, [season, fishery]."""
     return jnp.sum(catch_at_age(year, conditions) * conditions.catch_weight, axis=(-2, -1))
 
 

@@ -109,6 +109,8 @@ def _recruitment(
     late = jnp.sum(data.late * late)
     if data.fixed_after is not None:
         late += fixed_after_penalty(shape, values, history.deviations[-1], data.fixed_after)
+    if shape.recruitment.penalised_sum:
+        regime += weights.initial_regime * jnp.sum(data.penalised * history.deviations) ** 2
     return {
         "recruitment": weights.recruitment * (jnp.sum(data.penalised * innovations) + log_sigmas),
         "late_recruitment": late,
@@ -150,12 +152,13 @@ def _parameters(shape: ModelShape, values: Array, data: ModelData) -> dict[str, 
 def _deviations(shape: ModelShape, values: Array, weight: Array) -> Array:
     """A penalty takes the weight. The density of random effects would not be one if it did."""
     total = jnp.zeros(())
+    curves = [each for fleet in shape.selectivity for each in (fleet, fleet.size)]
     for series in shape.deviating:
         if series.penalty == "random":
             total += yearly_density(series, values)
         else:
             total += weight * deviation_penalty(series, values)
-    for surface in dict.fromkeys(fleet.deviations for fleet in shape.selectivity):
+    for surface in dict.fromkeys(each.deviations for each in curves if each):
         if surface and surface.correlation_slots:
             total += age_year_density(surface, values)
         elif surface:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import jax.numpy as jnp
 
-from stockmodel.engine.arrays import Array
+from stockmodel.engine.arrays import Array, logistic
 from stockmodel.engine.data import RecruitmentData
 from stockmodel.engine.shape import ModelShape
 
@@ -23,8 +23,9 @@ class StockRecruit(NamedTuple):
     unfished_spawning_biomass: Array
     steepness: Array
     multiplier: Array
-    sex_shares: Array  # [sex]
+    sex_shares: Array  # [group]: of the recruits, by area, settlement and sex
     replacement: Array | None = None  # Thousands; where above 0, it stands in for the curve.
+    power: Array | None = None  # The third parameter of the curves that have one.
 
 
 def beverton_holt(depletion: Array, steepness: Array) -> Array:
@@ -48,31 +49,106 @@ def ricker_equilibrium(ratio: Array, steepness: Array) -> Array:
     return (1 + jnp.log(ratio) / steepness) / ratio
 
 
+def _positive(value: Array, least: float) -> Array:
+    """`value`, or below `least` a curve that falls toward 0."""
+    return jnp.where(value >= least, value, least / (2 - jnp.minimum(value, least) / least))
+
+
+def ricker_power(depletion: Array, steepness: Array, power: Array) -> Array:
+    """No more than R0 once the stock is above its unfished size."""
+    missing = _positive(1 - depletion, 1e-7)
+    return (1 - missing) * jnp.exp(jnp.log(5 * steepness) * (missing / 0.8) ** power)
+
+
+def ricker_power_equilibrium(ratio: Array, steepness: Array, power: Array) -> Array:
+    missing = _positive(-(0.8**power) * jnp.log(ratio) / jnp.log(5 * steepness), 1e-6)
+    return (1 - missing ** (1 / power)) / ratio
+
+
+def survival(depletion: Array, relief: Array, power: Array) -> Array:
+    """`relief` is how much less the log mortality of eggs is in an empty sea."""
+    return depletion * jnp.exp(relief * (1 - depletion**power))
+
+
+def survival_equilibrium(ratio: Array, relief: Array, power: Array) -> Array:
+    return jnp.maximum(1 + jnp.log(ratio) / relief, 1e-30) ** (1 / power) / ratio
+
+
+def _shepherd_terms(steepness: Array, power: Array) -> tuple[Array, Array]:
+    """Steepness runs from 0.2 to 1 over the range that the power allows."""
+    fifth = 0.2**power
+    scaled = 1 + (steepness - 0.2) / 0.8 * (1 / fifth - 1)
+    return scaled * (1 - fifth), 1 - scaled * fifth
+
+
+def shepherd(depletion: Array, steepness: Array, power: Array) -> Array:
+    top, bottom = _shepherd_terms(steepness, power)
+    return top * depletion / (bottom + (top - bottom) * depletion**power)
+
+
+def shepherd_equilibrium(ratio: Array, steepness: Array, power: Array) -> Array:
+    top, bottom = _shepherd_terms(steepness, power)
+    return (_positive(top * ratio - bottom, 0.001) / (top - bottom)) ** (1 / power) / ratio
+
+
+def hockey_stick(depletion: Array, hinge: Array, least: Array) -> Array:
+    """A straight line from `least` with no spawners to 1 at a depletion of `hinge`."""
+    line = least + (1 - least) * depletion / hinge
+    return 1 + (line - 1) * logistic(1000 * (hinge - depletion))
+
+
+def hockey_stick_equilibrium(ratio: Array, hinge: Array, least: Array) -> Array:
+    below = least / (1 - (1 - least) * jnp.where(ratio < hinge, ratio / hinge, 0))
+    return jnp.where(ratio < hinge, below, 1)
+
+
 class Curve(NamedTuple):
-    recruits: Callable[[Array, Array], Array]
-    equilibrium: Callable[[Array, Array], Array]
+    recruits: Callable[..., Array]
+    equilibrium: Callable[..., Array]
+    has_power: bool = False
+    # Steepness is a share of the eggs' log mortality, and no more can recruit than were spawned.
+    of_survival: bool = False
 
 
 STOCK_RECRUIT = {
     "beverton_holt": Curve(beverton_holt, beverton_holt_equilibrium),
     "beverton_holt_flat_top": Curve(beverton_holt_flat_top, beverton_holt_equilibrium),
     "ricker": Curve(ricker, ricker_equilibrium),
+    "ricker_power": Curve(ricker_power, ricker_power_equilibrium, has_power=True),
+    "shepherd": Curve(shepherd, shepherd_equilibrium, has_power=True),
+    "hockey_stick": Curve(hockey_stick, hockey_stick_equilibrium, has_power=True),
+    "survival": Curve(survival, survival_equilibrium, has_power=True, of_survival=True),
 }
 
 
+def _arguments(form: Curve, curve: StockRecruit) -> tuple[Array, ...]:
+    steepness = curve.steepness
+    if form.of_survival:
+        steepness = steepness * jnp.log(curve.unfished_spawning_biomass / curve.unfished_recruits)
+    return (steepness, curve.power) if form.has_power else (steepness,)
+
+
 def expected_recruits(shape: ModelShape, curve: StockRecruit, spawning_biomass: Array) -> Array:
+    form = STOCK_RECRUIT[shape.recruitment.curve]
     depletion = (spawning_biomass + _SPAWNING_FLOOR) / curve.unfished_spawning_biomass
-    fraction = STOCK_RECRUIT[shape.recruitment.curve].recruits(depletion, curve.steepness)
-    recruits = curve.unfished_recruits * fraction
+    recruits = curve.unfished_recruits * form.recruits(depletion, *_arguments(form, curve))
     if curve.replacement is None:
         return recruits
     return jnp.where(curve.replacement > 0, curve.replacement, recruits)
 
 
+def possible_recruits(shape: ModelShape, recruits: Array, spawning_biomass: Array) -> Array:
+    if not STOCK_RECRUIT[shape.recruitment.curve].of_survival:
+        return recruits
+    spawned = spawning_biomass + _SPAWNING_FLOOR
+    return spawned + (recruits - spawned) * logistic(100 * (1 - recruits / spawned))
+
+
 def equilibrium_recruits(shape: ModelShape, curve: StockRecruit, per_recruit: Array) -> Array:
     """Recruits that last for ever at this spawning biomass per recruit; almost 0 if none do."""
+    form = STOCK_RECRUIT[shape.recruitment.curve]
     ratio = per_recruit * curve.unfished_recruits / curve.unfished_spawning_biomass
-    fraction = STOCK_RECRUIT[shape.recruitment.curve].equilibrium(ratio, curve.steepness)
+    fraction = form.equilibrium(ratio, *_arguments(form, curve))
     return curve.unfished_recruits * jnp.maximum(fraction, 1e-9)
 
 

@@ -1,4 +1,4 @@
-"""Selectivity at age. A curve takes ages [age] and its parameters, each [year, 1]."""
+"""What each fleet selects, by age and length, and what it keeps."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -7,180 +7,139 @@ import jax.numpy as jnp
 import numpy as np
 
 from stockmodel.engine.arrays import Array, logistic, stack
-from stockmodel.engine.shape import AgeYearShape, CurveShape, ModelShape, Named, SelectivityShape
-from stockmodel.engine.spline import cubic_spline
+from stockmodel.engine.curves import SELECTIVITY
+from stockmodel.engine.periods import periods_of
+from stockmodel.engine.shape import (
+    AgeYearShape,
+    CurveShape,
+    DiscardShape,
+    ModelShape,
+    Named,
+    ParameterShape,
+    SelectivityShape,
+)
 from stockmodel.engine.variation import yearly
 
-
-def flat(age: Array) -> Array:
-    return jnp.ones((1, len(age)))
+_Reader = Callable[[ParameterShape], Array]
 
 
-def logistic_curve(age: Array, inflection: Array, width: Array) -> Array:
-    """One half at `inflection`, and 0.95 at `inflection + width`."""
-    return logistic(np.log(19) * (age - inflection) / width)
+class Gear(NamedTuple):
+    """One fleet's curves. Each is [year or 1, sex, age or length bin]."""
+
+    at_age: Array
+    at_length: Array | None = None
+    retention: Array | None = None  # The share landed.
+    discard_mortality: Array | None = None  # The share of the rest that dies; all, if absent.
 
 
-def _stated_ages(by_age: dict[str, Array]) -> tuple[np.ndarray, Array]:
-    """The ages that have a parameter, [parameter], and their values, [year, parameter, 1]."""
-    names = sorted(by_age, key=lambda name: int(name.removeprefix("age_")))
-    ages = np.array([int(name.removeprefix("age_")) for name in names])
-    return ages, stack([by_age[name] for name in names], axis=1)
-
-
-def free(age: Array, **logits: Array) -> Array:
-    """A logit for each age, shifted so that the largest is 9. An age without one repeats."""
-    stated, values = _stated_ages(logits)
-    serves = (stated[:, None] <= age) & (age < np.append(stated[1:], np.inf)[:, None])
-    return jnp.sum(serves * logistic(values + 9 - values.max(axis=1, keepdims=True)), axis=1)
-
-
-def random_walk(
-    age: Array,
-    first_reference_age: Array | None = None,
-    last_reference_age: Array | None = None,
-    **steps: Array,
-) -> Array:
-    """Each parameter is the step in log selectivity into its age.
-
-    The largest value is 1, or else the geometric mean from `first_reference_age` on.
-    """
-    stated, values = _stated_ages(steps)
-    walk = jnp.sum(values * (stated[:, None] <= age), axis=1)
-    if first_reference_age is None:
-        return jnp.exp(walk - walk.max(axis=-1, keepdims=True))
-    last = age[-1] if last_reference_age is None else last_reference_age
-    reference = (first_reference_age <= age) & (age <= last)
-    return jnp.exp(walk - jnp.sum(walk * reference, -1)[:, None] / reference.sum(-1)[:, None])
-
-
-def double_normal(
-    age: Array,
-    peak: Array,
-    top_width: Array,
-    ascending_width: Array,
-    descending_width: Array,
-    youngest: Array | None = None,
-    oldest: Array | None = None,
-    apex: Array | None = None,
-    constant_from: Array | None = None,
-) -> Array:
-    """Two half normal curves joined by a plateau that starts at `peak`.
-
-    The widths are logs, and `top_width` is a logit. `youngest` and `oldest` are logits of the
-    selectivity at the end ages; without them the limbs fall freely. The plateau's height is
-    `apex`, or 1, and the curve is level from the age `constant_from`.
-    """
-    if constant_from is not None:
-        age = jnp.minimum(age, constant_from)
-    end = peak + 1 + (0.99 * age[..., -1:] - peak - 1) * logistic(top_width)
-    rise = jnp.exp(-((age - peak) ** 2) * jnp.exp(-ascending_width))
-    fall = jnp.exp(-((age - end) ** 2) * jnp.exp(-descending_width))
-
-    def drop(logit: Array) -> Array:
-        return logistic(-logit) if apex is None else 1 - logistic(logit) / apex
-
-    if youngest is not None:
-        rise = 1 - drop(youngest) * (1 - rise) / (1 - rise[:, :1])
-    if oldest is not None:
-        fall = 1 - drop(oldest) * (1 - fall) / (1 - fall[:, -1:])
-    past_peak, past_end = _join(age - peak), _join(age - end)
-    curve = rise * (1 - past_peak) + past_peak * (1 - past_end + fall * past_end)
-    return curve if apex is None else apex * curve
-
-
-def _join(distance: Array) -> Array:
-    return logistic(20 * distance / (1 + jnp.abs(distance)))
-
-
-def exponential_logistic(age: Array, rate: Array, peak: Array, doming: Array) -> Array:
-    """1 at `peak`, a fraction of the plus age. `doming` runs from 0, for a logistic, to 1."""
-    before_peak = rate * (peak * age[-1] - age)
-    return jnp.exp(doming * before_peak) / (1 + doming * jnp.expm1(before_peak))
-
-
-def spline(
-    age: Array,
-    first_slope: Array | None = None,
-    last_slope: Array | None = None,
-    scaled_from: Array = 0,
-    **points: Array,
-) -> Array:
-    """Log selectivity is a cubic spline through `value_1` at the age `knot_1`, and so on.
-
-    It is level from the first age past the knots. From the age `scaled_from`, its largest is 1.
-    """
-    numbers = range(1, len(points) // 2 + 1)
-    knots, values = ([points[f"{name}_{at}"] for at in numbers] for name in ("knot", "value"))
-    levelled = jnp.minimum(age, jnp.floor(knots[-1]) + 1)
-    curve = cubic_spline(levelled, knots, values, (first_slope, last_slope))
-    return jnp.exp(curve - jnp.where(age >= scaled_from, curve, -np.inf).max(-1, keepdims=True))
-
-
-class Curve(NamedTuple):
-    function: Callable[..., Array]
-    required: tuple[str, ...] = ()
-    optional: tuple[str, ...] = ()
-    by_age: bool = False  # Its parameters are age_0, age_1 and so on.
-    by_knot: bool = False  # Its parameters are knot_1, value_1, knot_2 and so on.
-
-
-SELECTIVITY = {
-    "flat": Curve(flat),
-    "logistic": Curve(logistic_curve, ("inflection", "width")),
-    "free": Curve(free, by_age=True),
-    "random_walk": Curve(random_walk, (), ("first_reference_age", "last_reference_age"), True),
-    "double_normal": Curve(
-        double_normal,
-        ("peak", "top_width", "ascending_width", "descending_width"),
-        ("youngest", "oldest", "apex", "constant_from"),
-    ),
-    "exponential_logistic": Curve(exponential_logistic, ("rate", "peak", "doming")),
-    "spline": Curve(spline, (), ("first_slope", "last_slope", "scaled_from"), by_knot=True),
-}
-
-
-def selectivity_at_age(shape: ModelShape, values: Array) -> list[Array]:
-    """For each fleet, [year, sex, age]."""
-    distinct = {fleet: _fleet(shape, fleet, values) for fleet in dict.fromkeys(shape.selectivity)}
+def fleet_gear(shape: ModelShape, values: Array) -> list[Gear]:
+    distinct = {fleet: _gear(shape, fleet, values) for fleet in dict.fromkeys(shape.selectivity)}
     return [distinct[fleet] for fleet in shape.selectivity]
 
 
-def _fleet(shape: ModelShape, fleet: SelectivityShape, values: Array) -> Array:
-    selectivity = stack([_curve(shape, curve, values) for curve in fleet.curves], axis=1)
+def part_of(fleet: SelectivityShape, gear: Gear, part: str) -> tuple[Array, Array | None]:
+    """Selectivity at age and at length of a part of the catch: all, landed, discarded or dead."""
+    kept, dying = gear.retention, gear.discard_mortality
+    if part == "all" or (part == "dead" and dying is None):
+        return gear.at_age, gear.at_length
+    if fleet.discards is None or kept is None:
+        return (0 * gear.at_age if part == "discarded" else gear.at_age), gear.at_length
+    share = kept if part == "landed" else 1 - kept
+    if part == "dead":
+        share = kept + share * dying
+    if not fleet.discards.by_length:
+        return gear.at_age * share, gear.at_length
+    return gear.at_age, share if gear.at_length is None else gear.at_length * share
+
+
+def _gear(shape: ModelShape, fleet: SelectivityShape, values: Array) -> Gear:
+    ages, discards = np.arange(shape.ages, dtype=float), fleet.discards
+    lengths = shape.growth.midpoints if shape.growth else ages
+    at_age = _selectivity(shape, fleet, ages, values, lambda each: _yearly(shape, each, values))
+    periods = periods_of((fleet.size, discards), shape.years)
+
+    def read(parameter: ParameterShape) -> Array:
+        return periods.condense(_yearly(shape, parameter, values))
+
+    gear = Gear(at_age)
+    if fleet.size:
+        at_length = _selectivity(shape, fleet.size, lengths, values, read, periods.expand)
+        gear = gear._replace(at_length=at_length)
+    if discards:
+        kept, dying = _discarding(shape, discards, lengths if discards.by_length else ages, read)
+        dying = None if dying is None else periods.expand(dying)
+        gear = gear._replace(retention=periods.expand(kept), discard_mortality=dying)
+    return gear
+
+
+def _yearly(shape: ModelShape, parameter: ParameterShape, values: Array) -> Array:
+    return yearly(parameter, values, shape.years)[:, None]
+
+
+def _selectivity(
+    shape: ModelShape,
+    fleet: SelectivityShape,
+    x: np.ndarray,
+    values: Array,
+    read: _Reader,
+    expand: Callable[[Array], Array] = lambda each: each,
+) -> Array:
+    selectivity = stack([_curve(curve, x, read) for curve in fleet.curves], axis=1)
     if fleet.sex_ratio:
-        selectivity = _with_sex_ratio(shape, selectivity, *fleet.sex_ratio, values)
+        selectivity = _with_sex_ratio(selectivity, x, *fleet.sex_ratio, read)
+    for first, last, outside in fleet.windows:
+        selectivity *= np.where((first <= x) & (x <= last), 1, outside)
+    selectivity = expand(selectivity)
     if fleet.deviations:
-        selectivity *= jnp.exp(_log_multipliers(shape, fleet.deviations, values))[:, None]
-    return jnp.broadcast_to(selectivity, (shape.years, shape.sexes, shape.ages))
+        selectivity *= jnp.exp(_log_multipliers(shape, fleet.deviations, len(x), values))[:, None]
+    return jnp.broadcast_to(selectivity, (len(selectivity), shape.sexes, len(x)))
 
 
-def _curve(shape: ModelShape, curve: CurveShape, values: Array) -> Array:
-    age = np.arange(shape.ages, dtype=float)
-    given = {name: yearly(each, values, shape.years)[:, None] for name, each in curve.parameters}
-    selectivity = SELECTIVITY[curve.form].function(age, **given)
+def _curve(curve: CurveShape, x: np.ndarray, read: _Reader) -> Array:
+    given = {name: read(each) for name, each in curve.parameters}
+    selectivity = SELECTIVITY[curve.form].function(x, **given)
     if curve.scale:
-        selectivity *= yearly(curve.scale, values, shape.years)[:, None]
-    inside = (curve.ages[0] <= age) & (age <= curve.ages[1])
+        selectivity *= read(curve.scale)
+    inside = (curve.ages[0] <= x) & (x <= curve.ages[1])
     return selectivity * inside + curve.outside * ~inside if curve.outside else selectivity * inside
 
 
 def _with_sex_ratio(
-    shape: ModelShape, selectivity: Array, sex: int, named: Named, values: Array
+    selectivity: Array, x: np.ndarray, sex: int, named: Named, read: _Reader
 ) -> Array:
-    """[year, sex, age], with one sex's selectivity offset from the other's."""
-    age = np.arange(shape.ages, dtype=float)
-    bend, youngest, at_bend, oldest = (
-        yearly(each, values, shape.years)[:, None] for _, each in named
-    )
-    bend = bend - 1e-5  # So that a bend at the first or last age leaves no line of zero length.
+    """[year, sex, x], with one sex's selectivity offset from the other's."""
+    bend, youngest, at_bend, oldest = (read(each) for _, each in named)
+    # So that a bend at either end leaves no line of zero length. Only ages start at zero.
+    bend = bend - (1e-9 if x[0] else 1e-5)
     log_ratio = jnp.where(
-        age <= bend,
-        youngest + (at_bend - youngest) * age / bend,
-        at_bend + (oldest - at_bend) * (age - bend) / (age[-1] - bend),
+        x <= bend,
+        youngest + (at_bend - youngest) * (x - x[0]) / (bend - x[0]),
+        at_bend + (oldest - at_bend) * (x - bend) / (x[-1] - bend),
     )
     both = selectivity * jnp.exp(log_ratio[:, None] * (np.arange(2) == sex)[:, None])
     return both / both.max(axis=(-2, -1), keepdims=True)
+
+
+def _discarding(
+    shape: ModelShape, discards: DiscardShape, x: np.ndarray, read: _Reader
+) -> tuple[Array, Array | None]:
+    """Retention and discard mortality, each [year or 1, sex, x]."""
+    is_male = np.arange(shape.sexes)[:, None]
+
+    def rising(given: dict[str, Array], prefix: str = "", sign: int = 1) -> Array:
+        if f"{prefix}inflection" not in given:
+            return np.ones((1, shape.sexes, len(x)))
+        middle = given[f"{prefix}inflection"] + given.get(f"{prefix}male_offset", 0) * is_male
+        return logistic(sign * (x - middle) / given[f"{prefix}width"])
+
+    kept, dying = (
+        {name: read(each)[:, None] for name, each in named}
+        for named in (discards.retention, discards.mortality)
+    )
+    retention = rising(kept) * rising(kept, "descending_", -1) * discards.lands
+    if "asymptote" in kept:
+        retention = retention * logistic(kept["asymptote"])
+    return retention, 1 - jnp.maximum(1 - dying["rate"], 0) * rising(dying) if dying else None
 
 
 def _deviations(shape: AgeYearShape, values: Array) -> tuple[Array, Array]:
@@ -190,7 +149,7 @@ def _deviations(shape: AgeYearShape, values: Array) -> tuple[Array, Array]:
     return deviations, jnp.stack([values[slot] for slot in shape.sd_slots])
 
 
-def _log_multipliers(model: ModelShape, shape: AgeYearShape, values: Array) -> Array:
+def _log_multipliers(model: ModelShape, shape: AgeYearShape, size: int, values: Array) -> Array:
     deviations, sd = _deviations(shape, values)
     scaled = deviations * sd
     outside = {"none": (0 * scaled[0],) * 2, "nearest": (scaled[0], scaled[-1])}
@@ -198,7 +157,7 @@ def _log_multipliers(model: ModelShape, shape: AgeYearShape, values: Array) -> A
     before = jnp.broadcast_to(outside[shape.before][0], (shape.years[0] - 1, len(sd)))
     after = jnp.broadcast_to(outside[shape.after][1], (model.years, len(sd)))
     rows = jnp.concatenate([before, scaled, after])[: model.years]
-    return jnp.pad(rows, ((0, 0), (shape.ages[0], model.ages - 1 - shape.ages[1])))
+    return jnp.pad(rows, ((0, 0), (shape.ages[0], size - 1 - shape.ages[1])))
 
 
 def age_year_penalty(shape: AgeYearShape, values: Array) -> Array:

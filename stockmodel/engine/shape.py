@@ -56,26 +56,32 @@ Named = tuple[tuple[str, ParameterShape], ...]
 
 
 @dataclass(frozen=True)
+class Settlement:
+    season: int
+    delay: float  # From the start of its season.
+    age: int
+    lag: int  # Calendar years from spawning.
+
+
+@dataclass(frozen=True)
 class CalendarShape:
-    """Times are in years, and seasons count from 0."""
+    """Times are in years, and seasons count from 0. The switches copy Stock Synthesis."""
 
     durations: tuple[float, ...]
     subseasons: int
     spawning_season: int
     spawning_delay: float  # From the start of its season.
-    settlement_season: int
-    settlement_delay: float
-    settlement_age: int
-    settlement_lag: int  # Calendar years from spawning.
+    settlements: tuple[Settlement, ...]
     last_season_tail: bool = False
+    moves_as_next_season: bool = False
+    earlier_spawning_lost: bool = False
 
     @property
     def starts(self) -> np.ndarray:
         return np.cumsum((0.0, *self.durations[:-1]))
 
-    @property
-    def settlement_time(self) -> float:
-        return float(self.starts[self.settlement_season]) + self.settlement_delay
+    def time_of(self, settlement: Settlement) -> float:
+        return float(self.starts[settlement.season]) + settlement.delay
 
     @property
     def subseason_starts(self) -> np.ndarray:
@@ -99,6 +105,16 @@ class GrowthShape:
     length_bins: tuple[float, ...]
     plus_group: str
     plus_group_decay: float
+    form: str = "von_bertalanffy"
+    multiplier_ages: tuple[int, ...] = ()
+    multipliers_act_on: str = "older"
+    changes: tuple[int, ...] = ()  # The years, from 0, in which a parameter of length changes.
+    plus_group_follows: str = "stock"
+
+    @property
+    def midpoints(self) -> np.ndarray:
+        edges = np.array(self.length_bins)
+        return edges + 0.5 * np.append(np.diff(edges), edges[-1] - edges[-2])
 
 
 @dataclass(frozen=True)
@@ -129,13 +145,16 @@ class RecruitmentShape:
     early_years: int  # Deviations before the first year.
     late_base: str | None = None
     unfished_years: tuple[int, ...] = ()  # From 0: those whose biology resets unfished biomass.
+    power: ParameterShape | None = None
+    from_unfished: bool = False  # Early and main deviations are from R0, not from the curve.
+    penalised_sum: bool = False
 
 
 @dataclass(frozen=True)
 class CurveShape:
     form: str
     parameters: Named
-    ages: tuple[int, int]
+    ages: tuple[float, float]  # Or lengths.
     scale: ParameterShape | None
     outside: float = 0.0
 
@@ -157,10 +176,34 @@ class AgeYearShape:
 
 
 @dataclass(frozen=True)
+class DiscardShape:
+    by_length: bool
+    lands: bool
+    retention: Named
+    mortality: Named  # Empty if all discards die.
+
+
+@dataclass(frozen=True)
+class RouteShape:
+    origin: int
+    destination: int
+    seasons: tuple[int, ...]
+    young: ParameterShape
+    old: ParameterShape
+    ages: tuple[float, float]
+    first_age: int
+
+
+@dataclass(frozen=True)
 class SelectivityShape:
+    """By age. `size` is another of these, by length."""
+
     curves: tuple[CurveShape, ...]  # By sex; one entry serves both.
     deviations: AgeYearShape | None
     sex_ratio: tuple[int, Named] | None = None  # The sex that is offset from the other.
+    windows: tuple[tuple[float, float, float], ...] = ()  # First, last, and the factor outside.
+    size: "SelectivityShape | None" = None
+    discards: DiscardShape | None = None
 
 
 @dataclass(frozen=True)
@@ -228,6 +271,26 @@ class ModelShape:
     f_ages: tuple[int, int]
     # By fishery: its first. They run by year, then season.
     log_f_slots: tuple[int | None, ...] = ()
+    pope: float | None = None  # The largest harvest rate, with Pope's approximation.
+    bycatch: tuple[bool, ...] = ()  # By fishery.
+    catch_multipliers: tuple[ParameterShape | None, ...] = ()  # By fishery.
+    catch_ignores_size: bool = False
+    areas: int = 1
+    fleet_areas: tuple[tuple[int, ...], ...] = ()
+    # By area, then settlement: the terms of the log share, or None where nothing settles.
+    recruit_shares: tuple[tuple[ParameterShape, ...] | None, ...] = ()
+    routes: tuple[RouteShape, ...] = ()
+
+    @property
+    def morphs(self) -> int:
+        return len(self.calendar.settlements) * self.sexes
+
+    @property
+    def groups(self) -> int:
+        return self.areas * self.morphs
+
+    def areas_of(self, fleet: int) -> tuple[int, ...]:
+        return self.fleet_areas[fleet] if self.areas > 1 else (0,)
 
     @property
     def seasons(self) -> int:
@@ -235,7 +298,9 @@ class ModelShape:
 
     @property
     def sexes_differ(self) -> bool:
-        """Whether natural mortality or selectivity may differ between the sexes."""
+        """Whether natural mortality or selectivity may differ between the groups."""
+        if self.groups > self.sexes or any(each.size or each.discards for each in self.selectivity):
+            return True
         by_size = self.mortality.form.startswith("lorenzen")
         selected = any(len(fleet.curves) > 1 or fleet.sex_ratio for fleet in self.selectivity)
         return by_size or selected or len(self.mortality.rates) > 1

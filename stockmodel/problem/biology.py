@@ -3,15 +3,18 @@
 import numpy as np
 
 from stockmodel.engine.mortality import MORTALITY
+from stockmodel.engine.periods import parameters_in, years_of_change
 from stockmodel.engine.shape import (
     CalendarShape,
     GrowthShape,
     MaturityShape,
     MortalityShape,
     ParameterShape,
+    Settlement,
 )
 from stockmodel.problem.registry import Registry
-from stockmodel.spec.biology import MaleGrowth
+from stockmodel.spec.biology import Growth, MaleGrowth
+from stockmodel.spec.parameters import Parameter
 
 
 def season_of(durations: tuple[float, ...], month: float) -> tuple[int, float]:
@@ -25,44 +28,71 @@ def season_of(durations: tuple[float, ...], month: float) -> tuple[int, float]:
 def calendar_shape(registry: Registry) -> CalendarShape:
     calendar = registry.settings.calendar
     durations = tuple(months / sum(calendar.season_months) for months in calendar.season_months)
-    settlement_month = calendar.settlement_month or calendar.spawning_month
-    spawning_season, spawning_delay = season_of(durations, calendar.spawning_month)
-    season, delay = season_of(durations, settlement_month)
-    age = calendar.settlement_age
-    lag = max(age, int(settlement_month < calendar.spawning_month))
+    spawning = season_of(durations, calendar.spawning_month)
+    events = {
+        f"settlements.{k}": (x.month, x.age) for k, x in registry.settings.settlements.items()
+    }
+    if events and (calendar.settlement_month or calendar.settlement_age):
+        raise registry.error("calendar", "[settlements] replaces settlement_month and its age")
+    only = calendar.settlement_month or calendar.spawning_month, calendar.settlement_age
+    settlements = [
+        _settlement(registry, durations, key, *time)
+        for key, time in (events or {"calendar": only}).items()
+    ]
+    return CalendarShape(
+        durations,
+        calendar.subseasons,
+        *spawning,
+        tuple(settlements),
+        calendar.last_season_tail,
+        calendar.moves_as_next_season,
+        calendar.earlier_spawning_lost,
+    )
+
+
+def _settlement(
+    registry: Registry, durations: tuple[float, ...], key: str, month: float, age: int
+) -> Settlement:
+    spawning_month = registry.settings.calendar.spawning_month
+    spawning_season, spawning_delay = season_of(durations, spawning_month)
+    season, delay = season_of(durations, month)
+    lag, prefix = max(age, int(month < spawning_month)), "settlement_" * (key == "calendar")
     if lag == 0 and season == spawning_season and spawning_delay > 0:
         raise registry.error(
-            "calendar",
+            key,
             "recruits cannot settle in the season of their spawning unless it opens that season; "
-            "set settlement_month to a later season, or to an earlier month for the next year",
+            f"set {prefix}month to a later season, or to an earlier month for the next year",
         )
     if age >= registry.settings.plus_age:
-        raise registry.error("calendar.settlement_age", "should be below plus_age")
-    timing = spawning_season, spawning_delay, season, delay, age, lag
-    return CalendarShape(durations, calendar.subseasons, *timing, calendar.last_season_tail)
+        raise registry.error(f"{key}.{prefix}age", "should be below plus_age")
+    return Settlement(season, delay, age, lag)
 
 
 def growth_shape(registry: Registry) -> GrowthShape | None:
     growth = registry.settings.growth
     if growth is None:
         return None
-
-    def stated(section: object, prefix: str) -> dict[str, ParameterShape]:
-        return {
-            key: registry.constant(f"{prefix}.{key}", parameter, "growth")
-            for key in MaleGrowth.model_fields
-            if (parameter := getattr(section, key))
-        }
-
     for name in ("old_length", "rate", "weight_coefficient", "weight_exponent"):
         if registry.settings.weight_at_age is None and getattr(growth, name).value <= 0:
             raise registry.error(f"growth.{name}", "should be above zero")
-    female = stated(growth, "growth")
+    if growth.shape and (growth.shape.value == 0 or growth.young_length.value <= 0):
+        raise registry.error("growth", "needs a young_length above zero, and a shape that is not 0")
+    female = _growth_parameters(registry, growth, "growth")
+    if growth.cohort_multiplier:
+        key = "growth.cohort_multiplier"
+        if not growth.cohort_multiplier.varies:
+            raise registry.error(key, "needs blocks or deviations, by year of birth")
+        female["cohort_multiplier"] = registry.parameter(key, growth.cohort_multiplier, "growth")
     sexes = [female]
     if registry.settings.sexes == 2:
-        sexes.append(female | stated(growth.male, "growth.male"))
+        male = _growth_parameters(registry, growth.male, "growth.male")
+        for key in sorted(male.keys() - female.keys() - {"old_spread"}):
+            raise registry.error(f"growth.male.{key}", f"needs growth.{key} as well")
+        sexes.append(female | male)
     for sex in sexes:
         sex.setdefault("old_spread", sex["young_spread"])
+    of_length = tuple(each for sex in sexes for key, each in sex.items() if "weight" not in key)
+    changes = years_of_change(parameters_in(of_length), len(registry.years))
     return GrowthShape(
         tuple(tuple(sex.items()) for sex in sexes),
         growth.young_age,
@@ -72,6 +102,42 @@ def growth_shape(registry: Registry) -> GrowthShape | None:
         tuple(growth.length_bins),
         growth.plus_group,
         growth.plus_group_decay,
+        growth.form,
+        tuple(int(name.removeprefix("age_")) for name in growth.rate_multipliers),
+        growth.multipliers_act_on,
+        changes,
+        growth.plus_group_follows,
+    )
+
+
+def _growth_parameters(
+    registry: Registry, section: Growth | MaleGrowth, prefix: str
+) -> dict[str, ParameterShape]:
+    stated = {key: getattr(section, key) for key in MaleGrowth.model_fields}
+    ages = [f"age_{age}" for age in range(registry.settings.plus_age + 1)]
+    for name, multiplier in section.rate_multipliers.items():
+        stated[f"rate_multipliers.{registry.choice(f'{prefix}.rate_multipliers', name, ages)}"] = (
+            multiplier
+        )
+    seasons = len(registry.settings.calendar.season_months)
+    for name, effects in section.seasonal:
+        if len(effects) not in (0, seasons):
+            raise registry.error(f"{prefix}.seasonal.{name}", f"needs {seasons} values")
+        stated |= {f"seasonal.{name}.{at}": effect for at, effect in enumerate(effects)}
+    return {
+        key: (registry.constant if key.endswith("spread") else registry.parameter)(
+            f"{prefix}.{key}", parameter, "growth"
+        )
+        for key, parameter in stated.items()
+        if isinstance(parameter, Parameter)
+    }
+
+
+def body_is_estimated(registry: Registry) -> bool:
+    return any(
+        entry.estimate
+        and (entry.role == "growth" or entry.name.startswith(("growth.", "maturity.")))
+        for entry in registry.entries
     )
 
 
@@ -93,7 +159,7 @@ def maturity_shape(registry: Registry) -> tuple[MaturityShape | None, np.ndarray
     else:
         raise registry.error("maturity.values", f"needs {ages} values, for ages 0 to {ages - 1}")
     named = tuple(
-        (key.rpartition(".")[2], registry.constant(f"maturity.{key}", parameter, "growth"))
+        (key.rpartition(".")[2], registry.parameter(f"maturity.{key}", parameter, "growth"))
         for key, parameter in parameters.items()
     )
     return MaturityShape(maturity.form, maturity.first_age, maturity.fecundity.form, named), listed

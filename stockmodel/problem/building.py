@@ -8,8 +8,15 @@ from depm.common.limits import check_limit
 from stockmodel.engine.data import ModelData, Weights
 from stockmodel.engine.shape import ModelShape
 from stockmodel.problem.ages import build_ages
-from stockmodel.problem.biology import calendar_shape, growth_shape, maturity_shape, mortality_shape
-from stockmodel.problem.catches import build_catches, build_f_parameters
+from stockmodel.problem.areas import area_fields
+from stockmodel.problem.biology import (
+    body_is_estimated,
+    calendar_shape,
+    growth_shape,
+    maturity_shape,
+    mortality_shape,
+)
+from stockmodel.problem.catches import build_catches, build_f_parameters, fishing_fields
 from stockmodel.problem.indices import build_index
 from stockmodel.problem.problem import Problem
 from stockmodel.problem.recruitment import build_recruitment
@@ -36,6 +43,7 @@ def build_problem(model: Model) -> Problem:
     selectivity = selectivity_shapes(registry)
     catch, initial_f_slots = build_catches(registry)
     has_f, log_f_slots = build_f_parameters(registry)
+    further = fishing_fields(registry) | area_fields(registry)
     fleets = settings.fleets.items()
     indices = [build_index(registry, calendar, name, f.index) for name, f in fleets if f.index]
     ages = [build_ages(registry, calendar, name, f.ages) for name, f in fleets if f.ages]
@@ -54,7 +62,7 @@ def build_problem(model: Model) -> Problem:
         fraction_female_slot=female_slot,
         growth=growth,
         maturity=maturity,
-        growth_is_estimated=any(entry.estimate for entry in entries if entry.role == "growth"),
+        growth_is_estimated=body_is_estimated(registry),
         mortality=mortality,
         recruitment=recruitment,
         selectivity=selectivity,
@@ -71,6 +79,7 @@ def build_problem(model: Model) -> Problem:
         f_measure=settings.reporting.f_measure,
         f_ages=_reporting_ages(registry),
         log_f_slots=log_f_slots,
+        **further,
     )
     data = ModelData(
         np.array([entry.estimate for entry in entries], dtype=float),

@@ -2,6 +2,7 @@
 
 from itertools import product
 from math import log
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -36,12 +37,14 @@ def build_catches(registry: Registry) -> tuple[CatchData, tuple[tuple[int, int, 
         year = table["year"].to_numpy()[rows].astype(int)
         at = (year - registry.years[0], season - 1, fishery)
         observed[at] = table["catch"].to_numpy(float)[rows]
+        if catch.bycatch:  # Its rows only mark when it fishes.
+            observed[at] = 0
         log_se[at] = column(table, "log_se", catch.log_se)[rows]
         _check_gaps(registry, name, year)
         for number, start in enumerate(catch.initial):
             if start.season > seasons or start.f.value < 0:
                 raise registry.error(f"{key}.initial.{number}", "needs a season and F that exist")
-            initial[start.season - 1, fishery] = start.catch
+            initial[start.season - 1, fishery] = start.catch * (not catch.bycatch)
             initial_log_se[start.season - 1, fishery] = start.log_se
             slot = registry.scalar(f"{key}.initial.{number}.f", start.f, "fishing")
             slots.append((start.season - 1, fishery, slot))
@@ -52,9 +55,43 @@ def build_catches(registry: Registry) -> tuple[CatchData, tuple[tuple[int, int, 
         initial,
         initial_log_se,
         np.array([catch.initial_weight for catch in fisheries.values()]),
-        settings.fishing.maximum_f,
+        _largest_f(registry),
     )
     return data, tuple(slots)
+
+
+def _largest_f(registry: Registry) -> float:
+    fishing, months = registry.settings.fishing, registry.settings.calendar.season_months
+    if fishing.method == "pope":
+        return fishing.maximum_harvest_rate * sum(months) / min(months)
+    return fishing.maximum_f
+
+
+def fishing_fields(registry: Registry) -> dict[str, Any]:
+    """The fields of the model's shape that say how catches are taken."""
+    fishing, fleets = registry.settings.fishing, registry.settings.fleets
+    catches = {f"fleets.{name}.catch": fleet.catch for name, fleet in fleets.items() if fleet.catch}
+    if fishing.method == "pope" and fishing.tuning_steps:
+        raise registry.error("fishing.tuning_steps", "has no use with Pope's approximation")
+    multipliers = []
+    for key, catch in catches.items():
+        table, stated = registry.model.tables[key], catch.multiplier
+        without_f = (table["catch"] > 0) & pd.isna(column(table, "start_f", np.nan))
+        for row in table.index[
+            without_f & table["year"].isin(registry.years) & bool(catch.bycatch)
+        ]:
+            raise row_error(table, row, "a bycatch fleet needs start_f wherever catch is above 0")
+        if stated and stated.value <= 0:
+            raise registry.error(f"{key}.multiplier", "should be above zero")
+        multipliers.append(
+            stated and registry.parameter(f"{key}.multiplier", stated, "catchability")
+        )
+    return {
+        "pope": fishing.maximum_harvest_rate if fishing.method == "pope" else None,
+        "bycatch": tuple(bool(catch.bycatch) for catch in catches.values()),
+        "catch_multipliers": tuple(multipliers),
+        "catch_ignores_size": fishing.ignores_size,
+    }
 
 
 def build_f_parameters(registry: Registry) -> tuple[np.ndarray | None, tuple[int | None, ...]]:

@@ -32,7 +32,7 @@ class Problem:
     """Parameters are described by parallel arrays, [parameter]. A missing bound is infinite.
 
     A role is one of scale, catchability, recruitment, recruitment_deviation, mortality, growth,
-    selectivity, fishing, error and deviation.
+    selectivity, fishing, movement, error and deviation.
     """
 
     model: Model
@@ -108,6 +108,7 @@ class Problem:
         mask = self.data.estimated.copy()
         mask[[self.slot(name) for name in names]] = estimate
         changed = self.with_data(estimated=mask)
-        if not self.shape.growth_is_estimated and mask[self.roles == "growth"].any():
+        of_body = [name.startswith(("growth.", "maturity.")) for name in self.names]
+        if not self.shape.growth_is_estimated and mask[of_body | (self.roles == "growth")].any():
             return replace(changed, shape=replace(self.shape, growth_is_estimated=True))
         return changed

@@ -27,6 +27,14 @@ def build_recruitment(registry: Registry) -> tuple[RecruitmentShape, Recruitment
         registry.parameter("recruitment.steepness", settings.steepness, "recruitment"),
         registry.parameter("recruitment.regime", settings.regime, "recruitment"),
     )
+    if STOCK_RECRUIT[curve].has_power != (settings.power is not None):
+        cause = f"has no use in {curve}" if settings.power else f"is required for {curve}"
+        raise registry.error("recruitment.power", cause)
+    third = settings.power
+    power = registry.parameter("recruitment.power", third, "recruitment") if third else None
+    deviations = settings.deviations or RecruitmentDeviations()
+    if deviations.base == "unfished" and (deviations.random or deviations.sum_to_zero):
+        raise registry.error("recruitment.deviations.base", "excludes random and sum_to_zero")
     is_random = settings.deviations is not None and settings.deviations.random
     stated, key = settings.autocorrelation, "recruitment.autocorrelation"
     if is_random:
@@ -51,6 +59,9 @@ def build_recruitment(registry: Registry) -> tuple[RecruitmentShape, Recruitment
         early_years,
         settings.late.base if settings.late else None,
         tuple(year - registry.years[0] for year in updates),
+        power=power,
+        from_unfished=deviations.base == "unfished",
+        penalised_sum=deviations.penalised_sum,
     )
     return shape, _with_late_base(registry, settings.late, data) if settings.late else data
 

@@ -74,7 +74,12 @@ class Registry:
     def scalar(self, name: str, scalar: Scalar, role: str) -> int:
         if scalar.prior:
             self._check_prior(name, scalar, scalar.prior)
-        soft = scalar.soft_bounds or ".selectivity." in name or ".log_theta" in name
+        soft = (
+            scalar.soft_bounds
+            or role == "selectivity"
+            or "selectivity." in name
+            or ".log_theta" in name
+        )
         soft = soft and self.settings.likelihood.soft_bounds and scalar.bounds is not None
         bounds = scalar.bounds or UNBOUNDED
         soft = soft and bounds[0] < bounds[1]
@@ -123,7 +128,7 @@ class Registry:
         shape: ParameterShape | None = self.parameter(name, parameter, role)
         while shape:
             if shape.blocks or shape.trend or shape.covariate or shape.deviations:
-                raise self.error(name, "cannot vary by year; use [weight_at_age] for that")
+                raise self.error(name, "cannot vary by year")
             shape = shape.relative_to or shape.added_to
         return self._shapes[name]
 

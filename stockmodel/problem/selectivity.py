@@ -1,10 +1,13 @@
 """The shape of each fleet's selectivity."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from depm.common.files.settings import suggest
-from stockmodel.engine.selectivity import SELECTIVITY
+from stockmodel.engine.curves import SELECTIVITY
 from stockmodel.engine.shape import AgeYearShape, CurveShape, Named, SelectivityShape
+from stockmodel.problem.discarding import discard_shape
 from stockmodel.problem.registry import UNBOUNDED, Entry, Registry
 from stockmodel.spec.fleets import Selectivity, SelectivityDeviations
 from stockmodel.spec.parameters import Scalar
@@ -14,19 +17,46 @@ def selectivity_shapes(registry: Registry) -> tuple[SelectivityShape, ...]:
     fleets = registry.settings.fleets
     shapes: dict[str, SelectivityShape] = {}
 
-    def shape_of(name: str, seen: tuple[str, ...]) -> SelectivityShape:
-        key, settings = f"fleets.{name}.selectivity", fleets[name].selectivity
+    def shape_of(name: str, kind: str, seen: tuple[str, ...] = ()) -> SelectivityShape:
+        key, settings = f"fleets.{name}.{kind}", getattr(fleets[name], kind) or Selectivity()
         if name in seen:
             raise registry.error(f"{key}.same_as", "leads back to itself")
-        if name in shapes:
-            return shapes[name]
+        if key in shapes:
+            return shapes[key]
         if settings.same_as is None:
-            return shapes.setdefault(name, _own_shape(registry, key, settings))
-        if set(settings.model_dump(exclude_defaults=True)) != {"same_as"}:
-            raise registry.error(key, "same_as takes no other keys")
-        return shape_of(registry.choice(f"{key}.same_as", settings.same_as, fleets), (*seen, name))
+            return shapes.setdefault(key, _own_shape(registry, key, settings))
+        stated = set(settings.model_dump(exclude_defaults=True))
+        if stated - {"same_as", "ages", "lengths", "outside"}:
+            raise registry.error(key, "same_as takes no other keys, but for a range")
+        other = registry.choice(f"{key}.same_as", settings.same_as, fleets)
+        shared, window = shape_of(other, kind, (*seen, name)), _window(registry, key, settings)
+        windows = ((*window, settings.outside),) if settings.ages or settings.lengths else ()
+        return replace(shared, windows=shared.windows + windows)
 
-    return tuple(shape_of(name, ()) for name in fleets)
+    return tuple(
+        replace(
+            shape_of(name, "selectivity"),
+            size=shape_of(name, "size_selectivity") if fleet.size_selectivity else None,
+            discards=discard_shape(registry, name),
+        )
+        for name, fleet in fleets.items()
+    )
+
+
+def _by_length(key: str) -> bool:
+    return key.removesuffix(".male").removesuffix(".deviations").endswith(".size_selectivity")
+
+
+def _window(registry: Registry, key: str, settings: Selectivity) -> tuple[float, float]:
+    """The ages or lengths within which a curve applies."""
+    own, other = ("lengths", "ages") if _by_length(key) else ("ages", "lengths")
+    if getattr(settings, other):
+        raise registry.error(f"{key}.{other}", f"this curve takes {own}")
+    if not _by_length(key):
+        return settings.ages or (0, registry.settings.plus_age)
+    if registry.settings.growth is None:
+        raise registry.error(key, "needs [growth]")
+    return settings.lengths or (0, np.inf)
 
 
 def _own_shape(registry: Registry, key: str, settings: Selectivity) -> SelectivityShape:
@@ -62,6 +92,8 @@ def _sex_ratio(registry: Registry, key: str, settings: Selectivity) -> tuple[int
 def _curve(registry: Registry, key: str, settings: Selectivity) -> CurveShape:
     oldest = registry.settings.plus_age
     form = SELECTIVITY[registry.choice(f"{key}.form", settings.form, SELECTIVITY)]
+    if form.by_age and _by_length(key):
+        raise registry.error(f"{key}.form", f"{settings.form} is only for ages; use piecewise")
     known = [f"age_{age}" for age in range(oldest + 1)] if form.by_age else []
     required = [*form.required, *(_spline_points(registry, key, settings) if form.by_knot else ())]
     known += [*required, *form.optional]
@@ -82,7 +114,7 @@ def _curve(registry: Registry, key: str, settings: Selectivity) -> CurveShape:
     )
     scale = settings.scale
     scale_shape = registry.parameter(f"{key}.scale", scale, "selectivity") if scale else None
-    ages = settings.ages or (0, oldest)
+    ages = _window(registry, key, settings)
     return CurveShape(settings.form, parameters, ages, scale_shape, settings.outside)
 
 
@@ -99,8 +131,11 @@ def _age_year(registry: Registry, key: str, settings: SelectivityDeviations) -> 
     years = range(settings.years[0], settings.years[1] + 1)
     ages = range(settings.ages[0], settings.ages[1] + 1)
     registry.check_years(f"{key}.years", settings.years, registry.years[0])
-    if ages[0] < 0 or ages[-1] > registry.settings.plus_age:
-        raise registry.error(f"{key}.ages", "should lie within the model's ages")
+    growth, last, what = registry.settings.growth, registry.settings.plus_age, "ages"
+    if growth and _by_length(key):
+        last, what = len(growth.length_bins) - 1, "length bins, counted from 0"
+    if ages[0] < 0 or ages[-1] > last:
+        raise registry.error(f"{key}.ages", f"should lie within the model's {what}")
     values = settings.values or np.zeros((len(years), len(ages))).tolist()
     if [len(row) for row in values] != [len(ages)] * len(years):
         raise registry.error(f"{key}.values", f"needs {len(years)} rows of {len(ages)} values")

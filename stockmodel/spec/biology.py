@@ -40,12 +40,22 @@ class Calendar(Settings):
     settlement_month: Month | None = None
     settlement_age: int = Field(default=0, ge=0)
     last_season_tail: bool = False
+    moves_as_next_season: bool = False
+    earlier_spawning_lost: bool = False
 
     @model_validator(mode="after")
     def _fills_the_year(self) -> Self:
         if abs(sum(self.season_months) - 12) > 0.1:
             raise ValueError(f"season_months add up to {sum(self.season_months):g}, not 12")
         return self
+
+
+class SeasonalGrowth(Settings):
+    """The log of what multiplies a parameter in each season."""
+
+    rate: list[Parameter] = Field(default_factory=list)
+    weight_coefficient: list[Parameter] = Field(default_factory=list)
+    weight_exponent: list[Parameter] = Field(default_factory=list)
 
 
 class MaleGrowth(Settings):
@@ -58,16 +68,20 @@ class MaleGrowth(Settings):
     old_spread: Parameter | None = None
     weight_coefficient: Parameter | None = None
     weight_exponent: Parameter | None = None
+    shape: Parameter | None = None
+    rate_multipliers: dict[str, Parameter] = Field(default_factory=dict)
+    seasonal: SeasonalGrowth = Field(default_factory=SeasonalGrowth)
 
 
 class Growth(Settings):
-    """Von Bertalanffy growth through two lengths. Without `old_age`, `old_length` is L∞.
+    """A growth curve through two lengths. Without `old_age`, `old_length` is L∞.
 
     Lengths are in cm and weights in kg. `length_bins` are the lower edges over which weight is
     averaged. Growth is a straight line from the first of them up to `young_age`.
     """
 
-    young_age: float = Field(ge=0)
+    form: Literal["von_bertalanffy", "richards", "cessation"] = "von_bertalanffy"
+    young_age: float
     young_length: Parameter
     old_age: float | None = None
     old_length: Parameter
@@ -85,12 +99,24 @@ class Growth(Settings):
     )
     plus_group: Literal["none", "linear", "decay"] = "none"
     plus_group_decay: float = Field(default=0.2, gt=0)
+    plus_group_follows: Literal["stock", "first_area", "nothing"] = "stock"
+    shape: Parameter | None = None
+    rate_multipliers: dict[str, Parameter] = Field(default_factory=dict)
+    multipliers_act_on: Literal["older", "younger", "own"] = "older"
+    cohort_multiplier: Parameter | None = None
+    seasonal: SeasonalGrowth = Field(default_factory=SeasonalGrowth)
     male: MaleGrowth = Field(default_factory=MaleGrowth)
 
     @model_validator(mode="after")
     def _ages_in_order(self) -> Self:
         if self.old_age is not None and self.old_age <= self.young_age:
             raise ValueError("old_age must be above young_age")
+        if (self.shape is None) != (self.form == "von_bertalanffy"):
+            raise ValueError("richards and cessation need a shape, and von_bertalanffy has none")
+        if self.form != "von_bertalanffy" and self.rate_multipliers:
+            raise ValueError("rate_multipliers need the von_bertalanffy form")
+        if self.form == "cessation" and (self.young_age != 0 or self.old_age is not None):
+            raise ValueError("cessation needs a young_age of 0, and no old_age")
         return self
 
 
@@ -153,7 +179,9 @@ class RecruitmentDeviations(Settings):
     years: Range | None = None
     estimate: bool = True
     random: bool = False
+    base: Literal["curve", "unfished"] = "curve"
     sum_to_zero: bool = False
+    penalised_sum: bool = False
     early_years: Range | None = None
     estimate_early: bool = True
     has_late: bool = True
@@ -195,6 +223,7 @@ class Recruitment(Settings):
     curve: str = "beverton_holt"
     log_r0: Parameter
     steepness: Parameter
+    power: Parameter | None = None
     sigma: Scalar
     regime: Parameter = fixed(0.0)
     autocorrelation: Correlation | None = None

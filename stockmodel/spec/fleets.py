@@ -7,6 +7,7 @@ from pydantic import ConfigDict, Field, field_validator, model_validator
 from depm.common.files.settings import Settings, suggest
 from depm.common.files.tables import TableSource
 from stockmodel.spec.biology import Month
+from stockmodel.spec.discarding import Bycatch, DiscardMortality, Retention
 from stockmodel.spec.parameters import Bounds, Correlation, Parameter, Range, Scalar, Weight, fixed
 
 
@@ -50,13 +51,14 @@ class SexRatio(Settings):
 
 
 class Selectivity(Settings):
-    """A curve by age, which is `outside` beyond `ages`. The form's parameters are further keys."""
+    """A curve, which is `outside` beyond `ages` or `lengths`. Its parameters are further keys."""
 
     model_config = ConfigDict(extra="allow")
     __pydantic_extra__: dict[str, Parameter] = Field(init=False)
 
     form: str = "flat"
     ages: Range | None = None
+    lengths: Bounds | None = None
     outside: Weight = 0.0
     same_as: str | None = None
     scale: Parameter | None = None
@@ -98,6 +100,14 @@ class Catch(Settings):
     weight: Weight = 1.0
     initial: list[InitialFishing] = Field(default_factory=list)
     initial_weight: Weight = 1.0
+    multiplier: Parameter | None = None
+    bycatch: Bycatch | None = None
+
+    @field_validator("bycatch", mode="before")
+    @classmethod
+    def _switch(cls, value: Any) -> Any:
+        return ({} if value else None) if isinstance(value, bool) else value
+
     provisional: Weight | None = None
 
 
@@ -166,7 +176,11 @@ class Ages(Sampled):
 class Fleet(Settings):
     """A fishery if it has a catch, and otherwise a survey."""
 
+    area: str | list[str] | None = None
     selectivity: Selectivity = Field(default_factory=Selectivity)
+    size_selectivity: Selectivity | None = None
+    retention: Retention | None = None
+    discard_mortality: DiscardMortality | None = None
     catch: Catch | None = None
     index: Index | None = None
     ages: Ages | None = None

@@ -6,6 +6,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from depm.common.files.settings import Settings
 from depm.common.limits import LIMITS
+from stockmodel.spec.areas import Area, Route, Settlement
 from stockmodel.spec.biology import (
     Calendar,
     Growth,
@@ -45,6 +46,9 @@ class Ballpark(Settings):
 class Fishing(Settings):
     """F is solved exactly, unless `tuning_steps` asks for Stock Synthesis's approximation."""
 
+    method: Literal["baranov", "pope"] = "baranov"
+    maximum_harvest_rate: float = Field(default=0.9, gt=0.2, lt=1)
+    ignores_size: bool = False
     maximum_f: float = Field(default=4.0, gt=0)
     tuning_steps: int | None = Field(default=None, ge=1, le=100)
     ballpark: Ballpark | None = None
@@ -85,6 +89,9 @@ class ModelSettings(Settings):
     sexes: Literal[1, 2] = 1
     fraction_female: Scalar | None = None
     calendar: Calendar = Field(default_factory=Calendar)
+    areas: dict[str, Area] = Field(default_factory=dict, max_length=LIMITS["fleets"])
+    settlements: dict[str, Settlement] = Field(default_factory=dict, max_length=LIMITS["seasons"])
+    movement: dict[str, Route] = Field(default_factory=dict)
     growth: Growth | None = None
     maturity: Maturity | None = None
     weight_at_age: WeightAtAge | None = None

@@ -40,17 +40,19 @@ def _varies(*curves: np.ndarray) -> str:
 
 def growth_chart(fit: Fit) -> Chart:
     history = fit.outputs.evaluation.history
-    weight = history.conditions.weight[:, 0]
+    sexes = fit.problem.shape.sexes
+    weight = history.conditions.weight[:, 0, :sexes]
     figure, grid = panels(1 if history.body is None else 2, 2, 1.8)
     _draw_by_age(grid[-1], weight, "Weight (kg)")
     caption = "Mean weight at the start of the year."
     if history.body is not None:
-        length, margin = history.body.length[0, 0], Z_95 * history.body.length_sd[0, 0]
+        lengths = np.asarray(history.body.length)[:, 0, 0, :sexes]
+        length, margin = lengths[-1], Z_95 * history.body.length_sd[-1, 0, 0, :sexes]
         for sex in range(1 if np.allclose(length, length[0]) else 2):
             limits = length[sex] - margin[sex], length[sex] + margin[sex]
             ages = np.arange(length.shape[-1])
             grid[0].fill_between(ages, *limits, color=PALETTE[sex], alpha=0.16, linewidth=0)
-        _draw_by_age(grid[0], length[None], "Length (cm)")
+        _draw_by_age(grid[0], lengths, "Length (cm)")
         caption = "Mean length and weight at the start of the year. Shading holds 95% of lengths."
     return Chart("growth", figure, caption + _varies(weight))
 
@@ -64,14 +66,15 @@ def maturity_chart(fit: Fit) -> Chart:
         output = np.asarray(problem.data.observed_weights.spawning)[:, None]
     else:
         assert body is not None and body.spawning_output is not None
-        output = np.asarray(body.spawning_output)[None, None]
+        output = np.asarray(body.spawning_output)[:, :1]
         if drawing.spawning_unit(fit) == "t":
             subseason = calendar.subseason(calendar.spawning_season, calendar.spawning_delay)
-            output = output / body.weight[calendar.spawning_season, subseason, 0]
+            output = output / body.weight[:, calendar.spawning_season, subseason, :1]
             title, subject = "Proportion mature", "Maturity"
     _draw_by_age(left, output, title)
     durations = np.array(calendar.durations)[:, None, None]
-    mortality = np.sum(history.conditions.mortality * durations, axis=1) / durations.sum()
+    by_season = history.conditions.mortality[:, :, : problem.shape.sexes]
+    mortality = np.sum(by_season * durations, axis=1) / durations.sum()
     _draw_by_age(right, mortality, "Natural mortality (per year)")
     caption = f"{subject} and natural mortality at age.{_varies(output, mortality)}"
     unusual = problem.years[(mortality != mortality[-1]).any(axis=(1, 2))]

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from depm.common.page import PALETTE, Chart, new_figure
+from stockmodel.engine.measures import catch_biomass
 from stockmodel.fitting.intervals import Z_95, interval
 from stockmodel.fitting.result import Fit
 from stockmodel.report import drawing
@@ -94,14 +95,7 @@ def exploitation_chart(fit: Fit) -> Chart:
 def catch_chart(fit: Fit) -> Chart:
     problem, history = fit.problem, fit.outputs.evaluation.history
     figure, axes = new_figure(height=2.6)
-    years, conditions = history.years, history.conditions
-    taken = np.einsum(
-        "ytf,ytsa,yfsa,ytfsa->fy",
-        years.f,
-        years.mean_numbers,
-        conditions.selectivity,
-        conditions.catch_weight,
-    )
+    taken = np.asarray(catch_biomass(history.years, history.conditions)).sum(axis=1).T
     taken = np.nan_to_num(taken, posinf=0)
     names = [problem.fleets[fleet] for fleet in problem.shape.fisheries]
     edges, tops = np.append(problem.years, problem.years[-1] + 1) - 0.5, np.cumsum(taken, axis=0)

@@ -158,7 +158,7 @@ def test_draws_keep_the_estimate_and_its_error(sardine):
     assert biomass.mean() == pytest.approx(last["total_spawning_biomass"], rel=0.05)
     assert biomass.std() == pytest.approx(last["total_spawning_biomass_se"], rel=0.1)
     # Hardly any fish of age 0 are in the samples.
-    assert np.quantile(origin.future.conditions.selectivity[:, 0, 0, 0], 0.95) < 0.05
+    assert np.quantile(origin.future.conditions.selectivity[:, 0, 0, 0, 0], 0.95) < 0.05
 
 
 @pytest.mark.parametrize(

@@ -9,10 +9,10 @@ from scipy import special, stats
 
 from stockmodel.engine.arrays import log_gamma, solve_small
 from stockmodel.engine.compositions import AGE_LIKELIHOODS
+from stockmodel.engine.curves import SELECTIVITY
 from stockmodel.engine.data import AgesData, PriorData
 from stockmodel.engine.priors import PRIORS
 from stockmodel.engine.recruitment import STOCK_RECRUIT
-from stockmodel.engine.selectivity import SELECTIVITY
 from stockmodel.engine.shape import DeviationShape, ParameterShape
 from stockmodel.engine.variation import deviation_penalty, yearly
 
@@ -27,6 +27,21 @@ CURVES = {
     "double_normal": (
         {"peak": 1, "top_width": -30, "ascending_width": 0, "descending_width": 0},
         [math.exp(-1), 1, 1, math.exp(-1), math.exp(-4)],
+    ),
+    "plain_double_normal": (
+        {"peak": 2, "top_width": -30, "ascending_width": 0, "descending_width": math.log(2)},
+        np.exp([-4, -1, 0, -0.5, -2]),
+    ),
+    "half_normal": ({"peak": 0, "ascending_width": 0}, np.exp([-4, -1, 0, 0, 0])),
+    # Two logistics that cross at 2 multiply to 1/cosh² of half the distance from there.
+    "double_logistic": (
+        {"ascending_inflection": 2, "ascending_slope": 1}
+        | {"descending_inflection": 2, "descending_slope": 1},
+        np.cosh((AGES - 2) / 2) ** -2,
+    ),
+    "piecewise": (
+        {"knot_1": 1, "knot_2": 3, "value_1": 1, "value_2": 5},
+        np.exp([-4, -4, -2, 0, 0]),
     ),
     # With a doming of one half, it is 1/cosh of half the rate times the distance from the peak.
     "exponential_logistic": ({"rate": 2, "peak": 0.5, "doming": 0.5}, 1 / np.cosh(AGES - 2)),
@@ -57,9 +72,15 @@ def test_ricker_by_hand():
 
 @pytest.mark.parametrize("curve", STOCK_RECRUIT.values(), ids=list(STOCK_RECRUIT))
 def test_equilibrium_lies_on_its_curve(curve):
-    assert curve.recruits(1.0, 0.8) == pytest.approx(1)
-    recruits = curve.equilibrium(0.6, 0.8)
-    assert curve.recruits(0.6 * recruits, 0.8) == pytest.approx(recruits)
+    shape = (0.8, 0.7) if curve.has_power else (0.8,)
+    assert curve.recruits(1.0, *shape) == pytest.approx(1, abs=1e-4)
+    recruits = curve.equilibrium(0.6, *shape)
+    assert curve.recruits(0.6 * recruits, *shape) == pytest.approx(recruits)
+
+
+@pytest.mark.parametrize("name", ["ricker_power", "shepherd"])
+def test_steepness_is_recruitment_at_a_fifth_of_unfished(name):
+    assert STOCK_RECRUIT[name].recruits(0.2, 0.7, 1.0) == pytest.approx(0.7)
 
 
 # Each has mean 0.6 and sd 0.15, between 0.2 and 1.

@@ -16,7 +16,7 @@ from stockmodel.engine.equilibrium import per_recruit, scaled
 from stockmodel.engine.fishing import Exposure, take_catch
 from stockmodel.engine.measures import catch_at_age
 from stockmodel.engine.recruitment import StockRecruit, equilibrium_recruits
-from stockmodel.engine.shape import CalendarShape, MortalityShape
+from stockmodel.engine.shape import CalendarShape, MortalityShape, Settlement
 from stockmodel.problem import build_problem
 
 AGES = 6
@@ -32,7 +32,7 @@ def shape(sardine):
     return replace(
         build_problem(sardine).shape,
         ages=AGES,
-        calendar=CalendarShape(tuple(DURATIONS), 2, 0, 0.1, 1, 0.0, 0, 0),
+        calendar=CalendarShape(tuple(DURATIONS), 2, 0, 0.1, (Settlement(1, 0.0, 0, 0),)),
         mortality=MortalityShape("constant", (), ((), ())),
         fisheries=(0, 1),
         catch_in_numbers=(False, True),
@@ -44,7 +44,7 @@ def draw(seed):
     weight = uniform(0.01, 0.2, (2, 2, AGES))
     conditions = Conditions(
         uniform(0.05, 1.5, (2, 2, AGES)),
-        uniform(0.02, 1, (2, 2, AGES)),
+        uniform(0.02, 1, (1, 2, 2, AGES)),
         uniform(0.01, 0.2, (2, 2, 2, AGES)),
         weight,
         weight[0] * [[1], [0]] * (np.arange(AGES) > 0),
