@@ -30,8 +30,8 @@ _ROWS = 128
 _FEW_PARAMETERS = 130
 _MODE_TOLERANCE = 1e-6
 _SHORT_STEP = 1e-5  # For first differences.
-_WIDE_STEP = 3e-3  # For second differences, in standard errors. Rounding spoils a shorter one.
-_WHITE_ENOUGH = 2e-3
+_WIDE_STEP = 7e-3  # For second differences, in standard errors. Rounding spoils a shorter one.
+_MOST_RESCALING = 5.0  # Differences along axes that are further out are taken again.
 _MOST_WHITENINGS = 4
 
 
@@ -78,18 +78,13 @@ class Laplace:
         if not np.isfinite(joint):
             return None
         centre = self._gradients(point, np.zeros((1, len(point))))[0]
-        slopes = (self._gradients(point, _SHORT_STEP * self._axes(root)) - centre) / _SHORT_STEP
-        for _ in range(_MOST_WHITENINGS):
-            if not np.isfinite(slopes).all():
-                return None
-            root = _whitened(root, slopes[:, self.random] @ root)
-            up, down = self._both_ways(point, _WIDE_STEP * self._axes(root))
-            slopes = (up - down) / (2 * _WIDE_STEP)
-            hessian = _symmetric(slopes[:, self.random] @ root)
-            if np.abs(hessian - np.eye(len(root))).max() < _WHITE_ENOUGH:
-                break
-        else:
+        if (root := self._root(point, centre, root)) is None:
             return None
+        up, down = self._both_ways(point, _WIDE_STEP * self._axes(root))
+        if not np.isfinite(up + down).all():
+            return None
+        slopes = (up - down) / (2 * _WIDE_STEP)
+        hessian = _symmetric(slopes[:, self.random] @ root)
         trace = np.sum((up - centre) + (down - centre), axis=0) / _WIDE_STEP**2
         paths = np.zeros((len(self.fixed), len(point)))
         paths[np.arange(len(self.fixed)), self.fixed] = 1
@@ -97,7 +92,7 @@ class Laplace:
         # What is left of the way to the mode is made up to first order.
         left = -root @ (root.T @ centre[self.random])
         value = joint + 0.5 * (centre + trace)[self.random] @ left
-        value += 0.5 * np.linalg.slogdet(hessian)[1] - np.sum(np.log(np.diag(root)))
+        value -= np.sum(np.log(np.diag(root)))
         point[self.random] += left
         curvature = _symmetric(self._slopes(point, paths) @ paths.T)
         gradient = paths @ (centre + 0.5 * trace)
@@ -126,8 +121,25 @@ class Laplace:
         by_direction = (traces - (ahead - behind) / (4 * step)) @ directions.T
         return 0.5 * (_symmetric(by_direction) - changes @ changes.T)
 
+    def _root(self, point: np.ndarray, centre: np.ndarray, root: np.ndarray) -> np.ndarray | None:
+        """V at this point, from H as measured along the axes of an earlier V."""
+        for _ in range(_MOST_WHITENINGS):
+            rises = self._gradients(point, _SHORT_STEP * self._axes(root)) - centre
+            hessian = _symmetric(rises[:, self.random] @ root) / _SHORT_STEP
+            if not np.isfinite(hessian).all():
+                return None
+            try:
+                factor, definite = np.linalg.cholesky(hessian), True
+            except np.linalg.LinAlgError:
+                factor, definite = np.linalg.cholesky(positive_definite(hessian)), False
+            root = np.triu(np.linalg.solve(factor, root.T).T)
+            if definite and np.abs(np.log(np.diag(factor))).max() < np.log(_MOST_RESCALING):
+                return root
+        return None
+
     def _one_sided(self, point: np.ndarray, root: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """VᵀHV and the gradient of its trace, at half the cost and with an error that is smooth."""
+        root = root * (-1) ** np.arange(len(root))  # So that the errors tend to cancel.
         axes = self._axes(root)
         centre = self._gradients(point, np.zeros((1, len(point))))[0]
         rises = self._gradients(point, _WIDE_STEP * axes) - centre
@@ -174,16 +186,6 @@ class Laplace:
         self.surface.evaluations += len(offsets)
         shared = problem.packed, self._vectors
         return in_blocks(_gradients, problem.shape, _ROWS, point + offsets, *shared)
-
-
-def _whitened(root: np.ndarray, hessian: np.ndarray) -> np.ndarray:
-    """The root under which `hessian`, measured along the old one, becomes the identity."""
-    hessian = _symmetric(hessian)
-    try:
-        factor = np.linalg.cholesky(hessian)
-    except np.linalg.LinAlgError:
-        factor = np.linalg.cholesky(positive_definite(hessian))
-    return np.triu(np.linalg.solve(factor, root.T).T)
 
 
 def positive_definite(matrix: np.ndarray, least: float = 1e-6) -> np.ndarray:

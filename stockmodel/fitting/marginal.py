@@ -12,12 +12,12 @@ from stockmodel.fitting.curvature import Curvature
 from stockmodel.fitting.laplace import Laplace, Marginal, positive_definite
 from stockmodel.fitting.surface import Surface
 
-_TOLERANCE = 3e-5
+_TOLERANCE = 7e-5
 _LEAST_GAIN = 1e-8
 _LONGEST_STEP = 1.0
 _MOST_EVALUATIONS = 80
-_ROUNDING = 1e-5  # Of the marginal objective, which rests on differences.
-_STEP_SHARE = 5e-4  # Of a standard error.
+_ROUNDING = 1e-4  # Of the marginal objective, which rests on differences.
+_STEP_SHARE = 1e-3  # Of a standard error.
 _LEAST_CURVATURE = 1e-8
 
 
