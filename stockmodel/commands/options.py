@@ -46,9 +46,16 @@ def load_model(path: Path, changes: tuple[str, ...] = (), par: Path | None = Non
 
 def announce(fit: "Fit") -> int:
     """Say how a fit went, and give the exit status."""
+    from stockmodel.fitting.random_effects import distribution_slots
+
     year, series = fit.problem.years[-1], fit.outputs.series
     sexes = "Female" if fit.model.settings.fraction_female else "Total"
     print(f"{fit.model.settings.name}: {fit.status}, objective {fit.objective['total']:.3f}")
+    if fit.optimum and fit.problem.random.any():
+        print(f"That is the marginal objective, with {fit.problem.random.sum()} random effects.")
+        for slot in distribution_slots(fit.problem):
+            if fit.problem.estimated[slot]:
+                print(f"{fit.problem.names[slot]}: {fit.problem.values[slot]:.3f}")
     if not fit.checks.failures:
         print(f"{sexes} spawning biomass in {year}: {series['spawning_biomass'][-1]:,.0f}")
     for note in fit.problem.notes:

@@ -38,7 +38,9 @@ class Truth(NamedTuple):
 
 def run_replicate(truth: Truth, _: int, generator: np.random.Generator) -> dict[str, Any]:
     base = truth.fit
-    stock, histories = _new_stock(base, generator) if truth.new_recruitment else (base, 1)
+    stock, histories = _with_drawn_effects(base, generator), 1
+    if truth.new_recruitment:
+        stock, histories = _new_stock(stock, generator)
     problem = simulate_observations(base.problem, stock.outputs.evaluation, generator)
     optimum = optimise(problem, "local", near=base.optimum)
     if not optimum.converged:
@@ -55,6 +57,20 @@ def run_replicate(truth: Truth, _: int, generator: np.random.Generator) -> dict[
         "estimates": tracked(fit),
         "errors": tracked_errors(fit),
     }
+
+
+def _with_drawn_effects(base: Fit, generator: np.random.Generator) -> Fit:
+    """Random effects are drawn about their modes, which alone vary less than their σ says."""
+    problem, count = base.problem, base.problem.random.sum()
+    if not count or base.uncertainty is None:
+        return base
+    for _ in range(_MOST_HISTORIES):
+        values = problem.values.copy()
+        values[problem.estimated] += base.uncertainty.root[:, :count] @ generator.normal(size=count)
+        stock = evaluate(problem.with_values(values))
+        if not stock.checks.failures and not stock.checks.catch_not_taken:
+            return stock
+    return base
 
 
 def allows_new_recruitment(base: Fit) -> bool:

@@ -14,6 +14,7 @@ from stockmodel.engine.objective import COMPONENTS
 from stockmodel.experiments.analysis import Analysis, rounded
 from stockmodel.experiments.outcomes import Outcome, figures_of, is_reweighted, weighting_groups
 from stockmodel.experiments.settings import as_text
+from stockmodel.fitting.random_effects import LAPLACE, marginal_summary
 from stockmodel.fitting.result import Fit
 from stockmodel.fitting.tables import likelihood_table
 
@@ -53,6 +54,8 @@ class Comparison(Analysis):
                 row["objective"] = fit.objective["total"]
                 row["objective_change"] = change if row["weights"] == letters[0] else np.nan
                 row |= {name: fit.objective[name] for name in COMPONENTS}
+                row |= {k: v for k, v in fit.objective.items() if k == LAPLACE}
+                row |= marginal_summary(fit.problem, fit.optimum)
                 row |= figures_of(fit, self.base)
                 shared = np.intersect1d(fit.problem.years, self.base.problem.years)
                 row["change_year"] = shared[-1] if len(shared) else np.nan

@@ -167,9 +167,9 @@ def _fit_variant(
     start = np.where(
         problem.estimated, np.clip(known, problem.lower, problem.upper), problem.values
     )
-    optimum = best_of(
-        [optimise(problem, "thorough"), optimise(problem.with_values(start), "local")]
-    )
+    optimum = optimise(problem, "thorough")
+    if not (optimum.converged and problem.random.any()):  # A marginal fit is too dear to repeat.
+        optimum = best_of([optimum, optimise(problem.with_values(start), "local")])
     tuned = tuning.Tuned(optimum, {}, [])
     if variant.methods:
         tuned = tuning.tune(problem, optimum, variant.methods, options)

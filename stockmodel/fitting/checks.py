@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from stockmodel.engine.outputs import Outputs
+from stockmodel.fitting.random_effects import vanished_variances
 from stockmodel.fitting.search import GRADIENT_LIMIT
 from stockmodel.problem import Problem
 
@@ -46,7 +47,7 @@ def check_fit(
     bounded = at_bounds(problem)
     if bounded:
         warnings.append(f"At a bound, and treated as fixed in the errors: {_listed(bounded)}.")
-    warnings += _vanished_errors(problem, bounded)
+    warnings += [*_vanished_errors(problem, bounded), *vanished_variances(problem)]
     shortfalls, severe = _shortfalls(problem, outputs)
     if shortfalls:
         years = _listed(list(dict.fromkeys(str(each["year"]) for each in shortfalls)))

@@ -23,8 +23,10 @@ def with_laplace_term(problem: Problem, outputs: Outputs, optimum: Optimum | Non
 
 def distribution_slots(problem: Problem) -> list[int]:
     """The standard deviations and correlations of every set of random effects."""
-    slots = [slot for each in problem.random_sets for slot in each.sd_slots + each.correlation_slots]
-    return [slot for slot in slots if slot is not None]
+    slots = [
+        slot for each in problem.random_sets for slot in each.sd_slots + each.correlation_slots
+    ]
+    return [slot for slot in dict.fromkeys(slots) if slot is not None]
 
 
 def marginal_summary(problem: Problem, optimum: Optimum | None) -> dict[str, Any]:
@@ -43,7 +45,7 @@ def marginal_summary(problem: Problem, optimum: Optimum | None) -> dict[str, Any
 def vanished_variances(problem: Problem) -> list[str]:
     warnings = []
     for each in problem.random_sets:
-        for slot in each.sd_slots:
+        for slot in dict.fromkeys(each.sd_slots):
             if problem.estimated[slot] and problem.values[slot] < _VANISHED * problem.lower[slot]:
                 warnings.append(
                     f"A variance went to zero: {problem.names[slot]} is at its lower bound, "

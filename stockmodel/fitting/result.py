@@ -15,6 +15,7 @@ from stockmodel.engine.outputs import SCALARS, SERIES, Outputs, outputs
 from stockmodel.fitting import tables
 from stockmodel.fitting.checks import Checks
 from stockmodel.fitting.correlations import correlation_table, covariance_table
+from stockmodel.fitting.random_effects import LAPLACE, marginal_summary, with_laplace_term
 from stockmodel.fitting.saving import write_fit
 from stockmodel.fitting.search import Optimum
 from stockmodel.fitting.uncertainty import Uncertainty
@@ -37,6 +38,7 @@ class Fit(Result):
 
     def __post_init__(self) -> None:
         derived = {
+            "outputs": with_laplace_term(self.problem, self.outputs, self.optimum),
             "converged": self.optimum is not None and not self.checks.failures,
             "warnings": [*input_doubts(self.model), *self.checks.warnings],
             "inputs": self.model.files,
@@ -69,7 +71,9 @@ class Fit(Result):
 
     @property
     def objective(self) -> dict[str, float]:
-        components = {name: float(self.outputs.evaluation.components[name]) for name in COMPONENTS}
+        """With random effects, the total is the marginal objective."""
+        found = self.outputs.evaluation.components
+        components = {name: float(found[name]) for name in (*COMPONENTS, LAPLACE) if name in found}
         return {"total": sum(components.values()), **components}
 
     @cached_property
@@ -161,6 +165,7 @@ class Fit(Result):
             "warnings": list(self.warnings),
             "notes": list(self.problem.notes),
             "objective": self.objective,
+            **marginal_summary(self.problem, self.optimum),
             "spawning_biomass_is": "female" if settings.fraction_female else "both sexes",
             **scalars,
         }

@@ -9,6 +9,7 @@ from stockmodel.fitting.result import Fit
 from stockmodel.report.drawing import counts_females, mark_charts
 from stockmodel.report.fit import ages, biology, status, stock, tables
 from stockmodel.report.fit.indices import index_charts
+from stockmodel.report.fit.random_effects import random_effect_blocks
 
 
 def report(fit: Fit) -> Report:
@@ -23,6 +24,8 @@ def report(fit: Fit) -> Report:
         Section("Biology and selectivity", biology_blocks(fit)),
         Section("Tables", table_blocks(fit)),
     ]
+    if effects := random_effect_blocks(fit):
+        sections.insert(-1, Section("Random effects", effects))
     for section in sections:
         mark_charts(section.blocks, fit)
     kind = "Model fit" if fit.optimum else "Model evaluated without fitting"

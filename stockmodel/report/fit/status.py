@@ -78,8 +78,11 @@ def checks_table(fit: Fit) -> Table:
     definite = {None: "not worked out", True: "yes", False: "NO"}[checks.positive_definite]
     short_years = sorted({each["year"] for each in checks.catch_not_taken})
     objective = f"{fit.objective['total']:,.3f}".replace("-", "−")
+    kind = "Objective (negative log likelihood with penalties)"
+    if fit.optimum and fit.problem.random.any():
+        kind = "Marginal objective (random effects integrated out)"
     rows = {
-        "Objective (negative log likelihood with penalties)": objective,
+        kind: objective,
         "Estimated parameters": str(fit.problem.estimated.sum()) if fit.optimum else "none",
         "Largest gradient": gradient,
         "Hessian positive definite": definite,

@@ -30,3 +30,9 @@ def changes(name, case):
         return _CASES[name]
     curve = zip(CURVE, case["selectivity"], strict=True)
     return _CASES[name] | {f"{SELECTIVITY}.{key}": {"value": value} for key, value in curve}
+
+
+# All of Pacific hake's deviations: 77 of recruitment and 170 of selectivity.
+HAKE = {"recruitment.deviations.random": True, **_SIGMA} | {
+    f"fleets.Fishery.selectivity.age_{age}.deviations.random": True for age in range(2, 7)
+}
