@@ -23,9 +23,11 @@ def evaluate(
         The parameters.csv of a fit, or a Stock Synthesis .par file. Without it, the model's own
         starting values are used.
     """
+    from stockmodel.compiling import quick_code
     from stockmodel.fitting import running
 
-    result = running.evaluate(load_model(model, changes, par))
-    with output_folder(out) as folder:
+    loaded = load_model(model, changes, par)
+    with output_folder(out) as folder, quick_code():
+        result = running.evaluate(loaded)
         result.write(folder, report=report)
     return announce(result)

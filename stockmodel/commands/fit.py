@@ -21,11 +21,13 @@ def fit(
     standard_errors
         Work out the Hessian and the standard errors.
     """
+    from stockmodel.compiling import quick_code
     from stockmodel.fitting import running
+    from stockmodel.fitting.surface import is_light
     from stockmodel.problem import build_problem
 
     problem = build_problem(load_model(model, changes, par))
-    with output_folder(out) as folder:
+    with output_folder(out) as folder, quick_code(is_light(problem)):
         result = running.fit(problem, standard_errors=standard_errors)
         result.write(folder, report=report)
     return announce(result)

@@ -1,6 +1,5 @@
 """Fitting a model, or evaluating it as it stands."""
 
-import threading
 from pathlib import Path
 
 import numpy as np
@@ -35,9 +34,6 @@ def fit(
     problem = _as_problem(model)
     if (saved := saved_fit_of(problem)) and saved.record.search:
         return _reopen(saved, standard_errors=standard_errors)
-    if effort == "thorough":  # The two functions that a fit needs then compile side by side.
-        arguments = (problem.shape, problem.values, problem.packed)
-        threading.Thread(target=compiled(outputs).prepare, args=arguments).start()
     found = fit_at(problem, optimise(problem, effort), standard_errors=standard_errors)
     if not found.converged and (easier := with_estimated_f(found)):
         second = fit_at(easier, optimise(easier, effort), standard_errors=standard_errors)

@@ -5,6 +5,7 @@ selectivity near the middle of its bounds, where the surface is smooth, and then
 """
 
 import functools
+import operator
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Literal, NamedTuple
@@ -15,6 +16,7 @@ from stockmodel.compiling import compiled
 from stockmodel.engine.outputs import outputs
 from stockmodel.engine.shape import ModelShape
 from stockmodel.fitting.bfgs import Minimum
+from stockmodel.fitting.cores import side_by_side
 from stockmodel.fitting.marginal import minimise_marginal
 from stockmodel.fitting.surface import Surface
 from stockmodel.problem import Problem
@@ -73,6 +75,7 @@ def optimise(
     A "wide" search ends at the first descent that converges to the objective `goal` or lower.
     With random effects, it is the marginal objective that is minimised.
     """
+    compiled(outputs).prepare_meanwhile(problem.shape, problem.values, problem.packed)
     if problem.random.any():
         return _integrated(problem, effort, near)
     return _penalised(problem, effort, near, goal)
@@ -128,11 +131,11 @@ def _search(surface: Surface, effort: Effort, near: Optimum | None, goal: float)
         return effort == "wide" and _is_flat(found) and found.value < goal + _SAME_OBJECTIVE
 
     start = surface.scaling.to_point(surface.problem.values, _OFF_THE_BOUNDS)
+    if effort == "thorough":
+        return _thorough(surface, _feasible(surface, start), _borrowed_curvature(surface, near))
     best = _descend(surface, start, _borrowed_curvature(surface, near))
-    for _ in range(6):  # Some values within the bounds, such as a negative F, have no objective.
-        if np.isfinite(best.value):
-            break
-        start = np.where(surface.scaling.turn > 0, start / 2, start)
+    if not np.isfinite(best.value):
+        start = _feasible(surface, start)
         best = _descend(surface, start)
     if (effort == "local" and _is_flat(best)) or is_enough(best):
         return best
@@ -141,12 +144,29 @@ def _search(surface: Surface, effort: Effort, near: Optimum | None, goal: float)
     best = _better(best, guided)
     if is_enough(best):
         return best
-    if effort == "thorough" or not agree or _on_a_bound(surface, best.point):
+    if not agree or _on_a_bound(surface, best.point):
         best = _better(best, _guided(surface, _neutral(surface, start)))
-    if effort == "thorough":
-        for scattered in _scattered(surface, best.point):
-            best = _better(best, _descend(surface, scattered))
     return _followed(surface, best)
+
+
+def _thorough(surface: Surface, start: np.ndarray, curvature: np.ndarray | None) -> Minimum:
+    descents = [
+        lambda: _descend(surface, start, curvature),
+        lambda: _guided(surface, start),
+        lambda: _guided(surface, _neutral(surface, start)),
+    ]
+    best = functools.reduce(_better, side_by_side(operator.call, descents))
+    scattered = side_by_side(functools.partial(_descend, surface), _scattered(surface, best.point))
+    return _followed(surface, functools.reduce(_better, scattered, best))
+
+
+def _feasible(surface: Surface, start: np.ndarray) -> np.ndarray:
+    """Some values within the bounds, such as a negative F, have no objective."""
+    for _ in range(6):
+        if np.isfinite(surface.at(start).value):
+            break
+        start = np.where(surface.scaling.turn > 0, start / 2, start)
+    return start
 
 
 def _followed(surface: Surface, found: Minimum) -> Minimum:

@@ -1,5 +1,7 @@
 """A problem's objective as the optimiser sees it, through the one compiled loop."""
 
+import threading
+
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -11,11 +13,16 @@ from stockmodel.engine.history import fixed_body
 from stockmodel.engine.objective import objective
 from stockmodel.engine.shape import ModelShape
 from stockmodel.fitting.bfgs import Minimum, minimise
+from stockmodel.fitting.cores import side_by_side
 from stockmodel.fitting.scaling import Scaling
 from stockmodel.problem import Problem
 
 _SIZE_STEP = 64
 _ROWS = 32  # Points in one call of compiled code.
+# The inverse Hessian that a descent starts from. Real models need a third more gradients from 1.
+_FIRST_VARIANCE = 0.1
+_LIGHT_WORK = 5e6
+_counting = threading.Lock()
 
 
 def _descend(
@@ -33,6 +40,7 @@ def _descend(
     size = len(inverse_hessian)
     moving = order[:size].astype(int)
 
+    @jax.jit  # Tracing first and then differentiating is quicker than both at once.
     def anchored(point: Array) -> Array:
         values = Scaling(*scaling).to_values(point, jnp)
         values = jnp.where(data.estimated > 0, values, fixed_values)
@@ -75,6 +83,14 @@ def _moving_count(free: np.ndarray) -> int:
     return count if count + _SIZE_STEP < len(free) else len(free)
 
 
+def is_light(problem: Problem) -> bool:
+    """Whether one fit is so little work that optimising its code would take longer than it saves.
+
+    The gradients needed grow with the estimated parameters, and each one's cost with the data.
+    """
+    return bool(problem.estimated.sum() * problem.packed.flat.size < _LIGHT_WORK)
+
+
 class Surface:
     """Points are in the coordinates of `Scaling`, and include the fixed parameters."""
 
@@ -85,7 +101,7 @@ class Surface:
         self.evaluations = 0
         self._order = np.argsort(~self.free, kind="stable")
         self._rank = np.argsort(self._order)
-        self._identity = np.eye(_moving_count(self.free))
+        self._first_guess = _FIRST_VARIANCE * np.eye(_moving_count(self.free))
 
     def values(self, point: np.ndarray) -> np.ndarray:
         return np.where(self.free, self.scaling.to_values(point), self.problem.values)
@@ -102,10 +118,11 @@ class Surface:
     ) -> Minimum:
         """Minimise the objective plus ½·pull·(point − anchor)²."""
         limits = (tolerance, most_evaluations)
-        if len(self._identity) == len(start):
+        if len(self._first_guess) == len(start):
             return self._run(start[None], limits, inverse_hessian, anchor, pull)[0]
-        moving = np.ix_(*[self._order[: len(self._identity)]] * 2)
-        whole = np.eye(len(start)) if inverse_hessian is None else inverse_hessian.copy()
+        moving = np.ix_(*[self._order[: len(self._first_guess)]] * 2)
+        whole = _FIRST_VARIANCE * np.eye(len(start))
+        whole = whole if inverse_hessian is None else inverse_hessian.copy()
         found, _ = self._run(start[None], limits, whole[moving], anchor, pull)
         whole[moving] = found.inverse_hessian
         return found._replace(inverse_hessian=whole)
@@ -123,10 +140,11 @@ class Surface:
         rows[:count] = starts
         vectors = [self.free, zeros + anchor, zeros + pull, problem.values]
         vectors += [self._order, self._rank, *self.scaling]
-        inverse = self._identity if inverse_hessian is None else inverse_hessian
+        inverse = self._first_guess if inverse_hessian is None else inverse_hessian
         arguments = rows, np.array(vectors), inverse, np.array([count, *limits], dtype=float)
         found, gradients = compiled(_descend)(problem.shape, problem.packed, *arguments)
-        self.evaluations += int(found.evaluations) * count
+        with _counting:
+            self.evaluations += int(found.evaluations) * count
         return found, gradients[:count]
 
     def at(self, point: np.ndarray) -> Minimum:
@@ -136,4 +154,4 @@ class Surface:
     def gradients(self, points: np.ndarray) -> np.ndarray:
         """[row, parameter]: the gradient at each of many points; NaN where there is none."""
         blocks = np.split(points, range(_ROWS, len(points), _ROWS))
-        return np.vstack([self._run(block, (0, 1))[1] for block in blocks])
+        return np.vstack(side_by_side(lambda block: self._run(block, (0, 1))[1], blocks))
