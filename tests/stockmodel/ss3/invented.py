@@ -128,7 +128,10 @@ class Stock:
     soft_bounds: int = 1
     last_phase: int = 10
     retrospective: int = 0
+    depletion_basis: int = 1
+    compatibility: int = 0
     forecast: int = 4
+    forecast_years: int = 2
     forecast_recruitment: tuple = (0, 1)
 
 

@@ -32,7 +32,7 @@ COMPONENTS = {
 }
 
 
-def run_ss3(program, folder, par=None, options=("-maxfn", "0", "-nohess")):
+def run_ss3(program, folder, par=None, options=("-maxfn", "0", "-nohess"), read=None):
     """SS3's objective and spawning biomass, by default without estimation. None if it stops."""
     with tempfile.TemporaryDirectory() as temporary:
         copy = Path(shutil.copytree(folder, Path(temporary) / "model"))
@@ -43,7 +43,7 @@ def run_ss3(program, folder, par=None, options=("-maxfn", "0", "-nohess")):
         subprocess.run([program, *options], cwd=copy, capture_output=True, timeout=600)
         report = copy / "Report.sso"
         text = report.read_text() if report.exists() else ""
-        return _figures(text) if "SSB_Virgin" in text else None
+        return (read or _figures)(text) if "SSB_Virgin" in text else None
 
 
 def _figures(report):

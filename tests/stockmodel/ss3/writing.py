@@ -3,8 +3,6 @@
 from tests.stockmodel.ss3 import invented
 from tests.stockmodel.ss3.invented import FIRST, LAST, PLUS, parameter, wobble
 
-FORECAST_YEARS = 2
-
 
 def write_stock(stock, folder):
     files = {
@@ -35,12 +33,23 @@ def _closing(columns):
 def _starter(stock):
     yield from ("data.ss", "control.ss", "0 # start from .par", 0, "0 # report detail", 0, 0, 0)
     yield from (stock.all_priors, stock.soft_bounds, 0, stock.last_phase, 0, 1, 0, -1, -1, 0, 1e-5)
-    yield from (stock.retrospective, 1, 1, 1, 4, *stock.f_reporting, 0, 0, 0, -1, 0, "3.30")
+    yield from (stock.retrospective, 1, stock.depletion_basis, 1, 4, *stock.f_reporting)
+    yield from (0, 0, 0, -1, stock.compatibility, "3.30")
 
 
 def _forecast(stock):
     yield from (0, 2, "0.45 # SPR target", 0.35, [-2, 0, -999, 0, 2008, 2010, 0, 0, 0, 0], 1)
-    yield from (stock.forecast, FORECAST_YEARS, 0, [0, 0, 0, 0, 2003, 2007], 0, 1, 0.4, 0.1, 1)
+    yield from (
+        stock.forecast,
+        stock.forecast_years,
+        0,
+        [0, 0, 0, 0, 2003, 2007],
+        0,
+        1,
+        0.4,
+        0.1,
+        1,
+    )
     yield from (3, 3, *stock.forecast_recruitment, 2, 2050, 0, 0, 0, 0, 1, 2)
     yield from (_closing(2), _closing(2), _closing(2), 2, _closing(4), 999)
 
@@ -155,7 +164,7 @@ def par_sections(stock):
 
 
 def _last_forecast_year(stock):
-    return LAST + {-1: 0, 0: 1}.get(stock.forecast, FORECAST_YEARS)
+    return LAST + {-1: 0, 0: 1}.get(stock.forecast, stock.forecast_years)
 
 
 def _recruitment_deviations(stock):
