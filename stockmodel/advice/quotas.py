@@ -1,6 +1,7 @@
 """The TACC that a strategy sets for each estimate of biomass, and the stock's status."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from stockmodel.advice.settings import AdviceSettings
 from stockmodel.advice.strategies import Advice, Strategy, advise
 from stockmodel.advice.strategies.settings import ReferencePoints as Levels
 from stockmodel.advice.strategies.status import Status, stock_status
+from stockmodel.fitting.intervals import interval
 from stockmodel.fitting.result import Fit
 
 _SPAWNING_MEASURES = ("total_spawning_biomass", "spawning_biomass")
@@ -28,12 +30,16 @@ class Survey(NamedTuple):
 
 
 class Quota(NamedTuple):
-    """`year` is that of the estimate, and `se` is in tonnes of total spawning biomass."""
+    """`year` is that of the estimate, and `se` is in tonnes of total spawning biomass.
+
+    `tacc_interval` is the TACC at each end of the estimate's 95% interval.
+    """
 
     source: str
     year: int
     se: float
     advice: Advice
+    tacc_interval: tuple[float, float]
 
 
 def find_survey(fit: Fit, name: str | None) -> Survey | None:
@@ -118,16 +124,19 @@ def quota(
 ) -> Quota:
     """For the last of a series of total spawning biomass. Both series are indexed by year."""
     year = biomass.index[-1]
-    advice = advise(
+    advise_for = partial(
+        advise,
         strategy,
-        float(biomass.iloc[-1]),
         gulf_length=settings.gulf_length,
         previous_tacc=settings.previous_tacc,
         previous_biomass=float(biomass.iloc[-2]) if len(biomass) > 1 else None,
         catch=float(catch[year]),
         environmental=settings.environmental,
     )
-    return Quota(source, int(year), float(se), advice)
+    estimate = float(biomass.iloc[-1])
+    ends = interval(estimate, se)
+    lower, upper = (advise_for(float(end)).tacc if np.isfinite(end) else np.nan for end in ends)
+    return Quota(source, int(year), float(se), advise_for(estimate), (lower, upper))
 
 
 def model_status(

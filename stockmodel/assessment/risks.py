@@ -1,11 +1,13 @@
 """The advice as each sensitivity run would give it."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
+from depm.common.notices import Notice
+from depm.common.numbers import percent
 from depm.common.results import Result, labelled
 from stockmodel.advice.outlook import outlook
 from stockmodel.advice.result import Outlook
@@ -14,6 +16,7 @@ from stockmodel.fitting.result import Fit
 
 _MOST_RUNS = 24
 _MOST_REPLICATES = 2000
+_LARGE_CHANGE = 0.2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,6 +25,7 @@ class Risks(Result):
 
     title = "The advice under each sensitivity run"
     reported_by = "stockmodel.report.assessment.risks"
+    base: Fit
     table: pd.DataFrame
     year: int
     catch: float
@@ -34,6 +38,34 @@ class Risks(Result):
 
     def summary(self) -> dict[str, Any]:
         return {"catch": self.catch, "runs": self.table.to_dict("records")}
+
+    def effect_of(self, runs: Collection[str]) -> Notice:
+        """A warning if the runs change the status, or move a catch by over a fifth."""
+        table = self.table.fillna(dict.fromkeys(self.table.filter(like="largest_catch"), 0.0))
+        base, others = table.iloc[0], table[table["run"].isin(runs)]
+        if others.empty:
+            return Notice("Their effect on the advice was not worked out.")
+        beyond_chance = (others["largest_catch_lower"] > base["largest_catch_upper"]) | (
+            others["largest_catch_upper"] < base["largest_catch_lower"]
+        )
+        texts = []
+        for column, name, counted in (
+            ("tacc", "The TACC from the model", True),
+            ("largest_catch", f"The largest catch at {percent(self.risk)} risk", beyond_chance),
+        ):
+            moved = (others[column] - base[column]).abs() > _LARGE_CHANGE * base[column]
+            if (moved & counted).any():
+                least, most = others[column].min(), others[column].max()
+                span = f"{least:,.0f} t" if least == most else f"{least:,.0f} to {most:,.0f} t"
+                texts.append(f"{name} moves from {base[column]:,.0f} t to {span}.")
+        for run in others[others["status"] != base["status"]].head(1).itertuples():
+            texts.append(f"Under “{run.run}” the status is “{run.status}”.")
+        if texts:
+            return Notice(" ".join(["The advice is sensitive to them.", *texts]), "warning")
+        unjudged = f", in the {len(others)} runs that it was worked out for" * (
+            len(others) < len(runs)
+        )
+        return Notice(f"The advice changes by less than a fifth, or within chance{unjudged}.")
 
 
 def advice_by_run(base: Fit, *, runs: Mapping[str, Fit], advice: Outlook, runner: Runner) -> Risks:
@@ -52,6 +84,7 @@ def advice_by_run(base: Fit, *, runs: Mapping[str, Fit], advice: Outlook, runner
     rows = {"Base case": _row(advice, catch)} | dict(zip(shown, batch.rows, strict=True))
     failures = zip(shown, batch.errors, strict=True)
     return Risks(
+        base=base,
         table=pd.DataFrame([{"run": name, **row} for name, row in rows.items() if row]),
         year=int(base.problem.years[-1]),
         catch=catch,

@@ -97,8 +97,7 @@ def _analyse(
             parts.append(part.run(fit, runner))
         announce("Working out the advice")
         parts.insert(0, advice.result())
-    risks = _risks(parts)
-    return [*parts, risks.run(fit, runner)] if risks else parts
+    return _with_risks(parts, fit, runner)
 
 
 def _advice(
@@ -114,15 +113,26 @@ def _advice(
     return replace(part, result=found)
 
 
-def _risks(parts: list[Part]) -> Part | None:
+def _with_risks(parts: list[Part], fit: Fit, runner: Runner) -> list[Part]:
+    """Work out the advice under each sensitivity run, and judge each experiment by it too."""
     advice = next((part.result for part in parts if part.kind == "advice"), None)
     runs: dict[str, Fit] = {}
+    labels: dict[str, list[str]] = {}
     for part in parts:
         if part.kind == "experiment" and part.result:
-            for name, fit in list(part.result.fits.items())[1:]:
-                taken = name in runs or name == "Base case"
-                runs[f"{name} ({part.title})" if taken else name] = fit
+            for name, run in list(part.result.fits.items())[1:]:
+                label = f"{name} ({part.title})" if name in runs or name == "Base case" else name
+                runs[label] = run
+                labels.setdefault(part.folder, []).append(label)
     if advice is None or not runs:
-        return None
+        return parts
     analyse = partial(advice_by_run, runs=runs, advice=advice)
-    return Part("risks", "The advice under each run", "advice_by_run", analyse)
+    risks = Part("risks", "The advice under each run", "advice_by_run", analyse).run(fit, runner)
+
+    def judged(part: Part) -> Part:
+        if part.folder not in labels or risks.result is None:
+            return part
+        effect = risks.result.effect_of(labels[part.folder])
+        return replace(part, result=replace(part.result, advice_effect=effect))
+
+    return [*map(judged, parts), risks]

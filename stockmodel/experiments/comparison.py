@@ -29,12 +29,16 @@ _LARGE_CHANGE = 0.2
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Comparison(Analysis):
-    """`outcomes` begin with the base case."""
+    """`outcomes` begin with the base case.
+
+    An assessment sets `advice_effect` to what the runs do to the catch advice.
+    """
 
     title = "Comparison of models"
     name: str
     description: str
     outcomes: Sequence[Outcome]
+    advice_effect: Notice | None = None
 
     @property
     def fits(self) -> dict[str, Fit]:
@@ -145,8 +149,10 @@ class Comparison(Analysis):
         )
         texts += _other_years(base, others)
         hidden = [] if large else _depletion_shift(base, others)
-        text = " ".join([*texts, *hidden, *self._conflict()])
-        return Notice(text, "warning" if large or hidden or failed else "good")
+        effect = self.advice_effect or Notice("")
+        text = " ".join(filter(None, [*texts, *hidden, effect.text, *self._conflict()]))
+        matters = large or hidden or failed or effect.level == "warning"
+        return Notice(text, "warning" if matters else "good")
 
     def _conflict(self) -> list[str]:
         """Words for a reweighting that moves the biomass by trading one fit for the other."""

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 LARGEST_R_HAT = 1.01
 LEAST_EFFECTIVE_SIZE = 400
 _LEAST_ENERGY_FRACTION = 0.3
+_GATHERED = 4.0  # Standard errors of the mean rank of the draws that diverged.
 QUANTILES = {"lower_95": 0.025, "median": 0.5, "upper_95": 0.975}
 
 
@@ -90,19 +91,40 @@ def mixing_verdicts(table: pd.DataFrame) -> list[Verdict]:
     return [agreement, Verdict(check, "passed", text)]
 
 
-def sampler_verdicts(figures: dict[str, Any], total: int) -> list[Verdict]:
+def sampler_verdicts(
+    posterior: "xarray.Dataset", statistics: "xarray.Dataset", at_greatest_depth: int = 0
+) -> list[Verdict]:
+    diverging = statistics["diverging"].values.astype(bool).ravel()
+    total = len(diverging)
     verdicts = [Verdict("Divergences", "passed", f"None of the {total:,} transitions diverged.")]
-    if count := figures["divergences"]:
+    if count := diverging.sum():
         text = (
             f"{count:,} of {total:,} transitions diverged ({count / total:.2%}), so part of the "
-            "posterior may be under-explored. A higher target acceptance, or priors on poorly "
-            "determined parameters, may remove them."
+            f"posterior may be under-explored. {_remedy(posterior['parameters'], diverging)}"
         )
         verdicts = [Verdict("Divergences", "failed", text)]
-    if count := figures["draws_at_maximum_depth"]:
-        text = f"{count:,} of {total:,} transitions reached the greatest depth, which costs time."
-        verdicts.append(Verdict("Tree depth", "note", text))
-    if (least := figures["least_energy_fraction"]) < _LEAST_ENERGY_FRACTION:
-        text = f"A chain's E-BFMI is {least:.2f}, so it is slow to reach the posterior's tails."
+    if at_greatest_depth:
+        text = f"{at_greatest_depth:,} of {total:,} transitions reached the greatest depth"
+        verdicts.append(Verdict("Tree depth", "note", f"{text}, which costs time."))
+    if (least := energy_fractions(statistics["energy"].values).min()) < _LEAST_ENERGY_FRACTION:
+        text = f"One chain's E-BFMI is {least:.2f}, so it is slow to reach the posterior's tails."
         verdicts.append(Verdict("Energy", "failed", text))
     return verdicts
+
+
+def _remedy(parameters: "xarray.DataArray", diverging: np.ndarray) -> str:
+    """Name the parameter in whose tail the divergences gather, if they do."""
+    values = parameters.values.reshape(len(diverging), -1)
+    ranks = (values.argsort(axis=0).argsort(axis=0) + 0.5) / len(values)
+    surprise = (ranks[diverging].mean(axis=0) - 0.5) * np.sqrt(12 * diverging.sum())
+    at = int(np.abs(surprise).argmax())
+    if abs(surprise[at]) < _GATHERED:
+        return "A higher target acceptance, or priors on poorly known parameters, may remove them."
+    is_high = surprise[at] > 0
+    edge = np.median(values[diverging, at])
+    beyond = np.mean(values[:, at] > edge if is_high else values[:, at] < edge)
+    return (
+        f"Half of them have {parameters['parameter'].values[at]} "
+        f"{'above' if is_high else 'below'} {edge:.3g}, against {beyond:.0%} of all draws. If such "
+        "values are not credible, narrow its bounds or give it a prior."
+    )

@@ -62,8 +62,8 @@ class Posterior(Result):
 
     @property
     def verdicts(self) -> list[Verdict]:
-        total = self.options.chains * self.options.draws
-        sampler = convergence.sampler_verdicts(self._sampler_figures(), total)
+        groups, deepest = self.groups, self._sampler_figures()["draws_at_maximum_depth"]
+        sampler = convergence.sampler_verdicts(groups["posterior"], groups["sample_stats"], deepest)
         return [*convergence.mixing_verdicts(self.table), *sampler]
 
     def _sampler_figures(self) -> dict[str, Any]:

@@ -3,8 +3,6 @@
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
 from stockmodel.posterior import convergence
 from stockmodel.posterior.netcdf import FILE_NAME
 from stockmodel.posterior.priors import prior_warnings
@@ -12,11 +10,8 @@ from stockmodel.problem import Problem
 
 
 class Trust(NamedTuple):
-    """`effective_draws` is how many independent draws would tell as much about the last biomass."""
-
-    converged: bool
-    effective_draws: float
-    doubts: list[str]
+    is_sound: bool
+    doubts: tuple[str, ...]
 
 
 def read_trust(path: Path | str, problem: Problem) -> Trust:
@@ -28,19 +23,12 @@ def read_trust(path: Path | str, problem: Problem) -> Trust:
         xarray.load_dataset(path, group=group, engine="h5netcdf")
         for group in ("posterior", "sample_stats")
     )
-    table, diverging = convergence.summary_table(draws), statistics["diverging"].values
-    figures = {
-        "divergences": int(diverging.sum()),
-        "draws_at_maximum_depth": 0,
-        "least_energy_fraction": convergence.energy_fractions(statistics["energy"].values).min(),
-    }
-    mixing = [each for each in convergence.mixing_verdicts(table) if each.outcome == "failed"]
-    sampler = convergence.sampler_verdicts(figures, diverging.size)
+    mixing = convergence.mixing_verdicts(convergence.summary_table(draws))
     doubts = [
         f"The posterior's chains did not converge, so do not rely on the risks. {check}: {text}"
-        for check, _, text in mixing
+        for check, outcome, text in mixing
+        if outcome == "failed"
     ]
-    doubts += [f"In the posterior: {each.text}" for each in sampler if each.outcome == "failed"]
-    last = table[table["quantity"] == "total_spawning_biomass"].iloc[-1]
-    effective = np.nanmin([last["ess_bulk"], last["ess_tail"], diverging.size])
-    return Trust(not mixing, float(effective), [*doubts, *prior_warnings(problem)])
+    sampler = convergence.sampler_verdicts(draws, statistics)
+    others = [f"The posterior: {each.text}" for each in sampler if each.outcome == "failed"]
+    return Trust(not doubts, (*doubts, *others, *prior_warnings(problem)))

@@ -45,6 +45,8 @@ class Stock:
     sampled: Problem
     normal: Uncertainty | None = None
     posterior: np.ndarray | None = None
+    is_sound: bool = True  # False if the posterior's chains did not converge.
+    doubts: tuple[str, ...] = ()
 
     @property
     def source_of_draws(self) -> str:
@@ -55,7 +57,7 @@ class Stock:
     @property
     def warnings(self) -> list[str]:
         if self.source_of_draws != "estimate":
-            return list(self.years_used.warnings)
+            return [*self.doubts, *self.years_used.warnings]
         fixed = "The fit has no covariance, so only the future is random and risks are understated."
         return [*self.years_used.warnings, fixed]
 
@@ -139,9 +141,10 @@ def prepare_stock(fit: Fit, future: Future, posterior: Path | None = None) -> St
     _require_equilibrium(problem, years_used)
     known = problem, future, years_used, uncertainty
     if posterior is not None:
-        from stockmodel.posterior import fully_adjusted, read_draws
+        from stockmodel.posterior import fully_adjusted, read_draws, read_trust
 
-        return Stock(*known, fully_adjusted(problem), posterior=read_draws(posterior, problem))
+        draws, trust = read_draws(posterior, problem), read_trust(posterior, problem)
+        return Stock(*known, fully_adjusted(problem), posterior=draws, **trust._asdict())
     if uncertainty is None:
         return Stock(*known, problem)
     normal = narrow_selectivity(problem, uncertainty)
