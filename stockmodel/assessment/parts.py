@@ -18,7 +18,9 @@ from stockmodel.experiments.runs import check_experiment
 from stockmodel.fitting.result import Fit
 from stockmodel.problem import Problem
 
-Kind = Literal["advice", "experiment", "profiles", "jitter", "diagnostics", "risks"]
+Kind = Literal[
+    "advice", "experiment", "profiles", "jitter", "diagnostics", "risks", "history", "bridge"
+]
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from depm.common.results import collected_warnings
 from depm.common.terminal import tell
 from stockmodel.advice.outlook import outlook
 from stockmodel.advice.strategies import Strategy
+from stockmodel.assessment.history import plan_history
 from stockmodel.assessment.parts import Part, describe_error, side_analyses
 from stockmodel.assessment.result import Assessment
 from stockmodel.assessment.risks import advice_by_run
@@ -51,6 +52,7 @@ def assess(
             model, survey = load(settings.model, settings.changes, par=settings.par), None
         problem = build_problem(model)
         planned = side_analyses(settings, problem, path)
+        history = plan_history(settings.history, path)
     for text in warnings:
         warn(text)
 
@@ -61,6 +63,9 @@ def assess(
         parts = _analyse(
             fit, planned, partial(_advice, fit, settings, strategy, runner), runner, announce
         )
+        for part in history(parts[0].result) if parts[0].result else ():
+            announce(part.title)
+            parts.append(part.run(fit, runner))
     else:  # Other starts may show what went wrong. All else would rest on the failed fit.
         parts = [part.run(fit, runner) for part in planned if part.kind == "jitter"]
     inputs = [source for part in parts if part.result for source in part.result.inputs]

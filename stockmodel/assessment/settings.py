@@ -54,6 +54,17 @@ class Diagnostics(Settings):
     self_test: Count | None = None
 
 
+class History(Settings):
+    """`results` are the folders of earlier assessments, and `tacc` lists the TACCs that were set.
+
+    The bridge starts from the result with the latest data, or of those the last listed.
+    """
+
+    results: list[FilePath] = Field(default_factory=list)
+    bridge: bool = True
+    tacc: TableSource | None = None
+
+
 class AssessmentSettings(Settings):
     """`set` changes the model by dotted key. `notes` appear beneath the advice."""
 
@@ -65,6 +76,7 @@ class AssessmentSettings(Settings):
     changes: dict[str, Any] = Field(default_factory=dict, alias="set")
     depm: Survey | None = None
     advice: AdviceSettings = Field(default_factory=AdviceSettings)
+    history: History = Field(default_factory=History)
     sensitivity: Sensitivity = Field(default_factory=Sensitivity)
     diagnostics: Diagnostics = Field(default_factory=Diagnostics)
 

@@ -138,16 +138,17 @@ def compare(
 
 def side_by_side(
     entries: Sequence[Entry],
-    settings: AdviceSettings,
+    settings: AdviceSettings | None,
     tacc: Path | str | TableSource | pd.DataFrame | None = None,
 ) -> SideBySide:
+    """`settings` give advice for the results that have none. Without them, those are left so."""
     check_limit("results in a comparison", len(entries))
     history = None if tacc is None else read_tacc(tacc)
-    strategy, advised, notes = settings.load_strategy(), [], []
+    strategy, advised, notes = settings.load_strategy() if settings else None, [], []
     with collected_warnings() as warnings, progress(len(entries), "Reference points") as advance:
         for each in entries:
             try:
-                if each.advice is None and not each.failed:
+                if settings and each.advice is None and not each.failed:
                     found = outlook(each.fit, settings, strategy)
                     each = replace(each, advice=plain(found.summary()))
                     notes += [f"{each.name}: {text}" for text in found.warnings]
@@ -160,7 +161,10 @@ def side_by_side(
         entries=advised,
         tacc=history,
         warnings=list(dict.fromkeys([*_doubts(entries), *warnings, *notes])),
-        inputs=[*(path for each in entries for path in each.inputs), *filter(None, [file])],
+        inputs=[
+            *(path for each in entries for path in each.inputs),
+            *([Path(file)] if file else []),
+        ],
         simulated=any(each.summary.get("simulated") for each in entries),
         converged=not any(each.failed for each in entries),
     )

@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from importlib import import_module
 from math import exp
 from pathlib import Path
 from typing import Any
@@ -29,7 +30,11 @@ _PARAMETER_KEYS = Parameter.model_fields.keys()
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """`tables` is keyed like the settings, such as "fleets.commercial.catch".
+    """A stock's model: its `settings`, as the model file gives them, and its data `tables`.
+
+    Get one from `load`, and give it to `fit`. It never changes: `with_changes`, `with_values` and
+    `with_table` each give a copy. `tables` is keyed like the settings, such as
+    "fleets.commercial.catch".
 
     `source` is the file or folder that errors name, and `files` are all that were read.
     `warnings` arose as they were read. If the files ask for a retrospective run, `with_all_years`
@@ -46,8 +51,12 @@ class Model:
     def __repr__(self) -> str:
         return f"<Model {self.settings.name!r}, {self.years[0]}–{self.years[-1]}>"
 
+    def _repr_html_(self) -> str:
+        return import_module("stockmodel.report.model").model_html(self)
+
     @cached_property
     def years(self) -> range:
+        """From the first year to the last."""
         first, last = self.settings.first_year, self.settings.last_year
         if last is None:
             last = last_year_with_data(self.tables, first)

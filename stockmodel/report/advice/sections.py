@@ -10,6 +10,7 @@ from stockmodel.advice.result import Outlook
 from stockmodel.advice.stock.reference_years import span
 from stockmodel.report.advice import figures
 from stockmodel.report.advice.first_screen import BIOMASS, CHANCE, TONNES, catch_years, headline
+from stockmodel.report.advice.harvest_rule import harvest_rule_charts
 
 _F_MEASURES = {
     "biomass": "catch over summary biomass",
@@ -30,6 +31,7 @@ def report(result: Outlook) -> Report:
 def sections(result: Outlook) -> list[Section]:
     """What follows the first screen."""
     return [
+        Section("The harvest rule", harvest_rule_charts(result)),
         Section("Projections", _projection_blocks(result)),
         Section("Reference points", _reference_blocks(result)),
     ]

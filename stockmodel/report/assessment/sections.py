@@ -67,6 +67,7 @@ def _chapters(result: Assessment) -> Iterator[Section]:
     yield Section("The stock", _stock_blocks(result))
     has_residuals = any("residuals" in each.checks for each in result.results("diagnostics"))
     data = fit_sections.data_blocks(fit, age_residuals=not has_residuals)
+    yield Section("Earlier assessments and quotas", _history_blocks(result))
     yield Section("Fit to the data", [status.convergence_notices(fit)[0], *data])
     yield Section("Biology and selectivity", fit_sections.biology_blocks(fit))
     yield Section("Sensitivity", _sensitivity_blocks(result))
@@ -112,6 +113,10 @@ def _guarded(part: Part) -> Sequence[Block]:
     except Exception as error:
         text = f"{part.title} could not be drawn, but its tables are in {part.folder}/."
         return [Notice(f"{text} {describe_error(error)}", "failure")]
+
+
+def _history_blocks(result: Assessment) -> list[Block]:
+    return [*_part_blocks(result, "history", headed=False), *_part_blocks(result, "bridge")]
 
 
 def _sensitivity_blocks(result: Assessment) -> list[Block]:

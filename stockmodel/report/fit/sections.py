@@ -8,6 +8,7 @@ from depm.common.page import Block, Heading, Paragraph, Report, Section
 from stockmodel.fitting.result import Fit
 from stockmodel.report.drawing import counts_females, mark_charts
 from stockmodel.report.fit import ages, biology, status, stock, tables
+from stockmodel.report.fit.correlations import correlation_blocks
 from stockmodel.report.fit.indices import index_charts
 from stockmodel.report.fit.random_effects import random_effect_blocks
 
@@ -87,5 +88,6 @@ def table_blocks(fit: Fit) -> list[Block]:
     return [
         tables.likelihood_block(fit),
         *tables.parameter_blocks(fit),
+        *correlation_blocks(fit),
         tables.timeseries_block(fit),
     ]
