@@ -1,22 +1,27 @@
 """From fitted models to advice, in one call."""
 
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from depm.common.errors import InputError
-from depm.common.files.settings import suggest
+from depm.common.files.settings import suggest, validate_settings
 from depm.common.limits import check_limit
 from stockmodel.advice import quotas
 from stockmodel.advice.projection.decision_table import decide, projection_intervals
-from stockmodel.advice.projection.plans import Plan, deterministic_projection
+from stockmodel.advice.projection.deterministic import Projected, project
+from stockmodel.advice.projection.forecast_catch import forecast_catch
+from stockmodel.advice.projection.plans import Plan
+from stockmodel.advice.projection.recent_recruitment import recent_recruitment
 from stockmodel.advice.projection.replicates import (
     COMBINED,
     Ensemble,
     biomass_levels,
     draw_ensemble,
 )
+from stockmodel.advice.reference_points.doubts import point_warnings
 from stockmodel.advice.reference_points.estimates import ReferencePoints, reference_points
 from stockmodel.advice.result import Outlook
 from stockmodel.advice.settings import AdviceSettings
@@ -35,31 +40,38 @@ def outlook(
     seed: int = 1,
     plan: Plan | None = None,
     years: int | None = None,
+    **keys: Any,
 ) -> Outlook:
     """Reference points, status, TACC, a projection and the decision table.
 
     The first of several named fits is the base case. The projection follows `plan` for `years`
-    years. By default it holds the last catch already set, or else the strategy's TACC, or else the
-    latest catch, for as long as the decision table runs.
+    years. By default it holds the strategy's TACC, or else follows the model's own forecast, or
+    else holds the latest catch. `keys` are those of `settings`, as in `outlook(fit, risk=0.05)`.
     """
     named = {fits.model.settings.name: fits} if isinstance(fits, Fit) else dict(fits)
     settings = settings or AdviceSettings()
+    if keys:
+        stated = settings.model_dump(exclude_unset=True) | keys
+        settings = validate_settings(AdviceSettings, stated, file=None)
     strategy = strategy or settings.load_strategy()
     weights, base = _model_weights(named, settings), next(iter(named.values()))
     judged = len(settings.catch) + settings.years + 1
-    years = judged if years is None else years
-    _check_size(years, len(named) * settings.replicates * max(years, judged))
     survey = quotas.find_survey(base, settings.index)
     found = quotas.current_quotas(base, survey, strategy, settings) if strategy else {}
-    plan = plan or _default_plan(base, settings, found)
+    plan = plan or _default_plan(named, settings, found)
+    if years is None:
+        forecast = base.model.settings.forecast if plan.forecast else None
+        years = max(forecast.years, len(plan.catches) + 1) if forecast else judged
+    _check_size(years, len(named) * settings.replicates * max(years, judged))
     ensembles = _ensembles(named, weights, settings, strategy, max(years, judged), seed)
     stocks = {name: each.stock for name, each in ensembles.items()}
     points = {name: reference_points(stock) for name, stock in stocks.items()}
     base_points = next(iter(points.values()))
-    projections = [
-        deterministic_projection(stock, plan, years).assign(model=name)
-        for name, stock in stocks.items()
-    ]
+    projected = {name: project(stock, plan, years) for name, stock in stocks.items()}
+    projections = [each.table.assign(model=name) for name, each in projected.items()]
+    own = (
+        forecast_catch(next(iter(projected.values())), len(plan.catches)) if plan.forecast else None
+    )
     biomass = base_points.table["total_spawning_biomass"].to_numpy()
     levels = {key: float(at) for key, at in biomass_levels(biomass, settings, strategy).items()}
     if strategy:
@@ -69,7 +81,11 @@ def outlook(
         status = Status(indicator.status, indicator.status_reason)
     else:
         status = quotas.model_status(base, levels, base_points, settings)
-    warnings = list(_model_warnings(named, ensembles, points, projections))
+    warnings = list(_model_warnings(named, ensembles, points, projected, plan))
+    in_view = _catches_in_view(plan, own.catch if own else projections[0]["catch"][0], found)
+    decision = decide(ensembles, settings, in_view)
+    if recent := recent_recruitment(ensembles, settings, decision, seed):
+        warnings.insert(0, recent.describe())
     if (plan.f or 0) > (most := largest_f(next(iter(stocks.values())).estimate.future)[0]) + 1e-9:
         warnings.append(f"The projected F is above the model's maximum, {most:.3g}.")
     if strategy:
@@ -89,7 +105,13 @@ def outlook(
         points_by_model=points,
         projection=pd.concat(projections, ignore_index=True),
         intervals=projection_intervals(ensembles, plan, years),
-        decision=decide(ensembles, settings, _catches_in_view(plan, projections[0], found)),
+        decision=decision,
+        own_forecast=own,
+        recent_recruitment=recent,
+        by_fishery=pd.concat(
+            [each.by_fishery.assign(model=name) for name, each in projected.items()],
+            ignore_index=True,
+        ),
         ensembles=ensembles,
         warnings=warnings,
         inputs=[
@@ -103,16 +125,20 @@ def outlook(
     )
 
 
-def _default_plan(fit: Fit, settings: AdviceSettings, found: dict[str, quotas.Quota]) -> Plan:
-    latest = float(f"{fit.outputs.series['catch'][-1]:.6g}")
+def _default_plan(
+    fits: dict[str, Fit], settings: AdviceSettings, found: dict[str, quotas.Quota]
+) -> Plan:
+    if not found and all(fit.model.settings.forecast for fit in fits.values()):
+        return Plan(settings.catch, forecast=True)
+    latest = float(f"{next(iter(fits.values())).outputs.series['catch'][-1]:.6g}")
     return Plan(settings.catch or (next((each.advice.tacc for each in found.values()), latest),))
 
 
-def _catches_in_view(
-    plan: Plan, projection: pd.DataFrame, found: dict[str, quotas.Quota]
-) -> set[float]:
+def _catches_in_view(plan: Plan, first_catch: float, found: dict[str, quotas.Quota]) -> set[float]:
     """The projected catch, and the TACC if there is one."""
-    projected = plan.catches[-1] if plan.catches else float(f"{projection['catch'][0]:.6g}")
+    projected = (
+        plan.catches[-1] if plan.catches and not plan.forecast else float(f"{first_catch:.6g}")
+    )
     return {projected, next((each.advice.tacc for each in found.values()), projected)}
 
 
@@ -168,10 +194,16 @@ def _model_warnings(
     fits: dict[str, Fit],
     ensembles: dict[str, Ensemble],
     points: dict[str, ReferencePoints],
-    projections: list[pd.DataFrame],
+    projected: dict[str, Projected],
+    plan: Plan,
 ) -> Iterator[str]:
-    for (name, fit), projection in zip(fits.items(), projections, strict=True):
-        for text in _warnings(fit, ensembles[name], points[name], projection):
+    lacking = [name for name, fit in fits.items() if fit.model.settings.forecast is None]
+    if 0 < len(lacking) < len(fits):
+        yield f"{lacking[0]} has no [forecast], so no model's own forecast is followed."
+    for name, fit in fits.items():
+        own = projected[name].own
+        texts = [*_warnings(fit, ensembles[name], points[name], projected[name].table)]
+        for text in (*texts, *(own.warnings() if own and plan.forecast else ())):
             yield f"{name}: {text}" if len(fits) > 1 else text
 
 
@@ -187,5 +219,4 @@ def _warnings(
             f"The stock cannot supply the catch in {len(short)} of {len(projection)} years, "
             f"first in {short['year'].iloc[0]}: the shortfall is {short['shortfall'].sum():,.0f} t."
         )
-    if points["msy"]["at_f_limit"]:
-        yield "Yield still rises at the model's maximum F, so MSY is only the yield at that limit."
+    yield from point_warnings(fit.model, points)

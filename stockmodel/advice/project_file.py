@@ -18,7 +18,7 @@ from depm.common.files.settings import (
 from depm.common.terminal import progress
 from stockmodel.advice.outlook import outlook
 from stockmodel.advice.projection.plans import Plan
-from stockmodel.advice.reference_points.estimates import reference_points
+from stockmodel.advice.reference_points.estimates import point_names, reference_points
 from stockmodel.advice.result import Outlook
 from stockmodel.advice.saving import saved_advice_file
 from stockmodel.advice.settings import AdviceSettings, Amounts, Years
@@ -51,7 +51,7 @@ class Projection(Settings):
 
     years: Years | None = None
     catch: Amounts = ()
-    f: Amount | Literal["msy", "spr_target", "biomass_target"] | None = None
+    f: Amount | Literal["msy", "spr_target", "biomass_target", "f01"] | None = None
     rate: Rate | None = None
     follow_strategy: bool = False
 
@@ -148,6 +148,8 @@ def _plan(file: ProjectFile, strategy: Strategy | None, fits: dict[str, Fit]) ->
     stated, f = file.projection, file.projection.f
     if isinstance(f, str):
         stock = prepare_stock(next(iter(fits.values())), file.advice.future)
+        if f not in point_names(stock.problem):
+            raise InputError(f"the model does not list {f}; add --set reference_points.f01=true")
         f = float(reference_points(stock)[f]["fishing_mortality"])
     if not (stated.catch or stated.follow_strategy) and f is None and stated.rate is None:
         return None

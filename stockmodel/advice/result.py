@@ -10,7 +10,9 @@ from depm.common.files.output import OutputFolder
 from depm.common.numbers import percent
 from depm.common.results import Result, labelled
 from stockmodel.advice.projection.decision_table import Decision
+from stockmodel.advice.projection.forecast_catch import ForecastCatch
 from stockmodel.advice.projection.plans import Plan
+from stockmodel.advice.projection.recent_recruitment import RecentRecruitment
 from stockmodel.advice.projection.replicates import Ensemble
 from stockmodel.advice.quotas import Quota, Survey, quota_table
 from stockmodel.advice.reference_points.estimates import ReferencePoints
@@ -36,6 +38,8 @@ class Outlook(Result):
     """`levels` are the base case's reference points in total spawning biomass (t).
 
     `projection` is deterministic and `intervals` is its random counterpart; both follow `plan`.
+    `own_forecast` is there if that is the model's own, and `recent_recruitment` if recent recruits
+    are clearly fewer than the projection assumes.
     """
 
     title = "Projection and catch advice"
@@ -53,6 +57,9 @@ class Outlook(Result):
     intervals: pd.DataFrame
     decision: Decision
     ensembles: dict[str, Ensemble]
+    by_fishery: pd.DataFrame
+    own_forecast: ForecastCatch | None = None
+    recent_recruitment: RecentRecruitment | None = None
 
     def __repr__(self) -> str:
         return "\n".join(self.lines())
@@ -82,6 +89,10 @@ class Outlook(Result):
             "reference_points.csv": by_model("table"),
             "equilibrium_curves.csv": by_model("curves"),
         }
+        if len(self.by_fishery) > len(self.projection):
+            tables["projection_by_fishery.csv"] = self.by_fishery
+        if self.recent_recruitment:
+            tables["decision_table_recent_recruitment.csv"] = self.recent_recruitment.decision.table
         if self.quotas:
             tables["tacc.csv"] = quota_table(self.quotas)
         return labelled(tables, self.simulated)
@@ -107,6 +118,8 @@ class Outlook(Result):
                 "plan": str(self.plan),
                 "shortfall": projection["shortfall"][projection["model"] == self.base].sum(),
             },
+            "forecast": self.own_forecast and self.own_forecast._asdict(),
+            "recent_recruitment": self.recent_recruitment and self.recent_recruitment.summary(),
             "decision": {
                 "first_year": decision.first_year,
                 "last_year": decision.last_year,
@@ -148,6 +161,7 @@ class Outlook(Result):
             f"{each.source}, {each.year}"
             for each in self.quotas.values()
         ]
+        lines += [self.own_forecast.describe()] if self.own_forecast else []
         return [*lines, self.describe_largest_catch()]
 
     def describe(self) -> str:

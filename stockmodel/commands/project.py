@@ -41,6 +41,8 @@ def project(
 ) -> int:
     """Project the stock, with reference points and a decision table.
 
+    With no --catch, --f, --rate or strategy, it follows the model's own forecast if it has one.
+
     Parameters
     ----------
     model
@@ -49,7 +51,7 @@ def project(
         Tonnes for each year from the first after the model. The last repeats, unless --f, --rate
         or a strategy follows.
     f
-        Apical F per year, or msy, spr_target or biomass_target.
+        Apical F per year, or msy, spr_target, biomass_target or f01.
     rate
         Catch as a share of the same year's total spawning biomass, from 0 to 1.
     strategy

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stockmodel.advice.stock.reference_years import LONGEST_EVENT
+from stockmodel.advice.stock.mortality_events import LONGEST_EVENT
 from stockmodel.compiling import Packed
 from stockmodel.engine.data import AgesData, IndexData, RecruitmentData
 from stockmodel.problem import Problem, build_problem

@@ -1,7 +1,5 @@
 """What a projection assumes, in words that its result keeps."""
 
-import numpy as np
-
 from depm.common.numbers import percent
 from stockmodel.advice.stock.fitted import Stock
 from stockmodel.advice.stock.reference_years import span
@@ -27,8 +25,16 @@ def _recruitment(stock: Stock) -> str:
         return f"Recruitment resamples the recruits of {past}, whatever the spawning biomass."
     sigma = own.sigma[0] if future.sigma is None else future.sigma
     memory = own.autocorrelation[0] if future.autocorrelation is None else future.autocorrelation
-    text = f"Recruitment is lognormal about the stock-recruit curve, with a log SD of {sigma:.3g}"
+    text = f"Recruitment is lognormal about {_base(stock)}, with a log SD of {sigma:.3g}"
     return text + (f" and an autocorrelation of {memory:.3g}." if memory else ".")
+
+
+def _base(stock: Stock) -> str:
+    years = stock.years_used.future
+    base = "the unfished recruits" if years.from_unfished else "the stock-recruit curve"
+    if years.mean_recruits.any():
+        base = f"the mean recruits of {span(stock.problem, years.mean_recruits)}"
+    return base if years.multiplier == 1 else f"{years.multiplier:g} times {base}"
 
 
 def _mass_mortality(stock: Stock) -> str:
@@ -41,10 +47,13 @@ def _mass_mortality(stock: Stock) -> str:
 
 
 def _conditions(stock: Stock) -> str:
-    problem, years = stock.problem, stock.years_used.future
-    stated = years.weights is not None and not np.isnan(years.weights.spawning).all()
-    weights = f"{problem.years[-1] + 1}" if stated else span(problem, years.biology)
+    def years(part: str) -> str:
+        used = list(
+            dict.fromkeys(span(stock.problem, getattr(x, part)) for x in stock.years_used.ahead)
+        )
+        return used[0] if len(used) == 1 else f"each year up to {used[-1]}"
+
     return (
-        f"Weights are those of {weights}, selectivity that of {span(problem, years.selectivity)}, "
-        f"and natural mortality that of {span(problem, years.mortality)}."
+        f"Weights are those of {years('biology')}, selectivity that of {years('selectivity')}, "
+        f"and natural mortality that of {years('mortality')}."
     )

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from stockmodel.advice.projection.own_forecast import OwnForecast
 from stockmodel.advice.projection.plans import Plan, chance_in, run_plan, shortfall
 from stockmodel.advice.projection.replicates import Ensemble, groups, pooled_mean, pooled_quantiles
 from stockmodel.advice.projection.step import Step, advance
@@ -15,6 +16,7 @@ from stockmodel.engine.dynamics import State
 
 _HALVINGS = 12
 _MOST_DOUBLINGS = 12
+_BATCHES = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +68,9 @@ class _Trial:
     def _step(self, state: State, year: int, catch: np.ndarray) -> Step:
         each = self.ensemble
         shape = each.stock.problem.shape
-        return advance(shape, each.origin.future, state, chance_in(each.chance, year), catch)
+        return advance(
+            shape, each.origin.future_in(year), state, chance_in(each.chance, year), catch
+        )
 
     def run(self, catch: np.ndarray, years: int) -> tuple[np.ndarray, np.ndarray]:
         """[judged year, replicate]: total spawning biomass, and a shortfall the year before."""
@@ -118,6 +122,15 @@ def decide(
     return Decision(table, first_year, int(judged[-1]) - 1, settings.risk, first, held, interval)
 
 
+def risk_of(catch: float, ensembles: dict[str, Ensemble], settings: AdviceSettings) -> float:
+    """The chance of a shortfall or of falling below the limit, if `catch` (t) is held."""
+    catches = np.full(settings.replicates, catch)
+    return sum(
+        each.weight * float(1 - _Trial(each, settings).is_safe(catches, settings.years).mean())
+        for each in ensembles.values()
+    )
+
+
 def _typical_yield(ensembles: dict[str, Ensemble]) -> float:
     """Half the first model's MSY, as a scale for catches."""
     return float(np.median(next(iter(ensembles.values())).points["catch"].max(axis=1))) / 2
@@ -163,19 +176,41 @@ def _option_rows(
 
 
 def _largest_catches(trials: dict[str, _Trial], risk: float, years: int) -> _Largest:
-    """Quantiles of the replicates' safe catches. The interval is that of a binomial share."""
+    """Quantiles of the replicates' safe catches. The interval is that of the share below it."""
     ensembles = {name: each.ensemble for name, each in trials.items()}
-    inverse_count = sum(each.weight**2 / len(each.origin.sigma) for each in ensembles.values())
-    margin = 1.96 * np.sqrt(risk * (1 - risk) * inverse_count)
-    guess = _typical_yield(ensembles)
-    ceiling = max(trial.ceiling(guess, risk + margin, years) for trial in trials.values())
+
+    def margin_of(counts: dict[str, float]) -> float:
+        inverse_count = sum(each.weight**2 / counts[name] for name, each in ensembles.items())
+        return 1.96 * np.sqrt(risk * (1 - risk) * inverse_count)
+
+    counts: dict[str, float] = {name: len(each.origin.sigma) for name, each in ensembles.items()}
+    chained = {
+        name: each.positions for name, each in ensembles.items() if each.positions is not None
+    }
+    guess, widest = _typical_yield(ensembles), margin_of(counts | dict.fromkeys(chained, _BATCHES))
+    ceiling = max(trial.ceiling(guess, risk + widest, years) for trial in trials.values())
     safe = {name: trial.safe_catches(ceiling, years) for name, trial in trials.items()}
+    for name, positions in chained.items():
+        counts[name] = effective_count(safe[name] <= np.quantile(safe[name], risk), positions)
+    margin = margin_of(counts)
     largest = {}
     for model, weights in groups(ensembles).items():
         found = pooled_quantiles(safe, weights, (risk - margin, risk, risk + margin))
         lower, largest[model], upper = map(_rounded_down, found)
     # With too few replicates to see so small a risk, no catch has been shown to meet it.
     return _Largest(largest, (lower if risk > margin else np.nan, upper))
+
+
+def effective_count(happened: np.ndarray, positions: np.ndarray) -> float:
+    """How many independent replicates would give the share that `happened` as precisely.
+
+    Replicates share a posterior's draws, and neighbouring draws resemble each other. So the error
+    is judged from the shares in long runs of neighbouring draws.
+    """
+    in_order = happened[np.argsort(positions)]
+    shares = [run.mean() for run in np.array_split(in_order, min(_BATCHES, len(in_order)))]
+    error = np.var(shares, ddof=1) / len(shares)
+    return min(float(happened.var() / error), len(happened)) if error else len(happened)
 
 
 def _rounded_down(catch: float) -> float:
@@ -190,8 +225,12 @@ def projection_intervals(ensembles: dict[str, Ensemble], plan: Plan, years: int)
     series: dict[str, dict[str, np.ndarray]] = {}
     chances: dict[str, dict[str, np.ndarray]] = {}
     for name, each in ensembles.items():
-        paths = run_plan(each.stock.problem.shape, each.origin, each.first_years(years), plan)
-        for key in ("total_spawning_biomass", "spawning_biomass", "catch"):
+        problem = each.stock.problem
+        own = (
+            OwnForecast(problem, each.origin, each.points, each.overrun) if plan.forecast else None
+        )
+        paths = run_plan(problem.shape, each.origin, each.first_years(years), plan, own)
+        for key in ("total_spawning_biomass", "spawning_biomass", "catch", "landings"):
             series.setdefault(key, {})[name] = getattr(paths.outcome, key)
         for level, values in each.levels.items():
             below = paths.outcome.total_spawning_biomass < values

@@ -1,18 +1,17 @@
 """Running replicates forward under a plan of fishing."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from depm.common.errors import InputError
-from stockmodel.advice.projection.future_recruitment import average_chance
+from stockmodel.advice.projection.own_forecast import ForecastYear, OwnForecast
 from stockmodel.advice.projection.step import Chance, Outcome, Step, advance
-from stockmodel.advice.stock.fitted import NUDGE, Stock
+from stockmodel.advice.stock.regimes import Regime
 from stockmodel.advice.stock.starting_state import Origin
 from stockmodel.advice.strategies import Strategy
-from stockmodel.compiling.rows import take_rows
 from stockmodel.engine.dynamics import State
 from stockmodel.engine.shape import ModelShape
 
@@ -25,7 +24,7 @@ class Plan:
     """`catches` (t) come first, a year each. Then one of the others applies, or the last repeats.
 
     `f` is apical F, `rate` is catch over the same year's total spawning biomass, and `strategy`
-    is given the true total spawning biomass of the year before.
+    is given the true total spawning biomass of the year before. `forecast` is the model's own.
     """
 
     catches: tuple[float, ...] = ()
@@ -33,19 +32,24 @@ class Plan:
     rate: float | None = None
     strategy: Strategy | None = None
     previous_tacc: float | None = None
+    forecast: bool = False
 
     def __post_init__(self) -> None:
         amounts = [("catch", each) for each in self.catches] + [("F", self.f), ("rate", self.rate)]
         for name, amount in amounts:
             if amount is not None and not 0 <= amount < np.inf:
                 raise InputError(f"{name} must be a finite number, 0 or more, not {amount:g}")
-        rules = sum(each is not None for each in (self.f, self.rate, self.strategy))
+        rules = sum(each is not None for each in (self.f, self.rate, self.strategy)) + self.forecast
         if rules > 1 or not (rules or self.catches):
-            raise InputError("give a catch, or one of an F, an exploitation rate and a strategy")
+            raise InputError(
+                "give a catch, or one of an F, an exploitation rate and a strategy, or the forecast"
+            )
 
     def __str__(self) -> str:
         parts = [f"{catch:,.0f} t" for catch in self.catches]
-        if self.strategy:
+        if self.forecast:
+            parts.append("the model's own forecast")
+        elif self.strategy:
             parts.append(self.strategy.title)
         elif self.f is not None:
             parts.append(f"F = {self.f:.4g}")
@@ -80,37 +84,56 @@ def gather(outcomes: list[Outcome], intended: list[np.ndarray]) -> Paths:
     return Paths(Outcome(*np.stack(outcomes, axis=1)), np.stack(intended))
 
 
-def run_plan(shape: ModelShape, origin: Origin, chance: Chance, plan: Plan) -> Paths:
+def run_plan(
+    shape: ModelShape, origin: Origin, chance: Chance, plan: Plan, own: OwnForecast | None = None
+) -> Paths:
+    """`own` is needed if the plan is the model's own forecast."""
+    years = [
+        (step.outcome, catch) for step, catch, _ in follow_plan(shape, origin, chance, plan, own)
+    ]
+    return gather(*map(list, zip(*years, strict=True)))
+
+
+def follow_plan(
+    shape: ModelShape, origin: Origin, chance: Chance, plan: Plan, own: OwnForecast | None
+) -> Iterator[ForecastYear]:
+    """The overfishing limit is NaN without `own`."""
     state, biomass = origin.state, origin.total_spawning_biomass[:, -1]
     catch = np.full(len(biomass), np.nan if plan.previous_tacc is None else plan.previous_tacc)
-    outcomes, intended = [], []
     for year in range(len(chance.multiplier)):
-        now, is_set = chance_in(chance, year), year < len(plan.catches)
-        if plan.f is not None and not is_set:
-            step = advance(shape, origin.future, state, now, np.full_like(catch, plan.f), by_f=True)
+        now, is_set, regime = (
+            chance_in(chance, year),
+            year < len(plan.catches),
+            origin.future_in(year),
+        )
+        limit = None
+        if own and plan.forecast and not is_set:
+            step, catch, limit = own.fish(year, state, now)
+        elif plan.f is not None and not is_set:
+            step = advance(shape, regime, state, now, np.full_like(catch, plan.f), by_f=True)
             catch = step.outcome.catch
         elif plan.rate is not None and not is_set:
-            step, catch = _at_rate(shape, origin, state, now, plan.rate)
+            step, catch = _at_rate(shape, regime, state, now, plan.rate)
         else:
             if is_set:
                 catch = np.full_like(catch, plan.catches[year])
             elif plan.strategy:
                 catch = plan.strategy.tacc(biomass, catch)
-            step = advance(shape, origin.future, state, now, catch)
+            step = advance(shape, regime, state, now, catch)
+        if limit is None:
+            limit = own.at_target(year, state, now).outcome.catch if own else np.nan * catch
         state, biomass = step.state, step.outcome.total_spawning_biomass
-        outcomes.append(step.outcome)
-        intended.append(catch)
-    return gather(outcomes, intended)
+        yield ForecastYear(step, catch, limit)
 
 
 def _at_rate(
-    shape: ModelShape, origin: Origin, state: State, chance: Chance, rate: float
+    shape: ModelShape, regime: Regime, state: State, chance: Chance, rate: float
 ) -> tuple[Step, np.ndarray]:
     """Fishing before the spawning lowers it, so the catch is found by the secant method."""
-    catch, slope = np.zeros(len(origin.sigma)), 0.0
+    catch, slope = np.zeros(len(state.numbers)), 0.0
     earlier = None
     for _ in range(_MOST_GUESSES):
-        step = advance(shape, origin.future, state, chance, catch)
+        step = advance(shape, regime, state, chance, catch)
         wanted = rate * step.outcome.total_spawning_biomass
         if np.allclose(catch, wanted, rtol=1e-11, atol=0):
             break
@@ -120,22 +143,3 @@ def _at_rate(
         earlier = catch, wanted
         catch = catch + (wanted - catch) / (1 - slope)
     return step, catch
-
-
-def deterministic_projection(stock: Stock, plan: Plan, years: int) -> pd.DataFrame:
-    """At the estimates, with mean recruitment. Errors include those of future recruitment."""
-    neighbours = len(stock.neighbours.sigma)
-    origin = take_rows(stock.neighbours, np.pad(np.arange(neighbours), (0, years)))
-    nudges = NUDGE * np.eye(years, neighbours + years, k=neighbours)
-    chance = average_chance(stock.problem, origin, stock.future, nudges)
-    paths = run_plan(stock.problem.shape, origin, chance, plan)
-    columns = {"year": stock.problem.years[-1] + 1 + np.arange(years)}
-    for name, series in paths.outcome._asdict().items():
-        columns[name] = series[:, 0]
-        if name != "catch":
-            columns[f"{name}_se"] = stock.standard_error(series.T)
-    return pd.DataFrame(columns).assign(
-        exploitation_rate=lambda table: table["catch"] / table["total_spawning_biomass"],
-        intended_catch=paths.intended_catch[:, 0],
-        shortfall=paths.shortfall[:, 0],
-    )

@@ -28,6 +28,8 @@ class Ensemble:
     points: dict[str, np.ndarray]  # Each [replicate, point].
     levels: dict[str, np.ndarray]
     rejected: int
+    positions: np.ndarray | None = None  # Among the posterior's draws.
+    overrun: np.ndarray | None = None  # [year, replicate]: the forecast's catch over that set.
 
     def first_years(self, years: int) -> Chance:
         return Chance(*(each[:years] for each in self.chance))
@@ -46,14 +48,18 @@ def draw_ensemble(
     points = points_by_row(stock.problem, draws.origin.reference)
     levels = biomass_levels(points["total_spawning_biomass"], settings, strategy)
     chance = random_chance(stock.problem, draws.origin, stock.future, years, seed)
-    return Ensemble(stock, weight, draws.origin, chance, points, levels, draws.rejected)
+    forecast, overrun = stock.problem.model.settings.forecast, None
+    if forecast and forecast.implementation_sd:
+        overrun = generator.lognormal(0, forecast.implementation_sd, chance.multiplier.shape)
+    known = stock, weight, draws.origin, chance, points, levels
+    return Ensemble(*known, draws.rejected, draws.positions, overrun)
 
 
 def biomass_levels(
     biomass: np.ndarray, settings: AdviceSettings, strategy: Strategy | None
 ) -> dict[str, np.ndarray]:
     """What risks are measured against, from the total spawning biomass of [..., point]."""
-    at = dict(zip(POINTS, np.moveaxis(biomass, -1, 0), strict=True))
+    at = dict(zip(POINTS, np.moveaxis(biomass, -1, 0), strict=False))
     depleted = settings.limit_depletion * at["unfished"]
     if strategy is None or strategy.reference_points is None:
         return {"limit": depleted, "target": at["biomass_target"], "msy": at["msy"]}

@@ -7,12 +7,16 @@ from typing import NamedTuple
 import jax.numpy as jnp
 import numpy as np
 
-from stockmodel.advice.stock.starting_state import Regime
+from stockmodel.advice.stock.regimes import Regime
 from stockmodel.compiling.rows import block_size, in_blocks, map_rows
 from stockmodel.engine import measures
-from stockmodel.engine.arrays import Array
-from stockmodel.engine.dynamics import Harvest, State, Year, advance_year
+from stockmodel.engine.arrays import Array, stack
+from stockmodel.engine.dynamics import Conditions, Harvest, State, Year, advance_year
 from stockmodel.engine.shape import ModelShape
+
+# The ways to count a catch.
+BASES = (("dead", "biomass"), ("landed", "biomass"), ("dead", "numbers"), ("landed", "numbers"))
+DEAD, LANDED = 0, 1
 
 
 class Chance(NamedTuple):
@@ -25,7 +29,10 @@ class Chance(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    """Tonnes and thousands. `fishing_mortality` is apical F, summed over fisheries."""
+    """Tonnes and thousands. `fishing_mortality` is apical F, summed over fisheries.
+
+    `catch` is all that fishing kills, and `landings` leaves out the discards.
+    """
 
     catch: Array
     spawning_biomass: Array
@@ -34,13 +41,27 @@ class Outcome(NamedTuple):
     recruits: Array
     fishing_mortality: Array
     reported_f: Array
+    landings: Array
 
 
 class Step(NamedTuple):
     state: State
     outcome: Outcome
     year: Year
-    numbers_caught: Array  # Thousands, [season, fishery].
+    taken: Array  # [basis, season, fishery], in tonnes or thousands
+
+    @property
+    def numbers_caught(self) -> Array:
+        """Thousands landed, [season, fishery]."""
+        return self.taken[..., BASES.index(("landed", "numbers")), :, :]
+
+
+class Orders(NamedTuple):
+    """What each fishery does in each season: it takes a `catch`, or else fishes at `f`."""
+
+    catch: Array  # [season, fishery]
+    basis: Array  # [season, fishery]: how the catch is counted, as a position in BASES
+    f: Array | None  # [season, fishery], per year
 
 
 def advance(
@@ -52,40 +73,70 @@ def advance(
     *,
     by_f: bool = False,
 ) -> Step:
-    """Every argument has a leading axis of replicates. `amount` is tonnes, or else apical F."""
-    rows = regime, state, chance, np.asarray(amount, float)
-    return in_blocks(_advance, (_in_tonnes(shape), by_f), block_size(shape), rows)
+    """Every argument has a leading axis of replicates. `amount` is tonnes, or else apical F.
+
+    Bycatch fleets with an F of their own fish on top of it.
+    """
+    amount, nothing = np.asarray(amount, float)[:, None, None], 0 * regime.relative_f
+    if by_f:
+        orders = Orders(nothing, nothing, amount * regime.relative_f + regime.bycatch_f)
+    else:
+        bycatch = regime.bycatch_f if regime.bycatch_f.any() else None
+        orders = Orders(amount * regime.catch_shares, nothing, bycatch)
+    return follow_orders(shape, regime, state, chance, orders)
+
+
+def follow_orders(
+    shape: ModelShape, regime: Regime, state: State, chance: Chance, orders: Orders
+) -> Step:
+    rows = regime, state, chance, orders._replace(basis=np.asarray(orders.basis, float))
+    return in_blocks(_advance, _exact(shape), block_size(shape), rows)
 
 
 @cache
-def _in_tonnes(shape: ModelShape) -> ModelShape:
-    """A quota is a weight, whatever the units of past catches, and F takes it exactly."""
-    return replace(shape, catch_in_numbers=(False,) * len(shape.fisheries), tuning_steps=None)
+def _exact(shape: ModelShape) -> ModelShape:
+    """F takes a quota exactly, whatever the fit did."""
+    return replace(shape, tuning_steps=None)
 
 
-def _advance(static: tuple[ModelShape, bool], count: Array, rows: tuple) -> Step:
-    return map_rows(lambda row: _advance_one(*static, *row), count, rows)
+def _advance(shape: ModelShape, count: Array, rows: tuple) -> Step:
+    return map_rows(lambda row: _advance_one(shape, *row), count, rows)
 
 
 def _advance_one(
-    shape: ModelShape, by_f: bool, regime: Regime, state: State, chance: Chance, amount: Array
+    shape: ModelShape, regime: Regime, state: State, chance: Chance, orders: Orders
 ) -> Step:
     added = jnp.where(np.arange(shape.ages) >= chance.first_age, chance.added_mortality, 0)
     conditions = regime.conditions._replace(mortality=regime.conditions.mortality + added)
-    multiplier = chance.multiplier * jnp.where(chance.recruits > 0, 1, regime.curve.multiplier)
-    curve = regime.curve._replace(multiplier=multiplier, replacement=chance.recruits)
-    if by_f:
-        harvest = Harvest(f=amount * regime.relative_f)
-    else:
-        harvest = Harvest(amount * regime.catch_shares, regime.maximum_f)
+    curve, is_given = regime.curve, chance.recruits > 0
+    usual = 0.0 if curve.replacement is None else curve.replacement
+    curve = curve._replace(
+        multiplier=chance.multiplier * jnp.where(is_given, 1, curve.multiplier),
+        replacement=jnp.where(is_given, chance.recruits, usual),
+    )
+    each_basis = _units(conditions)
+    units = sum((orders.basis == at)[..., None, None] * each for at, each in enumerate(each_basis))
+    harvest = Harvest(orders.catch, regime.maximum_f, orders.f, units=units)
     state, year = advance_year(shape, state, conditions, curve, harvest)
+    killed = measures.catch_at_age(year, conditions)
+    taken = stack([jnp.sum(killed * each, axis=(-2, -1)) for each in each_basis])
     outcome = Outcome(
-        year.catch.sum(),
+        jnp.sum(taken[DEAD] * regime.counted),
         year.spawning_biomass,
         year.spawning_biomass / regime.female_share,
         measures.biomass(year, conditions),
         year.recruits,
         measures.apical_f(shape, year),
         measures.reported_f(shape, year, conditions),
+        jnp.sum(taken[LANDED] * regime.counted),
     )
-    return Step(state, outcome, year, measures.catch_at_age(year, conditions).sum(axis=(-2, -1)))
+    return Step(state, outcome, year, taken)
+
+
+def _units(conditions: Conditions) -> tuple[Array, ...]:
+    """What one dead fish adds to the catch on each of BASES."""
+    weight, landed = conditions.catch_weight, conditions.landed
+    if landed is None:
+        return weight, weight, 1.0, 1.0
+    dead = conditions.selectivity + 1e-100
+    return weight, landed.biomass / dead, 1.0, landed.numbers / dead

@@ -27,16 +27,23 @@ _COLLAPSED = 1e-6  # Of R0.
 
 @dataclass(frozen=True, eq=False)
 class Draws:
-    """Rows of parameters, [row, parameter], with what follows from them."""
+    """Rows of parameters, [row, parameter], with what follows from them.
+
+    `positions` are their places among a posterior's draws, if they come from one.
+    """
 
     values: np.ndarray
     origin: Origin
     rejected: int = 0
+    positions: np.ndarray | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Stock:
-    """Draws come from `normal` or from `posterior`, [draw, parameter], and run in `sampled`."""
+    """Draws come from `normal` or from `posterior`, [draw, parameter], and run in `sampled`.
+
+    `shift` is added to each draw from `normal`.
+    """
 
     problem: Problem
     future: Future
@@ -47,6 +54,7 @@ class Stock:
     posterior: np.ndarray | None = None
     is_sound: bool = True  # False if the posterior's chains did not converge.
     doubts: tuple[str, ...] = ()
+    shift: np.ndarray | float = 0.0
 
     @property
     def source_of_draws(self) -> str:
@@ -89,11 +97,12 @@ class Stock:
         """
         if self.posterior is not None:
             order = np.resize(generator.permutation(len(self.posterior)), count)
-            return Draws(self.posterior[order], self._origins(self.sampled, self.posterior[order]))
+            values = self.posterior[order]
+            return Draws(values, self._origins(self.sampled, values), positions=order)
         parts, missing, tried = [], count, 0
         least = _LEAST_CATCH_TAKEN * min(self.estimate.catch_taken[0], 1)
         while self.normal and missing and tried < _MOST_TRIES * max(count, _FEWEST_DRAWS):
-            values = self.normal.draw(max(missing, _FEWEST_DRAWS), generator)
+            values = self.normal.draw(max(missing, _FEWEST_DRAWS), generator) + self.shift
             origin = self._origins(self.sampled, values)
             possible = (origin.catch_taken >= least) & np.isfinite(origin.last_reported_f)
             kept = np.flatnonzero(possible)[:missing]
@@ -108,7 +117,11 @@ class Stock:
         return Draws(values, origin, tried - (count - missing))
 
     def _origins(self, problem: Problem, values: np.ndarray) -> Origin:
-        return origins(problem, values, self.years_used.future, self.years_used.reference)
+        return _origins(problem, values, self.years_used)
+
+
+def _origins(problem: Problem, values: np.ndarray, years: ReferenceYears) -> Origin:
+    return origins(problem, values, years.later, years.bycatch, (*years.ahead, years.reference))
 
 
 def rejection_warnings(rejected: int, kept: int) -> list[str]:
@@ -122,9 +135,7 @@ def rejection_warnings(rejected: int, kept: int) -> list[str]:
 
 def _require_equilibrium(problem: Problem, years_used: ReferenceYears) -> None:
     """Every level of risk would otherwise be a share of nothing, and any catch look safe."""
-    regime = origins(
-        problem, problem.values[None], years_used.future, years_used.reference
-    ).reference
+    regime = _origins(problem, problem.values[None], years_used).reference
     recruits = equilibria(problem.shape, regime, np.zeros(1)).recruits
     if not recruits[0] > _COLLAPSED * regime.curve.unfished_recruits[0]:
         raise InputError(
@@ -148,4 +159,5 @@ def prepare_stock(fit: Fit, future: Future, posterior: Path | None = None) -> St
     if uncertainty is None:
         return Stock(*known, problem)
     normal = narrow_selectivity(problem, uncertainty)
-    return Stock(*known, keep_mean_recruits(problem, normal), normal)
+    sampled, shift = keep_mean_recruits(problem, normal)
+    return Stock(*known, sampled, normal, shift=shift)

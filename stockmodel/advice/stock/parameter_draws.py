@@ -18,16 +18,22 @@ _SHRINK = 0.75
 _WIDE = 0.5
 
 
-def keep_mean_recruits(problem: Problem, uncertainty: Uncertainty) -> Problem:
+def keep_mean_recruits(problem: Problem, uncertainty: Uncertainty) -> tuple[Problem, np.ndarray]:
     """Lower each drawn year class by half its log variance, so that its mean is its estimate.
 
     Normal draws on the log scale would otherwise inflate the least known year classes, which are
-    the latest, and so understate the risk.
+    the latest, and so understate the risk. The result is a problem to run the draws in, and a shift
+    to add to them. The shift works whatever a deviation applies to, but centring would undo it,
+    so deviations that sum to zero are lowered by the problem's bias adjustment instead.
     """
     data, sigma = problem.data.recruitment, problem.values[problem.shape.recruitment.sigma_slot]
-    loadings = uncertainty.loadings(lambda values: values)[problem.roles == "recruitment_deviation"]
-    adjustment = data.bias_adjustment + np.sum(loadings**2, axis=1) / sigma**2
-    return problem.with_data(recruitment=data._replace(bias_adjustment=adjustment))
+    is_deviation, shift = problem.roles == "recruitment_deviation", np.zeros(len(problem.values))
+    if data.random is not None:  # Their modes already have the full bias adjustment.
+        return problem, shift
+    variance = np.sum(uncertainty.loadings(lambda values: values)[is_deviation] ** 2, axis=1)
+    shift[is_deviation] = -0.5 * variance * (1 - data.centred)
+    adjustment = data.bias_adjustment + data.centred * variance / sigma**2
+    return problem.with_data(recruitment=data._replace(bias_adjustment=adjustment)), shift
 
 
 def narrow_selectivity(problem: Problem, uncertainty: Uncertainty) -> Uncertainty:

@@ -1,82 +1,230 @@
 """Which of the model's years stand for the future, and for the reference points."""
 
-from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from depm.common.errors import InputError
-from depm.common.files.settings import suggest
 from stockmodel.advice.settings import Future
-from stockmodel.advice.stock.starting_state import Averaging
-from stockmodel.engine.data import ObservedWeights
-from stockmodel.engine.shape import ParameterShape
+from stockmodel.advice.stock.fisheries import by_fishery, fishery_names
+from stockmodel.advice.stock.later_years import Later, ending_blocks, later_years
+from stockmodel.advice.stock.mortality_events import (
+    mortality_events,
+    mortality_level,
+    without_events,
+)
+from stockmodel.advice.stock.regimes import Averaging, Bycatch
 from stockmodel.fitting.result import Fit
-from stockmodel.problem import Problem, build_problem
+from stockmodel.problem import Problem
 
-LONGEST_EVENT = 2  # Years. A longer block of high mortality is taken for a lasting change.
 _UNUSUAL = 0.1
+_MOST_NAMED = 3
 
 
 class ReferenceYears(NamedTuple):
-    """`warnings` tell where the last year is not simply carried on, or is unusual and is."""
+    """`ahead` has each future year that differs, and its last goes on for ever.
 
-    future: Averaging
+    `warnings` tell where the last year is not simply carried on, or is unusual and is.
+    """
+
+    ahead: tuple[Averaging, ...]
     reference: Averaging
+    later: Later | None
+    bycatch: Bycatch
     warnings: tuple[str, ...]
+
+    @property
+    def future(self) -> Averaging:
+        return self.ahead[-1]
 
 
 def choose_years(fit: Fit, future: Future) -> ReferenceYears:
-    problem, stated = fit.problem, fit.model.settings.reference_points
-    events = mortality_events(fit)
-    warnings: list[str] = []
+    problem = fit.problem
+    choice = _Choice(fit, future)
+    reference = choice.reference()
+    if future.conditions == "reference":
+        ahead = [reference._replace(catch_shares=choice.catch_shares)]
+    else:
+        ahead = [choice.ahead(year, reference) for year in range(max(choice.extra, 1))]
+        choice.check_mortality(ahead[-1].mortality)
+        choice.check_blocks()
+    warnings = tuple(dict.fromkeys(choice.warnings))
+    return ReferenceYears(tuple(ahead), reference, choice.later, _bycatch(problem), warnings)
 
-    def mortality(years: np.ndarray) -> np.ndarray:
-        ordinary = _without_events(years, events)
+
+class _Choice:
+    def __init__(self, fit: Fit, future: Future) -> None:
+        self.fit, self.problem, self.future = fit, fit.problem, future
+        self.forecast = fit.model.settings.forecast
+        self.later = later_years(self.problem)
+        self.extra = self.later.problem.shape.years - self.problem.shape.years if self.later else 0
+        self.catch_shares = by_fishery(self.problem, "future.catch_shares", future.catch_shares)
+        self.events = mortality_events(fit)
+        self.warnings: list[str] = []
+
+    def reference(self) -> Averaging:
+        problem, stated = self.problem, self.fit.model.settings.reference_points
+
+        def chosen(key: str) -> np.ndarray:
+            return year_weights(problem, f"reference_points.{key}", getattr(stated, key))
+
+        biology, distribution = (
+            self._padded(chosen(f"{k}_years")) for k in ("biology", "distribution")
+        )
+        if stated.biology_years and without_events(biology, self.events) is not biology:
+            self.warnings.append(
+                f"The reference points take the natural mortality of {span(problem, biology)}, "
+                "which is a short block of high values. Check reference_points.biology_years."
+            )
+        with_regime = not stated.rescale_curve if stated.with_regime is None else stated.with_regime
+        return Averaging(
+            biology,
+            biology if stated.biology_years else self._ordinary(biology),
+            self._padded(chosen("selectivity_years")),
+            distribution,
+            distribution,
+            self._padded(chosen("recruitment_years")),
+            self._fished(chosen("relative_f_years")),
+            year_weights(problem, "", None),
+            np.zeros(problem.shape.years),
+            by_fishery(problem, "reference_points.relative_f", stated.relative_f),
+            0 * self.catch_shares,
+            float(stated.rescale_curve),
+            float(with_regime),
+        )
+
+    def ahead(self, year: int, reference: Averaging) -> Averaging:
+        """The advice's own years come first, and then the forecast's."""
+        problem, future, forecast = self.problem, self.future, self.forecast
+        last = self._padded(year_weights(problem, "", None))
+        own = np.roll(last, year + 1) if self.extra else last
+        # Without a forecast, the last year goes on in all but its observed weights.
+        usual = own if forecast else last
+
+        def chosen(default: np.ndarray, *keys: str) -> np.ndarray:
+            for section, settings in (("future", future), ("forecast", forecast)):
+                for key in keys:
+                    if years := getattr(settings, key, None):
+                        return self._padded(year_weights(problem, f"{section}.{key}", years))
+            return default
+
+        mortality = chosen(usual, "mortality_years", "biology_years")
+        if not (forecast or future.mortality_years):
+            mortality = self._ordinary(mortality)
+        allocation = chosen(last, "allocation_years", "relative_f_years")[: problem.shape.years]
+        listed = reference.relative_f
+        if forecast and (forecast.relative_f or forecast.relative_f_years):
+            listed = by_fishery(problem, "forecast.relative_f", forecast.relative_f)
+        listed = listed * (future.allocation_years is None)
+        averaging = Averaging(
+            chosen(own, "biology_years"),
+            mortality,
+            chosen(usual, "selectivity_years"),
+            chosen(usual, "distribution_years"),
+            chosen(usual, "movement_years"),
+            usual,
+            allocation if listed.any() else self._fished(allocation),
+            chosen(last, "relative_f_years")[: problem.shape.years],
+            0 * allocation,
+            listed,
+            self.catch_shares,
+        )
+        return self._with_recruitment(averaging)
+
+    def _with_recruitment(self, averaging: Averaging) -> Averaging:
+        if self.forecast is None or self.future.recruitment != "curve":
+            return averaging
+        stated, weights = self.forecast.recruitment, averaging.mean_recruits
+        if stated.base == "mean":
+            weights = _main_years(self.problem) / _main_years(self.problem).sum()
+            if stated.years:
+                weights = year_weights(self.problem, "forecast.recruitment.years", stated.years)
+        if stated.base != "curve":
+            self.warnings.append(
+                "The forecast's recruitment does not fall with the spawning biomass, so the risks "
+                "of large catches over many years are understated."
+            )
+        return averaging._replace(
+            mean_recruits=weights,
+            with_regime=float(stated.base == "curve"),
+            from_unfished=float(stated.base == "unfished"),
+            multiplier=stated.multiplier,
+        )
+
+    def check_mortality(self, years: np.ndarray) -> None:
+        level = mortality_level(self.fit)
+        if self.future.mortality_years or years[len(level) :].any():
+            return
+        ratio = level @ years[: len(level)] / np.median(level)
+        if abs(ratio - 1) > _UNUSUAL:
+            self.warnings.append(
+                f"The future keeps the natural mortality of {span(self.problem, years)}, which is "
+                f"{ratio:.2f} times the median year's. Set future.mortality_years to change it."
+            )
+
+    def check_blocks(self) -> None:
+        def is_averaged(name: str) -> bool:
+            keys = {"natural_mortality": ["mortality_years", "biology_years"]}
+            keys |= {"fleets": ["selectivity_years"], "growth": ["biology_years"]}
+            stated = keys.get(name.partition(".")[0], [])
+            return any(
+                getattr(s, key, None) for s in (self.future, self.forecast) for key in stated
+            )
+
+        names = [name for name in ending_blocks(self.problem) if not is_averaged(name)]
+        if names and self.forecast:
+            more = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
+            self.warnings.append(
+                f"A block ends with the model in {self.problem.years[-1]}, so the future "
+                f"returns to the base value of {', '.join(names[:_MOST_NAMED])}{more}."
+            )
+
+    def _padded(self, weights: np.ndarray) -> np.ndarray:
+        return np.pad(weights, (0, self.extra))
+
+    def _ordinary(self, years: np.ndarray) -> np.ndarray:
+        ordinary = without_events(years, self.events)
         if ordinary is not years:
-            warnings.append(
-                f"Natural mortality in {span(problem, years)} is a short block of high values, so "
-                f"projections and reference points use that of {span(problem, ordinary)} instead."
+            self.warnings.append(
+                f"Natural mortality in {span(self.problem, years)} is a short block of high "
+                "values, so projections and reference points use that of "
+                f"{span(self.problem, ordinary)} instead."
             )
         return ordinary
 
-    def chosen(section: str, settings: object, key: str) -> np.ndarray:
-        return year_weights(problem, f"{section}.{key}", getattr(settings, key))
+    def _fished(self, years: np.ndarray) -> np.ndarray:
+        """Years without a catch cannot show how it is shared, so the latest with one stands in."""
+        problem = self.problem
+        catches = problem.data.catch.observed * _bycatch(problem).scaled
+        caught = catches.sum(axis=(1, 2)) > 0
+        if caught[years > 0].any() or not caught.any():
+            return years
+        latest = 1.0 * (np.arange(len(years)) == np.flatnonzero(caught)[-1])
+        if catches[0].size > 1:
+            self.warnings.append(
+                f"There was no catch in {span(problem, years)}, so fishing is shared among "
+                f"fisheries and seasons as in {span(problem, latest)}."
+            )
+        return latest
 
-    unlisted = np.zeros(problem.data.catch.initial.shape)
-    blank = _blank_weights(problem)
-    biology = chosen("reference_points", stated, "biology_years")
-    reference = Averaging(
-        biology,
-        mortality(biology),
-        chosen("reference_points", stated, "selectivity_years"),
-        _fished(problem, chosen("reference_points", stated, "relative_f_years"), warnings),
-        chosen("reference_points", stated, "recruitment_years"),
-        float(stated.rescale_curve),
-        _by_fishery(problem, "reference_points.relative_f", stated.relative_f),
-        unlisted,
-        blank,
-    )
-    shares = _by_fishery(problem, "future.catch_shares", future.catch_shares)
-    if future.conditions == "reference":
-        return ReferenceYears(reference._replace(catch_shares=shares), reference, tuple(warnings))
-    biology = chosen("future", future, "biology_years")
-    recent = Averaging(
-        biology,
-        chosen("future", future, "mortality_years")
-        if future.mortality_years
-        else mortality(biology),
-        chosen("future", future, "selectivity_years"),
-        _fished(problem, chosen("future", future, "allocation_years"), warnings),
-        year_weights(problem, "", None),
-        0.0,
-        unlisted if future.allocation_years else reference.relative_f,
-        shares,
-        blank if future.biology_years else _next_weights(problem) or blank,
-    )
-    if not future.mortality_years:
-        warnings.extend(_unusual_mortality(fit, recent.mortality))
-    return ReferenceYears(recent, reference, tuple(dict.fromkeys(warnings)))
+
+def _bycatch(problem: Problem) -> Bycatch:
+    shape, names = problem.shape, fishery_names(problem)
+    scaled, counted = np.ones((2, len(names)))
+    f, f_years = np.zeros((shape.seasons, len(names))), np.zeros((shape.years, len(names)))
+    for at, name in enumerate(names):
+        catch = problem.model.settings.fleets[name].catch
+        if catch is None or (stated := catch.bycatch) is None:
+            continue
+        scaled[at] = stated.future_f is None and stated.future_f_years is None
+        counted[at], f[:, at] = stated.in_yield, stated.future_f or 0.0
+        if years := stated.future_f_years:
+            key = f"fleets.{name}.catch.bycatch.future_f_years"
+            f_years[:, at] = year_weights(problem, key, years)
+    if not (scaled * counted).any():
+        cause = "every fishery is bycatch with a set F or outside the yield, so none takes a quota"
+        raise InputError(cause, file=problem.model.source)
+    return Bycatch(scaled, counted, f, f_years)
 
 
 def year_weights(problem: Problem, key: str, years: tuple[int, int] | None) -> np.ndarray:
@@ -91,107 +239,8 @@ def year_weights(problem: Problem, key: str, years: tuple[int, int] | None) -> n
 
 
 def span(problem: Problem, weights: np.ndarray) -> str:
-    years = problem.years[weights > 0]
+    years = problem.years[0] + np.flatnonzero(weights)
     return str(years[0]) if len(years) == 1 else f"{years[0]}–{years[-1]}"
-
-
-def mortality_events(fit: Fit) -> np.ndarray:
-    """[year]: whether a short block raises natural mortality above that of the years before it."""
-    shape, level = fit.problem.shape, _mortality_level(fit)
-    rates = [rate for by_sex in shape.mortality.rates for rate in by_sex]
-    events = np.zeros(shape.years, bool)
-    in_short_block = np.zeros(shape.years, int)
-    for first, last in {block for rate in rates for block in _blocks(rate)}:
-        in_short_block[max(first - 1, 0) : last] |= last - first < LONGEST_EVENT
-    # Short blocks that follow each other for longer are a yearly series of M, and no event.
-    runs = np.flatnonzero(np.diff(in_short_block, prepend=0, append=0)).reshape(-1, 2)
-    for start, end in runs:
-        if start and end - start <= LONGEST_EVENT:
-            events[start:end] = level[start:end] > level[start - 1] * (1 + 1e-9)
-    return events
-
-
-def _blocks(parameter: ParameterShape | None) -> Iterator[tuple[int, int]]:
-    if parameter:
-        yield from parameter.blocks
-        yield from _blocks(parameter.relative_to)
-        yield from _blocks(parameter.added_to)
-
-
-def _mortality_level(fit: Fit) -> np.ndarray:
-    return fit.outputs.evaluation.history.conditions.mortality.mean(axis=(1, 2, 3))
-
-
-def _without_events(years: np.ndarray, events: np.ndarray) -> np.ndarray:
-    """A mean over ordinary years too keeps its events, as their share of the long run."""
-    if not events[years > 0].all():
-        return years
-    earlier = np.flatnonzero(~events[: np.flatnonzero(years)[0]])
-    return 1.0 * (np.arange(len(years)) == earlier[-1])
-
-
-def _unusual_mortality(fit: Fit, years: np.ndarray) -> Iterator[str]:
-    level = _mortality_level(fit)
-    ratio = level @ years / np.median(level)
-    if abs(ratio - 1) > _UNUSUAL:
-        yield (
-            f"The future keeps the natural mortality of {span(fit.problem, years)}, which is "
-            f"{ratio:.2f} times the median year's. Set future.mortality_years to change it."
-        )
-
-
-def _fished(problem: Problem, years: np.ndarray, warnings: list[str]) -> np.ndarray:
-    """Years without a catch cannot show how it is shared, so the latest with one stands in."""
-    catches = problem.data.catch.observed
-    caught = catches.sum(axis=(1, 2)) > 0
-    if caught[years > 0].any() or not caught.any():
-        return years
-    latest = 1.0 * (np.arange(len(years)) == np.flatnonzero(caught)[-1])
-    if catches[0].size > 1:
-        warnings.append(
-            f"There was no catch in {span(problem, years)}, so fishing is shared among fisheries "
-            f"and seasons as in {span(problem, latest)}."
-        )
-    return latest
-
-
-def _by_fishery(problem: Problem, key: str, listed: Mapping[str, Sequence[float]]) -> np.ndarray:
-    """[season, fishery]"""
-    names = [problem.fleets[fleet] for fleet in problem.shape.fisheries]
-    seasons, source = problem.shape.seasons, problem.model.source
-    shares = np.zeros((seasons, len(names)))
-    for name, by_season in listed.items():
-        if name not in names:
-            raise InputError(
-                f"{key}: there is no fishery {name!r}{suggest(name, names)}", file=source
-            )
-        if len(by_season) != seasons:
-            raise InputError(
-                f"{key}.{name}: needs one value for each of {seasons} seasons", file=source
-            )
-        shares[:, names.index(name)] = by_season
-    if listed and not shares.any():
-        raise InputError(f"{key}: at least one should be above zero", file=source)
-    return shares
-
-
-def _blank_weights(problem: Problem) -> ObservedWeights | None:
-    observed = problem.data.observed_weights
-    return observed and ObservedWeights(*(np.full(each.shape[1:], np.nan) for each in observed))
-
-
-def _next_weights(problem: Problem) -> ObservedWeights | None:
-    """The observed weights of the year after the model, if its table goes on that far."""
-    table, year = problem.model.tables.get("weight_at_age"), int(problem.years[-1]) + 1
-    if table is None or "year" not in table or not (table["year"] == year).any():
-        return None
-    try:
-        weights = build_problem(
-            problem.model.with_changes({"last_year": year})
-        ).data.observed_weights
-    except InputError:  # The year is incomplete.
-        return None
-    return weights and ObservedWeights(*(each[-1] for each in weights))
 
 
 def check_future(problem: Problem, future: Future) -> None:
@@ -208,5 +257,9 @@ def resampled_years(problem: Problem, future: Future) -> np.ndarray:
     if future.recruitment_years:
         weights = year_weights(problem, "future.recruitment_years", future.recruitment_years)
         return np.flatnonzero(weights)
+    return np.flatnonzero(_main_years(problem))
+
+
+def _main_years(problem: Problem) -> np.ndarray:
     main = problem.data.recruitment.penalised[-problem.shape.years :] > 0
-    return np.flatnonzero(main | ~main.any())
+    return main | ~main.any()

@@ -1,50 +1,29 @@
 """Where the future starts: the stock at the end of the model, and the conditions that follow."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 
+from stockmodel.advice.stock.later_years import Later
+from stockmodel.advice.stock.regimes import Averaging, Bycatch, Course, Regime, regime_of
 from stockmodel.compiling.rows import block_size, in_blocks, map_rows
 from stockmodel.engine import measures
 from stockmodel.engine.arrays import Array
-from stockmodel.engine.data import ModelData, ObservedWeights
-from stockmodel.engine.dynamics import Conditions, State
-from stockmodel.engine.equilibrium import per_recruit
-from stockmodel.engine.history import History, fixed_body, run_history
-from stockmodel.engine.recruitment import StockRecruit
+from stockmodel.engine.data import ModelData
+from stockmodel.engine.dynamics import State
+from stockmodel.engine.history import fixed_body, run_history
+from stockmodel.engine.recruitment import expected_recruits
 from stockmodel.engine.shape import ModelShape
 from stockmodel.engine.variation import yearly
 from stockmodel.problem import Problem
 
 
-class Averaging(NamedTuple):
-    """Weights on the model's years, each [year] and summing to 1, and what overrides them."""
-
-    biology: Array
-    mortality: Array
-    selectivity: Array
-    allocation: Array
-    curve: Array
-    rescale_curve: Array  # 0 or 1.
-    relative_f: Array  # [season, fishery]; all zero unless listed.
-    catch_shares: Array  # Likewise.
-    weights: ObservedWeights | None  # Of one year; they replace the mean where they are not NaN.
-
-
-class Regime(NamedTuple):
-    """Conditions that last for ever. `relative_f` has an apical F of 1."""
-
-    conditions: Conditions
-    curve: StockRecruit
-    relative_f: Array  # [season, fishery]
-    catch_shares: Array  # [season, fishery], of the catch in tonnes
-    female_share: Array
-    maximum_f: Array
-
-
 class Origin(NamedTuple):
+    """`future` lasts for ever, once the years of `early_years` have passed."""
+
     state: State
     future: Regime
     reference: Regime  # That of the reference points.
@@ -55,100 +34,86 @@ class Origin(NamedTuple):
     total_spawning_biomass: Array  # [year]
     last_reported_f: Array
     catch_taken: Array  # The smallest share of any recorded catch.
+    last_deviation: Array
+    against_future: Array  # [year]: recruits over what the future's rule gives for their parents.
+    early_years: tuple[Regime, ...] = ()
+
+    def future_in(self, year: int) -> Regime:
+        """`year` counts from 0, the first after the model."""
+        return self.early_years[year] if year < len(self.early_years) else self.future
 
 
 def origins(
-    problem: Problem, values: np.ndarray, future: Averaging, reference: Averaging
+    problem: Problem,
+    values: np.ndarray,
+    later: Later | None,
+    bycatch: Bycatch,
+    averagings: Sequence[Averaging],
 ) -> Origin:
-    """A row for each row of `values`, [row, parameter]."""
-    shape = problem.shape
-    shared = problem.values, problem.packed, future, reference
-    return in_blocks(_origins, shape, block_size(shape), values, *shared)
+    """A row for each row of `values`, [row, parameter].
+
+    `averagings` are those of each future year that differs, and then of the reference points.
+    """
+    static = problem.shape, later and later.problem.shape
+    rows = values, later and later.values(values)
+    stacked = jax.tree.map(lambda *each: np.stack(each), *averagings)
+    longer = (later.values(problem.values[None])[0], later.problem.packed) if later else (None,) * 2
+    shared = problem.values, problem.packed, *longer, bycatch, stacked
+    size = max(block_size(problem.shape) * 2 // len(averagings), 1)
+    origin, regimes = in_blocks(_origins, static, size, rows, *shared)
+    *early, future, reference = (
+        jax.tree.map(lambda each, at=at: each[:, at], regimes) for at in range(len(averagings))
+    )
+    return origin._replace(future=future, reference=reference, early_years=tuple(early))
 
 
 def _origins(
-    shape: ModelShape,
+    shapes: tuple[ModelShape, ModelShape | None],
     count: Array,
-    rows: Array,
+    rows: tuple,
     fitted: Array,
     data: ModelData,
-    future: Averaging,
-    reference: Averaging,
-) -> Origin:
+    later_fitted: Array,
+    later_data: ModelData,
+    bycatch: Bycatch,
+    averagings: Averaging,
+) -> tuple[Origin, Regime]:
+    shape, later_shape = shapes
     body = fixed_body(shape, fitted, data)
+    later_body = fixed_body(later_shape, later_fitted, later_data) if later_shape else None
 
-    def origin(values: Array) -> Origin:
+    def origin(row: tuple[Array, Array]) -> tuple[Origin, Regime]:
+        values, later_values = row
         history = run_history(shape, values, data, body)
         years, recruitment = history.years, shape.recruitment
-        level = jnp.exp(yearly(recruitment.regime, values, shape.years))
+        course = Course(shape, data, history, _level(shape, values))
+        multipliers = years.recruits / (years.expected_recruits * course.level)
+        if later_shape:
+            longer = run_history(later_shape, later_values, later_data, later_body)
+            course = Course(later_shape, later_data, longer, _level(later_shape, later_values))
+        regimes = jax.vmap(lambda each: regime_of(history, course, bycatch, each))(averagings)
+        lasting = jax.tree.map(lambda each: each[-2], regimes.curve)
+        expected = expected_recruits(shape, lasting, years.spawning_biomass) * lasting.multiplier
         slot, recorded = recruitment.autocorrelation_slot, data.catch.required
         last_year = jax.tree.map(lambda each: each[-1], (years, history.conditions))
-        return Origin(
+        found = Origin(
             history.final_state,
-            _regime(shape, history, level, data, future),
-            _regime(shape, history, level, data, reference),
+            None,  # type: ignore[arg-type]  # The caller takes both from `regimes`.
+            None,  # type: ignore[arg-type]
             values[recruitment.sigma_slot],
             jnp.zeros(()) if slot is None else values[slot],
             years.recruits,
-            years.recruits / (years.expected_recruits * level),
+            multipliers,
             years.spawning_biomass / history.female_share,
             measures.reported_f(shape, *last_year),
             jnp.min(jnp.where(recorded > 0, years.catch / (recorded + 1e-100), 1)),
+            history.deviations[-1],
+            years.recruits / expected,
         )
+        return found, regimes
 
     return map_rows(origin, count, rows)
 
 
-def _mean(weights: Array, series: Array) -> Array:
-    return jnp.sum(weights.reshape(-1, *[1] * (series.ndim - 1)) * series, axis=0)
-
-
-def _regime(
-    shape: ModelShape, history: History, level: Array, data: ModelData, years: Averaging
-) -> Regime:
-    conditions = _mean_conditions(shape, history, years)
-    f = _mean(years.allocation, history.years.f)
-    f = jnp.where(years.relative_f.sum() > 0, years.relative_f, f + 1e-100)
-    catch = _mean(years.allocation, measures.catch_biomass(history.years, history.conditions))
-    catch = jnp.where(years.catch_shares.sum() > 0, years.catch_shares, catch + 1e-100)
-    return Regime(
-        conditions,
-        _mean_curve(shape, history, level, conditions, years),
-        f / jnp.sum(f * np.array(shape.calendar.durations)[:, None]),
-        catch / catch.sum(),
-        history.female_share,
-        data.catch.maximum_f,
-    )
-
-
-def _mean_conditions(shape: ModelShape, history: History, years: Averaging) -> Conditions:
-    past = history.conditions
-    weights = [
-        _mean(years.biology, each)
-        for each in (past.catch_weight, past.weight, past.spawning_output)
-    ]
-    if stated := years.weights:
-        counted = np.array([[1.0], [0.0]]) if shape.sexes == 2 else history.female_share
-        by_fishery = jnp.stack([stated.fleet[:, fleet] for fleet in shape.fisheries], axis=1)
-        pairs = zip((by_fishery, stated.start, stated.spawning * counted), weights, strict=True)
-        weights = [jnp.where(jnp.isnan(given), mean, given) for given, mean in pairs]
-    return Conditions(
-        _mean(years.mortality, past.mortality), _mean(years.selectivity, past.selectivity), *weights
-    )
-
-
-def _mean_curve(
-    shape: ModelShape, history: History, level: Array, conditions: Conditions, years: Averaging
-) -> StockRecruit:
-    curves, sex_shares = history.curves, history.curves.sex_shares[-1]
-    log_r0 = _mean(years.curve, jnp.log(curves.unfished_recruits))
-    fitted = _mean(years.curve, curves.unfished_spawning_biomass / curves.unfished_recruits)
-    no_fishing = np.zeros((shape.seasons, len(shape.fisheries)))
-    rescaled = per_recruit(shape, conditions, sex_shares, no_fishing).spawning_biomass
-    return StockRecruit(
-        jnp.exp(log_r0),
-        jnp.exp(log_r0) * jnp.where(years.rescale_curve > 0, rescaled, fitted),
-        _mean(years.curve, curves.steepness),
-        jnp.where(years.rescale_curve > 0, 1, _mean(years.curve, level)),
-        sex_shares,
-    )
+def _level(shape: ModelShape, values: Array) -> Array:
+    return jnp.exp(yearly(shape.recruitment.regime, values, shape.years))

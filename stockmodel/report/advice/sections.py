@@ -11,6 +11,7 @@ from stockmodel.advice.stock.reference_years import span
 from stockmodel.report.advice import figures
 from stockmodel.report.advice.first_screen import BIOMASS, CHANCE, TONNES, catch_years, headline
 from stockmodel.report.advice.harvest_rule import harvest_rule_charts
+from stockmodel.spec.forecast import ReferencePoints as PointSettings
 
 _F_MEASURES = {
     "biomass": "catch over summary biomass",
@@ -59,6 +60,7 @@ def _projection_blocks(result: Outlook) -> list[Block]:
         _projection_table(result),
         Chart("risk", figures.risk_chart(result), risk),
         _risk_table(result),
+        *_recent_recruitment(result),
         *([_model_table(result)] if len(result.fits) > 1 else []),
     ]
 
@@ -67,7 +69,13 @@ def _projection_table(result: Outlook) -> Table:
     rows = result.projection[result.projection["model"] == result.base]
     if len(rows) > _MOST_PROJECTED_ROWS:
         rows = pd.concat([rows.head(_MOST_PROJECTED_ROWS - 1), rows.tail(1)])
-    names = {"year": "Year", "catch": "Catch (t)", "shortfall": "Shortfall (t)"}
+    names = {"year": "Year", "catch": "Catch (t)"}
+    if (rows["landings"] < rows["catch"] * (1 - 1e-6)).any():
+        names |= {"catch": "Dead catch (t)", "landings": "Landings (t)"}
+    if "ofl" in rows and rows["ofl"].notna().all():
+        names["ofl"] = "Overfishing limit (t)"
+    if rows["shortfall"].any():
+        names["shortfall"] = "Shortfall (t)"
     if result.fits[result.base].model.settings.fraction_female:
         names["spawning_biomass"] = "Female spawning biomass (t)"
     names |= {"total_spawning_biomass": BIOMASS, "total_spawning_biomass_se": "Standard error (t)"}
@@ -90,6 +98,23 @@ def _risk_table(result: Outlook) -> Table:
     )
 
 
+def _recent_recruitment(result: Outlook) -> list[Block]:
+    if (recent := result.recent_recruitment) is None:
+        return []
+    decision, (first, last) = result.decision, recent.years
+
+    def column(table: pd.DataFrame, name: str) -> np.ndarray:
+        chosen = (table["model"] == decision.overall) & (table["year"] == decision.last_year + 1)
+        return table[name][chosen].to_numpy()
+
+    futures = {"As projected": decision.table, f"As in {first}–{last}": recent.decision.table}
+    chances = {name: column(table, "p_ever_below_limit") for name, table in futures.items()}
+    frame = pd.DataFrame({"Yearly catch (t)": column(decision.table, "catch"), **chances})
+    caption = f"The chance of falling below the limit by {decision.last_year + 1}, under each "
+    formats = {"Yearly catch (t)": TONNES} | dict.fromkeys(chances, CHANCE)
+    return [Notice(recent.describe(), "warning"), Table(frame, caption + "recruitment.", formats)]
+
+
 def _model_table(result: Outlook) -> Table:
     year = result.next_year.year
     first = result.projection[result.projection["year"] == year].set_index("model")
@@ -107,15 +132,24 @@ def _model_table(result: Outlook) -> Table:
     return Table(frame.reset_index(names="Model"), caption, formats)
 
 
+def _point_names(stated: PointSettings) -> dict[str, str]:
+    bases = {"msy": "the MSY level"}
+    limit_of = bases.get(stated.biomass_limit_of, stated.biomass_limit_of)
+    return {
+        "unfished": "Unfished",
+        "msy": "MSY" if stated.msy in ("catch", "landings") else "MSY proxy",
+        "spr_target": f"SPR {percent(stated.spr_target)}",
+        "biomass_target": f"{percent(stated.biomass_target)} of {stated.biomass_target_of}",
+        "maximum_yield": "Largest yield",
+        "f01": "F0.1",
+        "biomass_limit": f"{percent(stated.biomass_limit or 0)} of {limit_of}",
+    }
+
+
 def _reference_blocks(result: Outlook) -> list[Block]:
     points, settings = result.reference_points, result.fits[result.base].model.settings
     stock = result.ensembles[result.base].stock
-    names = {
-        "unfished": "Unfished",
-        "msy": "MSY",
-        "spr_target": f"SPR {percent(settings.reference_points.spr_target)}",
-        "biomass_target": f"{percent(settings.reference_points.biomass_target)} of unfished",
-    }
+    names = _point_names(settings.reference_points)
     table = points.table
 
     def with_error(name: str, style: str) -> list[str]:
@@ -125,11 +159,13 @@ def _reference_blocks(result: Outlook) -> list[Block]:
             for value, se in zip(table[name], table[f"{name}_se"], strict=True)
         ]
 
+    has_discards = (table["landings"] < table["catch"] * (1 - 1e-6)).any()
     flags = np.where(table["at_f_limit"], " (at or past the limit of F)", "")
     columns = {
         "Point": table["point"].map(names) + flags,
         BIOMASS: with_error("total_spawning_biomass", TONNES),
         "Yield (t)": with_error("catch", TONNES),
+        **({"Landings (t)": with_error("landings", TONNES)} if has_discards else {}),
         "Apical F": with_error("fishing_mortality", ".2f"),
         "Reported F": with_error("reported_f", ".3f"),
         "SPR": table["spr"],

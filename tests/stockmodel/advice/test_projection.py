@@ -5,14 +5,16 @@ import pytest
 
 import stockmodel
 from depm.common.errors import InputError
+from stockmodel.advice.projection.deterministic import deterministic_projection
 from stockmodel.advice.projection.future_recruitment import random_chance
-from stockmodel.advice.projection.plans import Plan, chance_in, deterministic_projection, run_plan
+from stockmodel.advice.projection.plans import Plan, chance_in, run_plan
 from stockmodel.advice.projection.step import advance
 from stockmodel.advice.reference_points.estimates import reference_points
 from stockmodel.advice.settings import Future
 from stockmodel.advice.stock.fitted import prepare_stock, rejection_warnings
 from stockmodel.advice.strategies import load_strategy
 from stockmodel.engine.measures import catch_biomass
+from stockmodel.posterior.netcdf import Trust
 
 
 def project(fit, plan, years=3, **future):
@@ -189,6 +191,7 @@ def test_stocks_that_could_not_have_supplied_the_catches_are_drawn_again(sardine
 def test_posterior_draws_run_with_full_bias_adjustment(sardine, monkeypatch):
     values = sardine.problem.values
     monkeypatch.setattr("stockmodel.posterior.read_draws", lambda path, problem: values[None])
+    monkeypatch.setattr("stockmodel.posterior.read_trust", lambda path, problem: Trust(True, ()))
     draws = prepare_stock(sardine, Future(), "posterior.nc").draw(3, np.random.default_rng(1))
     deviation = sardine.timeseries["recruitment_deviation"].iloc[-1]
     assert draws.origin.multipliers[:, -1] == pytest.approx(np.exp(deviation - 0.8**2 / 2))

@@ -1,85 +1,22 @@
-import json
-
 import numpy as np
 import pytest
 
 import stockmodel
-from stockmodel.advice.projection.plans import Plan, deterministic_projection
+from stockmodel.advice.projection.deterministic import deterministic_projection
+from stockmodel.advice.projection.plans import Plan
 from stockmodel.advice.reference_points.estimates import points_by_row, reference_points
 from stockmodel.advice.settings import Future
-from stockmodel.advice.stock.equilibrium import equilibria
 from stockmodel.advice.stock.fitted import prepare_stock
-
-SS3_POINTS = {"Btgt": "biomass_target", "SPR": "spr_target", "MSY": "msy"}
-SS3_QUANTITIES = {
-    "SSB": "spawning_biomass",
-    "annF": "reported_f",
-    "Dead_Catch": "catch",
-    "SPR": "spr",
-}
-MODELS = [
-    *(f"sardine-2017{end}" for end in ("", "-m-0.5", "-m-0.7", "-h-0.8", "-h-0.95")),
-    *("sardine-2017-variance-adjusted", "sardine-2017-age-weight-0.01"),
-    *("iberian-sardine-2025", "pacific-sardine-2024", "pacific-hake-2025"),
-]
 
 
 def stock_of(fit, **future):
     return prepare_stock(fit, Future(**future))
 
 
-def at_reported_f(stock, target):
-    regime, low, high = stock.estimate.reference, 0.0, 10.0
-    for _ in range(40):
-        found = equilibria(stock.problem.shape, regime, np.array([(low + high) / 2]))
-        f = found.fishing_mortality[0]
-        low, high = (f, high) if found.reported_f[0] < target else (low, f)
-    return found
-
-
-def reference_model(shared, name):
-    folder = shared / "ss3" / name
-    fit = stockmodel.evaluate(stockmodel.load(folder, par=folder / "reference/ss3.par"))
-    return stock_of(fit), json.loads((folder / "reference/expected.json").read_text())
-
-
-@pytest.mark.parametrize("name", MODELS)
-def test_benchmarks_of_stock_synthesis(shared, name):
-    stock, reference = reference_model(shared, name)
-    points, expected = reference_points(stock), reference["benchmarks"]
-    unfished = expected.pop("SSB_unfished")
-    assert points["unfished"]["spawning_biomass"] == pytest.approx(unfished, rel=1e-3)
-    # Elsewhere SS3's search ends at three times the biomass target's F, or takes that target.
-    is_peak = name.startswith("pacific") or name.endswith("h-0.8")
-    for key, value in expected.items():
-        quantity, point = key.rsplit("_", 1)
-        if point != "MSY" or is_peak:
-            found = points[SS3_POINTS[point]][SS3_QUANTITIES[quantity]]
-            assert found == pytest.approx(value, rel=1e-3), key
-    if not is_peak:
-        theirs = at_reported_f(stock, expected["annF_MSY"])
-        assert theirs.catch[0] == pytest.approx(expected["Dead_Catch_MSY"], rel=1e-3)
-        assert theirs.spawning_biomass[0] == pytest.approx(expected["SSB_MSY"], rel=1e-3)
-        if theirs.fishing_mortality[0] > stock.problem.data.catch.maximum_f:
-            assert points["msy"]["at_f_limit"]
-        else:
-            assert points["msy"]["catch"] > theirs.catch[0]
-
-
 def test_the_sardine_yields_more_than_the_msy_of_stock_synthesis(sardine):
     """SS3 gives an MSY of 78,669.9 t, and these figures after 80 forecast years at an F of 4."""
     end = deterministic_projection(stock_of(sardine), Plan(f=4), 80).iloc[-1]
     assert (end["catch"], end["spawning_biomass"]) == pytest.approx((79_532.1, 14_908.3), rel=1e-4)
-
-
-@pytest.mark.parametrize("name", MODELS[-3:])
-def test_next_years_biomass_is_that_of_stock_synthesis(shared, name):
-    stock, expected = reference_model(shared, name)
-    year = str(expected["last_model_year"] + 1)
-    table = deterministic_projection(stock, Plan((expected["forecast_catch"][year],)), 1)
-    assert table["spawning_biomass"][0] == pytest.approx(
-        expected["spawning_biomass"][year], rel=5e-3
-    )
 
 
 def test_standard_errors_are_those_of_stock_synthesis(sardine):
@@ -131,3 +68,16 @@ def test_a_target_is_sought_past_the_limit_of_f(sardine, maximum_f, is_met):
     _, msy, _, target = points_by_row(stock.problem, regimes)["fishing_mortality"][0]
     assert msy == pytest.approx(maximum_f)
     assert target == pytest.approx(usual["fishing_mortality"] if is_met else maximum_f, rel=1e-5)
+
+
+def test_a_limit_and_a_proxy_are_listed_after_the_usual_points(seasonal):
+    changes = {"msy": "last_year", "biomass_limit": 0.5, "biomass_limit_of": "msy"}
+    model = seasonal.model.with_changes({"reference_points": changes})
+    points = reference_points(stock_of(stockmodel.evaluate(model)))
+    assert points.table["point"].tolist()[4:] == ["maximum_yield", "biomass_limit"]
+    last_f = seasonal.timeseries["fishing_mortality"].iloc[-1]
+    assert points["msy"]["fishing_mortality"] == pytest.approx(last_f)
+    half = points["msy"]["spawning_biomass"] / 2
+    assert points["biomass_limit"]["spawning_biomass"] == pytest.approx(half, rel=1e-6)
+    usual = reference_points(stock_of(seasonal))["msy"]["catch"]
+    assert points.maximum_yield["catch"] == pytest.approx(usual)

@@ -66,7 +66,7 @@ def _vmap(function):
 
 _FUNCTIONS = {"erf": special.erf, "lgamma": special.gammaln, "logistic": special.expit}
 _LAX = Namespace(jax.lax, scan=_scan, while_loop=_while_loop, stop_gradient=immutable, **_FUNCTIONS)
-_STAND_INS = {
+STAND_INS = {
     "jnp": Numpy(),
     "jax": Namespace(jax, lax=_LAX, vmap=_vmap),
     "lgamma": special.gammaln,
@@ -78,6 +78,6 @@ def numpy_engine():
     modules = [each for name, each in sys.modules.items() if name.startswith("stockmodel.engine.")]
     with ExitStack() as stack, np.errstate(all="ignore"):
         for module in modules:
-            for name in _STAND_INS.keys() & vars(module).keys():
-                stack.enter_context(patch.object(module, name, _STAND_INS[name]))
+            for name in STAND_INS.keys() & vars(module).keys():
+                stack.enter_context(patch.object(module, name, STAND_INS[name]))
         yield

@@ -1,0 +1,86 @@
+"""The projection at the estimates, with its standard errors."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from stockmodel.advice.projection.future_recruitment import average_chance, expected_chance
+from stockmodel.advice.projection.own_forecast import ForecastYear, OwnForecast
+from stockmodel.advice.projection.plans import Plan, follow_plan, gather
+from stockmodel.advice.projection.step import DEAD, LANDED
+from stockmodel.advice.stock.fisheries import fishery_names
+from stockmodel.advice.stock.fitted import NUDGE, Stock
+from stockmodel.compiling.rows import take_rows
+
+
+class Projected(NamedTuple):
+    """By year, and by year, season and fishery. `own` is the model's forecast, if it can be run."""
+
+    table: pd.DataFrame
+    by_fishery: pd.DataFrame
+    own: OwnForecast | None
+
+
+def deterministic_projection(stock: Stock, plan: Plan, years: int) -> pd.DataFrame:
+    """At the estimates, with mean recruitment. Errors include those of future recruitment."""
+    return project(stock, plan, years).table
+
+
+def project(stock: Stock, plan: Plan, years: int) -> Projected:
+    """Each year's recruitment, and any error in its catch, is nudged in a row of its own."""
+    problem, forecast = stock.problem, stock.problem.model.settings.forecast
+    overrun_sd = forecast.implementation_sd if forecast and plan.forecast else 0.0
+    neighbours = len(stock.neighbours.sigma)
+    nudged = years * (1 + (overrun_sd > 0)) if stock.uncertainty else 0
+    origin = take_rows(stock.neighbours, np.pad(np.arange(neighbours), (0, nudged)))
+    nudges = NUDGE * np.eye(2 * years, neighbours + nudged, k=neighbours)
+    own = None
+    if plan.forecast or (forecast and not forecast.unsupported):
+        own = OwnForecast(problem, origin)
+        own.check()
+    if own and plan.forecast and own.settings.deviations == "unforeseen":
+        average = average_chance(problem, origin, stock.future, 0 * nudges[:years])
+        planned = list(follow_plan(problem.shape, origin, average, plan, own))
+        own = replace(own, known_points=own.points, planned=planned)
+    if own and overrun_sd:
+        own = replace(own, overrun=np.exp(overrun_sd * nudges[years:]))
+    chance = expected_chance(problem, origin, stock.future, nudges[:years])
+    found = list(follow_plan(problem.shape, origin, chance, plan, own))
+    return Projected(
+        _yearly_table(stock, found, own is not None), _fishery_table(stock, found), own
+    )
+
+
+def _yearly_table(stock: Stock, years: list[ForecastYear], has_ofl: bool) -> pd.DataFrame:
+    steps, intended, limits = map(list, zip(*years, strict=True))
+    paths = gather([step.outcome for step in steps], intended)
+    series = paths.outcome._asdict() | ({"ofl": np.stack(limits)} if has_ofl else {})
+    columns = {"year": stock.problem.years[-1] + 1 + np.arange(len(years))}
+    for name, rows in series.items():
+        columns |= {name: rows[:, 0], f"{name}_se": stock.standard_error(rows.T)}
+    return pd.DataFrame(columns).assign(
+        exploitation_rate=lambda table: table["catch"] / table["total_spawning_biomass"],
+        intended_catch=paths.intended_catch[:, 0],
+        shortfall=paths.shortfall[:, 0],
+    )
+
+
+def _fishery_table(stock: Stock, years: list[ForecastYear]) -> pd.DataFrame:
+    problem = stock.problem
+    keys = {
+        "year": problem.years[-1] + 1 + np.arange(len(years)),
+        "season": 1 + np.arange(problem.shape.seasons),
+        "fleet": fishery_names(problem),
+    }
+    taken = np.stack([each.step.taken[0] for each in years], axis=1)
+    return (
+        pd.MultiIndex.from_product(keys.values(), names=keys)
+        .to_frame(index=False)
+        .assign(
+            catch=taken[DEAD].ravel(),
+            landings=taken[LANDED].ravel(),
+            fishing_mortality=np.ravel([each.step.year.f[0] for each in years]),
+        )
+    )

@@ -1,0 +1,42 @@
+"""What a reader should know before relying on the reference points."""
+
+from collections.abc import Iterator
+
+from stockmodel.advice.reference_points.estimates import ReferencePoints
+from stockmodel.spec import Model
+
+_SS3_SEARCH_BOUND = 3  # Times the F of the biomass target, or F0.1.
+
+
+def point_warnings(model: Model, points: ReferencePoints) -> Iterator[str]:
+    stated, msy = model.settings.reference_points, points["msy"]
+    is_peak = stated.msy in ("catch", "landings")
+    if msy["at_f_limit"] and is_peak:
+        yield "Yield still rises at the model's maximum F, so MSY is only the yield at that limit."
+    if not is_peak:
+        yield (
+            f"MSY is the model's proxy for it ({stated.msy}), {msy['catch']:,.0f} t. "
+            f"The yield curve peaks at {points.maximum_yield['catch']:,.0f} t."
+        )
+    bound = (
+        _SS3_SEARCH_BOUND * points["f01" if stated.f01 else "biomass_target"]["fishing_mortality"]
+    )
+    if is_peak and _is_from_ss3(model) and msy["fishing_mortality"] > bound:
+        yield (
+            f"MSY lies at an F of {msy['fishing_mortality']:.3g}. SS3 stops its search at "
+            f"{bound:.3g}, so its figures at MSY, and any forecast that rests on them, differ."
+        )
+    for point, share in (("spr_target", "spr"), ("biomass_target", "depletion")):
+        wanted = getattr(stated, point)
+        is_virgin = point == "biomass_target" and stated.biomass_target_of == "virgin"
+        if is_virgin and points[point]["fishing_mortality"] == 0:
+            yield "The biomass target is above the unfished biomass, so its F is zero."
+        elif not is_virgin and abs(points[point][share] / wanted - 1) > 1e-3:
+            reached = points[point][share]
+            yield f"No F meets the {point} of {wanted:g}; the figures given are at {reached:.3g}."
+
+
+def _is_from_ss3(model: Model) -> bool:
+    forecast = model.settings.forecast
+    has_starter = any(file.name.lower() == "starter.ss" for file in model.files)
+    return has_starter or bool(forecast and forecast.summed_seasons)
