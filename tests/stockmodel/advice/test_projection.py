@@ -14,7 +14,7 @@ from stockmodel.advice.settings import Future
 from stockmodel.advice.stock.fitted import prepare_stock, rejection_warnings
 from stockmodel.advice.strategies import load_strategy
 from stockmodel.engine.measures import catch_biomass
-from stockmodel.posterior.netcdf import Trust
+from stockmodel.posterior.trust import Trust
 
 
 def project(fit, plan, years=3, **future):
