@@ -56,8 +56,8 @@ class Risks(Result):
             moved = (others[column] - base[column]).abs() > _LARGE_CHANGE * base[column]
             if (moved & counted).any():
                 least, most = others[column].min(), others[column].max()
-                span = f"{least:,.0f} t" if least == most else f"{least:,.0f} to {most:,.0f} t"
-                texts.append(f"{name} moves from {base[column]:,.0f} t to {span}.")
+                span = f"between {least:,.0f} and " * (least < most) + f"{most:,.0f} t"
+                texts.append(f"{name} is {span}, against {base[column]:,.0f} t in the base case.")
         for run in others[others["status"] != base["status"]].head(1).itertuples():
             texts.append(f"Under “{run.run}” the status is “{run.status}”.")
         if texts:
