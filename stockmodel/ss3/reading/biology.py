@@ -32,6 +32,7 @@ class Growth:
     second_age: float
     plus_group_decay: float
     extra_lines: int
+    rate_ages: list[int]
     added_sd: float
     spread_kind: int
 
@@ -62,10 +63,14 @@ class Biology:
     sexes: list[SexLines] = field(default_factory=list)
     maturity_lines: list[Line] = field(default_factory=list)
     fecundity_lines: list[Line] = field(default_factory=list)
+    distribution_lines: list[Line] = field(default_factory=list)
     cohort_growth: Line | None = None
+    movement_lines: list[Line] = field(default_factory=list)
     ageing_error_lines: list[Line] = field(default_factory=list)
     catch_multipliers: dict[int, Line] = field(default_factory=dict)
     female_fraction: Line | None = None
+    # By the position of their switch, from 0: a line for each season.
+    seasonal_effects: dict[int, list[Line]] = field(default_factory=dict)
 
 
 def read_biology(reader: LineReader, data: Data, structure: Structure) -> Biology:
@@ -85,7 +90,7 @@ def read_biology(reader: LineReader, data: Data, structure: Structure) -> Biolog
     _read_sex_lines(reader, biology, data, structure.patterns)
     _lines(reader, "sex change", 3 * changes_sex)
     _read_closing_lines(reader, biology, data, structure)
-    _read_variation(reader, data)
+    _read_variation(reader, biology, data)
     return biology
 
 
@@ -129,13 +134,23 @@ def _read_growth(values: Values, data: Data) -> Growth:
     if not data.old_layout:
         decay = values.number("the decay of numbers in the plus group", -999)
         values.number("an unused growth option")
-    extra_lines = int(kind in (2, 8))
+    extra_lines, ages = int(kind in (2, 8)), []
     if kind in (3, 4, 5):
         extra_lines = values.integer("the number of ages with their own growth rate", 0)
-        values.row(extra_lines, "the ages with their own growth rate")
+        row = values.row(extra_lines, "the ages with their own growth rate")
+        least, most = int(kind == 3), data.oldest_age - (kind == 4)
+        ages = [
+            row.integer(at, "an age with its own rate", least, most) for at in range(extra_lines)
+        ]
+        if ages != sorted(set(ages), reverse=kind != 3):
+            raise row.place.error(f"expected ages that {'rise' if kind == 3 else 'fall'}")
+    if kind == 8:
+        first_age, second_age = 0.0, 999.0
     added_sd = values.number("the standard deviation added to length at age", 0)
     spread_kind = values.integer("the pattern of spread in length", 0, 4)
-    return Growth(kind, place, first_age, second_age, decay, extra_lines, added_sd, spread_kind)
+    return Growth(
+        kind, place, first_age, second_age, decay, extra_lines, ages, added_sd, spread_kind
+    )
 
 
 def _read_maturity(values: Values, data: Data, patterns: int) -> Maturity:
@@ -191,12 +206,14 @@ def _read_weight_lines(reader: LineReader, biology: Biology, lines: SexLines, se
 def _read_closing_lines(
     reader: LineReader, biology: Biology, data: Data, structure: Structure
 ) -> None:
-    _lines(reader, "the distribution of recruits", structure.distribution_lines)
+    count = structure.distribution_lines
+    biology.distribution_lines = _lines(reader, "the distribution of recruits", count)
     cohort = biology.cohort_growth = reader.long(LABEL, "cohort growth")
     if cohort.value == 0 or cohort.low == cohort.high:
         cohort.low, cohort.high, cohort.value = 0.1, 10.0, 1.0
         cohort.fix()
-    _lines(reader, "movement and platoons", structure.other_lines)
+    biology.movement_lines = _lines(reader, "movement", 2 * len(structure.movements))
+    _lines(reader, "platoons", structure.other_lines)
     if any(error.sds[0] < 0 for error in data.ageing_errors):
         biology.ageing_error_lines = _lines(reader, "ageing error", 7)
     if data.old_layout:
@@ -211,18 +228,19 @@ def _read_closing_lines(
     _lines(reader, "predation", predators * (1 + seasons * (seasons > 1)))
 
 
-def _read_variation(reader: LineReader, data: Data) -> None:
+def _read_variation(reader: LineReader, biology: Biology, data: Data) -> None:
     lines = list(reader.lines[LABEL])
     if data.old_layout:
         reader.read_old_blocks(LABEL, lines)
     else:
         reader.read_variation(LABEL, lines, category=0)
     row = reader.values.row(10, "the seasonal effects on biology")
-    effects = sum(row.integer(column, "a seasonal effect", 0) > 0 for column in range(10))
-    if effects:
-        row.refuse("seasonal effects on growth, weight or maturity")
-    for _ in range(effects * data.calendar.seasons):
-        reader.short(LABEL, "a seasonal effect")
+    for column in (at for at in range(10) if row.integer(at, "a seasonal effect", 0)):
+        what = [
+            f"seasonal effect {column + 1} in season {at + 1}"
+            for at in range(data.calendar.seasons)
+        ]
+        biology.seasonal_effects[column] = [reader.short(LABEL, each) for each in what]
     if data.old_layout:
         reader.read_old_deviations(LABEL, lines)
         reader.check_adjustment(lines)

@@ -36,10 +36,10 @@ def _read_calendar(values: Values, old_layout: bool) -> Calendar:
     return Calendar(first_year, last_year, [12 * each / sum(months) for each in months], subseasons)
 
 
-def _read_areas(values: Values) -> int:
+def _read_areas(values: Values, old_layout: bool) -> int:
     areas = values.integer("the number of areas", 1, LIMITS["fleets"])
-    if areas > 1:
-        values.refuse(f"more than one area ({areas} areas)")
+    if areas > 1 and old_layout:
+        values.refuse(f"more than one area ({areas} areas), in the 3.24 layout")
     return areas
 
 
@@ -48,12 +48,17 @@ def _read_opening(values: Values) -> Data:
     spawning_month = values.number("the month of spawning", 1, 12.999)
     sex_code = values.choice("the number of sexes", [-1, 1, 2])
     oldest_age = values.integer("the oldest age", 2, LIMITS["ages"] - 1)
-    areas = _read_areas(values)
+    areas = _read_areas(values, old_layout=False)
     fleets: list[Fleet] = []
     for number in range(1, values.integer("the number of fleets", 1, LIMITS["fleets"]) + 1):
         fleets.append(_read_fleet(values, number, areas, fleets))
-    values.skip_rows(sum(fleet.kind == BYCATCH for fleet in fleets), 6, "a bycatch fleet")
     data = Data(False, calendar, spawning_month, sex_code, oldest_age, areas, fleets)
+    for _ in range(sum(fleet.kind == BYCATCH for fleet in fleets)):
+        row = values.row(6, "a bycatch fleet (fleet, in yield, future F, two values, unused)")
+        fleet = fleets[data.fleet_in(row, 0)]
+        if fleet.kind != BYCATCH or fleet.bycatch:
+            raise row.unexpected(0, "the number of another bycatch fleet")
+        fleet.bycatch = row
     for row in values.rows(5, "a catch (year, season, fleet, catch, standard error)"):
         _add_catch(row, data)
     return data
@@ -66,14 +71,14 @@ def _read_fleet(values: Values, number: int, areas: int, earlier: list[Fleet]) -
     if any(fleet.name == name for fleet in earlier):
         raise values.error(f"expected a new name for fleet {number}, but {name} is taken")
     kind = row.integer(0, "the type of a fleet", FISHERY, PREDATOR)
-    if kind in (BYCATCH, PREDATOR):
-        row.refuse(f"a {'bycatch' if kind == BYCATCH else 'predator'} fleet ({name})")
+    if kind == PREDATOR:
+        row.refuse(f"a predator fleet ({name})")
     if kind == SURVEY and row[1] < 0:
         raise row.unexpected(1, "the timing of a survey (1)")
-    row.integer(2, "the area of a fleet", 0, areas)
-    units = row.choice(3, "the units of catch", [1, 2]) if kind == FISHERY else 1
+    area = row.integer(2, "the area of a fleet", int(kind != SURVEY and areas > 1), areas)
+    units = row.choice(3, "the units of catch", [1, 2]) if kind in (FISHERY, BYCATCH) else 1
     has_multiplier = row.choice(4, "whether the catch has a multiplier", [0, 1])
-    return Fleet(name, kind, row[1], units, row.place, bool(has_multiplier))
+    return Fleet(name, kind, row[1], units, row.place, bool(has_multiplier), area=area)
 
 
 def _add_catch(row: Row, data: Data) -> None:
@@ -104,7 +109,7 @@ def _read_old_opening(values: Values) -> Data:
     spawning_season = values.integer("the season of spawning", 1, calendar.seasons)
     fisheries = values.integer("the number of fisheries", 1, LIMITS["fleets"])
     surveys = values.integer("the number of surveys", 0, LIMITS["fleets"] - fisheries)
-    areas = _read_areas(values)
+    areas = _read_areas(values, old_layout=True)
     fleets = _read_old_fleets(values, fisheries, surveys)
     catch_ses = values.row(fisheries, "the standard error of each fishery's catch")
     if min(catch_ses.numbers) <= 0:

@@ -31,6 +31,8 @@ class Fleet:
     catch_units: int
     place: Place
     has_catch_multiplier: bool = False
+    area: int = 1  # From 1, and 0 for all.
+    bycatch: Row | None = None
     index_units: int = 1
     index_error: int = 0
     index_place: Place | None = None

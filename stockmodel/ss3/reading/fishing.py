@@ -22,6 +22,7 @@ class Fishing:
     iterations: int
     rates: Rates
     initial: dict[tuple[int, int], Line] = field(default_factory=dict)
+    is_pope: bool = False
 
 
 @dataclass
@@ -46,13 +47,16 @@ def read_fishing(reader: LineReader, data: Data) -> Fishing:
     ballpark = max(values.number("the ballpark F"), 0)
     year = values.integer("the year of the ballpark F", high=9999)
     method = values.integer("the F method", 1, 3 if data.old_layout else 4)
-    if method == 1:
-        values.refuse("Pope's approximation (F method 1)")
     if method == 2 and data.old_layout:
         values.refuse("F as parameters (F method 2), in the 3.24 layout")
-    largest = values.number("the largest F", 0.01)
+    is_pope = method == 1
+    largest = values.number(
+        *("the largest harvest rate", 0.201, 0.999) if is_pope else ("the largest F", 0.01)
+    )
     rates, iterations = read_rates(reader, data, method, largest)
-    return Fishing(ballpark, year, largest, iterations, rates, _read_initial_f(reader, data))
+    return Fishing(
+        ballpark, year, largest, iterations, rates, _read_initial_f(reader, data), is_pope
+    )
 
 
 def _read_initial_f(reader: LineReader, data: Data) -> dict[tuple[int, int], Line]:

@@ -1,6 +1,7 @@
 """The opening of a control file: growth patterns, settlement, movement and block designs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from depm.common.limits import LIMITS
 from stockmodel.ss3.reading.data_records import Data
@@ -10,6 +11,24 @@ from stockmodel.ss3.reading.values import Values
 
 _TO_LAST_YEAR, _TO_LAST_FORECAST_YEAR = -1, -2
 _MOST_GROUPS = 100
+
+
+class Event(NamedTuple):
+    """Areas count from 0."""
+
+    month: float
+    age: int
+    area: int
+    place: Place
+
+
+class Movement(NamedTuple):
+    """Seasons and areas count from 0."""
+
+    season: int
+    origin: int
+    destination: int
+    ages: tuple[float, float]
 
 
 @dataclass
@@ -23,6 +42,16 @@ class Structure:
     settlement_age: int = 0
     distribution_lines: int = 0
     other_lines: int = 0
+    method: int = 4
+    events: list[Event] = field(default_factory=list)
+    first_moving_age: float = 0.0
+    movements: list[Movement] = field(default_factory=list)
+
+    @property
+    def timings(self) -> list[tuple[float, int]]:
+        """The distinct months and ages of settlement."""
+        only = self.settlement_month, self.settlement_age
+        return list(dict.fromkeys(event[:2] for event in self.events)) or [only]
 
 
 def read_structure(reader: LineReader, data: Data) -> Structure:
@@ -59,19 +88,19 @@ def _read_settlement(values: Values, data: Data, structure: Structure) -> None:
     method = values.integer("the method of distributing recruits", 2, 4)
     values.integer("the scope of the stock-recruit curve")
     events = values.integer("the number of settlement events", 0, 1 if method == 4 else 1000)
-    if events > 1:
-        values.refuse(f"more than one settlement event ({events} events)")
-    values.integer("an unused settlement option")
-    timings = set()
+    if values.integer("an unused settlement option") == 1 and method == 2 and events > 1:
+        values.refuse("interactions in the distribution of recruits")
     for _ in range(events):
         row = values.row(4, "a settlement event (growth pattern, month, area, age)")
         row.integer(0, "a growth pattern", 1, structure.patterns)
-        row.integer(2, "an area", 1, data.areas)
-        structure.settlement_month = row.number(1, "the month of settlement", 1, 24.999)
-        structure.settlement_age = row.integer(3, "the age at settlement", 0, data.oldest_age - 2)
-        structure.settlement_place = row.place
-        timings.add((row[1], row[3]))
-    by_effect = structure.patterns + data.areas + max(len(timings), 1)
+        area = row.integer(2, "an area", 1, data.areas) - 1
+        month = row.number(1, "the month of settlement", 1, 24.999)
+        age = row.integer(3, "the age at settlement", 0, data.oldest_age - 2)
+        structure.events.append(Event(month, age, area, row.place))
+    for first in structure.events[:1]:
+        structure.settlement_month, structure.settlement_age, _, structure.settlement_place = first
+    structure.method = method
+    by_effect = structure.patterns + data.areas + len(structure.timings)
     structure.distribution_lines = {2: by_effect, 3: events, 4: 0}[method]
 
 
@@ -83,7 +112,7 @@ def _read_old_settlement(values: Values, data: Data, structure: Structure) -> No
         return
     events = values.integer("the number of settlement events", 1, cells)
     if events > 1:
-        values.refuse(f"more than one settlement event ({events} events)")
+        values.refuse(f"more than one settlement event ({events} events), in the 3.24 layout")
     structure.distribution_lines += cells * values.choice("whether effects interact", [0, 1])
     for _ in range(events):
         row = values.row(3, "a settlement event (growth pattern, season, area)")
@@ -97,10 +126,17 @@ def _read_old_settlement(values: Values, data: Data, structure: Structure) -> No
 def _read_movement(values: Values, data: Data, structure: Structure) -> None:
     routes = values.integer("the number of movements", 0) if data.areas > 1 else 0
     if routes:
-        values.refuse("movement between areas")
-        values.number("the first age that moves")
-        values.skip_rows(routes, 6, "a movement")
-        structure.other_lines += 2 * routes
+        structure.first_moving_age = values.number(
+            "the first age that moves", 0, data.oldest_age - 1
+        )
+    for _ in range(routes):
+        row = values.row(6, "a movement (season, growth pattern, from, to, two ages)")
+        season = row.integer(0, "a season", 1, data.calendar.seasons) - 1
+        row.integer(1, "a growth pattern", 1, structure.patterns)
+        origin, destination = (row.integer(at, "an area", 1, data.areas) - 1 for at in (2, 3))
+        structure.movements.append(
+            Movement(season, origin, destination, (row[4], max(row[4], row[5])))
+        )
 
 
 def _read_block_designs(reader: LineReader, data: Data) -> None:

@@ -2,26 +2,25 @@
 
 from depm.common.errors import warn
 from stockmodel.ss3.reading.parameters import Line
+from stockmodel.ss3.translation.areas import areas, calendar
 from stockmodel.ss3.translation.context import Context, Document
+from stockmodel.ss3.translation.growth import NO_OFFSETS, OLD_FROM_YOUNG, growth
+from stockmodel.ss3.translation.size_selectivity import uses_lengths
 
 _MEAN_LORENZEN = 6
 _MORTALITY_FORMS = {0: "constant", 1: "breakpoints", 2: "lorenzen", 3: "by_age"}
 _MORTALITY_FORMS |= {4: "by_age_interpolated", _MEAN_LORENZEN: "lorenzen_mean_reversed"}
-_SPREADS = ("cv_by_length", "cv_by_age", "sd_by_length", "sd_by_age", "log_sd_by_age")
 _MATURITY_FORMS = {1: "logistic_length", 2: "logistic_age", 3: "by_age", 4: "output_by_age"}
 _MATURITY_FORMS[6] = "by_length"
 _FECUNDITY_FORMS = ("per_weight", "length_power", "weight_power", "length_linear", "weight_linear")
-_GROWTH_KEYS = ("young_length", "old_length", "rate", "young_spread", "old_spread")
-_WEIGHT_KEYS = ("weight_coefficient", "weight_exponent")
-_NO_OFFSETS, _OLD_FROM_YOUNG = 1, 3
-_ASYMPTOTE = 999
 
 
 def biology(context: Context) -> Document:
     empirical = context.files.weights is not None
-    document = {"calendar": _calendar(context), "natural_mortality": _mortality(context)}
-    if not empirical or document["natural_mortality"]["form"].startswith("lorenzen"):
-        document["growth"] = _growth(context)
+    document = {"calendar": calendar(context), "natural_mortality": _mortality(context)}
+    by_size = document["natural_mortality"]["form"].startswith("lorenzen")
+    if not empirical or by_size or any(map(uses_lengths, context.control.selectivity)):
+        document["growth"] = growth(context)
     if not empirical:
         document["maturity"] = _maturity(context)
     fraction = context.control.biology.female_fraction
@@ -29,31 +28,7 @@ def biology(context: Context) -> Document:
         if not 0 < fraction.value < 1:
             raise fraction.place.error("expected a female fraction above 0 and below 1")
         document["fraction_female"] = context.constant(fraction)
-    return document
-
-
-def _calendar(context: Context) -> Document:
-    calendar, structure = context.calendar, context.control.structure
-    spawning, settlement = context.data.spawning_month, structure.settlement_month
-    season, _ = calendar.locate(spawning)
-    same_season = structure.settlement_age == 0 and calendar.locate(settlement)[0] == season
-    if settlement >= 13:
-        context.refuse(structure.settlement_place, "a settlement month above 12; give an age of 1")
-    elif structure.settlement_age > 1:
-        context.refuse(structure.settlement_place, "settlement at an age above 1")
-    elif same_season and settlement >= spawning > calendar.month_at(season) + 1e-6:
-        raise structure.settlement_place.error(
-            f"expected settlement in a later season or at age 1: spawning, in month "
-            f"{spawning:g}, comes after the start of its season"
-        )
-    return {
-        "season_months": calendar.season_months,
-        "subseasons": calendar.subseasons,
-        "spawning_month": spawning,
-        "settlement_month": settlement,
-        "settlement_age": structure.settlement_age,
-        "last_season_tail": calendar.seasons > 1,
-    }
+    return document | areas(context)
 
 
 def _mortality(context: Context) -> Document:
@@ -93,7 +68,7 @@ def _rate(context: Context, line: Line, relative_to: str | None = None) -> Docum
 
 def _female_rates(context: Context, names: list[str]) -> Document:
     biology = context.control.biology
-    chained = biology.offsets == _OLD_FROM_YOUNG
+    chained = biology.offsets == OLD_FROM_YOUNG
     return {
         name: _rate(context, line, names[at - 1] if chained and at else None)
         for at, (name, line) in enumerate(zip(names, biology.sexes[0].mortality, strict=False))
@@ -103,9 +78,9 @@ def _female_rates(context: Context, names: list[str]) -> Document:
 def _male_rates(context: Context, names: list[str]) -> Document:
     biology, rates = context.control.biology, {}
     for at, (name, line) in enumerate(zip(names, biology.sexes[1].mortality, strict=False)):
-        if biology.offsets == _OLD_FROM_YOUNG and at:
+        if biology.offsets == OLD_FROM_YOUNG and at:
             rate = _rate(context, line, f"male_{names[at - 1]}")
-        elif biology.offsets != _NO_OFFSETS:
+        elif biology.offsets != NO_OFFSETS:
             rate = _rate(context, line, name)
         elif line.value < 0 or (line.value == 0 and line.phase < 0):
             rate = {"value": 0.0, "relative_to": f"natural_mortality.{name}"}
@@ -113,70 +88,6 @@ def _male_rates(context: Context, names: list[str]) -> Document:
             rate = _rate(context, line)
         rates[f"male_{name}"] = rate
     return rates
-
-
-def _growth(context: Context) -> Document:
-    biology = context.control.biology
-    growth, females = biology.growth, biology.sexes[0]
-    if growth.kind != 1:
-        context.refuse(
-            growth.place, f"growth model {growth.kind}; von Bertalanffy (1) is supported"
-        )
-    if growth.first_age < 0:
-        context.refuse(growth.place, "growth that starts from a negative age")
-    _check_growth(context)
-    if biology.cohort_growth and biology.cohort_growth.varies:
-        context.constant(biology.cohort_growth)
-    lines = dict(zip(_GROWTH_KEYS, [*females.growth[:3], *females.spread], strict=True))
-    document: Document = {key: context.constant(line) for key, line in lines.items()}
-    document |= dict(zip(_WEIGHT_KEYS, map(context.constant, females.weight), strict=True))
-    if biology.offsets == _OLD_FROM_YOUNG:
-        document["old_spread"]["relative_to"] = "growth.young_spread"
-    if context.data.sexes == 2:
-        document["male"] = _male_growth(context)
-    if growth.plus_group_decay > 0.0001:
-        document |= {"plus_group": "decay", "plus_group_decay": growth.plus_group_decay}
-    elif growth.plus_group_decay == -999:
-        document["plus_group"] = "linear"
-    first_bin, *other_bins = context.data.length_bins
-    return document | {
-        "young_age": growth.first_age,
-        "old_age": None if growth.second_age == _ASYMPTOTE else growth.second_age,
-        "spread": _SPREADS[growth.spread_kind],
-        "added_sd": growth.added_sd,
-        "length_bins": [round(edge, 10) for edge in (first_bin or 0.001, *other_bins)],
-    }
-
-
-def _check_growth(context: Context) -> None:
-    """With empirical weights SS3 runs on any growth, so only growth that is used is checked."""
-    biology = context.control.biology
-    growth, females = biology.growth, biology.sexes[0]
-    if growth.second_age <= growth.first_age:
-        raise growth.place.error("expected the age of the second length, below, after the first")
-    if len(context.data.length_bins) < 2:
-        raise growth.place.error("expected the data file to give length bins, which growth needs")
-    positive = [*females.growth[1:3], females.spread[0]]
-    positive += [line for sex in biology.sexes for line in sex.weight]
-    for line in positive:
-        if line.value <= 0:
-            raise line.place.error(f"expected {line.what} above 0, but found {line.value:g}")
-
-
-def _male_growth(context: Context) -> Document:
-    """What is left out is the same as in females."""
-    biology = context.control.biology
-    males, document = biology.sexes[1], {}
-    for key, line in zip(_GROWTH_KEYS, [*males.growth[:3], *males.spread], strict=True):
-        if biology.offsets == _OLD_FROM_YOUNG and key == "old_spread":
-            base = "growth.male" if "young_spread" in document else "growth"
-            document[key] = context.constant(line) | {"relative_to": f"{base}.young_spread"}
-        elif biology.offsets == _NO_OFFSETS:
-            if line.value > 0 or not (line.phase < 0 or key.endswith("spread")):
-                document[key] = context.constant(line)
-        elif line.value != 0 or not context.is_plain(line):
-            document[key] = context.constant(line) | {"relative_to": f"growth.{key}"}
-    return document | dict(zip(_WEIGHT_KEYS, map(context.constant, males.weight), strict=True))
 
 
 def _maturity(context: Context) -> Document:
@@ -196,18 +107,25 @@ def _maturity(context: Context) -> Document:
         ]
     if form.startswith("logistic"):
         inflection, slope = biology.maturity_lines
-        document |= {"inflection": context.constant(inflection), "slope": _negated(context, slope)}
-    a, b = map(context.constant, biology.fecundity_lines)
+        document |= {"inflection": context.parameter(inflection), "slope": _negated(context, slope)}
+    a, b = map(context.parameter, biology.fecundity_lines)
     fecundity = {"form": _FECUNDITY_FORMS[maturity.fecundity_kind - 1], "a": a, "b": b}
     return document | {"fecundity": fecundity}
 
 
 def _negated(context: Context, line: Line) -> Document:
     """SS3's slope of maturity is negative. The priors that allow that are symmetric in sign."""
-    document = context.constant(line)
-    document["value"] = -line.value
-    if "bounds" in document:
-        document["bounds"] = (-line.high, -line.low)
-    if "prior" in document:
-        document["prior"]["mean"] = -line.prior_mean
+    document = context.parameter(line)
+    deviations, link = document.get("deviations", {}), document.get("covariate", {})
+    if line.trend or "bounded" in (deviations.get("effect"), link.get("effect")):
+        context.refuse(line.place, f"a trend or bounded variation in {line.what}")
+    blocks = document.get("blocks", []) if document.get("block_effect") != "multiply" else []
+    for each in (document, *blocks, *([link["slope"]] if link.get("effect") == "add" else [])):
+        each["value"] = -each["value"]
+        if "bounds" in each:
+            each["bounds"] = (-each["bounds"][1], -each["bounds"][0])
+        if "prior" in each:
+            each["prior"]["mean"] = -each["prior"]["mean"]
+    if deviations and deviations["effect"] != "multiply":
+        deviations["values"] = {year: -value for year, value in deviations["values"].items()}
     return document

@@ -8,14 +8,17 @@ from stockmodel.spec import Model, ModelSettings
 from stockmodel.ss3.reading import weighting
 from stockmodel.ss3.reading.folder import Files
 from stockmodel.ss3.translation.ages import ageing, ages
+from stockmodel.ss3.translation.areas import fleet_area
 from stockmodel.ss3.translation.benchmarks import reference_points
 from stockmodel.ss3.translation.biology import biology
 from stockmodel.ss3.translation.catches import catch, fishing
 from stockmodel.ss3.translation.context import Context, Document
+from stockmodel.ss3.translation.discarding import discarding
 from stockmodel.ss3.translation.forecast import forecast
 from stockmodel.ss3.translation.indices import index
 from stockmodel.ss3.translation.recruitment import recruitment
 from stockmodel.ss3.translation.selectivity import selectivity
+from stockmodel.ss3.translation.size_selectivity import size_selectivity
 from stockmodel.ss3.translation.timing import is_used
 from stockmodel.ss3.translation.weights import add_weights
 
@@ -81,12 +84,14 @@ def _warn_of_unsettled_fish(context: Context) -> None:
 
 
 def _fleet(context: Context, fleet: int) -> Document:
-    sections = {
+    sections: Document = {
         "selectivity": selectivity(context, fleet),
         "catch": catch(context, fleet),
         "index": index(context, fleet),
         "ages": ages(context, fleet),
     }
+    sections |= {"size_selectivity": size_selectivity(context, fleet), **discarding(context, fleet)}
+    sections["area"] = fleet_area(context, fleet)
     return {key: section for key, section in sections.items() if section is not None}
 
 

@@ -6,8 +6,9 @@ from stockmodel.ss3.translation.context import Context, Document
 from stockmodel.ss3.translation.environment import environmental_series
 
 _CURVES = {2: "ricker", 3: "beverton_holt", 4: "beverton_holt", 6: "beverton_holt_flat_top"}
-_NO_CURVE = 4
-_SUM_TO_ZERO, _FREE = 1, 2
+_CURVES |= {5: "hockey_stick", 7: "survival", 8: "shepherd", 9: "ricker_power"}
+_NO_CURVE, _SURVIVAL = 4, 7
+_SUM_TO_ZERO, _FREE, _PENALISED_SUM = 1, 2, 4
 _FULL_BIAS_WITH_FORECAST, _FULL_BIAS, _NO_BIAS = -1, -2, -3
 _LATE_BASES = {1: "curve", 2: "unfished", 3: "mean", 4: "mean"}
 
@@ -15,8 +16,9 @@ _LATE_BASES = {1: "curve", 2: "unfished", 3: "mean", 4: "mean"}
 def recruitment(context: Context) -> Document:
     source = context.control.recruitment
     if source.curve not in _CURVES:
-        feature = f"stock-recruit curve {source.curve}; Beverton-Holt and Ricker are supported"
-        context.refuse(source.place, feature)
+        context.refuse(source.place, "the Beverton-Holt curve by α and β (10); use curve 3")
+    if source.curve == _SURVIVAL:
+        _check_survival(context)
     if source.sigma.value <= 0:
         raise source.sigma.place.error("expected sigma R above 0")
     document = {
@@ -28,6 +30,8 @@ def recruitment(context: Context) -> Document:
         "initial_from_curve": source.equilibrium_from_curve,
         "deviations": _deviations(context),
     }
+    if len(source.curve_lines) == 3:
+        document["power"] = context.parameter(source.curve_lines[2])
     if source.autocorrelation.value != 0 or context.estimates(source.autocorrelation.phase):
         if abs(source.autocorrelation.value) >= 1:
             raise source.autocorrelation.place.error("expected an autocorrelation between -1 and 1")
@@ -35,6 +39,15 @@ def recruitment(context: Context) -> Document:
     if document["deviations"]:
         document["bias_adjustment"] = _bias_adjustment(context)
     return document | _late_base(context) | _unfished_updates(context)
+
+
+def _check_survival(context: Context) -> None:
+    """SS3 takes a path of its own for this curve, which passes over these options."""
+    source = context.control.recruitment
+    if source.regime.value or not context.is_plain(source.regime):
+        context.refuse(source.regime.place, "a regime with the survival curve")
+    if context.control.deviations.kind > _FREE or _late_base(context):
+        context.refuse(source.place, "recruitment from R0 or a mean, with the survival curve")
 
 
 def _steepness(context: Context) -> Document:
@@ -55,9 +68,6 @@ def _eras(context: Context) -> list[Era]:
 
 def _deviations(context: Context) -> Document | bool:
     source, last_year = context.control.deviations, context.calendar.last_year
-    if source.kind > _FREE:
-        feature = f"recruitment deviations from R0 (option {source.kind}); 1 and 2 are supported"
-        context.refuse(source.place, feature)
     values = {
         year: value
         for era in _eras(context)
@@ -78,6 +88,9 @@ def _deviations(context: Context) -> Document | bool:
         "bounds": (min(options.low, *values.values()), max(options.high, *values.values())),
         "values": {year: value for year, value in values.items() if value and year <= last_year},
     }
+    if source.kind > _FREE:
+        document |= {"base": "unfished", "penalised_sum": source.kind == _PENALISED_SUM}
+        _check_from_unfished(context)
     if early:
         document["early_years"] = early[0], early[-1]
         document["estimate_early"] = context.estimates(source.early.vector.phase)
@@ -87,6 +100,16 @@ def _deviations(context: Context) -> Document | bool:
     if matters and not context.estimates_late_deviations:
         document["fixed_after"] = after
     return document
+
+
+def _check_from_unfished(context: Context) -> None:
+    """SS3 uses the deviations from R0 in these, where we use those from the curve."""
+    correlation, fleets = context.control.recruitment.autocorrelation, context.data.fleets
+    if context.files.forecast.years and (correlation.value or context.estimates(correlation.phase)):
+        context.refuse(correlation.place, "autocorrelation in a forecast, with deviations from R0")
+    for number, fleet in enumerate(fleets):
+        if fleet.index_units in (31, 32, 36) and context.data.has_index(number):
+            context.refuse(fleet.place, f"an index of deviations from R0 ({fleet.name})")
 
 
 def _bias_adjustment(context: Context) -> Document:
@@ -134,9 +157,9 @@ def _late_base(context: Context) -> Document:
 
 def _unfished_updates(context: Context) -> Document:
     """When R0 or steepness changes, SS3 works out unfished biomass from that year's biology."""
-    lines = [line for line in context.control.recruitment.curve_lines[:2] if line.varies]
+    lines = [line for line in context.control.recruitment.curve_lines[:3] if line.varies]
     changes = [_years_of_change(context, line) for line in lines]
-    if len(changes) == 2 and changes[0] != changes[1]:
+    if any(each != changes[0] for each in changes):
         context.refuse(lines[1].place, "R0 and steepness that change in different years")
     return {"unfished_update_years": changes[0]} if changes else {}
 

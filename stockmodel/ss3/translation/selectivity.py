@@ -8,8 +8,8 @@ from stockmodel.ss3.reading.selectivity import MIRROR, AgeYearDeviations, Select
 from stockmodel.ss3.translation.context import Context, Document
 
 _SPECIAL, _ZERO = -999, -1000
-_DOUBLE_NORMAL_KEYS = ("peak", "top_width", "ascending_width", "descending_width")
-_ZERO_BEFORE_KNOTS, _NATURAL_END = 10, 0.99e30
+DOUBLE_NORMAL_KEYS = ("peak", "top_width", "ascending_width", "descending_width")
+ZERO_BEFORE_KNOTS, _NATURAL_END = 10, 0.99e30
 _OUTSIDE_YEARS = {0: "none", 1: "nearest", 3: "mean"}
 
 
@@ -19,21 +19,22 @@ def selectivity(context: Context, fleet: int) -> Document:
         if source.deviations or source.male_option:
             context.refuse(source.place, f"changes to the mirrored selectivity of {name}")
         return {"same_as": context.names[source.special - 1]}
-    if source.pattern not in _PATTERNS:
+    if source.pattern not in _PATTERNS or (source.pattern in (44, 45) and source.male_option):
         context.refuse(source.place, f"age selectivity pattern {source.pattern} for {name}")
         return {}
     key = f"fleets.{context.names[fleet]}.selectivity"
     document = _PATTERNS[source.pattern](context, source, key)
     if source.male_option in (1, 2):
-        document["sex_ratio"] = _sex_ratio(context, source)
+        document["sex_ratio"] = sex_ratio(context, source)
     elif source.male_option:
-        document = _offset_double_normal(context, source, key, document)
+        names = ("peak", "ascending_width", "descending_width", "oldest", "apex")
+        document = with_offsets(context, source, key, document, names)
     if source.deviations:
-        document["deviations"] = _age_year(context, source.deviations)
+        document["deviations"] = age_year(context, source.deviations)
     return document
 
 
-def _is_special(context: Context, line: Line) -> bool:
+def is_special(context: Context, line: Line) -> bool:
     blocks = (block for _, block in line.blocks)
     if line.varies and any(each.value <= _SPECIAL for each in (line, *blocks)):
         context.refuse(line.place, f"variation in time with a value of -999 or less in {line.what}")
@@ -70,7 +71,7 @@ def _logistic(context: Context, source: Selectivity, key: str) -> Document:
 
 
 def _free(context: Context, source: Selectivity, key: str) -> Document:
-    lines = {age: line for age, line in enumerate(source.lines) if not _is_special(context, line)}
+    lines = {age: line for age, line in enumerate(source.lines) if not is_special(context, line)}
     youngest = min((age for age in lines if age >= source.youngest_age), default=None)
     if youngest is None:
         raise source.place.error("expected a selectivity above -999 at some age")
@@ -83,7 +84,7 @@ def _random_walk(context: Context, source: Selectivity, key: str) -> Document:
     lines = source.lines[2:] if source.pattern == 41 else source.lines
     steps, latest = {}, None
     for age, line in enumerate(lines):
-        if _is_special(context, line):
+        if is_special(context, line):
             if latest:
                 steps[f"age_{age}"] = {"value": 0.0, "added_to": f"{key}.{latest}"}
         elif (age and line.value) or not context.is_plain(line):
@@ -101,9 +102,7 @@ def _random_walk(context: Context, source: Selectivity, key: str) -> Document:
 
 
 def _reference_ages(context: Context, source: Selectivity, last_age: int) -> Document:
-    first, last = (int(context.constant(line.fix())["value"]) for line in source.lines[:2])
-    first = max(first, 0)
-    last = max(min(last, context.data.oldest_age), first)
+    first, last = reference_range(context, source.lines[:2], 0, context.data.oldest_age)
     if last > last_age:
         raise source.lines[1].place.error(f"expected an age of the random walk, up to {last_age}")
     return {"first_reference_age": first, "last_reference_age": last}
@@ -113,9 +112,9 @@ def _double_normal(context: Context, source: Selectivity, key: str) -> Document:
     """Below -1000, the first end gives ages that are barely selected, and the last a plateau."""
     *middle, first, last = source.lines
     document: Document = {"form": "double_normal", **_ages(context, source.youngest_age)}
-    document |= dict(zip(_DOUBLE_NORMAL_KEYS, map(context.parameter, middle), strict=True))
+    document |= dict(zip(DOUBLE_NORMAL_KEYS, map(context.parameter, middle), strict=True))
     for name, line in (("youngest", first), ("oldest", last)):
-        if not _is_special(context, line):
+        if not is_special(context, line):
             document[name] = context.parameter(line)
     for line in (first, last):
         if _ZERO - int(line.value) > context.data.oldest_age:
@@ -135,11 +134,39 @@ def _exponential_logistic(context: Context, source: Selectivity, key: str) -> Do
     )
 
 
-def _spline(context: Context, source: Selectivity, key: str) -> Document:
-    """The lines are a code, two end slopes, the knots and then the values."""
-    code, first, last, *points = source.lines
+def _half_normal(context: Context, source: Selectivity, key: str) -> Document:
+    peak, width = map(context.parameter, source.lines)
+    ages = _ages(context, source.youngest_age)
+    return {"form": "half_normal", **ages, "peak": peak, "ascending_width": width}
+
+
+def double_logistic(context: Context, source: Selectivity, key: str) -> tuple[Document, int]:
+    """Also gives the age or length bin at which it starts."""
+    names = "ascending_inflection", "ascending_slope", "descending_inflection", "descending_slope"
+    document: Document = dict(zip(names, map(context.parameter, source.lines[:4]), strict=True))
+    start, share = (context.constant(line)["value"] for line in source.lines[4:])
+    if share not in (0, 1) or context.estimates(source.lines[5].phase):
+        context.refuse(
+            source.lines[5].place, "a double logistic whose last parameter is not 0 or 1"
+        )
+    if share:
+        document["descending_inflection"]["added_to"] = f"{key}.ascending_inflection"
+    return {"form": "double_logistic", **document}, int(start)
+
+
+def _double_logistic(context: Context, source: Selectivity, key: str) -> Document:
+    document, start = double_logistic(context, source, key)
+    return document | {"starts_at": start, **_ages(context, start), "outside": 1e-6}
+
+
+def spline(context: Context, source: Selectivity) -> tuple[Document, float | None]:
+    """Also gives the first knot, if nothing is selected before it.
+
+    The last lines are a code, two end slopes, the knots and then the values.
+    """
+    code, first, last, *points = source.lines[-3 - 2 * source.special :]
     knots, values = points[: source.special], points[source.special :]
-    if context.constant(code.fix())["value"] % _ZERO_BEFORE_KNOTS:
+    if context.constant(code.fix())["value"] % ZERO_BEFORE_KNOTS:
         context.refuse(code.place, "a spline whose knots SS3 places; give those of control.ss_new")
     document: Document = {"form": "spline"}
     for number, (knot, value) in enumerate(zip(knots, values, strict=True), start=1):
@@ -148,38 +175,82 @@ def _spline(context: Context, source: Selectivity, key: str) -> Document:
     for name, line in (("first_slope", first), ("last_slope", last)):
         if line.value <= _NATURAL_END:
             document[name] = context.parameter(line)
-    youngest = source.youngest_age
-    if code.value >= _ZERO_BEFORE_KNOTS and knots[0].value > 0:
-        document["scaled_from"] = ceil(knots[0].value) - 1
-        youngest = max(youngest, ceil(knots[0].value))
+    return document, knots[0].value if code.value >= ZERO_BEFORE_KNOTS else None
+
+
+def reference_range(context: Context, lines: list[Line], least: int, most: int) -> tuple[int, int]:
+    """The ages or bins whose mean scales a curve."""
+    first, last = (int(context.constant(line.fix())["value"]) for line in lines)
+    return max(first, least), max(min(last, most), first, least)
+
+
+def _spline(context: Context, source: Selectivity, key: str) -> Document:
+    (document, start), youngest = spline(context, source), source.youngest_age
+    if source.pattern == 42:
+        ages = reference_range(context, source.lines[:2], youngest, context.data.oldest_age)
+        document |= dict(zip(("first_reference", "last_reference"), ages, strict=True))
+    if start and start > 0:
+        document["scaled_from"] = ceil(start) - 1
+        youngest = max(youngest, ceil(start))
     return document | _ages(context, youngest)
 
 
-def _offset_double_normal(
-    context: Context, source: Selectivity, key: str, base: Document
+def _by_sex(context: Context, source: Selectivity, key: str) -> Document:
+    """Steps (44) or logits (45) for each sex. A male's -1000 is the female's value."""
+    sexes, count, is_walk = context.data.sexes, source.special, source.pattern == 44
+    youngest = int(context.constant(source.lines[0].fix())["value"])
+    ages = range(youngest + is_walk, youngest + is_walk + count)
+    first, last = reference_range(context, source.lines[1:3], 0, context.data.oldest_age)
+    if not count or ages[-1] > context.data.oldest_age or not youngest <= first <= last <= ages[-1]:
+        raise source.place.error("expected its ages, and those that scale it, within one another")
+    shared = {"first_reference_age": first, "last_reference_age": last, **_ages(context, youngest)}
+    curves: list[Document] = []
+    for sex, prefix in enumerate((key, f"{key}.male")[:sexes]):
+        curve: Document = {"form": "random_walk" if is_walk else "free", **shared}
+        for age, line in zip(ages, source.lines[2 + sexes + sex * count :], strict=False):
+            if not is_special(context, line):
+                curve[f"age_{age}"] = context.parameter(line)
+            elif sex and line.value == _ZERO:
+                if source.lines[2 + sexes + age - ages[0]].value <= _SPECIAL:
+                    context.refuse(line.place, "a male selectivity that copies a special value")
+                curve[f"age_{age}"] = {"value": 0.0, "added_to": f"{key}.age_{age}"}
+            else:
+                repeats = {"added_to": f"{prefix}.age_{age - 1}"} if age > ages[0] else {}
+                curve[f"age_{age}"] = {"value": 0.0, **repeats}
+        curves.append(curve)
+    if sexes == 1:
+        return curves[0]
+    scale = context.parameter(source.lines[3]) | {"relative_to": f"{key}.scale"}
+    return curves[0] | {"scale": 1.0, "male": curves[1] | {"scale": scale}}
+
+
+def with_offsets(
+    context: Context, source: Selectivity, key: str, base: Document, names: tuple[str, ...]
 ) -> Document:
-    """Option 3 offsets the males from the females, and option 4 the females from the males."""
+    """Option 3 offsets the males from the females, and option 4 the females from the males.
+
+    `names` are those of the offsets, and then that of the height.
+    """
     base_key = key if source.male_option == 3 else f"{key}.male"
     other = {
         name: {"value": 0.0, "added_to": f"{base_key}.{name}"} if isinstance(item, dict) else item
         for name, item in base.items()
     }
-    *offsets, apex = source.male_lines
-    names = ("peak", "ascending_width", "descending_width", "oldest")
-    for name, line in zip(names, offsets, strict=True):
+    for name, line in zip(names[:-1], source.male_lines, strict=False):
         if name in other:
             other[name] |= context.parameter(line)
-    other["apex"] = context.parameter(apex)
+    other[names[-1]] = context.parameter(source.male_lines[-1])
     return base | {"male": other} if source.male_option == 3 else other | {"male": base}
 
 
-def _sex_ratio(context: Context, source: Selectivity) -> Document:
+def sex_ratio(context: Context, source: Selectivity) -> Document:
     names = ("bend_age", "youngest", "at_bend", "oldest")
     ratio = dict(zip(names, map(context.parameter, source.male_lines), strict=True))
     return {"sex": "male" if source.male_option == 1 else "female", **ratio}
 
 
-def _age_year(context: Context, source: AgeYearDeviations) -> Document:
+def age_year(context: Context, source: AgeYearDeviations, first: int = 0) -> Document:
+    """`first` is SS3's number for the first age or length bin."""
     data, count = context.data, len(source.ages)
     values = context.vector(source.vector)
     correlations = [line.value for line in source.correlations] or [0.0, 0.0]
@@ -189,7 +260,7 @@ def _age_year(context: Context, source: AgeYearDeviations) -> Document:
         raise source.place.error("expected sigmas above 0 and correlations between -1 and 1 below")
     document = {
         "years": (source.years[0], source.years[-1]),
-        "ages": (source.ages[0], source.ages[-1]),
+        "ages": (source.ages[0] - first, source.ages[-1] - first),
         "sd": [context.scalar(line) for line in source.sds],
         "year_correlation": correlations[0],
         "age_correlation": correlations[1],
@@ -209,9 +280,14 @@ _PATTERNS: dict[int, Callable[[Context, Selectivity, str], Document]] = {
     11: _range,
     12: _logistic,
     14: _free,
+    16: _half_normal,
     17: _random_walk,
+    19: _double_logistic,
     20: _double_normal,
     26: _exponential_logistic,
     27: _spline,
     41: _random_walk,
+    42: _spline,
+    44: _by_sex,
+    45: _by_sex,
 }

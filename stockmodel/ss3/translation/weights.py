@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import product
 
-from stockmodel.ss3.reading.data_records import FISHERY
+from stockmodel.ss3.reading.data_records import BYCATCH, FISHERY
 from stockmodel.ss3.reading.weights import FECUNDITY, MID_SEASON, START_OF_SEASON, Cell, Weights
 from stockmodel.ss3.translation.context import Context, Document
 from stockmodel.ss3.translation.timing import is_used
@@ -38,7 +38,7 @@ def _cells(context: Context, years: Sequence[int]) -> Iterator[Cell]:
     weighed = [
         number + 1
         for number, fleet in enumerate(data.fleets)
-        if fleet.kind == FISHERY or (fleet.index_units == 1 and data.has_index(number))
+        if fleet.kind in (FISHERY, BYCATCH) or (fleet.index_units == 1 and data.has_index(number))
     ]
     times = years, range(calendar.seasons), range(data.sexes)
     for code, year, season, sex in product([START_OF_SEASON, *weighed], *times):

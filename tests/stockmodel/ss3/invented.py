@@ -72,6 +72,11 @@ class Fleet:
     sex: int = 0
     age_options: tuple = (-1, 1e-4, 0, 0, 0, 0, 1)
     ignored_years: tuple = ()
+    size_pattern: tuple = (0, 0, 0, 0)
+    size_selectivity: tuple = ()  # with retention and the males' lines
+    area: int = 1
+    multiplier: object = None
+    bycatch: tuple = ()  # the five settings after its number
 
 
 def fishery(name="Seine", **more):
@@ -94,6 +99,14 @@ class Stock:
     spawning: float = 1
     settlement: tuple = (1, 0)
     distribution: int = 4
+    areas: int = 1
+    events: tuple = ()  # month, area and age of each, in place of `settlement`
+    shares: tuple = ()
+    routes: tuple = ()  # season, from, to, two ages and two parameters
+    first_moving_age: float = 0
+    cohort: object = 1
+    seasonal: dict = field(default_factory=dict)  # the switch's position: a value for each season
+    data_bins: tuple = ()  # of length
     sexes: int = 1
     fleets: tuple = field(default_factory=lambda: (fishery(), survey()))
     age_bins: tuple = (0, 1, 2, 3, 4, 5)

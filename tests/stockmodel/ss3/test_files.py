@@ -216,7 +216,7 @@ def test_a_file_cut_short(folder):
 def test_one_message_lists_every_unsupported_feature(folder, tmp_path, capsys):
     data, control = folder / "data.ss", folder / "control.ss"
     places = {
-        "data.ss, line {}: more than one area": edit(data, "1 # areas", "2"),
+        "data.ss, line {}: seasons treated as years": edit(data, "12", "3"),
         "data.ss, line {}: discard data": edit(data, "0 # discards", "1\n1 1 0\n-9999 0 0 0 0"),
         "data.ss, line {}: length composition data": 5
         + edit(data, "0 # lengths", LENGTHS.format("2005 7 1 0 0 20 3 4")),
@@ -227,14 +227,10 @@ def test_one_message_lists_every_unsupported_feature(folder, tmp_path, capsys):
         "control.ss, line {}: density dependence in log R0": edit(
             control, "10 20 15.6", "10 20 15 0 1 0 1 -101 0 0 0 0 0 0"
         ),
-        "control.ss, line {}: discards and retention for Seine": edit(
-            control, "0 0 0 0 # size", "0 3 0 0"
-        ),
-        "control.ss, line {}: age selectivity pattern 16 for Seine": edit(
-            control, "12 0", "16 0 0 0"
+        "control.ss, line {}: size selectivity pattern 4 for Seine": edit(
+            control, "0 0 0 0 # size", "4 0 0 0"
         ),
     }
-    edit(control, "1 1 1 0", "1 1 1 0 0 # then the number of movements")
     lines = lines_of(control)
     at = next(at for at, line in enumerate(lines) if line.startswith("10 20 15")) + 4
     lines[at] += " -1 1 0 0 1 0 -1 # the link's own line"

@@ -1,5 +1,6 @@
 """Variations of the invented stock that together use every supported SS3 option."""
 
+from tests.stockmodel.ss3.growth_variations import CURVES
 from tests.stockmodel.ss3.invented import P, Stock, fishery, free, survey
 from tests.stockmodel.ss3.parts import (
     DOME,
@@ -17,6 +18,7 @@ from tests.stockmodel.ss3.parts import (
     varying,
 )
 from tests.stockmodel.ss3.population_variations import BIOLOGY, CALENDARS, RECRUITMENT
+from tests.stockmodel.ss3.size_variations import DISCARDS, FISHING
 
 SELECTIVITY = {
     "flat": selecting(0),
@@ -254,3 +256,4 @@ BOTH_LAYOUTS = Stock(
 
 VARIATIONS = CALENDARS | BIOLOGY | RECRUITMENT | SELECTIVITY | VARIATION | INDICES | COMPOSITIONS
 VARIATIONS |= WEIGHTING | {"both layouts": BOTH_LAYOUTS}
+VARIATIONS |= DISCARDS | FISHING | CURVES

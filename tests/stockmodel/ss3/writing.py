@@ -56,14 +56,21 @@ def _forecast(stock):
 
 def _data(stock):
     yield from (FIRST, LAST, len(stock.months), stock.months, stock.subseasons, stock.spawning)
-    yield from (f"{stock.sexes} # sexes", PLUS, "1 # areas", len(stock.fleets))
+    yield from (f"{stock.sexes} # sexes", PLUS, f"{stock.areas} # areas", len(stock.fleets))
     for fleet in stock.fleets:
-        yield 1 if fleet.catch else 3, fleet.timing, 1, fleet.catch_units, 0, fleet.name
+        kind, multiplied = 2 if fleet.bycatch else 1 if fleet.catch else 3, bool(fleet.multiplier)
+        yield kind, fleet.timing, fleet.area, fleet.catch_units, int(multiplied), fleet.name
+    yield from ((at, *each.bycatch) for at, each in enumerate(stock.fleets, 1) if each.bycatch)
     yield from (*invented.catch_rows(stock), _closing(5))
     for number, fleet in enumerate(stock.fleets, start=1):
         yield number, fleet.units, fleet.error, 0
     yield from (*invented.index_rows(stock), _closing(5), "0 # discards", "0 # mean body size")
-    yield from (2, 1.5, 3, 24, "0 # lengths", len(stock.age_bins), stock.age_bins)
+    yield from (2, 1.5, 3, 24, f"{int(bool(stock.data_bins))} # lengths")
+    if stock.data_bins:
+        yield from [(-1, 1e-4, 0, 0, 0, 0, 1)] * len(stock.fleets)
+        yield from (len(stock.data_bins), stock.data_bins)
+        yield _closing(6 + max(stock.sexes, 1) * len(stock.data_bins))
+    yield from (len(stock.age_bins), stock.age_bins)
     yield from (len(stock.ageing), *(row for pair in stock.ageing for row in pair))
     yield from (*(fleet.age_options for fleet in stock.fleets), 1, *invented.age_rows(stock))
     yield _closing(9 + max(stock.sexes, 1) * len(stock.age_bins))
@@ -76,15 +83,22 @@ def _groups(stock):
     biology = [*stock.mortality[0], *stock.growth[0], 6e-6, 3.15, *stock.maturity]
     if stock.sexes == 2:
         biology += [*stock.mortality[1], *stock.growth[1], 7e-6, 3.08]
-    shares = [0] * {2: 3, 3: 1, 4: 0}[stock.distribution]
+    biology += stock.shares or [0] * {2: 2 + stock.areas, 3: 1, 4: 0}[stock.distribution]
+    biology += [stock.cohort, *(each for route in stock.routes for each in route[5:])]
+    multipliers = [fleet.multiplier for fleet in stock.fleets if fleet.multiplier]
     groups = {
-        "MGparm": [*biology, *shares, 1, *stock.ageing_lines, stock.female],
+        "MGparm": [*biology, *stock.ageing_lines, *multipliers, stock.female],
         "SRparm": stock.stock_recruit,
         "Q_parm": [each for fleet in stock.fleets if fleet.index for each in fleet.catchability],
-        "selparm": [each for fleet in stock.fleets for each in fleet.selectivity],
+        "selparm": [each for fleet in stock.fleets for each in fleet.size_selectivity],
     }
+    groups["selparm"] += [each for fleet in stock.fleets for each in fleet.selectivity]
     groups["selparm"] += stock.dispersions
     return {label: [parameter(each) for each in group] for label, group in groups.items()}
+
+
+def _seasonal(stock):
+    return [parameter(each) for _, effects in sorted(stock.seasonal.items()) for each in effects]
 
 
 def _initial_f(stock):
@@ -104,12 +118,18 @@ def _lines(stock, label):
 
 
 def _control(stock):
-    yield from (int(stock.empirical), "1 # growth patterns", 1, stock.distribution, 1, 1, 0)
-    yield 1, stock.settlement[0], 1, stock.settlement[1]
+    yield from (int(stock.empirical), "1 # growth patterns", 1, stock.distribution, 1)
+    events = stock.events or [(stock.settlement[0], 1, stock.settlement[1])]
+    yield from (len(events), 0, *((1, *event) for event in events))
+    yield from [len(stock.routes)] * (stock.areas > 1)
+    yield from [stock.first_moving_age] * bool(stock.routes)
+    yield from ((route[0], 1, *route[1:5]) for route in stock.routes)
     yield from (len(stock.designs), [len(design) // 2 for design in stock.designs], *stock.designs)
     yield from (1, [stock.generate] * 5, *stock.mortality_form, *stock.growth_form)
     yield from (*stock.maturity_form, "0 # hermaphroditism", stock.offsets)
-    yield from (*_lines(stock, "MGparm"), [0] * 10, *stock.curve, 0, *_lines(stock, "SRparm"))
+    yield from (*_lines(stock, "MGparm"), [int(at in stock.seasonal) for at in range(10)])
+    yield from (each.short() for each in _seasonal(stock))
+    yield from (*stock.curve, 0, *_lines(stock, "SRparm"))
     yield from (*stock.deviations, int(stock.advanced is not None))
     if stock.advanced:
         yield from (*stock.advanced, 0, -5, 5, len(stock.given_deviations), *stock.given_deviations)
@@ -117,7 +137,7 @@ def _control(stock):
     numbered = list(enumerate(stock.fleets, start=1))
     yield from ((number, *fleet.link) for number, fleet in numbered if fleet.index)
     yield from (_closing(6), *_lines(stock, "Q_parm"))
-    yield from (f"0 0 0 0 # size selectivity of {fleet.name}" for fleet in stock.fleets)
+    yield from ((*x.size_pattern, f"# size selectivity of {x.name}") for x in stock.fleets)
     yield from (*(fleet.pattern for fleet in stock.fleets), *_lines(stock, "selparm"))
     varying = [(number, fleet.age_year) for number, fleet in numbered if fleet.age_year]
     yield int(bool(varying))
@@ -151,7 +171,7 @@ def par_sections(stock):
     catches *= stock.f_method[0] in (2, 4)
     return {
         "dummy_parm": [1],
-        "MGparm": values["MGparm"],
+        "MGparm": values["MGparm"] + [each.value for each in _seasonal(stock)],
         "SRparm": values["SRparm"],
         **_recruitment_deviations(stock),
         "init_F": [each.value for each in _initial_f(stock)],
