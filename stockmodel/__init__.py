@@ -27,6 +27,7 @@ _HOMES = {
     "experiment": ".calls",
     "fit": ".fitting.running",
     "jitter": ".calls",
+    "refpoints": ".calls",
     "load": ".loading",
     "load_fit": ".fitting.running",
     "load_strategy": ".advice.strategies",

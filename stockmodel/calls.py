@@ -17,6 +17,7 @@ _BATCHED = {
     "jitter": ("experiments.jitter", "run_jitter", "model"),
     "mse": ("advice.mse.evaluation", "evaluate_strategies", None),
     "profile": ("experiments.profiles", "run_profiles", "model"),
+    "refpoints": ("advice.ices_points.running", "ices_points", "model"),
     "retro": ("diagnostics", "retro", "model"),
     "sample": ("posterior", "sample", "model"),
 }

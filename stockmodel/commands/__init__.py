@@ -22,6 +22,7 @@ COMMANDS = {
     "sample": "Sample the posterior.",
     "project": "Project the stock under a future catch.",
     "advise": "Give the quota that the harvest strategy sets for a biomass.",
+    "refpoints": "Find ICES's reference points by simulation, with catch options.",
     "mse": "Evaluate management strategies by simulation.",
 }
 

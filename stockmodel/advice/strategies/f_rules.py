@@ -120,13 +120,17 @@ def ices(
     forecast: Forecast, *, f: FishingLevel, trigger: Positive, limit: Positive | None = None
 ) -> np.ndarray:
     """F = f·min(B / trigger, 1). Below `limit`, no more than brings B back to it in a year."""
+    return forecast.catch_at(ices_f(forecast, f, trigger, limit))
+
+
+def ices_f(forecast: Forecast, f: FishingLevel, trigger: float, limit: float | None) -> np.ndarray:
     full = forecast.f_of(f)
     biomass = forecast.biomass_at(full)
     advised = full * ramp(biomass, 0, trigger)
     if limit is not None and (low := biomass < limit).any():
         rebuilding = largest_f_leaving(forecast.biomass_after, limit, advised * low)
         advised = np.where(low, rebuilding, advised)
-    return forecast.catch_at(advised)
+    return advised
 
 
 def escapement(

@@ -1,0 +1,1 @@
+"""ICES's reference points, found by simulation, and its table of catch options."""
