@@ -61,7 +61,7 @@ def test_every_setting_and_form_is_documented():
     sections = [schema, *(v for k, v in schema["$defs"].items() if k != "TableSource")]
     words = {key for section in sections for key in section["properties"]}
     words.update(
-        compositions.AGE_LIKELIHOODS,
+        compositions.LIKELIHOODS,
         indices.INDEX_ERRORS,
         indices.MEASURES,
         mortality.MORTALITY,

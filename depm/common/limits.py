@@ -7,6 +7,8 @@ from depm.common.errors import InputError
 LIMITS = {
     "years": 1_000,
     "ages": 200,
+    "size bins": 1_000,
+    "observations of one kind": 1_000_000,
     "seasons": 52,
     "fleets": 100,
     "parameters": 10_000,

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stockmodel.diagnostics.observations import series_label, series_of
+from stockmodel.diagnostics.observations import series_label, series_of, series_sources
 from stockmodel.diagnostics.retrospective import Retrospective
 from stockmodel.fitting.verdicts import Verdict
-from stockmodel.problem.sources import DataSource, data_sources
+from stockmodel.problem.sources import DataSource
 
 _FEWEST_PREDICTIONS = 3
 _COLUMNS = ["source", "year", "month", "observed", "predicted", "naive", "error", "naive_error"]
@@ -40,7 +40,7 @@ class Hindcast:
 
 def hindcast(retro: Retrospective) -> Hindcast:
     rows, skill = [], []
-    for source in data_sources(retro.base.problem):
+    for source in series_sources(retro.base.problem):
         own = _predictions(retro, source)
         errors, naive = np.reshape([row[-2:] for row in own], (-1, 2)).T
         skill.append((series_label(source), len(own), mase(errors, naive)))

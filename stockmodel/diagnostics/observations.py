@@ -1,13 +1,14 @@
-"""Each data source as one series: an index on the scale of its error, or ages as their mean."""
+"""Each data source as one series: on the scale of its error, or compositions as their means."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from stockmodel.diagnostics.one_step import mean_age_se, mean_ages
 from stockmodel.engine.indices import INDEX_ERRORS
 from stockmodel.fitting.result import Fit
-from stockmodel.problem.sources import DataSource, used_rows
+from stockmodel.fitting.sample_means import fitted_means
+from stockmodel.problem import Problem
+from stockmodel.problem.sources import DataSource, data_sources
 
 
 class Series(NamedTuple):
@@ -25,24 +26,30 @@ class Series(NamedTuple):
         return np.log(values) if self.on_logs else values
 
 
+def series_sources(problem: Problem) -> list[DataSource]:
+    """Those with an order in time. Sizes at age have many values at once, which no mean joins."""
+    return [source for source in data_sources(problem) if source.kind != "size_at_age"]
+
+
 def series_label(source: DataSource) -> str:
-    return str(source) if source.kind == "index" else f"{source.fleet} mean age"
+    if source.family != "compositions":
+        return str(source)
+    plain = {"ages": "mean age", "lengths": "mean length"}.get(source.kind)
+    return f"{source.fleet} {plain}" if plain else f"mean of {source}"
 
 
 def series_of(base: Fit, source: DataSource, fit: Fit | None = None) -> Series:
     """The observations that `base` uses, with what `fit` (by default `base`) expects of them."""
-    problem, evaluation, at = base.problem, (fit or base).outputs.evaluation, source.position
-    if source.kind == "index":
-        index, found = problem.data.indices[at], evaluation.indices[at]
-        layer, year, month = used_rows(problem.index_sources[at], index.used)
-        columns = (each[layer, year] for each in (index.observed, found.expected, found.residual))
-        observed, expected, standardised = columns
-        on_logs = INDEX_ERRORS[problem.shape.indices[at].error].on_logs
-        return Series(layer, year, month, observed, expected, standardised, on_logs)
-    data, fitted = problem.data.compositions[at], evaluation.compositions[at]
-    layer, year, month = used_rows(problem.age_sources[at], data.used)
-    ages = np.array([age for _, age in problem.age_sources[at].bins], dtype=float)
-    observed = mean_ages(data.observed[layer, year], ages)
-    expected = mean_ages(fitted.expected[layer, year], ages)
-    se = mean_age_se(fitted.expected[layer, year], ages, fitted.effective_size[layer, year])
-    return Series(layer, year, month, observed, expected, (observed - expected) / se, False)
+    problem, outputs = base.problem, (fit or base).outputs
+    if source.family == "compositions":
+        rows, (_, observed, expected, se) = fitted_means(problem, outputs, source)
+        # The first range of lengths that was aged differs from year to year.
+        view = rows.layer // source.of(problem.shape).sampling.cells
+        standardised = (observed - expected) / se
+        return Series(view, rows.year, rows.month, observed, expected, standardised, False)
+    rows, found = source.used_rows(problem), source.of(outputs.evaluation)
+    columns = source.of(problem.data).observed, found.expected, found.residual
+    observed, expected, standardised = (each[rows.at] for each in columns)
+    error = source.of(problem.shape).error
+    on_logs = INDEX_ERRORS[error].on_logs if source.kind == "index" else error == "lognormal"
+    return Series(rows.layer, rows.year, rows.month, observed, expected, standardised, on_logs)

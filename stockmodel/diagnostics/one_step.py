@@ -58,14 +58,3 @@ def _beta_binomial_tails(
         mass = np.exp(log_mass - log_mass.max())
         tails[:, at] = mass[k < seen].sum() / mass.sum(), mass[k > seen].sum() / mass.sum()
     return tuple(tails)
-
-
-def mean_ages(proportions: np.ndarray, ages: np.ndarray) -> np.ndarray:
-    """[...], from [..., bin]."""
-    return proportions @ ages
-
-
-def mean_age_se(expected: np.ndarray, ages: np.ndarray, size: np.ndarray) -> np.ndarray:
-    """[...]: the standard error of a sample's mean age."""
-    variance = expected @ ages**2 - mean_ages(expected, ages) ** 2
-    return np.sqrt(np.maximum(variance, 1e-12) / size)

@@ -1,4 +1,4 @@
-"""Residuals of the indices and ages: their runs, and their spread."""
+"""Residuals of every kind of observation: their runs, and their spread."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stockmodel.diagnostics.observations import series_label, series_of
+from stockmodel.diagnostics.observations import series_label, series_of, series_sources
 from stockmodel.diagnostics.one_step import composition_residuals
 from stockmodel.diagnostics.runs import SIGNIFICANCE, runs_test
 from stockmodel.fitting.result import Fit
 from stockmodel.fitting.verdicts import Verdict
 from stockmodel.problem.simulation import concentration_of
-from stockmodel.problem.sources import DataSource, data_sources, used_rows
+from stockmodel.problem.sources import DataSource, data_sources
 
 # With fewer fish in a sample, a one-step-ahead residual is mostly its own random draw.
 _FEWEST_FISH = 5
@@ -20,6 +20,15 @@ _FEWEST_RESIDUALS = 5
 # So many residuals can tell a spread from 1 that it must also be this far off to matter.
 _SPREAD_MARGIN = 1.2
 _LEAST_UNFITTED = 0.25
+_RUNS_COLUMNS = [
+    "source",
+    "residuals",
+    "runs",
+    "expected_runs",
+    "p_value",
+    "normal_p_value",
+    "outcome",
+]
 
 
 @dataclass(frozen=True)
@@ -28,6 +37,7 @@ class Residuals:
     ages: pd.DataFrame
     runs: pd.DataFrame
     spread: pd.DataFrame
+    sizes: pd.DataFrame
 
     def summary(self) -> dict[str, Any]:
         return {
@@ -39,6 +49,7 @@ class Residuals:
         tables = {
             "residuals.csv": self.series,
             "age_residuals.csv": self.ages,
+            "size_residuals.csv": self.sizes,
             "runs_tests.csv": self.runs,
             "residual_spread.csv": self.spread,
         }
@@ -50,33 +61,37 @@ class Residuals:
 
 
 def check_residuals(fit: Fit, generator: np.random.Generator) -> Residuals:
-    sources = data_sources(fit.problem)
-    series = [_series_rows(fit, source) for source in sources]
-    ages = [_age_rows(fit, source, generator) for source in sources if source.kind == "ages"]
-    indices = [rows for rows, each in zip(series, sources, strict=True) if each.kind == "index"]
-    judged = [*indices, *ages]
-    fitted_errors = [_error_is_estimated(fit, source) for source in sources]
-    count = sum(rows["one_step_ahead"].count() for rows in judged)
-    unfitted = max(1 - fit.problem.estimated.sum() / max(count, 1), _LEAST_UNFITTED)
+    problem, sources = fit.problem, data_sources(fit.problem)
+    judged = {
+        source: _bin_rows(fit, source, generator)
+        if source.family == "compositions"
+        else _series_rows(fit, source)
+        for source in sources
+    }
+    series = [_series_rows(fit, source) for source in series_sources(problem)]
+    count = sum(rows["one_step_ahead"].count() for rows in judged.values())
+    unfitted = max(1 - problem.estimated.sum() / max(count, 1), _LEAST_UNFITTED)
+    spread = pd.DataFrame([_spread_row(rows, unfitted) for rows in judged.values()])
     return Residuals(
-        pd.concat(series, ignore_index=True),
-        pd.concat(ages, ignore_index=True) if ages else pd.DataFrame(),
-        pd.DataFrame([_runs_row(rows) for rows in series]),
-        pd.DataFrame([_spread_row(rows, unfitted) for rows in judged]).assign(
-            error_estimated=fitted_errors
-        ),
+        _joined(series),
+        _joined([rows for rows in judged.values() if "age" in rows]),
+        pd.DataFrame([_runs_row(rows) for rows in series], columns=_RUNS_COLUMNS),
+        spread.assign(error_estimated=[_error_is_estimated(fit, source) for source in sources]),
+        _joined([rows for rows in judged.values() if "size" in rows]),
     )
+
+
+def _joined(frames: list[pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
 
 
 def _error_is_estimated(fit: Fit, source: DataSource) -> bool:
     """Whether the fit was free to match the source's error to its residuals."""
-    problem = fit.problem
+    problem, shape, slots = fit.problem, source.of(fit.problem.shape), []
     if source.kind == "index":
-        index = problem.shape.indices[source.position]
-        slots = [index.extra_se_slot, index.independent_se_slot]
-    else:
-        log_theta = problem.shape.compositions[source.position].log_theta
-        slots = [log_theta.slot] if log_theta else []
+        slots = [shape.extra_se_slot, shape.independent_se_slot]
+    elif source.family == "compositions":
+        slots = [(each.added_to or each).slot for _, each in shape.parameters]
     return any(
         problem.estimated[slot] and problem.names[slot] not in fit.checks.at_bounds
         for slot in slots
@@ -88,13 +103,13 @@ def _series_rows(fit: Fit, source: DataSource) -> pd.DataFrame:
 
     series, problem = series_of(fit, source), fit.problem
     pearson, one_step = series.standardised, np.full(len(series.year), np.nan)
-    if source.kind == "index":
-        shape, one_step = problem.shape.indices[source.position], series.standardised
+    if source.family != "compositions":
+        shape, one_step = source.of(problem.shape), series.standardised
         if shape.error == "student_t":
-            freedom = problem.data.indices[source.position].degrees_of_freedom
+            freedom = source.of(problem.data).degrees_of_freedom
             one_step = -np.sign(one_step) * ndtri(stdtr(freedom, -np.abs(one_step)))
-        if shape.correlated:
-            se = fit.outputs.evaluation.indices[source.position].se[series.layer, series.year]
+        if source.kind == "index" and shape.correlated:
+            se = source.of(fit.outputs.evaluation).se[series.layer, series.year]
             misfit = series.scaled(series.observed) - series.scaled(series.expected)
             pearson = misfit / se + (se / 2 if shape.error == "lognormal_mean" else 0)
     return pd.DataFrame(
@@ -110,14 +125,13 @@ def _series_rows(fit: Fit, source: DataSource) -> pd.DataFrame:
     )
 
 
-def _age_rows(fit: Fit, source: DataSource, generator: np.random.Generator) -> pd.DataFrame:
-    problem, at = fit.problem, source.position
-    data, found = problem.data.compositions[at], fit.outputs.evaluation.compositions[at]
-    layer, year, month = used_rows(problem.age_sources[at], data.used)
-    observed, expected = data.observed[layer, year], found.expected[layer, year]
-    size, effective = data.sample_size[layer, year], found.effective_size[layer, year]
-    kept, one_step = data.kept[layer, year] > 0, np.full(observed.shape, np.nan)
-    is_multinomial = problem.shape.compositions[at].likelihood == "multinomial"
+def _bin_rows(fit: Fit, source: DataSource, generator: np.random.Generator) -> pd.DataFrame:
+    problem, samples = fit.problem, source.used_rows(fit.problem)
+    data, found, at = source.of(problem.data), source.of(fit.outputs.evaluation), samples.at
+    observed, expected = data.observed[at], found.expected[at]
+    size, effective = data.sample_size[at], found.effective_size[at]
+    kept, one_step = data.kept[at] > 0, np.full(observed.shape, np.nan)
+    is_multinomial = source.of(problem.shape).likelihood == "multinomial"
     for row, (bins, concentration) in enumerate(
         zip(kept, concentration_of(size, effective), strict=True)
     ):
@@ -132,19 +146,20 @@ def _age_rows(fit: Fit, source: DataSource, generator: np.random.Generator) -> p
         )
     variance = np.maximum(expected * (1 - expected) / effective[:, None], 1e-300)
     rows, columns = np.nonzero(kept)
-    sexes, ages = (np.array(each) for each in zip(*problem.age_sources[at].bins, strict=True))
+    sexes, edges = (np.array(each) for each in zip(*samples.bins, strict=True))
     return pd.DataFrame(
         {
             "source": str(source),
-            "year": problem.years[year[rows]],
-            "month": month[rows],
+            "year": problem.years[samples.year[rows]],
+            "month": samples.month[rows],
             "sex": sexes[columns],
-            "age": ages[columns],
+            "age" if samples.axis == "age" else "size": edges[columns],
             "observed": observed[kept],
             "expected": expected[kept],
             "effective_size": effective[rows],
             "pearson": ((observed - expected) / np.sqrt(variance))[kept],
             "one_step_ahead": one_step[kept],
+            **samples.take(rows).labels,
         }
     )
 
@@ -188,7 +203,7 @@ def _spread_row(rows: pd.DataFrame, unfitted: float) -> dict[str, Any]:
         "root_mean_square": np.sqrt(np.sum(residuals**2) / count),
         "lower_limit": min(lower, 1 / _SPREAD_MARGIN) * np.sqrt(unfitted),
         "upper_limit": max(upper, _SPREAD_MARGIN),
-        "median_sample_size": rows["effective_size"].median() if "age" in rows else np.nan,
+        "median_sample_size": rows["effective_size"].median() if "sex" in rows else np.nan,
     }
 
 
@@ -198,8 +213,8 @@ def _spread_verdict(row: Any) -> Verdict:
         return Verdict(check, "note", f"There are too few residuals ({row.residuals}) to judge.")
     if row.median_sample_size < _FEWEST_FISH:
         text = (
-            f"A typical sample counts as only {row.median_sample_size:.2g} fish, so these ages "
-            "have little say in the fit, and their residuals could not show a misfit."
+            f"A typical sample counts as only {row.median_sample_size:.2g} fish, which is too "
+            "few for its residuals to show a misfit."
         )
         return Verdict(check, "note", text)
     figures = (

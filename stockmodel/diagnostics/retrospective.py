@@ -86,9 +86,8 @@ class Retrospective:
 
 def most_peels(problem: Problem) -> int:
     """The most that leave two years, and some observation."""
-    data: dict[str, Any] = {"index": problem.data.indices, "ages": problem.data.compositions}
-    used = [data[source.kind][source.position].used for source in data_sources(problem)]
-    first = min((int(np.argmax(each.any(axis=0))) for each in used), default=problem.shape.years)
+    firsts = (int(source.used_rows(problem).year[0]) for source in data_sources(problem))
+    first = min(firsts, default=problem.shape.years)
     return max(problem.shape.years - 1 - max(first, 1), 0)
 
 

@@ -1,6 +1,6 @@
 """The variants of a fitted problem that the checks refit. None changes the model's shape."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import fields, is_dataclass
 from typing import Any
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from stockmodel.engine.shape import ParameterShape
 from stockmodel.problem import Problem, build_problem
-from stockmodel.problem.sources import DataSource, data_sources
+from stockmodel.problem.sources import DataSource, data_sources, with_each_set
 
 
 def peeled(problem: Problem, years: int) -> Problem:
@@ -20,11 +20,9 @@ def peeled(problem: Problem, years: int) -> Problem:
     kept = np.arange(problem.shape.years) <= last
     ballpark = data.weights.ballpark * kept
     ballpark[last] += data.weights.ballpark[~kept].sum()
-    problem = problem.with_data(
-        indices=tuple(each._replace(used=each.used * kept) for each in data.indices),
-        compositions=tuple(each._replace(used=each.used * kept) for each in data.compositions),
-        weights=data.weights._replace(ballpark=ballpark),
-    )
+    problem = with_each_set(
+        problem, lambda _, each: each._replace(used=each.used * kept[-each.used.shape[1] :])
+    ).with_data(weights=data.weights._replace(ballpark=ballpark))
     return _without_later_blocks(_with_late_recruitment(problem, years), last)
 
 
@@ -81,18 +79,46 @@ def _parameter_shapes(node: Any) -> Iterator[ParameterShape]:
 
 def without_source(problem: Problem, source: DataSource) -> Problem:
     """With no weight on one source. The parameters that only it informs keep their estimates."""
-    field = "indices" if source.kind == "index" else "compositions"
-    data = list(getattr(problem.data, field))
-    data[source.position] = data[source.position]._replace(weight=0.0)
-    problem = problem.with_data(**{field: tuple(data)})
+    problem = _without_weight(problem, lambda each: each == source)
     remaining = data_sources(problem)
-    own = [f"fleets.{source.fleet}.{source.kind}."]
-    if source.kind == "ages":
-        own.append(f"fleets.{source.fleet}.selectivity.")
+    own = [f"{source.key}."]
+    others = [each for each in remaining if each.fleet == source.fleet]
+    if _tells_of_selectivity(source) and not any(map(_tells_of_selectivity, others)):
+        own += [f"fleets.{source.fleet}.{curve}." for curve in ("selectivity", "size_selectivity")]
+    if source.kind != "index" and all(each.kind == "index" for each in others):
+        own += [f"fleets.{source.fleet}.{curve}." for curve in ("retention", "discard_mortality")]
+    for section, informs in (("growth.", _tells_of_growth), ("ageing.", _was_aged)):
+        if informs(source) and not any(map(informs, remaining)):
+            own.append(section)
     held = [name for name in problem.names if name.startswith(tuple(own))]
-    if any(each.kind == source.kind for each in remaining):
+    if any(each.family == source.family for each in remaining):
         held = [name for name in held if not _is_shared(problem, name)]
+    if source.kind == "discards" and not problem.data.catch.weight[_fishery(problem, source)]:
+        held += [name for name in problem.names if name.startswith(f"fleets.{source.fleet}.catch.")]
     return problem.with_estimated(held, False) if held else problem
+
+
+def _without_weight(problem: Problem, chosen: Callable[[DataSource], bool]) -> Problem:
+    return with_each_set(
+        problem, lambda source, data: data._replace(weight=0.0) if chosen(source) else data
+    )
+
+
+def _fishery(problem: Problem, source: DataSource) -> int:
+    return problem.shape.fisheries.index(problem.fleets.index(source.fleet))
+
+
+def _tells_of_selectivity(source: DataSource) -> bool:
+    """Ages at length say little of it, since they are given the lengths that were caught."""
+    return source.family == "compositions" and source.kind != "ages_at_length"
+
+
+def _tells_of_growth(source: DataSource) -> bool:
+    return source.kind not in ("index", "ages", "discards")
+
+
+def _was_aged(source: DataSource) -> bool:
+    return source.kind in ("ages", "ages_at_length", "size_at_age")
 
 
 def _is_shared(problem: Problem, name: str) -> bool:
@@ -107,7 +133,10 @@ def _is_shared(problem: Problem, name: str) -> bool:
 
 
 def production_model(problem: Problem, *, deviations: bool) -> Problem:
-    """No ages. Only R0, catchability, the initial state and perhaps the deviations are fitted."""
+    """No ages or sizes. Only R0, catchability, F, the initial state and perhaps the deviations
+    are fitted.
+    """
+    problem = _without_weight(problem, lambda source: source.kind not in ("index", "discards"))
     data = problem.data
     is_deviation = problem.roles == "recruitment_deviation"
     free = np.isin(problem.roles, ("scale", "catchability", "fishing")) | is_deviation & deviations
@@ -116,8 +145,5 @@ def production_model(problem: Problem, *, deviations: bool) -> Problem:
     if not deviations:
         recruitment = recruitment._replace(bias_adjustment=0 * recruitment.bias_adjustment)
         values = np.where(is_deviation, 0, values)
-    return problem.with_data(
-        estimated=data.estimated * free,
-        recruitment=recruitment,
-        compositions=tuple(each._replace(weight=0.0) for each in data.compositions),
-    ).with_values(values)
+    problem = problem.with_data(estimated=data.estimated * free, recruitment=recruitment)
+    return problem.with_values(values)

@@ -58,6 +58,14 @@ class ObservedWeights(NamedTuple):
     spawning: Array  # [year, age]; maturity times fecundity.
 
 
+class Periods(NamedTuple):
+    """Times whose expectations are averaged, to match one observation of them all."""
+
+    label: Array  # [layer, year]; 0 outside any period.
+    share: Array  # [layer, year], of its period's mean.
+    labels: Array  # [period]
+
+
 class IndexData(NamedTuple):
     observed: Array
     log_se: Array
@@ -68,15 +76,39 @@ class IndexData(NamedTuple):
     weight: Array
 
 
-class AgesData(NamedTuple):
+class Readings(NamedTuple):
+    """Ageing error. An axis of years has length 1 if they all have the same."""
+
+    listed: Array  # [view, year, true age, bin]; zero where the error follows a curve.
+    on_curve: Array | None = None  # [curve, view, year]
+
+
+class CompositionData(NamedTuple):
+    """Bins run through the females' and then the males', if the data are by sex."""
+
     observed: Array  # [layer, year, bin]; proportions as the likelihood sees them.
     sample_size: Array
     used: Array
-    delay: Array
-    reading: Array  # [layer, year, true age (by sex), bin]; ageing error and merged bins.
+    delay: Array  # [view, year]
+    readings: Readings | None
     kept: Array  # [layer, year, bin]; the bins left after merging.
     added_proportion: Array
     weight: Array
+    # [layer, year, 3]: whether females count, whether males do, and in how many bins as females.
+    sexes: Array | None = None
+    tails: Array | None = None  # [layer, year, sex, 2]: the first and last bins that stay.
+    periods: Periods | None = None
+
+
+class MeasurementData(NamedTuple):
+    observed: Array
+    se: Array  # For size at age, as a multiple of the sd among fish of that age.
+    used: Array
+    delay: Array  # [view, year]
+    degrees_of_freedom: Array
+    weight: Array
+    readings: Readings | None = None
+    periods: Periods | None = None
 
 
 class Weights(NamedTuple):
@@ -101,5 +133,6 @@ class ModelData(NamedTuple):
     observed_weights: ObservedWeights | None
     maturity: Array  # [age] or [length bin], for the forms that list it.
     indices: tuple[IndexData, ...]
-    compositions: tuple[AgesData, ...]
+    compositions: tuple[CompositionData, ...]
     weights: Weights
+    measurements: tuple[MeasurementData, ...] = ()

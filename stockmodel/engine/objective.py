@@ -6,11 +6,12 @@ import jax.numpy as jnp
 import numpy as np
 
 from stockmodel.engine.arrays import Array
-from stockmodel.engine.compositions import AgesFit, fit_ages
+from stockmodel.engine.compositions import CompositionFit, fit_composition
 from stockmodel.engine.data import CatchData, ModelData
 from stockmodel.engine.growth import Body
 from stockmodel.engine.history import History, run_history
 from stockmodel.engine.indices import IndexFit, fit_index
+from stockmodel.engine.measurements import MeasurementFit, fit_measurement
 from stockmodel.engine.measures import f_on_ages
 from stockmodel.engine.priors import prior_terms, soft_bound_terms
 from stockmodel.engine.random_effects import age_year_density, recruitment_density, yearly_density
@@ -22,6 +23,11 @@ from stockmodel.engine.variation import deviation_penalty
 COMPONENTS = (
     "index",
     "age_composition",
+    "length_composition",
+    "size_frequency",
+    "size_at_age",
+    "mean_weight",
+    "discards",
     "recruitment",
     "catch",
     "equilibrium_catch",
@@ -32,12 +38,26 @@ COMPONENTS = (
     "parameter_deviations",
     "f_ballpark",
 )
+# By the kind of observation.
+COMPONENT_OF = {
+    "index": "index",
+    "ages": "age_composition",
+    "ages_at_length": "age_composition",
+    "lengths": "length_composition",
+    "retained_lengths": "length_composition",
+    "discard_lengths": "length_composition",
+    "size_frequencies": "size_frequency",
+    "size_at_age": "size_at_age",
+    "mean_size": "mean_weight",
+    "discards": "discards",
+}
 
 
 class Evaluation(NamedTuple):
     history: History
     indices: tuple[IndexFit, ...]
-    compositions: tuple[AgesFit, ...]
+    compositions: tuple[CompositionFit, ...]
+    measurements: tuple[MeasurementFit, ...]
     components: dict[str, Array]  # Weighted, so that they add up to the objective.
 
 
@@ -45,19 +65,20 @@ def evaluate(
     shape: ModelShape, values: Array, data: ModelData, body: Body | None = None
 ) -> Evaluation:
     history = run_history(shape, values, data, body)
-    indices = [fit_index(shape, at, values, data, history) for at in range(len(data.indices))]
-    ages = [fit_ages(shape, at, values, data, history) for at in range(len(data.compositions))]
+    given = values, data, history
+    indices = [fit_index(shape, at, *given) for at in range(len(data.indices))]
+    samples = [fit_composition(shape, at, *given) for at in range(len(data.compositions))]
+    measured = [fit_measurement(shape, at, *given) for at in range(len(data.measurements))]
     catch = data.catch
     components = {
-        "index": _weighted(indices, data.indices),
-        "age_composition": _weighted(ages, data.compositions),
+        **_observations(shape, data, [*indices, *samples, *measured]),
         "catch": _catch(catch.observed, history.years.catch, catch.log_se, catch.weight),
         "equilibrium_catch": _equilibrium_catch(shape, catch, history),
         "f_ballpark": _ballpark(shape, data, history),
         **_recruitment(shape, values, data, history),
         **_parameters(shape, _with_analytic(shape, values, indices), data),
     }
-    return Evaluation(history, tuple(indices), tuple(ages), components)
+    return Evaluation(history, tuple(indices), tuple(samples), tuple(measured), components)
 
 
 def objective(shape: ModelShape, values: Array, data: ModelData, body: Body | None = None) -> Array:
@@ -66,9 +87,14 @@ def objective(shape: ModelShape, values: Array, data: ModelData, body: Body | No
     return total + centring_penalty(shape, values, data.recruitment)
 
 
-def _weighted(fits: list, data: tuple) -> Array:
-    totals = (each.weight * fit.terms.sum() for fit, each in zip(fits, data, strict=True))
-    return sum(totals, jnp.zeros(()))
+def _observations(shape: ModelShape, data: ModelData, fits: list) -> dict[str, Array]:
+    kinds = ["index"] * len(shape.indices) + [each.kind for each in shape.compositions]
+    kinds += [each.kind for each in shape.measurements]
+    sets: list = [*data.indices, *data.compositions, *data.measurements]
+    totals: dict[str, Array] = dict.fromkeys(COMPONENT_OF.values(), 0.0)
+    for kind, each, fit in zip(kinds, sets, fits, strict=True):
+        totals[COMPONENT_OF[kind]] += each.weight * fit.terms.sum()
+    return totals
 
 
 def _catch(observed: Array, taken: Array, log_se: Array, weight: Array) -> Array:

@@ -213,6 +213,7 @@ class Timing:
     season: int
     subseason: int
     averaged: bool
+    partition: str = "all"
 
 
 @dataclass(frozen=True)
@@ -234,12 +235,65 @@ class IndexShape:
 
 
 @dataclass(frozen=True)
-class AgesShape:
+class Sampling:
+    """Each view of a fleet's fish has a layer for each of its cells, such as ranges of length.
+
+    The arrays of the samples leave out the first `skipped` years, which have none.
+    """
+
     fleet: int
-    layers: tuple[Timing, ...]
+    views: tuple[Timing, ...]
+    cells: int = 1
+    skipped: int = 0
+
+    @property
+    def layers(self) -> tuple[Timing, ...]:
+        return tuple(view for view in self.views for _ in range(self.cells))
+
+
+@dataclass(frozen=True)
+class AgeingShape:
+    """An ageing error whose bias and sd follow curves."""
+
+    first_age: float
+    parameters: Named
+    bins: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class SizeBins:
+    edges: tuple[float, ...]  # Lower ones, in cm or kg.
+    by_weight: bool = False
+    biomass: bool = False
+    omit_smaller: bool = False
+    stepwise: bool = False
+    drops_first_split: bool = False
+
+
+@dataclass(frozen=True)
+class CompositionShape:
+    """Its bins are of age, unless it has `size_bins`."""
+
+    kind: str
+    sampling: Sampling
     by_sex: bool
     likelihood: str
-    log_theta: ParameterShape | None
+    parameters: Named  # Of the likelihood.
+    ranges: tuple[tuple[float, float], ...] = ()  # Of length, in cm: one for each cell.
+    ageing: tuple[AgeingShape, ...] = ()
+    size_bins: SizeBins | None = None
+
+
+@dataclass(frozen=True)
+class MeasurementShape:
+    """Its cells run by measure and then, for size at age, by sex and age."""
+
+    kind: str
+    sampling: Sampling
+    measures: tuple[str, ...]
+    error: str
+    sexes: tuple[str, ...] = ()
+    ageing: tuple[AgeingShape, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -262,7 +316,7 @@ class ModelShape:
     tuning_steps: int | None
     initial_f_slots: tuple[tuple[int, int, int], ...]  # Season, fishery, slot.
     indices: tuple[IndexShape, ...]
-    compositions: tuple[AgesShape, ...]
+    compositions: tuple[CompositionShape, ...]
     deviating: tuple[DeviationShape, ...]
     prior_forms: tuple[str, ...]
     has_ballpark: bool
@@ -271,6 +325,7 @@ class ModelShape:
     f_ages: tuple[int, int]
     # By fishery: its first. They run by year, then season.
     log_f_slots: tuple[int | None, ...] = ()
+    measurements: tuple[MeasurementShape, ...] = ()
     pope: float | None = None  # The largest harvest rate, with Pope's approximation.
     bycatch: tuple[bool, ...] = ()  # By fishery.
     catch_multipliers: tuple[ParameterShape | None, ...] = ()  # By fishery.

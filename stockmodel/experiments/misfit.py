@@ -6,16 +6,18 @@ import numpy as np
 
 from stockmodel.engine.indices import INDEX_ERRORS
 from stockmodel.fitting.result import Fit
+from stockmodel.fitting.sample_means import bin_centres, sample_groups
+from stockmodel.problem.sources import DataSource, observation_sets
 
 
-class AgeSamples(NamedTuple):
-    """One fleet's samples that count. `sizes` are the table's own, before any multiplier."""
+class Samples(NamedTuple):
+    """The samples of one set that count. `sizes` are the table's own, before any multiplier."""
 
     observed: np.ndarray  # [sample, bin]
     expected: np.ndarray
     sizes: np.ndarray  # [sample]
-    ages: np.ndarray  # [bin]
-    years: np.ndarray  # [sample]
+    centres: np.ndarray  # [bin]: its age or size.
+    groups: np.ndarray  # [sample]: those that are judged together.
 
 
 class IndexPoints(NamedTuple):
@@ -27,22 +29,17 @@ class IndexPoints(NamedTuple):
     on_logs: bool
 
 
-def age_samples(fit: Fit) -> dict[str, AgeSamples]:
+def composition_samples(fit: Fit) -> dict[DataSource, Samples]:
     problem, found = fit.problem, {}
-    fitted = fit.outputs.evaluation.compositions
-    for source, data, ages in zip(
-        problem.age_sources, problem.data.compositions, fitted, strict=True
-    ):
-        used = data.used[source.layer, source.year] > 0
-        at = source.layer[used], source.year[used]
-        table = fit.model.tables[f"fleets.{source.fleet}.ages"]
-        sizes = table["sample_size"].to_numpy(float)[source.rows[used]]
-        bins = np.array([age for _, age in source.bins], dtype=float)
-        if used.any():
-            samples = AgeSamples(
-                data.observed[at], ages.expected[at], sizes, bins, problem.years[at[1]]
+    for source in observation_sets(problem):
+        if source.family == "compositions" and len((rows := source.used_rows(problem)).year):
+            found[source] = Samples(
+                source.of(problem.data).observed[rows.at],
+                source.of(fit.outputs.evaluation).expected[rows.at],
+                fit.model.tables[source.key]["sample_size"].to_numpy(float)[rows.rows],
+                bin_centres(rows),
+                sample_groups(rows),
             )
-            found[source.fleet] = samples
     return found
 
 
@@ -68,8 +65,9 @@ def index_misfit(fit: Fit) -> float:
     return float(np.sqrt(np.mean(residuals**2)))
 
 
-def age_misfit(fit: Fit) -> float:
-    """The mean share of a sample that would have to change age to match the model."""
-    samples = age_samples(fit).values()
+def composition_misfit(fit: Fit, component: str) -> float:
+    """The mean share of a sample that would have to change bin to match the model."""
+    found = composition_samples(fit).items()
+    samples = [each for source, each in found if source.component == component]
     shares = [0.5 * np.abs(each.observed - each.expected).sum(axis=1) for each in samples]
     return float(np.hstack(shares).mean()) if shares else np.nan

@@ -8,9 +8,10 @@ import numpy as np
 
 from depm.common.results import listed
 from stockmodel.compiling import pack
-from stockmodel.experiments.misfit import age_misfit, index_misfit
+from stockmodel.experiments.misfit import composition_misfit, index_misfit
 from stockmodel.fitting.result import Fit
 from stockmodel.problem import Problem
+from stockmodel.problem.sources import observation_sets
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,7 @@ def figures_of(fit: Fit, base: Fit) -> dict[str, Any]:
     shared, own, theirs = np.intersect1d(fit.problem.years, base.problem.years, return_indices=True)
     ours, reference = (each.outputs.series["total_spawning_biomass"] for each in (fit, base))
     names = ("spawning_biomass", "total_spawning_biomass")
+    lengths = composition_misfit(fit, "length_composition")
     return {
         "last_year": int(last["year"]),
         **{name + part: last[name + part] for name in names for part in ("", "_se")},
@@ -58,7 +60,8 @@ def figures_of(fit: Fit, base: Fit) -> dict[str, Any]:
         "exploitation_rate": last["exploitation_rate"],
         **{name: float(value) for name, value in fit.outputs.scalars.items()},
         "index_misfit": index_misfit(fit),
-        "age_misfit": age_misfit(fit),
+        "age_misfit": composition_misfit(fit, "age_composition"),
+        **({} if np.isnan(lengths) else {"length_misfit": lengths}),
         "estimated_parameters": int(fit.problem.estimated.sum()),
         "max_gradient": fit.checks.max_gradient,
     }
@@ -73,7 +76,7 @@ def weighting_groups(problems: Sequence[Problem]) -> list[str]:
 
 
 def is_reweighted(problem: Problem, base: Problem) -> bool:
-    """Whether the same indices and ages have other weights."""
+    """Whether the same observations have other weights."""
     same_data = _observations(problem) == _observations(base)
     return same_data and _data_weights(problem) != _data_weights(base)
 
@@ -83,23 +86,25 @@ def _bytes(*arrays: Any) -> bytes:
 
 
 def _observations(problem: Problem) -> bytes:
-    sampled: list[Any] = [*problem.data.indices, *problem.data.compositions]
+    sampled = [source.of(problem.data) for source in observation_sets(problem)]
     return _bytes(problem.data.catch.observed, [(each.observed, each.used) for each in sampled])
 
 
 def _errors(problem: Problem, of_fleets: bool) -> tuple:
     """The parameters that act as weights: each one's value, or None if it is estimated."""
+    keys = tuple(f"{source.key}." for source in observation_sets(problem))
     return tuple(
         (problem.names[slot], None if problem.estimated[slot] else problem.values[slot])
         for slot in np.flatnonzero(problem.roles == "error")
-        if any(part in problem.names[slot] for part in (".index.", ".ages.")) == of_fleets
+        if problem.names[slot].startswith(keys) == of_fleets
     )
 
 
 def _data_weights(problem: Problem) -> tuple:
     data, shape = problem.data, problem.shape
     sizes = [(each.sample_size, each.weight) for each in data.compositions]
-    forms = [each.error for each in shape.indices]
+    sizes += [(each.se, each.weight) for each in data.measurements]
+    forms = [each.error for each in shape.indices] + [each.error for each in shape.measurements]
     forms += [each.likelihood for each in shape.compositions]
     return _bytes(0.0, data.indices, sizes), _errors(problem, of_fleets=True), tuple(forms)
 

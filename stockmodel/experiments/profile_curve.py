@@ -13,7 +13,7 @@ from depm.common.results import listed
 # Half the 95% point of chi-squared with one degree of freedom.
 CRITICAL_RISE = 1.920729410347062
 _BETTER_FIT = 0.01
-_WORDS = {"age_composition": "ages", "f_ballpark": "F ballpark"}
+_WORDS = {"age_composition": "ages", "length_composition": "lengths", "f_ballpark": "F ballpark"}
 
 
 def likelihood_interval(values: np.ndarray, objectives: np.ndarray) -> tuple[float, float]:

@@ -8,14 +8,17 @@ import numpy as np
 from depm.common.errors import InputError
 from depm.common.files.settings import suggest
 from stockmodel.experiments.analysis import best_of
-from stockmodel.experiments.misfit import age_samples
+from stockmodel.experiments.misfit import composition_samples
 from stockmodel.experiments.settings import Tuning
 from stockmodel.experiments.weights import MULTIPLIERS, fit_bias_ramp, informed_share
 from stockmodel.fitting.result import Fit
 from stockmodel.fitting.running import fit_at
+from stockmodel.fitting.sample_means import sample_groups
 from stockmodel.fitting.search import Optimum, optimise
 from stockmodel.problem import Problem, build_problem
+from stockmodel.problem.sources import DataSource, data_sources
 from stockmodel.spec import Model
+from stockmodel.spec.tables import table_sections
 
 FEWEST_SAMPLES = 3
 _RAMP = "recruitment.bias_adjustment"
@@ -49,47 +52,56 @@ def prepare(problem: Problem, methods: Sequence[str], tuning: Tuning) -> tuple[d
             if _estimated_deviations(problem).sum() < 5:
                 raise InputError("bias_ramp needs five or more estimated recruitment deviations")
             continue
-        kind = "index" if method == "extra_index_error" else "ages"
-        counts = _observation_counts(problem, kind, tuning)
-        fleets = [fleet for fleet, count in counts.items() if count >= FEWEST_SAMPLES]
-        if not fleets:
+        of_index = method == "extra_index_error"
+        counts = _counts(problem, "indices" if of_index else "compositions", tuning)
+        if max(counts.values(), default=0) < FEWEST_SAMPLES:
+            kind = "index" if of_index else "ages or lengths"
             raise InputError(
                 f"{method} needs a fleet with {FEWEST_SAMPLES} or more years of {kind}"
             )
-        for fleet in (each for each in counts if each not in fleets):
-            notes.append(f"{fleet} has too few years of {kind} for {method}, and keeps its weight.")
-        for fleet in fleets:
-            section = getattr(model.settings.fleets[fleet], kind)
-            found = _extra_error(problem, fleet) if kind == "index" else _ages(method, section)
-            changes |= {f"fleets.{fleet}.{kind}.{key}": value for key, value in found.items()}
-            if not found and method not in MULTIPLIERS:
-                notes.append(f"fleets.{fleet}.{kind} has {method} already.")
-            if section.weight != 1:
+        sections = dict(table_sections(model.settings))
+        for source, count in counts.items():
+            section: Any = sections[source.key]
+            if count < FEWEST_SAMPLES:
+                kind = str(source).removeprefix(f"{source.fleet} ")
                 notes.append(
-                    f"fleets.{fleet}.{kind}.weight stays {section.weight:g}, on top of {method}."
+                    f"{source.fleet} has too few years of {kind} for {method}, "
+                    "and keeps its weight."
                 )
+                continue
+            found = _extra_error(problem, source) if of_index else _likelihood(method, section)
+            changes |= {f"{source.key}.{key}": value for key, value in found.items()}
+            if not found and method not in MULTIPLIERS:
+                notes.append(f"{source.key} has {method} already.")
+            if section.weight != 1:
+                notes.append(f"{source.key}.weight stays {section.weight:g}, on top of {method}.")
     if "extra_index_error" in methods and not model.settings.likelihood.log_sd_terms:
         changes["likelihood.log_sd_terms"] = True  # Without them a larger error always fits better.
     return changes, notes
 
 
-def _observation_counts(problem: Problem, kind: str, tuning: Tuning) -> dict[str, int]:
-    sources: Any = problem.index_sources if kind == "index" else problem.age_sources
-    data: Any = problem.data.indices if kind == "index" else problem.data.compositions
+def sample_count(problem: Problem, source: DataSource) -> int:
+    """How many residuals a set has to judge its weight by."""
+    return len(np.unique(sample_groups(source.used_rows(problem))))
+
+
+def _counts(problem: Problem, family: str, tuning: Tuning) -> dict[DataSource, int]:
     return {
-        source.fleet: int(each.used.sum())
-        for source, each in zip(sources, data, strict=True)
-        if each.weight > 0 and each.used.any() and source.fleet in (tuning.fleets or problem.fleets)
+        source: sample_count(problem, source)
+        for source in data_sources(problem)
+        if source.family == family and source.fleet in (tuning.fleets or problem.fleets)
     }
 
 
-def _ages(method: str, ages: Any) -> dict[str, Any]:
+def _likelihood(method: str, section: Any) -> dict[str, Any]:
     if method in MULTIPLIERS:
-        return {} if ages.likelihood == "multinomial" else {"likelihood": "multinomial"}
-    if ages.likelihood != "multinomial" and (ages.log_theta.estimate or ages.log_theta.added_to):
+        return {} if section.likelihood == "multinomial" else {"likelihood": "multinomial"}
+    if section.likelihood != "multinomial" and (
+        section.log_theta.estimate or section.log_theta.added_to
+    ):
         return {}
     # The estimated size can only fall below the stated one, so earlier down-weighting is undone.
-    multiplier = max(ages.sample_size_multiplier, 1.0)
+    multiplier = max(section.sample_size_multiplier, 1.0)
     return {
         "likelihood": "dirichlet_linear",
         "log_theta": _LOG_THETA,
@@ -97,9 +109,8 @@ def _ages(method: str, ages: Any) -> dict[str, Any]:
     }
 
 
-def _extra_error(problem: Problem, fleet: str) -> dict[str, Any]:
-    position = [source.fleet for source in problem.index_sources].index(fleet)
-    data, shape = problem.data.indices[position], problem.shape.indices[position]
+def _extra_error(problem: Problem, source: DataSource) -> dict[str, Any]:
+    data, shape = source.of(problem.data), source.of(problem.shape)
     if problem.estimated[[shape.extra_se_slot, shape.independent_se_slot]].any():
         return {}
     largest = 2.0
@@ -158,21 +169,18 @@ class _Steps:
 def _multipliers(
     fit: Fit, methods: Sequence[str], tuning: Tuning
 ) -> dict[str, tuple[float, float]]:
-    """The multiplier in use and the one implied, for each fleet that is tuned."""
-    counts, pairs = _observation_counts(fit.problem, "ages", tuning), {}
+    """The multiplier in use and the one implied, for each set of samples that is tuned."""
+    counts, pairs = _counts(fit.problem, "compositions", tuning), {}
+    sections: dict[str, Any] = dict(table_sections(fit.model.settings))
     for formula in (MULTIPLIERS[method] for method in methods if method in MULTIPLIERS):
-        for fleet, samples in age_samples(fit).items():
-            ages = fit.model.settings.fleets[fleet].ages
-            if ages and counts.get(fleet, 0) >= FEWEST_SAMPLES:
+        for source, samples in composition_samples(fit).items():
+            if counts.get(source, 0) >= FEWEST_SAMPLES:
                 with np.errstate(all="ignore"):
-                    implied = formula(
-                        samples.observed, samples.expected, samples.sizes, samples.ages
-                    )
-                implied = min(implied, tuning.maximum_multiplier or np.inf)
+                    implied = min(formula(*samples), tuning.maximum_multiplier or np.inf)
                 if not 0 < implied < np.inf:
-                    raise ValueError(f"the {fleet} ages imply no finite weight")
-                key = f"fleets.{fleet}.ages.sample_size_multiplier"
-                pairs[key] = ages.sample_size_multiplier, implied
+                    raise ValueError(f"the {source} imply no finite weight")
+                used = sections[source.key].sample_size_multiplier
+                pairs[f"{source.key}.sample_size_multiplier"] = used, implied
     return pairs
 
 

@@ -1,34 +1,43 @@
 """The formulas that tune weights. Proportions are [sample, bin], and sizes are [sample]."""
 
 import itertools
+from collections.abc import Callable
 
 import numpy as np
+
+from stockmodel.fitting.sample_means import sample_means
 
 _CORNER_NODES = 16
 
 
 def francis_multiplier(
-    observed: np.ndarray, expected: np.ndarray, sizes: np.ndarray, ages: np.ndarray
+    observed: np.ndarray,
+    expected: np.ndarray,
+    sizes: np.ndarray,
+    centres: np.ndarray,
+    groups: np.ndarray | None = None,
 ) -> float:
     """Francis's (2011) method TA1.8: 1 / Var((Ō − Ē) / √(v / n)), over the samples.
 
-    Ō and Ē are a sample's observed and expected mean age, and v is the expected variance of age.
+    Ō and Ē are a sample's observed and expected mean age or size, and v is its expected variance.
+    For ages at length, the samples of each of `groups` are first averaged (Punt 2017).
     """
-    mean = expected @ ages
-    variance = np.sum(expected * (ages - mean[:, None]) ** 2, axis=1)
-    residuals = (observed @ ages - mean) / np.sqrt(variance / sizes)
-    return float(1 / np.var(residuals, ddof=1))
+    means = sample_means(observed, expected, sizes, centres, groups)
+    return float(1 / np.var((means.observed - means.expected) / means.se, ddof=1))
 
 
 def mcallister_ianelli_multiplier(
-    observed: np.ndarray, expected: np.ndarray, sizes: np.ndarray, ages: np.ndarray
+    observed: np.ndarray, expected: np.ndarray, sizes: np.ndarray, *_: np.ndarray
 ) -> float:
     """The harmonic mean of Σ p̂(1 − p̂) / Σ (p − p̂)², divided by the mean sample size."""
     misfit = np.sum((observed - expected) ** 2, axis=1) / np.sum(expected * (1 - expected), axis=1)
     return float(1 / (misfit.mean() * sizes.mean()))
 
 
-MULTIPLIERS = {"francis": francis_multiplier, "mcallister_ianelli": mcallister_ianelli_multiplier}
+MULTIPLIERS: dict[str, Callable[..., float]] = {
+    "francis": francis_multiplier,
+    "mcallister_ianelli": mcallister_ianelli_multiplier,
+}
 
 
 def informed_share(standard_errors: np.ndarray, sigma: float) -> np.ndarray:

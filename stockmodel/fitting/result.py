@@ -16,6 +16,7 @@ from stockmodel.fitting import tables
 from stockmodel.fitting.checks import Checks
 from stockmodel.fitting.correlations import correlation_table, covariance_table
 from stockmodel.fitting.random_effects import LAPLACE, marginal_summary, with_laplace_term
+from stockmodel.fitting.sample_tables import sample_tables
 from stockmodel.fitting.saving import write_fit
 from stockmodel.fitting.search import Optimum
 from stockmodel.fitting.uncertainty import Uncertainty
@@ -135,7 +136,7 @@ class Fit(Result):
             "parameters": self.parameters,
             "likelihood": tables.likelihood_table(*arguments),
             "index_fit": tables.index_table(*arguments),
-            "age_fit": tables.age_table(*arguments),
+            **sample_tables(*arguments),
             "catch_fit": tables.catch_table(*arguments),
             "selectivity": tables.selectivity_table(*arguments),
             "numbers_at_age": tables.numbers_table(*arguments),

@@ -1,5 +1,6 @@
 """A fit's arrays as tidy tables."""
 
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
@@ -7,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from stockmodel.engine.indices import INDEX_ERRORS
-from stockmodel.engine.objective import COMPONENTS
+from stockmodel.engine.objective import COMPONENT_OF, COMPONENTS
 from stockmodel.engine.outputs import Outputs
 from stockmodel.problem import Problem
+from stockmodel.problem.sources import observation_sets
 
 
 def _grid(axes: Mapping[str, Any], **arrays: np.ndarray) -> pd.DataFrame:
@@ -65,34 +67,6 @@ def index_table(problem: Problem, outputs: Outputs) -> pd.DataFrame:
     return _joined(parts)
 
 
-def age_table(problem: Problem, outputs: Outputs) -> pd.DataFrame:
-    parts = []
-    for source, data, fit in zip(
-        problem.age_sources, problem.data.compositions, outputs.evaluation.compositions, strict=True
-    ):
-        row, column = np.nonzero(data.kept[source.layer, source.year])
-        at = source.layer[row], source.year[row]
-        observed, expected = data.observed[(*at, column)], fit.expected[(*at, column)]
-        variance = expected * (1 - expected) / fit.effective_size[at]
-        parts.append(
-            {
-                "fleet": source.fleet,
-                "sample": row,
-                "year": problem.years[at[1]],
-                "month": source.month[row],
-                "sex": np.array([sex for sex, _ in source.bins])[column],
-                "age": np.array([age for _, age in source.bins])[column],
-                "observed": observed,
-                "expected": expected,
-                "sample_size": data.sample_size[at],
-                "effective_size": fit.effective_size[at],
-                "pearson_residual": (observed - expected) / np.sqrt(np.maximum(variance, 1e-300)),
-                "used": data.used[at] > 0,
-            }
-        )
-    return _joined(parts)
-
-
 def catch_table(problem: Problem, outputs: Outputs) -> pd.DataFrame:
     years = outputs.evaluation.history.years
     fleets = [problem.fleets[fleet] for fleet in problem.shape.fisheries]
@@ -118,16 +92,16 @@ def selectivity_table(problem: Problem, outputs: Outputs) -> pd.DataFrame:
 
 def likelihood_table(problem: Problem, outputs: Outputs) -> pd.DataFrame:
     """The objective by component, with the data's components by fleet."""
-    evaluation, data = outputs.evaluation, problem.data
-    by_fleet: dict[str, Any] = {
-        "index": (problem.index_sources, data.indices, evaluation.indices),
-        "age_composition": (problem.age_sources, data.compositions, evaluation.compositions),
-    }
-    rows = [
-        (name, source.fleet, float(each.weight * fit.terms.sum()))
-        for name, parts in by_fleet.items()
-        for source, each, fit in zip(*parts, strict=True)
+    evaluation, by_fleet = outputs.evaluation, Counter[tuple[str, str]]()
+    for source in observation_sets(problem):
+        total = source.of(problem.data).weight * source.of(evaluation).terms.sum()
+        by_fleet[source.component, source.fleet] += total
+    rows = [(*key, float(total)) for key, total in by_fleet.items()]
+    rows.sort(key=lambda row: COMPONENTS.index(row[0]))
+    others = [
+        name
+        for name in dict.fromkeys((*COMPONENTS, *evaluation.components))
+        if name not in COMPONENT_OF.values()
     ]
-    others = [name for name in COMPONENTS if name not in by_fleet]
     rows += [(name, "", float(evaluation.components[name])) for name in others]
     return pd.DataFrame(rows, columns=["component", "fleet", "value"])

@@ -15,7 +15,7 @@ from stockmodel.engine.objective import Evaluation, evaluate
 from stockmodel.engine.outputs import time_series
 from stockmodel.engine.shape import ModelShape
 from stockmodel.problem import Problem
-from stockmodel.problem.sources import DataSource, data_sources, used_rows
+from stockmodel.problem.sources import FAMILIES, DataSource, data_sources
 
 SERIES = (
     "spawning_biomass",
@@ -31,10 +31,7 @@ Terms = dict[str, list[Array]]
 
 
 def likelihood_terms(evaluation: Evaluation) -> Terms:
-    return {
-        "index": [each.terms for each in evaluation.indices],
-        "ages": [each.terms for each in evaluation.compositions],
-    }
+    return {family: [each.terms for each in getattr(evaluation, family)] for family in FAMILIES}
 
 
 def _implied(shape: ModelShape, draws: Array, data: ModelData) -> tuple[dict[str, Array], Terms]:
@@ -63,11 +60,11 @@ def derive(problem: Problem, draws: np.ndarray) -> tuple[dict[str, np.ndarray], 
 
 
 def observation_table(problem: Problem) -> pd.DataFrame:
-    """The index values and age samples, in the order of the pointwise log likelihood."""
+    """The single values and the samples, in the order of the pointwise log likelihood."""
     rows = []
     for source in data_sources(problem):
-        _, years, months = _rows(problem, source)
-        pairs = zip(problem.years[years], months, strict=True)
+        used = source.used_rows(problem)
+        pairs = zip(problem.years[used.year], used.month, strict=True)
         rows += [(source.kind, source.fleet, year, month) for year, month in pairs]
     return pd.DataFrame(rows, columns=["kind", "fleet", "year", "month"])
 
@@ -76,38 +73,32 @@ def pointwise_log_likelihood(problem: Problem, terms: Terms) -> np.ndarray:
     """[..., observation], with each density's constants, times the weight of its source."""
     parts = []
     for source in data_sources(problem):
-        layer, year, _ = _rows(problem, source)
-        is_index, at = source.kind == "index", source.position
-        weight = (problem.data.indices if is_index else problem.data.compositions)[at].weight
-        constant = (_index_constant if is_index else _ages_constant)(problem, at)
-        parts.append(weight * (constant - terms[source.kind][at])[..., layer, year])
+        layer, year = source.used_rows(problem).at
+        is_sample = source.family == "compositions"
+        constant = (_sample_constant if is_sample else _value_constant)(problem, source)
+        densities = constant - terms[source.family][source.position]
+        parts.append(source.of(problem.data).weight * densities[..., layer, year])
     return np.concatenate(parts, axis=-1)
 
 
-def _rows(problem: Problem, source: DataSource) -> tuple[np.ndarray, ...]:
-    at = source.position
-    if source.kind == "index":
-        return used_rows(problem.index_sources[at], problem.data.indices[at].used)
-    return used_rows(problem.age_sources[at], problem.data.compositions[at].used)
-
-
-def _index_constant(problem: Problem, at: int) -> np.ndarray:
-    data, error = problem.data.indices[at], problem.shape.indices[at].error
+def _value_constant(problem: Problem, source: DataSource) -> np.ndarray:
+    data, error = source.of(problem.data), source.of(problem.shape).error
     constant = -0.5 * math.log(2 * math.pi)
     if error == "student_t":
         freedom = float(data.degrees_of_freedom)
         constant = math.lgamma((freedom + 1) / 2) - math.lgamma(freedom / 2)
         constant -= 0.5 * math.log(freedom * math.pi)
-    logged = INDEX_ERRORS[error].on_logs & (data.used > 0)
+    on_logs = INDEX_ERRORS[error].on_logs if source.kind == "index" else error == "lognormal"
+    logged = on_logs & (data.used > 0)
     return constant - np.log(np.where(logged, data.observed, 1))
 
 
-def _ages_constant(problem: Problem, at: int) -> np.ndarray:
+def _sample_constant(problem: Problem, source: DataSource) -> np.ndarray:
     """The engine's multinomial is measured from a perfect fit. Its other forms are whole."""
     from scipy.special import gammaln, xlogy
 
-    data = problem.data.compositions[at]
-    if problem.shape.compositions[at].likelihood != "multinomial":
+    data = source.of(problem.data)
+    if source.of(problem.shape).likelihood != "multinomial":
         return np.zeros_like(data.sample_size)
     counts = data.sample_size[..., None] * data.observed
     by_bin = xlogy(counts, data.observed) - gammaln(counts + 1)

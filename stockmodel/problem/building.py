@@ -7,7 +7,6 @@ import numpy as np
 from depm.common.limits import check_limit
 from stockmodel.engine.data import ModelData, Weights
 from stockmodel.engine.shape import ModelShape
-from stockmodel.problem.ages import build_ages
 from stockmodel.problem.areas import area_fields
 from stockmodel.problem.biology import (
     body_is_estimated,
@@ -17,7 +16,9 @@ from stockmodel.problem.biology import (
     mortality_shape,
 )
 from stockmodel.problem.catches import build_catches, build_f_parameters, fishing_fields
+from stockmodel.problem.compositions import build_compositions
 from stockmodel.problem.indices import build_index
+from stockmodel.problem.measurements import build_measurements
 from stockmodel.problem.problem import Problem
 from stockmodel.problem.recruitment import build_recruitment
 from stockmodel.problem.registry import Registry
@@ -46,7 +47,8 @@ def build_problem(model: Model) -> Problem:
     further = fishing_fields(registry) | area_fields(registry)
     fleets = settings.fleets.items()
     indices = [build_index(registry, calendar, name, f.index) for name, f in fleets if f.index]
-    ages = [build_ages(registry, calendar, name, f.ages) for name, f in fleets if f.ages]
+    samples = build_compositions(registry, calendar)
+    measured = build_measurements(registry, calendar)
     for name, idle in settings.idle_parameters.items():
         registry.scalar(f"idle_parameters.{name}", idle, "error")
     prior_forms, priors = registry.priors()
@@ -71,7 +73,7 @@ def build_problem(model: Model) -> Problem:
         tuning_steps=settings.fishing.tuning_steps,
         initial_f_slots=initial_f_slots,
         indices=tuple(index[0] for index in indices),
-        compositions=tuple(each[0] for each in ages),
+        compositions=tuple(each[0] for each in samples),
         deviating=tuple(registry.deviating),
         prior_forms=prior_forms,
         has_ballpark=settings.fishing.ballpark is not None,
@@ -79,6 +81,7 @@ def build_problem(model: Model) -> Problem:
         f_measure=settings.reporting.f_measure,
         f_ages=_reporting_ages(registry),
         log_f_slots=log_f_slots,
+        measurements=tuple(each[0] for each in measured),
         **further,
     )
     data = ModelData(
@@ -89,8 +92,9 @@ def build_problem(model: Model) -> Problem:
         build_weights(registry, calendar),
         listed_maturity,
         tuple(index[1] for index in indices),
-        tuple(each[1] for each in ages),
+        tuple(each[1] for each in samples),
         _weights(registry),
+        measurements=tuple(each[1] for each in measured),
     )
     return Problem(
         model,
@@ -102,8 +106,9 @@ def build_problem(model: Model) -> Problem:
         priors.lower,
         priors.upper,
         tuple(index[2] for index in indices),
-        tuple(each[2] for each in ages),
+        tuple(each[2] for each in samples),
         (*settings.notes, *registry.notes),
+        measurement_sources=tuple(each[2] for each in measured),
         random_sets=tuple(registry.random_sets),
     )
 

@@ -17,14 +17,36 @@ from stockmodel.spec import Model
 
 
 class Source(NamedTuple):
-    """Where each row of an index or age table lies in its data's [layer, year] arrays."""
+    """Where each row of a table of observations lies in its data's [layer, year] arrays."""
 
     fleet: str
     rows: np.ndarray  # Positions in the table; rows outside the model's years are absent.
     layer: np.ndarray
-    year: np.ndarray
+    year: np.ndarray  # From 0, the model's first.
     month: np.ndarray
-    bins: tuple[tuple[str, int], ...] = ()  # Sex and youngest age of each bin.
+    bins: tuple[tuple[str, float], ...] = ()  # Sex and lower edge of each bin.
+    axis: str = ""  # Of the bins: age, length or weight.
+    section: str = "index"  # Of the fleet's settings.
+    skipped: int = 0  # Early years that the arrays leave out.
+    labels: Mapping[str, np.ndarray] = {}  # What else tells the rows apart, such as partition.
+
+    @property
+    def kind(self) -> str:
+        return self.section.partition(".")[0]
+
+    @property
+    def key(self) -> str:
+        return f"fleets.{self.fleet}.{self.section}"
+
+    @property
+    def at(self) -> tuple[np.ndarray, np.ndarray]:
+        """The index of the rows in the arrays."""
+        return self.layer, self.year - self.skipped
+
+    def take(self, chosen: np.ndarray) -> "Source":
+        by_row = {name: getattr(self, name)[chosen] for name in ("rows", "layer", "year", "month")}
+        labels = {name: values[chosen] for name, values in self.labels.items()}
+        return self._replace(**by_row, labels=labels)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +66,9 @@ class Problem:
     lower: np.ndarray
     upper: np.ndarray
     index_sources: tuple[Source, ...]
-    age_sources: tuple[Source, ...]
+    composition_sources: tuple[Source, ...]
     notes: tuple[str, ...] = ()
+    measurement_sources: tuple[Source, ...] = ()
     random_sets: tuple[RandomSet, ...] = ()
 
     def __repr__(self) -> str:

@@ -1,13 +1,17 @@
 """Simulated recruitment and observations, drawn from the distributions that the model fits."""
 
+from typing import Any
+
 import numpy as np
 
-from stockmodel.engine.compositions import AgesFit
-from stockmodel.engine.data import AgesData, IndexData
+from stockmodel.engine.compositions import CompositionFit
+from stockmodel.engine.data import CompositionData, IndexData, MeasurementData
 from stockmodel.engine.indices import INDEX_ERRORS, IndexFit
+from stockmodel.engine.measurements import MeasurementFit
 from stockmodel.engine.objective import Evaluation
-from stockmodel.engine.shape import AgesShape, IndexShape
+from stockmodel.engine.shape import CompositionShape, IndexShape, MeasurementShape
 from stockmodel.problem.problem import Problem
+from stockmodel.problem.sources import DataSource, with_each_set
 
 
 def fully_adjusted(problem: Problem) -> Problem:
@@ -44,14 +48,17 @@ def simulate_recruitment(problem: Problem, generator: np.random.Generator) -> Pr
 def simulate_observations(
     problem: Problem, evaluation: Evaluation, generator: np.random.Generator
 ) -> Problem:
-    """The problem with new indices and ages about `evaluation`. Catches stay as they are."""
-    shape, data = problem.shape, problem.data
-    indices = zip(shape.indices, data.indices, evaluation.indices, strict=True)
-    ages = zip(shape.compositions, data.compositions, evaluation.compositions, strict=True)
-    return problem.with_data(
-        indices=tuple(simulate_index(*each, problem.values, generator) for each in indices),
-        compositions=tuple(simulate_ages(*each, generator) for each in ages),
-    )
+    """The problem with new observations about `evaluation`. Catches stay as they are."""
+
+    def draw(source: DataSource, data: Any) -> Any:
+        shape, fit = source.of(problem.shape), source.of(evaluation)
+        if source.family == "indices":
+            return simulate_index(shape, data, fit, problem.values, generator)
+        if source.family == "measurements":
+            return simulate_measurement(shape, data, fit, generator)
+        return simulate_composition(shape, data, fit, generator)
+
+    return with_each_set(problem, draw)
 
 
 def simulate_index(
@@ -76,9 +83,32 @@ def simulate_index(
     return data._replace(observed=np.where(data.used > 0, drawn, data.observed))
 
 
-def simulate_ages(
-    shape: AgesShape, data: AgesData, fit: AgesFit, generator: np.random.Generator
-) -> AgesData:
+def simulate_measurement(
+    shape: MeasurementShape,
+    data: MeasurementData,
+    fit: MeasurementFit,
+    generator: np.random.Generator,
+) -> MeasurementData:
+    from scipy.special import ndtr, ndtri
+
+    layout = data.observed.shape
+    if shape.error == "student_t":
+        noise = generator.standard_t(data.degrees_of_freedom, layout)
+    elif shape.error == "truncated_normal":
+        noise = ndtri(generator.uniform(*(ndtr((end - fit.expected) / fit.se) for end in (0, 1))))
+    else:
+        noise = generator.standard_normal(layout)
+    noise = np.where(data.used > 0, fit.se * noise, 0)
+    drawn = fit.expected * np.exp(noise) if shape.error == "lognormal" else fit.expected + noise
+    return data._replace(observed=np.where(data.used > 0, drawn, data.observed))
+
+
+def simulate_composition(
+    shape: CompositionShape,
+    data: CompositionData,
+    fit: CompositionFit,
+    generator: np.random.Generator,
+) -> CompositionData:
     """Each sample has as many fish as the sample size that the likelihood gives it, rounded."""
     used, added = data.used > 0, data.added_proportion
     kept, size = data.kept[used], data.sample_size[used]

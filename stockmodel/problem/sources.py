@@ -1,39 +1,86 @@
-"""The sets of observations that count in a problem's objective."""
+"""A problem's sets of observations, of every kind."""
 
-from typing import Any, Literal, NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from stockmodel.engine.objective import COMPONENT_OF
 from stockmodel.problem.problem import Problem, Source
+
+FAMILIES = {
+    "indices": "index_sources",
+    "compositions": "composition_sources",
+    "measurements": "measurement_sources",
+}
+_MEASUREMENTS = ("discards", "mean_size", "size_at_age")
 
 
 class DataSource(NamedTuple):
-    """`position` counts among the indices, or among the age compositions."""
+    """`kind` is its section of the fleet's settings, and `position` counts within its family."""
 
-    kind: Literal["index", "ages"]
+    kind: str
     position: int
     fleet: str
 
     def __str__(self) -> str:
-        return f"{self.fleet} {self.kind}"
+        kind, dot, name = self.kind.partition(".")
+        return f"{self.fleet} {kind.replace('_', ' ')}" + f" ({name})" * bool(dot)
+
+    @property
+    def key(self) -> str:
+        """Of its settings and its table."""
+        return f"fleets.{self.fleet}.{self.kind}"
+
+    @property
+    def family(self) -> str:
+        if self.kind == "index":
+            return "indices"
+        return "measurements" if self.kind in _MEASUREMENTS else "compositions"
+
+    @property
+    def component(self) -> str:
+        """Of the objective."""
+        return COMPONENT_OF[self.kind.partition(".")[0]]
+
+    def of(self, holder: Any) -> Any:
+        """Its own part of a problem's shape or data, or of an evaluation."""
+        return getattr(holder, self.family)[self.position]
+
+    def rows(self, problem: Problem) -> Source:
+        return getattr(problem, FAMILIES[self.family])[self.position]
+
+    def used_rows(self, problem: Problem) -> Source:
+        """Those that count, in order of time."""
+        source = self.rows(problem)
+        order = np.lexsort((source.month, source.year))
+        return source.take(order[self.of(problem.data).used[source.at][order] > 0])
 
 
-def data_sources(problem: Problem) -> list[DataSource]:
-    """The indices and age compositions that count in the objective."""
-    kinds: dict[Any, Any] = {
-        "index": zip(problem.index_sources, problem.data.indices, strict=True),
-        "ages": zip(problem.age_sources, problem.data.compositions, strict=True),
-    }
+def observation_sets(problem: Problem) -> list[DataSource]:
     return [
-        DataSource(kind, position, source.fleet)
-        for kind, pairs in kinds.items()
-        for position, (source, data) in enumerate(pairs)
-        if data.weight > 0 and data.used.any()
+        DataSource(source.section, position, source.fleet)
+        for sources in FAMILIES.values()
+        for position, source in enumerate(getattr(problem, sources))
     ]
 
 
+def data_sources(problem: Problem) -> list[DataSource]:
+    """The sets that count in the objective."""
+    sets = ((source, source.of(problem.data)) for source in observation_sets(problem))
+    return [source for source, data in sets if data.weight > 0 and data.used.any()]
+
+
+def with_each_set(problem: Problem, change: Callable[[DataSource, Any], Any]) -> Problem:
+    """A copy in which each set's data are replaced by `change(source, data)`."""
+    families: dict[str, tuple] = dict.fromkeys(FAMILIES, ())
+    for source in observation_sets(problem):
+        families[source.family] += (change(source, source.of(problem.data)),)
+    return problem.with_data(**families)
+
+
 def used_rows(source: Source, used: np.ndarray) -> tuple[np.ndarray, ...]:
-    """The layer, year and month of the observations that count, in order of time."""
+    """The layer, year and month of an index's observations that count, in order of time."""
     order = np.lexsort((source.month, source.year))
-    order = order[used[source.layer[order], source.year[order]] > 0]
+    order = order[used[source.at][order] > 0]
     return source.layer[order], source.year[order], source.month[order]

@@ -1,14 +1,25 @@
-"""Settings for a fleet: its selectivity, and its catch, index and age data."""
+"""Settings for a fleet: its selectivity, and its catch, index and samples."""
 
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field, field_validator, model_validator
 
 from depm.common.files.settings import Settings, suggest
 from depm.common.files.tables import TableSource
-from stockmodel.spec.biology import Month
 from stockmodel.spec.discarding import Bycatch, DiscardMortality, Retention
 from stockmodel.spec.parameters import Bounds, Correlation, Parameter, Range, Scalar, Weight, fixed
+from stockmodel.spec.samples import (
+    Ages,
+    AgesAtLength,
+    DiscardLengths,
+    Discards,
+    Lengths,
+    MeanSize,
+    RetainedLengths,
+    Sampled,
+    SizeAtAge,
+    SizeFrequencies,
+)
 
 
 class SelectivityDeviations(Settings):
@@ -111,18 +122,6 @@ class Catch(Settings):
     provisional: Weight | None = None
 
 
-class Sampled(Settings):
-    """`month` and `averaged` serve rows that have none. Averaged data cover the whole season.
-
-    By default a fishery's data are averaged, and a survey's are not.
-    """
-
-    table: TableSource | None = None
-    month: Month = 7.0
-    averaged: bool | None = None
-    weight: Weight = 1.0
-
-
 class Index(Sampled):
     """An abundance index.
 
@@ -159,18 +158,7 @@ class Index(Sampled):
         return self
 
 
-class Ages(Sampled):
-    """Age compositions. Sample size is max(minimum_sample_size, multiplier × the table's)."""
-
-    likelihood: str = "multinomial"
-    log_theta: Parameter | None = None
-    ageing_error: str | None = None
-    sample_size_multiplier: Weight = 1.0
-    minimum_sample_size: float = Field(default=1.0, gt=0)
-    added_proportion: float = Field(default=1e-7, ge=0)
-    tail_proportion: float | None = Field(default=None, ge=0, lt=0.5)
-    merged_oldest_bins: int = Field(default=0, ge=0)
-    combined_sex_bins: int = Field(default=0, ge=0)
+PlainName = Annotated[str, Field(pattern=r"^[\w-]+$")]
 
 
 class Fleet(Settings):
@@ -184,3 +172,17 @@ class Fleet(Settings):
     catch: Catch | None = None
     index: Index | None = None
     ages: Ages | None = None
+    ages_at_length: AgesAtLength | None = None
+    lengths: Lengths | None = None
+    retained_lengths: RetainedLengths | None = None
+    discard_lengths: DiscardLengths | None = None
+    size_frequencies: dict[PlainName, SizeFrequencies] = Field(default_factory=dict)
+    size_at_age: SizeAtAge | None = None
+    mean_size: MeanSize | None = None
+    discards: Discards | None = None
+
+    @property
+    def observed(self) -> dict[str, Sampled]:
+        """Its index and samples, each by its dotted key within the fleet."""
+        named = {f"size_frequencies.{name}": each for name, each in self.size_frequencies.items()}
+        return {key: each for key, each in self if isinstance(each, Sampled)} | named

@@ -2,10 +2,12 @@
 
 import json
 import re
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
 from depm.common.files.output import OutputFolder, output_folder, safe_name
+from depm.common.files.settings import split_key
 from stockmodel.spec.model import Model
 
 _LINE_LENGTH = 100
@@ -23,11 +25,9 @@ def write_model(out: OutputFolder, model: Model) -> None:
     if model.settings.recruitment.deviations is None:
         document["recruitment"]["deviations"] = False
     for key, table in model.tables.items():
-        if key == "weight_at_age":
-            name, section = "weight_at_age.csv", document[key]
-        else:
-            fleet, _, kind = key.removeprefix("fleets.").rpartition(".")
-            name, section = f"{safe_name(fleet)}_{kind}.csv", document["fleets"][fleet][kind]
+        path = split_key(key, document)
+        section = reduce(dict.__getitem__, path, document)
+        name = "_".join(map(safe_name, path[path[0] == "fleets" :])) + ".csv"
         section["table"] = name
         out.write_table(name, table)
     out.write_text("model.toml", toml_text({"format_version": 1, **document}))

@@ -19,13 +19,7 @@ from stockmodel.spec.biology import (
 from stockmodel.spec.fleets import Fleet
 from stockmodel.spec.forecast import Forecast, ReferencePoints
 from stockmodel.spec.parameters import Range, Scalar, Weight
-
-
-class AgeingError(Settings):
-    """Normal reading error by true age. One `sd` serves all ages; `mean` is age + 0.5 if absent."""
-
-    sd: Weight | list[Weight]
-    mean: list[float] | None = None
+from stockmodel.spec.samples import AgeingError
 
 
 class Ageing(Settings):

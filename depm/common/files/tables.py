@@ -14,7 +14,7 @@ from depm.common.errors import InputError
 from depm.common.files.reading.choosing import chosen_rows, leave_out, with_rows
 from depm.common.files.reading.delimited import delimited_grid
 from depm.common.files.reading.grid import Grid, cell_text
-from depm.common.files.reading.headers import Match, Wanted
+from depm.common.files.reading.headers import Match, Wanted, member_name
 from depm.common.files.reading.layout import (
     check_header,
     check_settings,
@@ -35,6 +35,7 @@ __all__ = [
     "Column",
     "Source",
     "TableSource",
+    "member_name",
     "missing_error",
     "optional_column",
     "read_table",
@@ -91,7 +92,7 @@ def read_wide_or_long(
     source: Source,
     keys: Sequence[Column],
     *,
-    across: str,
+    across: str | Column,
     value: Column,
     allow_empty: bool = False,
 ) -> pd.DataFrame:
@@ -99,33 +100,39 @@ def read_wide_or_long(
 
     The file has either those columns, or a column for each number: age_0, "Age 1", a2, X3 or 4.
     Or it is turned, with `across` down the side and a whole-number key, such as year, on top.
+    `across` may instead be a column of any numbers, such as lengths.
     """
+    across = Column(across, "integer") if isinstance(across, str) else across
     try:
         reader = _wide_or_long_reader(source, keys, across, value)
     except InputError as error:
         for key in keys:
             if key.kind == "integer" and key.required:
-                others = [*(each for each in keys if each is not key), Column(across, "integer")]
+                others = [*(each for each in keys if each is not key), across]
                 with suppress(InputError):
-                    reader = _wide_or_long_reader(source, others, key.name, value)
+                    reader = _wide_or_long_reader(
+                        source, others, Column(key.name, "integer"), value
+                    )
                     break
         else:
             raise error from None
     table = _long_table(reader, value.name, allow_empty=allow_empty)
-    return table[[*(key.name for key in keys if key.name in table), across, value.name]]
+    return table[[*(key.name for key in keys if key.name in table), across.name, value.name]]
 
 
 def _wide_or_long_reader(
-    source: Source, keys: Sequence[Column], across: str, value: Column
+    source: Source, keys: Sequence[Column], axis: Column, value: Column
 ) -> "_Reader":
-    long = [Column(across, "integer", required=False), replace(value, required=False)]
+    long, across = [replace(axis, required=False), replace(value, required=False)], axis.name
     prefixes = (
         "",
         "x",
         across[0],
+        across[:3],
         *(f"{value.name} {end}" for end in ("", across, f"at {across}")),
     )
     family = replace(value, name=across, aliases=prefixes, required=False)
+    family = replace(family, decimal_members=axis.kind == "number")
     reader = _Reader(source, [*keys, *long], [family])
     present = {match.column.name for match in reader.matches}
     is_wide = any(match.family for match in reader.matches)

@@ -1,7 +1,7 @@
 """One replicate's simulated data, and the model refitted to them."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -12,20 +12,23 @@ from stockmodel.advice.projection.step import Step
 from stockmodel.compiling import Packed, compiled
 from stockmodel.compiling.rows import take_rows
 from stockmodel.engine.arrays import Array
-from stockmodel.engine.compositions import AgesFit, fit_ages
+from stockmodel.engine.compositions import CompositionFit, fit_composition
 from stockmodel.engine.data import ModelData
 from stockmodel.engine.dynamics import Year
 from stockmodel.engine.history import run_history
 from stockmodel.engine.indices import fit_index
+from stockmodel.engine.measurements import MeasurementFit, fit_measurement
 from stockmodel.engine.shape import ModelShape
 from stockmodel.fitting.search import Optimum, optimise
-from stockmodel.problem.simulation import simulate_ages
+from stockmodel.problem.simulation import simulate_composition, simulate_measurement
+from stockmodel.problem.sources import DataSource
 
 
 class _View(NamedTuple):
     total_spawning_biomass: Array  # [year], of the model's own history.
     index: Array  # [layer, year]
-    ages: tuple[AgesFit, ...]
+    compositions: tuple[CompositionFit, ...]
+    measurements: tuple[MeasurementFit, ...]
 
 
 def _view(static: tuple[ModelShape, int, int], values: Array, data: ModelData, year: Year) -> _View:
@@ -39,12 +42,17 @@ def _view(static: tuple[ModelShape, int, int], values: Array, data: ModelData, y
         return jnp.concatenate([series[:past], repeated])
 
     history = history._replace(years=jax.tree.map(future, history.years, year))
-    ages = [fit_ages(shape, at, values, data, history) for at in range(len(data.compositions))]
-    return _View(biomass, fit_index(shape, index, values, data, history).expected, tuple(ages))
+    given = values, data, history
+    return _View(
+        biomass,
+        fit_index(shape, index, *given).expected,
+        tuple(fit_composition(shape, at, *given) for at in range(len(data.compositions))),
+        tuple(fit_measurement(shape, at, *given) for at in range(len(data.measurements))),
+    )
 
 
 class Assessor:
-    """It sees catches, ages and the survey, and not the truth or any mass mortality.
+    """It sees catches, samples and the survey, and not the truth or any mass mortality.
 
     `truth` is the replicate's parameters, and `truth_data` the extended data that they go with.
     """
@@ -76,27 +84,36 @@ class Assessor:
             index, layer = self.data.indices[extension.index], extension.index_layer
             index.observed[layer, at] = view.index[layer, at] * survey_error
             index.used[layer, at] = 1
-        for position, ages in enumerate(shape.compositions):
+        for number, (source, continued) in enumerate(extension.continued.items()):
+            sampling = source.of(shape).sampling
             active = np.full(shape.seasons, survey_error is not None)
-            if ages.fleet in shape.fisheries:
-                active = catch[:, shape.fisheries.index(ages.fleet)] > 0
-            layers = extension.age_layers[position] & [active[each.season] for each in ages.layers]
-            self._sample_ages(position, layers, view.ages[position])
+            if sampling.fleet in shape.fisheries:
+                active = self._year.f[:, shape.fisheries.index(sampling.fleet)] > 0
+            layers = continued & [active[each.season] for each in sampling.layers]
+            if layers.any():
+                generator = np.random.default_rng((*self._seed, at, number))
+                self._sample(source, layers, source.of(view), generator)
         self._known += 1
 
-    def _sample_ages(self, position: int, layers: np.ndarray, expected: AgesFit) -> None:
-        data, shape = self.data.compositions[position], self._static[0].compositions[position]
-        if not layers.any():
-            return
+    def _sample(
+        self, source: DataSource, layers: np.ndarray, expected: Any, generator: np.random.Generator
+    ) -> None:
+        data, shape = source.of(self.data), source.of(self._static[0])
+        at = layers, self._known - shape.sampling.skipped
         new = data._replace(used=np.zeros_like(data.used))
-        new.used[layers, self._known] = 1
-        if self._sample_size:
+        new.used[at] = data.used[at] = 1
+        if source.family == "measurements":
+            if source.kind == "discards" and shape.error != "lognormal":  # It keeps its CV.
+                was = np.maximum(data.observed[at], data.se[at])
+                data.se[at] *= np.maximum(expected.expected[at] / was, 1e-6)
+                expected = expected._replace(se=data.se)
+            data.observed[:] = simulate_measurement(shape, new, expected, generator).observed
+            return
+        if self._sample_size and source.kind == "ages":
             new = new._replace(sample_size=np.full_like(data.sample_size, self._sample_size))
             expected = expected._replace(effective_size=new.sample_size)
             shape = replace(shape, likelihood="multinomial")
-        generator = np.random.default_rng((*self._seed, self._known, position))
-        data.observed[:] = simulate_ages(shape, new, expected, generator).observed
-        data.used[layers, self._known] = 1
+        data.observed[:] = simulate_composition(shape, new, expected, generator).observed
 
     def estimate(self) -> float:
         """Total spawning biomass (t) in the latest year, or NaN if the fit does not converge."""

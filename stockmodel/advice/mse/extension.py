@@ -8,8 +8,9 @@ import pandas as pd
 
 from stockmodel.advice.stock.mortality_events import LONGEST_EVENT
 from stockmodel.compiling import Packed
-from stockmodel.engine.data import AgesData, IndexData, RecruitmentData
+from stockmodel.engine.data import RecruitmentData
 from stockmodel.problem import Problem, build_problem
+from stockmodel.problem.sources import DataSource, observation_sets, with_each_set
 from stockmodel.spec import Model
 from stockmodel.spec.settings import ModelSettings
 
@@ -21,8 +22,8 @@ _LEAST_SE = 1e-3
 class Extension:
     """`problem` has no future catches or observations yet. `original` is the fitted one.
 
-    The survey goes on in one layer of one index, and each age series that is still being
-    collected in the `age_layers` of its own, [layer].
+    The survey goes on in one layer of one index, and each set of samples that is still being
+    collected in the layers that `continued` marks, [layer].
     """
 
     original: Problem
@@ -30,7 +31,7 @@ class Extension:
     slots: np.ndarray  # [original parameter]: its place in `problem`.
     index: int
     index_layer: int
-    age_layers: tuple[np.ndarray, ...]
+    continued: dict[DataSource, np.ndarray]
 
     def values_from(self, original: np.ndarray) -> np.ndarray:
         values = self.problem.values.copy()
@@ -79,11 +80,11 @@ def extend(original: Problem, years: int, index: int, log_se: float) -> Extensio
     slots = np.array([place[name] for name in original.names])
     values, estimated = problem.values.copy(), np.zeros(len(place))
     values[slots], estimated[slots] = original.values, original.data.estimated
-    indices = [_carried_on(each, past) for each in problem.data.indices]
+    problem = with_each_set(problem, lambda _, data: _carried_on(data, years))
+    indices = problem.data.indices
     survey = problem.shape.indices[index]  # The model adds errors of its own to the stated one.
     shared = np.sqrt(max(log_se**2 - values[survey.independent_se_slot] ** 2, 0))
     indices[index].log_se[:, past:] = max(shared - values[survey.extra_se_slot], _LEAST_SE)
-    ages = [_carried_on(each, past) for each in problem.data.compositions]
     catch = problem.data.catch
     observed, catch_se = catch.observed.copy(), catch.log_se.copy()
     observed[past:] = 0
@@ -91,12 +92,14 @@ def extend(original: Problem, years: int, index: int, log_se: float) -> Extensio
     problem = problem.with_values(values).with_data(
         estimated=estimated,
         catch=catch._replace(observed=observed, log_se=catch_se),
-        indices=tuple(indices),
-        compositions=tuple(ages),
     )
     layer = int(np.argmax(_latest(indices[index].used)))
-    age_layers = tuple(_latest(each.used) >= past - _RECENT_YEARS for each in ages)
-    return Extension(original, problem, slots, index, layer, age_layers)
+    continued = {
+        source: source.of(problem.data).used[:, -years - _RECENT_YEARS :].any(axis=1)
+        for source in observation_sets(problem)
+        if source.kind != "index"
+    }
+    return Extension(original, problem, slots, index, layer, continued)
 
 
 def _longer_model(model: Model, years: int) -> Model:
@@ -137,14 +140,23 @@ def _latest(used: np.ndarray) -> np.ndarray:
     return np.max(np.where(used > 0, np.arange(used.shape[1]), -_RECENT_YEARS - 1), axis=1)
 
 
-def _carried_on(data: Any, past: int) -> Any:
-    """Future observations are made as each layer's latest was, and are not yet used."""
-    keys = {
-        IndexData: ("observed", "log_se", "delay"),
-        AgesData: ("observed", "sample_size", "delay", "reading", "kept"),
-    }[type(data)]
-    latest = np.arange(len(data.used)), np.maximum(_latest(data.used), 0)
-    copies = {key: np.array(getattr(data, key), float) for key in keys}
-    for array in copies.values():
-        array[:, past:] = array[latest][:, None]
-    return data._replace(**copies)
+def _carried_on(data: Any, years: int) -> Any:
+    """The last `years` are observed as each layer's latest was, and are not yet used."""
+    by_layer = _latest(data.used)
+    by_view = by_layer.reshape(len(data.delay), -1).max(axis=1)
+
+    def carried(array: np.ndarray | None, latest: np.ndarray) -> np.ndarray | None:
+        if array is None or array.shape[1] == 1:
+            return array
+        copy = np.array(array, float)
+        copy[:, -years:] = copy[np.arange(len(latest)), np.maximum(latest, 0)][:, None]
+        return copy
+
+    keys = set(data._fields) & {"observed", "log_se", "se", "sample_size", "kept", "sexes", "tails"}
+    changes: dict[str, Any] = {key: carried(getattr(data, key), by_layer) for key in keys}
+    if readings := getattr(data, "readings", None):
+        on_curve = readings.on_curve
+        if on_curve is not None:
+            on_curve = np.array([carried(each, by_view) for each in on_curve])
+        changes["readings"] = type(readings)(carried(readings.listed, by_view), on_curve)
+    return data._replace(delay=carried(data.delay, by_view), **changes)

@@ -9,12 +9,14 @@ import pandas as pd
 
 from depm.common.page import PALETTE, Block, Chart, Notice, Paragraph, Table, new_figure
 from depm.common.page.panels import panels
+from stockmodel.diagnostics.observations import series_label, series_of
 from stockmodel.engine.objective import COMPONENTS
 from stockmodel.experiments.comparison import NOT_COMPARABLE, Comparison
-from stockmodel.experiments.misfit import age_samples, index_points
+from stockmodel.experiments.misfit import index_points
 from stockmodel.experiments.tuning import deviation_shares
 from stockmodel.fitting.intervals import series_interval
 from stockmodel.fitting.result import Fit
+from stockmodel.problem.sources import data_sources
 from stockmodel.report.drawing import BIOMASS_LABEL
 from stockmodel.report.tables import headed_table
 
@@ -45,7 +47,7 @@ def comparison_blocks(result: Comparison) -> list[Block]:
         blocks.append(Notice(NOT_COMPARABLE, "warning"))
     blocks.append(_objective_table(table))
     if not result.comparable and (figure := _data_figure(fits)):
-        caption = "Each run beside the base case's data (points): indices, and mean age in samples."
+        caption = "Each run beside the base case's data (points): indices, and the samples' means."
         blocks.append(Chart(f"{stem}_data", figure, caption))
     ramps = {o.name: o.fit for o in result.outcomes if o.fit and "bias_ramp" in o.methods}
     if ramps:
@@ -67,14 +69,16 @@ def _headline_table(table: pd.DataFrame) -> Table:
         "unfished_total_spawning_biomass": "Unfished (t)",
         "index_misfit": "Index misfit",
         "age_misfit": "Age misfit",
+        **({"length_misfit": "Length misfit"} if "length_misfit" in table else {}),
     }
     when = f"{years[0]:.0f}" if len(years) == 1 else "each run's last year"
     caption = (
         f"The stock in {when}. The misfits carry no weights, so they compare "
         "across runs: the root mean square of ln(observed / expected) for the indices, and the "
-        "share of a sample that the model puts at another age."
+        "share of a sample that the model puts at another age or length."
     )
     formats = {"Change": "+.1%", "Of unfished": ".2f", "Index misfit": ".3f", "Age misfit": ".1%"}
+    formats["Length misfit"] = ".1%"
     frame = table[list(columns)].dropna(axis=1, how="all").rename(columns=columns)
     return Table(frame, caption, formats)
 
@@ -162,10 +166,11 @@ def _data_series(fit: Fit) -> dict[str, tuple[np.ndarray, np.ndarray, np.ndarray
         f"{fleet}: index": (each.years, each.observed, each.expected)
         for fleet, each in index_points(fit).items()
     }
-    for fleet, ages in age_samples(fit).items():
-        order = np.argsort(ages.years, kind="stable")
-        means = (ages.observed[order] @ ages.ages, ages.expected[order] @ ages.ages)
-        series[f"{fleet}: mean age"] = (ages.years[order], *means)
+    for source in data_sources(fit.problem):
+        if source.family == "compositions":
+            found = series_of(fit, source)
+            years = fit.problem.years[found.year]
+            series[series_label(source)] = years, found.observed, found.expected
     return series
 
 

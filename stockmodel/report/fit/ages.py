@@ -10,7 +10,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from depm.common.page import PALETTE, Chart, new_figure
 from depm.common.page.panels import MOST_PANELS, panels
 from stockmodel.fitting.result import Fit
-from stockmodel.fitting.tables import age_table
+from stockmodel.fitting.sample_tables import sample_tables
 from stockmodel.report.drawing import OBSERVED, SHADE
 
 _COLUMNS = 6
@@ -21,7 +21,7 @@ _LARGEST_BUBBLE = 150  # Square points.
 
 def age_groups(fit: Fit) -> dict[str, pd.DataFrame]:
     """The rows of the age fit by fleet and sex, in order of time."""
-    table = age_table(fit.problem, fit.outputs)
+    table = sample_tables(fit.problem, fit.outputs)["age_fit"]
     if table.empty:
         return {}
     return {

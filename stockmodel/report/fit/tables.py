@@ -7,9 +7,11 @@ from depm.common.page import Block, Table
 from stockmodel.fitting.intervals import series_interval
 from stockmodel.fitting.result import Fit
 from stockmodel.fitting.tables import likelihood_table
+from stockmodel.problem.sources import observation_sets
 from stockmodel.report.drawing import counts_females, spawning_unit
 
 _COMPONENTS = {"f_ballpark": "F ballpark"}
+_DATA = {"ages": "Age compositions", "lengths": "Length compositions"}
 _IDLE = r"(?:extra_se|independent_se|regime)$"  # Every model has these, at zero unless set.
 _DEVIATIONS = ("recruitment_deviation", "deviation")
 
@@ -92,10 +94,10 @@ def data_block(fit: Fit) -> Table:
         (problem.fleets[fleet], "Catch", used[None])
         for fleet, used in zip(problem.shape.fisheries, caught, strict=True)
     ]
-    for source, index in zip(problem.index_sources, problem.data.indices, strict=True):
-        rows.append((source.fleet, "Index", np.asarray(index.used * index.weight) > 0))
-    for source, ages in zip(problem.age_sources, problem.data.compositions, strict=True):
-        rows.append((source.fleet, "Age compositions", np.asarray(ages.used * ages.weight) > 0))
+    for source in observation_sets(problem):
+        data, words = source.of(problem.data), str(source).removeprefix(f"{source.fleet} ")
+        used = np.pad(data.used * data.weight > 0, ((0, 0), (source.rows(problem).skipped, 0)))
+        rows.append((source.fleet, _DATA.get(source.kind, words.capitalize()), used))
     frame = pd.DataFrame(
         [
             (fleet, kind, _span(problem.years[used.any(axis=0)]), int(used.sum()))

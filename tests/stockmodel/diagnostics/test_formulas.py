@@ -7,10 +7,11 @@ import pytest
 from scipy import stats
 
 from stockmodel.diagnostics.hindcast import mase
-from stockmodel.diagnostics.one_step import composition_residuals, mean_age_se
+from stockmodel.diagnostics.one_step import composition_residuals
 from stockmodel.diagnostics.retrospective import relative_differences
 from stockmodel.diagnostics.runs import runs_test
 from stockmodel.diagnostics.self_test import performance
+from stockmodel.fitting.sample_means import sample_means
 from stockmodel.problem.simulation import concentration_of
 
 SHARES = np.array([0.1, 0.4, 0.3, 0.15, 0.05])
@@ -86,7 +87,12 @@ def test_the_concentration_is_recovered_from_the_effective_size():
 
 
 def test_the_error_of_a_mean_age_by_hand():
-    assert mean_age_se(np.array([0.25, 0.5, 0.25]), np.arange(3), 8) == pytest.approx(0.25)
+    shares = np.array([[0.25, 0.5, 0.25], [0, 0.5, 0.5]])
+    given = shares, shares, np.array([8, 24]), np.arange(3)
+    assert sample_means(*given).se[0] == pytest.approx(0.25)
+    together = sample_means(*given, groups=np.zeros(2))
+    assert together.expected == pytest.approx([0.25 * 1 + 0.75 * 1.5])
+    assert together.se**2 == pytest.approx([0.25**2 * 0.5 / 8 + 0.75**2 * 0.25 / 24])
 
 
 def test_each_peel_is_compared_in_its_own_last_year():

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from stockmodel.problem.simulation import simulate_ages, simulate_index, simulate_recruitment
+from stockmodel.problem.simulation import simulate_composition, simulate_index, simulate_recruitment
 
 DRAWS = 3000
 
@@ -51,7 +51,9 @@ def test_age_samples_vary_as_their_effective_size_says(small, likelihood, size):
     data, found = small.problem.data.compositions[0], small.outputs.evaluation.compositions[0]
     found = found._replace(effective_size=np.full_like(found.effective_size, size))
     generator = np.random.default_rng(1)
-    draws = np.array([simulate_ages(shape, data, found, generator).observed for _ in range(500)])
+    draws = np.array(
+        [simulate_composition(shape, data, found, generator).observed for _ in range(500)]
+    )
     scaled = (draws - found.expected) / np.sqrt(found.expected * (1 - found.expected) / size)
     assert np.abs(scaled.mean(axis=0)).max() < 0.2
     assert scaled.std() == pytest.approx(1, rel=0.03)

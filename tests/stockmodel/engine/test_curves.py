@@ -8,9 +8,9 @@ import pytest
 from scipy import special, stats
 
 from stockmodel.engine.arrays import log_gamma, solve_small
-from stockmodel.engine.compositions import AGE_LIKELIHOODS
+from stockmodel.engine.compositions import LIKELIHOODS
 from stockmodel.engine.curves import SELECTIVITY
-from stockmodel.engine.data import AgesData, PriorData
+from stockmodel.engine.data import CompositionData, PriorData
 from stockmodel.engine.priors import PRIORS
 from stockmodel.engine.recruitment import STOCK_RECRUIT
 from stockmodel.engine.shape import DeviationShape, ParameterShape
@@ -101,7 +101,7 @@ def test_priors_are_their_densities_up_to_a_constant(form):
     assert np.diff(found) == pytest.approx(-np.diff(DENSITIES[form](values)), abs=2e-3)
 
 
-@pytest.mark.parametrize("form", AGE_LIKELIHOODS)
+@pytest.mark.parametrize("form", LIKELIHOODS)
 def test_age_likelihoods(form):
     counts, expected = np.array([5, 12, 3]), np.array([0.3, 0.5, 0.2])
     saturated = stats.multinomial.logpmf(counts, 20, counts / 20)
@@ -110,8 +110,8 @@ def test_age_likelihoods(form):
         "dirichlet_linear": stats.dirichlet_multinomial.logpmf(counts, 40 * expected, 20),
         "dirichlet_saturating": stats.dirichlet_multinomial.logpmf(counts, 2 * expected, 20),
     }
-    data = AgesData(counts / 20, np.array(20.0), 1, 0, None, np.ones(3), 0, 1)
-    terms, _ = jax.jit(AGE_LIKELIHOODS[form])(data, expected, np.array(2.0))
+    data = CompositionData(counts / 20, np.array(20.0), 1, 0, None, np.ones(3), 0, 1)
+    terms, _ = jax.jit(LIKELIHOODS[form].terms)(data, expected, {"log_theta": np.log(2.0)})
     assert terms == pytest.approx(-reference[form], abs=1e-9)
 
 

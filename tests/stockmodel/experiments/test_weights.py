@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from stockmodel import run_experiment
-from stockmodel.experiments.misfit import age_samples
+from stockmodel.experiments.misfit import composition_samples
 from stockmodel.experiments.tuning import deviation_shares
 from stockmodel.experiments.weights import MULTIPLIERS, fit_bias_ramp
 
@@ -47,12 +47,12 @@ def test_mcallister_ianelli_matches_ss3s_recommendation(shared, iberian):
     start = lines.index(["Age_Comp_Fit_Summary"])
     recommended = {row[-1]: float(row[2]) for row in lines[start + 2 : start + 4]}
     formula = MULTIPLIERS["mcallister_ianelli"]
-    found = {fleet: formula(*each[:4]) for fleet, each in age_samples(iberian).items()}
+    found = {key.fleet: formula(*each) for key, each in composition_samples(iberian).items()}
     assert found == pytest.approx(recommended, rel=1e-3)
 
 
 def test_francis_weights_and_the_ramp_match_those_worked_in_r_from_ss3s_output(iberian):
-    found = [MULTIPLIERS["francis"](*each[:4]) for each in age_samples(iberian).values()]
+    found = [MULTIPLIERS["francis"](*each) for each in composition_samples(iberian).values()]
     assert found == pytest.approx([0.659677, 1.070463], rel=1e-3)
     corners, height = fit_bias_ramp(*deviation_shares(iberian)[:2])
     assert corners == pytest.approx([1971.483, 1976.652, 2023.796, 2026.751], abs=0.02)

@@ -22,6 +22,7 @@ _BRACKETED = re.compile(r"(.+?)[(\[{](.*)[)\]}]\W*", re.DOTALL)
 _SUFFIXED = re.compile(r"(.+?)(?:[\s_.,/-]+(?:in[\s_])?|(?=[%°]))([^\s_.,/-]+)\.?", re.DOTALL)
 _POSITION_UNIT = re.compile(r"(°|º|deg|degrees?|dd|decimal)?[nsew]?|north|south|east|west", re.I)
 _NUMBERED = re.compile(r"(\D*?)[\s_.]*(\d{1,9})(?:\.0)?[\s_.]*(?:\+|plus)?|(.+?)[\s_.]+([ivx]+)")
+_DECIMAL = re.compile(r"(\D*?)[\s_.]*(\d{1,9}(?:[.,_]\d{1,9})?)[\s_.]*(?:\+|plus)?")
 
 
 class Match(NamedTuple):
@@ -35,7 +36,7 @@ class Match(NamedTuple):
     unit: str = ""
     rivals: tuple[int, ...] = ()
     family: str = ""
-    number: int | None = None
+    number: float | None = None
 
 
 @lru_cache(maxsize=4096)
@@ -43,6 +44,11 @@ def header_key(text: str) -> str:
     """A header without its case, accents, spacing and punctuation."""
     plain = unicodedata.normalize("NFKD", text[:_LONGEST_HEADER].replace("%", "pct")).casefold()
     return re.sub(r"[\W_]+", "", plain)
+
+
+def member_name(family: str, number: float) -> str:
+    """Such as age_3 or length_10.5."""
+    return f"{family}_{f'{number:.9f}'.rstrip('0').rstrip('.')}"
 
 
 @dataclass(frozen=True)
@@ -93,7 +99,7 @@ class Wanted:
     def _members(
         self, family: Column, free: dict[int, str], mapped: dict[str, Match]
     ) -> list[Match]:
-        members = {
+        members: dict[float, Match] = {
             int(name.rpartition("_")[2]): match
             for name, match in mapped.items()
             if name.rpartition("_")[0] == family.name
@@ -103,13 +109,13 @@ class Wanted:
         roman = "" in prefixes and {"ii", "iii"} <= {text.lower() for text in free.values()}
         for position, text in list(free.items()):
             written = str(ROMAN.get(text.lower(), text)) if roman else text
-            if parts := _member_parts(written, prefixes):
+            if parts := _member_parts(written, prefixes, family.decimal_members):
                 number, unit = parts
                 del free[position]
                 if number in members:
                     members[number] = members[number]._replace(rivals=(position,))
                 else:
-                    column = replace(family, name=f"{family.name}_{number}")
+                    column = replace(family, name=member_name(family.name, number))
                     members[number] = Match(column, position, unit)
         return [members[n]._replace(family=family.name, number=n) for n in sorted(members)]
 
@@ -160,15 +166,18 @@ def _stems_and_units(column: Column, header: str) -> Iterator[tuple[str, str]]:
             yield parts[1], parts[2]
 
 
-def _member_parts(header: str, prefixes: set[str]) -> tuple[int, str] | None:
+def _member_parts(
+    header: str, prefixes: set[str], decimal: bool = False
+) -> tuple[float, str] | None:
     """The number and the unit in a header such as "Age 8+ (kg)"."""
     bracketed = _BRACKETED.fullmatch(header)
     stem, unit = bracketed.groups() if bracketed else (header, "")
-    parts = _NUMBERED.fullmatch(stem.strip().lower())
+    parts = (_DECIMAL if decimal else _NUMBERED).fullmatch(stem.strip().lower())
     if not parts:
         return None
     prefix = parts[1] if parts[2] else parts[3]
-    number = int(parts[2]) if parts[2] else ROMAN.get(parts[4])
+    kind = float if decimal else int
+    number = kind(re.sub("[,_]", ".", parts[2])) if parts[2] else ROMAN.get(parts[4])
     negative = prefix.strip() in ("-", "−") or prefix.endswith((" -", "_-"))
     if number is None or negative or header_key(prefix) not in prefixes:
         return None

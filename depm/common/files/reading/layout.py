@@ -83,7 +83,7 @@ def _missing_error(grid: Grid, names: list[str], spare: list[str]) -> InputError
     return header_error(grid, cause)
 
 
-def _check_family(grid: Grid, name: str, numbers: set[int | None], spare: list[str]) -> None:
+def _check_family(grid: Grid, name: str, numbers: set[float | None], spare: list[str]) -> None:
     """A column such as "age 1-2", "stage 1a" or "stge 4" must not drop out of its family unseen."""
     stray = re.compile(rf"({re.escape(name)}[\s_.]*)?[-<>≤≥=]*\d+([-–_.,/&]\d+|\s?[a-z]|)\+?", re.I)
     for header in spare:

@@ -57,6 +57,7 @@ class Column:
     unit: str | None = None
     unit_of: str | None = None
     exclusive: bool = False
+    decimal_members: bool = False  # Of a family: its columns may be numbered 10.5, like lengths.
 
 
 def optional_column(name: str, kind: str = "number", **more: Any) -> Column:
