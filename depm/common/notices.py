@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal
 
+Level = Literal["good", "info", "warning", "failure"]
+
 
 @dataclass(frozen=True)
 class Notice:
     text: str
-    level: Literal["good", "info", "warning", "failure"] = "info"
+    level: Level = "info"

@@ -10,6 +10,7 @@ from depm.common.errors import InputError
 from depm.common.files.settings import suggest, validate_settings
 from depm.common.limits import check_limit
 from stockmodel.advice import quotas
+from stockmodel.advice.guidance import guide
 from stockmodel.advice.projection.decision_table import decide, projection_intervals
 from stockmodel.advice.projection.deterministic import Projected, project
 from stockmodel.advice.projection.forecast_catch import forecast_catch
@@ -21,12 +22,13 @@ from stockmodel.advice.projection.replicates import (
     biomass_levels,
     draw_ensemble,
 )
+from stockmodel.advice.proposal import propose
 from stockmodel.advice.reference_points.doubts import point_warnings
 from stockmodel.advice.reference_points.estimates import ReferencePoints, reference_points
 from stockmodel.advice.result import Outlook
 from stockmodel.advice.settings import AdviceSettings
 from stockmodel.advice.stock.equilibrium import largest_f
-from stockmodel.advice.stock.fitted import prepare_stock, rejection_warnings
+from stockmodel.advice.stock.fitted import Stock, prepare_stock
 from stockmodel.advice.strategies import Strategy
 from stockmodel.advice.strategies.status import Status
 from stockmodel.fitting.result import Fit
@@ -63,10 +65,16 @@ def outlook(
         forecast = base.model.settings.forecast if plan.forecast else None
         years = max(forecast.years, len(plan.catches) + 1) if forecast else judged
     _check_size(years, len(named) * settings.replicates * max(years, judged))
-    ensembles = _ensembles(named, weights, settings, strategy, max(years, judged), seed)
-    stocks = {name: each.stock for name, each in ensembles.items()}
+    stocks = {  # A posterior belongs to the first model alone.
+        name: prepare_stock(fit, settings.future, None if at else settings.posterior)
+        for at, (name, fit) in enumerate(named.items())
+    }
     points = {name: reference_points(stock) for name, stock in stocks.items()}
     base_points = next(iter(points.values()))
+    indicator = next(iter(found.values()), None)
+    proposal = propose(next(iter(stocks.values())), base_points, settings, strategy, indicator)
+    horizon = max(years, judged, len(proposal.earlier) + 2)
+    ensembles = _ensembles(stocks, weights, settings, strategy, horizon, seed)
     projected = {name: project(stock, plan, years) for name, stock in stocks.items()}
     projections = [each.table.assign(model=name) for name, each in projected.items()]
     own = (
@@ -76,14 +84,16 @@ def outlook(
     levels = {key: float(at) for key, at in biomass_levels(biomass, settings, strategy).items()}
     if strategy:
         found["forecast"] = _forecast_quota(base, projections[0], strategy, settings)
-    if strategy and strategy.reference_points:
-        indicator = next(iter(found.values())).advice
-        status = Status(indicator.status, indicator.status_reason)
+    if indicator and strategy and strategy.reference_points:
+        status = Status(indicator.advice.status, indicator.advice.status_reason)
     else:
         status = quotas.model_status(base, levels, base_points, settings)
     warnings = list(_model_warnings(named, ensembles, points, projected, plan))
     in_view = _catches_in_view(plan, own.catch if own else projections[0]["catch"][0], found)
+    if len(proposal.earlier) == len(settings.catch):
+        in_view.add(proposal.catch)
     decision = decide(ensembles, settings, in_view)
+    guidance = guide(proposal, base, ensembles, settings, decision, base_points, levels["limit"])
     if recent := recent_recruitment(ensembles, settings, decision, seed):
         warnings.insert(0, recent.describe())
     if (plan.f or 0) > (most := largest_f(next(iter(stocks.values())).estimate.future)[0]) + 1e-9:
@@ -106,6 +116,7 @@ def outlook(
         projection=pd.concat(projections, ignore_index=True),
         intervals=projection_intervals(ensembles, plan, years),
         decision=decision,
+        guidance=guidance,
         own_forecast=own,
         recent_recruitment=recent,
         by_fishery=pd.concat(
@@ -120,7 +131,8 @@ def outlook(
             *filter(None, [settings.posterior]),
         ],
         simulated=any(fit.model.settings.simulated for fit in named.values()),
-        converged=all(fit.converged or fit.optimum is None for fit in named.values()),
+        converged=all(fit.converged or fit.optimum is None for fit in named.values())
+        and all(stock.is_sound for stock in stocks.values()),
         seed=seed,
     )
 
@@ -143,20 +155,18 @@ def _catches_in_view(plan: Plan, first_catch: float, found: dict[str, quotas.Quo
 
 
 def _ensembles(
-    fits: dict[str, Fit],
+    stocks: dict[str, Stock],
     weights: dict[str, float],
     settings: AdviceSettings,
     strategy: Strategy | None,
     years: int,
     seed: int,
 ) -> dict[str, Ensemble]:
-    """A posterior belongs to the first model alone."""
-    ensembles: dict[str, Ensemble] = {}
-    generators = np.random.default_rng(seed).spawn(len(fits))
-    for (name, fit), generator in zip(fits.items(), generators, strict=True):
-        stock = prepare_stock(fit, settings.future, None if ensembles else settings.posterior)
-        ensembles[name] = draw_ensemble(stock, weights[name], settings, strategy, years, generator)
-    return ensembles
+    generators = np.random.default_rng(seed).spawn(len(stocks))
+    return {
+        name: draw_ensemble(stock, weights[name], settings, strategy, years, generator)
+        for (name, stock), generator in zip(stocks.items(), generators, strict=True)
+    }
 
 
 def _check_size(years: int, steps: int) -> None:
@@ -210,9 +220,7 @@ def _model_warnings(
 def _warnings(
     fit: Fit, ensemble: Ensemble, points: ReferencePoints, projection: pd.DataFrame
 ) -> Iterator[str]:
-    yield from (f"The fit failed a check. {failure}" for failure in fit.checks.failures)
-    yield from ensemble.stock.warnings
-    yield from rejection_warnings(ensemble.rejected, len(ensemble.origin.sigma))
+    yield from ensemble.warnings
     short = projection[projection["shortfall"] > 0]
     if len(short):
         yield (

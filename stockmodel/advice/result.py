@@ -9,18 +9,21 @@ import pandas as pd
 from depm.common.files.output import OutputFolder
 from depm.common.numbers import percent
 from depm.common.results import Result, labelled
+from stockmodel.advice.guidance import Guidance
 from stockmodel.advice.projection.decision_table import Decision
 from stockmodel.advice.projection.forecast_catch import ForecastCatch
 from stockmodel.advice.projection.plans import Plan
 from stockmodel.advice.projection.recent_recruitment import RecentRecruitment
 from stockmodel.advice.projection.replicates import Ensemble
-from stockmodel.advice.quotas import Quota, Survey, quota_table
+from stockmodel.advice.quotas import Quota, Survey, quota_table, survey_warnings
 from stockmodel.advice.reference_points.estimates import ReferencePoints
 from stockmodel.advice.saving import write_advice
 from stockmodel.advice.settings import AdviceSettings
 from stockmodel.advice.strategies import Strategy
 from stockmodel.advice.strategies.status import Status
 from stockmodel.fitting.result import Fit
+
+UNSOUND = "A fit or its posterior did not converge. Do not set a quota from these figures."
 
 
 class NextYear(NamedTuple):
@@ -58,6 +61,7 @@ class Outlook(Result):
     decision: Decision
     ensembles: dict[str, Ensemble]
     by_fishery: pd.DataFrame
+    guidance: Guidance
     own_forecast: ForecastCatch | None = None
     recent_recruitment: RecentRecruitment | None = None
 
@@ -67,6 +71,19 @@ class Outlook(Result):
     @property
     def base(self) -> str:
         return next(iter(self.fits))
+
+    @property
+    def doubts(self) -> list[str]:
+        """Those warnings that bear on the advised catch or its risk."""
+        own = [text for each in self.ensembles.values() for text in each.warnings]
+        own += [self.recent_recruitment.describe()] if self.recent_recruitment else []
+        own += (
+            survey_warnings(self.fits[self.base], self.survey)
+            if self.quotas and self.survey
+            else []
+        )
+        inherited = self.inherited_doubts()
+        return [text for text in self.warnings if text in inherited or text.endswith(tuple(own))]
 
     @property
     def reference_points(self) -> ReferencePoints:
@@ -100,6 +117,7 @@ class Outlook(Result):
     def summary(self) -> dict[str, Any]:
         decision, projection = self.decision, self.projection
         return {
+            "advised": self.guidance.summary(),
             "status": self.status.name,
             "status_reason": self.status.reason,
             "next_year": self.next_year._asdict(),
@@ -152,6 +170,7 @@ class Outlook(Result):
         """A few lines for a terminal."""
         year, se = self.next_year, self.next_year.total_spawning_biomass_se
         lines = [
+            *(self.guidance.sentences() if self.converged else [UNSOUND]),
             f"Suggested status: {self.status.name}",
             f"Total spawning biomass in {year.year}: {year.total_spawning_biomass:,.0f} t"
             + (f" (standard error {se:,.0f} t)" if np.isfinite(se) else ""),
@@ -190,8 +209,12 @@ class Outlook(Result):
         amounts = decision.largest_catch, *decision.largest_catch_interval
         catch, lower, upper = ("none" if np.isnan(t) else f"{t:,.0f} t" for t in amounts)
         text += "none, not even a closure." if np.isnan(decision.largest_catch) else f"{catch}."
-        return text + (f" Its 95% Monte Carlo interval is {lower} to {upper}." * (upper != "none"))
+        text += f" Its 95% Monte Carlo interval is {lower} to {upper}." * (upper != "none")
+        if decision.largest_catch > self.guidance.maximum_yield:
+            msy = f"{self.guidance.maximum_yield:,.0f} t"
+            return f"{text} It is above MSY ({msy}), so it could be taken once, and is not advice."
+        return text + " It is a ceiling for one year, and not advice." * (catch != "none")
 
     def headline(self) -> list[Any]:
-        """The report's first screen: status, TACC and the decision table."""
+        """The report's first screen: the doubts, the advice, the status and the decision table."""
         return self._reporter().headline(self)

@@ -55,7 +55,11 @@ class Assessment(Result):
 
     @property
     def doubts(self) -> list[str]:
-        """Findings that undermine the advice although the base case converged."""
+        """All that must be said before the advice, the gravest first."""
+        return [*self._findings(), *(self.advice.doubts if self.advice else self.fit.warnings)]
+
+    def _findings(self) -> list[str]:
+        """What undermines the advice although the base case converged."""
         if self.advice is None:
             return []
         problem, jitters = self.fit.problem, self.results("jitter")
@@ -93,7 +97,7 @@ class Assessment(Result):
             return [*lines, f"No advice. {self.reason_for_no_advice()}"]
         failed = "; ".join(each.check for each in self.verdicts if each.outcome == "failed")
         checks = [tally(self.verdicts), *([f"Did not pass: {failed}"] if failed else [])]
-        return [*lines, *self.doubts, *self.advice.lines(), *checks]
+        return [*lines, *self._findings(), *self.advice.lines(), *checks]
 
     def reason_for_no_advice(self) -> str:
         if not self.fit.converged:
@@ -111,6 +115,7 @@ class Assessment(Result):
     def summary(self) -> dict[str, Any]:
         """The base fit's summary, with the advice, the verdicts and where the rest is."""
         rhos = (each.summary().get("mohns_rho") for each in self.results("diagnostics"))
+        of_advice = self.advice.warnings if self.advice else ()
         return self.fit.summary() | {
             "assessment": self.name,
             "converged": self.converged,
@@ -125,7 +130,7 @@ class Assessment(Result):
                 }
                 for part in self.parts
             ],
-            "warnings": [*self.doubts, *self.warnings],
+            "warnings": list(dict.fromkeys([*self.doubts, *self.warnings, *of_advice])),
         }
 
     def _write_basis(self, out: OutputFolder) -> None:

@@ -50,12 +50,12 @@ class Risks(Result):
         )
         texts = []
         for column, name, counted in (
-            ("tacc", "The TACC from the model", True),
+            ("catch_by_rule", "The rule's catch from the model's estimate", True),
             ("largest_catch", f"The largest catch at {percent(self.risk)} risk", beyond_chance),
         ):
             moved = (others[column] - base[column]).abs() > _LARGE_CHANGE * base[column]
             if (moved & counted).any():
-                least, most = others[column].min(), others[column].max()
+                least, most = float(others[column].min()), float(others[column].max())
                 span = f"between {least:,.0f} and " * (least < most) + f"{most:,.0f} t"
                 texts.append(f"{name} is {span}, against {base[column]:,.0f} t in the base case.")
         for run in others[others["status"] != base["status"]].head(1).itertuples():
@@ -99,10 +99,8 @@ def advice_by_run(base: Fit, *, runs: Mapping[str, Fit], advice: Outlook, runner
 
 
 def _catch_in_view(advice: Outlook) -> float:
-    """The decision table's option nearest to the TACC, or else to the latest catch."""
-    quotas = list(advice.quotas.values())
-    latest = advice.fits[advice.base].outputs.series["catch"][-1]
-    aim = quotas[0].advice.tacc if quotas else latest
+    """The decision table's option nearest to the advised catch."""
+    aim = advice.guidance.proposal.catch
     return float(min(advice.decision.table["catch"], key=lambda option: abs(option - aim)))
 
 
@@ -120,6 +118,7 @@ def _row(advice: Outlook, catch: float) -> dict[str, Any]:
         "total_spawning_biomass": float(series["total_spawning_biomass"][-1]),
         "status": quota.advice.status if quota and by_quota else advice.status.name,
         "tacc": quota.advice.tacc if quota else float("nan"),
+        "catch_by_rule": quota.advice.tacc if quota else advice.guidance.proposal.catch,
         "p_below_limit": float(table["p_below_limit"][table["catch"] == catch].iloc[0]),
         "largest_catch": advice.decision.largest_catch,
         "largest_catch_lower": lower,

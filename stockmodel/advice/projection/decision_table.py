@@ -1,7 +1,8 @@
 """The decision table: catch options against the chance of being below each reference point."""
 
+import copy
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +11,9 @@ import pandas as pd
 from stockmodel.advice.projection.own_forecast import OwnForecast
 from stockmodel.advice.projection.plans import Plan, chance_in, run_plan, shortfall
 from stockmodel.advice.projection.replicates import Ensemble, groups, pooled_mean, pooled_quantiles
-from stockmodel.advice.projection.step import Step, advance
+from stockmodel.advice.projection.step import Chance, Step, advance
 from stockmodel.advice.settings import AdviceSettings
+from stockmodel.compiling.rows import take_rows
 from stockmodel.engine.dynamics import State
 
 _HALVINGS = 12
@@ -85,14 +87,17 @@ class _Trial:
         biomass, short = self.run(catch, years)
         return ~np.any(short | ~(biomass >= self.ensemble.levels["limit"]), axis=0)
 
-    def safe_catches(self, ceiling: float, years: int) -> np.ndarray:
-        """[replicate]: the largest safe catch up to `ceiling`, or −1 if not even none is safe."""
-        low, width = np.zeros(len(self.state.numbers)), ceiling
-        possible = self.is_safe(low, years)
-        for _ in range(_HALVINGS):
-            width /= 2
-            low = low + width * self.is_safe(low + width, years)
-        return np.where(possible, low, -1)
+    def among(self, rows: np.ndarray) -> "_Trial":
+        """The same trial of some of the replicates."""
+        each, part = self.ensemble, copy.copy(self)
+        part.state = take_rows(self.state, rows)
+        part.ensemble = replace(
+            each,
+            origin=take_rows(each.origin, rows),
+            chance=Chance(*(array[:, rows] for array in each.chance)),
+            levels={"limit": each.levels["limit"][rows]},
+        )
+        return part
 
     def ceiling(self, guess: float, risk: float, years: int) -> float:
         """A catch that is too risky for this model."""
@@ -175,6 +180,26 @@ def _option_rows(
         )
 
 
+def _safe_catches(
+    trials: dict[str, _Trial], ceiling: float, years: int, share: float
+) -> dict[str, np.ndarray]:
+    """[replicate]: the largest safe catch up to `ceiling`, or −1 if not even none is safe.
+
+    Only the lowest `share` of them is needed. One that is sure to lie above it stays rough.
+    """
+    safe = {}
+    for name, trial in trials.items():
+        safe[name] = np.where(trial.is_safe(np.zeros(len(trial.state.numbers)), years), 0.0, -1.0)
+    width = ceiling
+    for _ in range(_HALVINGS):
+        width /= 2
+        needed = max(np.quantile(low, min(share, 1), method="higher") for low in safe.values())
+        for name, low in safe.items():
+            if len(rows := np.flatnonzero((low >= 0) & (low <= needed))):
+                low[rows] += width * trials[name].among(rows).is_safe(low[rows] + width, years)
+    return safe
+
+
 def _largest_catches(trials: dict[str, _Trial], risk: float, years: int) -> _Largest:
     """Quantiles of the replicates' safe catches. The interval is that of the share below it."""
     ensembles = {name: each.ensemble for name, each in trials.items()}
@@ -189,7 +214,7 @@ def _largest_catches(trials: dict[str, _Trial], risk: float, years: int) -> _Lar
     }
     guess, widest = _typical_yield(ensembles), margin_of(counts | dict.fromkeys(chained, _BATCHES))
     ceiling = max(trial.ceiling(guess, risk + widest, years) for trial in trials.values())
-    safe = {name: trial.safe_catches(ceiling, years) for name, trial in trials.items()}
+    safe = _safe_catches(trials, ceiling, years, risk + 2 * widest)
     for name, positions in chained.items():
         counts[name] = effective_count(safe[name] <= np.quantile(safe[name], risk), positions)
     margin = margin_of(counts)

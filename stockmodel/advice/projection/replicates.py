@@ -10,7 +10,7 @@ from stockmodel.advice.projection.step import Chance
 from stockmodel.advice.reference_points.estimates import points_by_row
 from stockmodel.advice.settings import AdviceSettings
 from stockmodel.advice.stock.equilibrium import POINTS
-from stockmodel.advice.stock.fitted import Stock
+from stockmodel.advice.stock.fitted import Stock, rejection_warnings
 from stockmodel.advice.stock.starting_state import Origin
 from stockmodel.advice.strategies import Strategy
 
@@ -30,6 +30,10 @@ class Ensemble:
     rejected: int
     positions: np.ndarray | None = None  # Among the posterior's draws.
     overrun: np.ndarray | None = None  # [year, replicate]: the forecast's catch over that set.
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*self.stock.warnings, *rejection_warnings(self.rejected, len(self.origin.sigma))]
 
     def first_years(self, years: int) -> Chance:
         return Chance(*(each[:years] for each in self.chance))

@@ -5,29 +5,53 @@ import math
 import numpy as np
 import pandas as pd
 
+from depm.common.notices import Level
 from depm.common.numbers import percent, three_figures
 from depm.common.page import Block, Facts, Notice, Paragraph, Table
+from stockmodel.advice.guidance import chance_in_words
 from stockmodel.advice.projection.decision_table import Decision
-from stockmodel.advice.result import Outlook
+from stockmodel.advice.result import UNSOUND, Outlook
+from stockmodel.fitting.intervals import interval
 
 TONNES, CHANCE = ",.0f", ".0%"
 BIOMASS = "Total spawning biomass (t)"
+_RULES = {"strategy": "TACC", "forecast": "Forecast", "target": "Target F"}
+_UNCHECKED = "No diagnostics stand behind this: `stockmodel assess` runs them."
 
 
 def headline(result: Outlook) -> list[Block]:
-    status, sound = result.status, result.converged
-    text = f"Suggested status, by {_basis_of_status(result)}: {status.name}. {status.reason}"
-    is_good = sound and status.name == "sustainable"
-    failure = Notice("A fit did not converge. Do not set a quota from this advice.", "failure")
     return [
-        *([] if sound else [failure]),
-        Notice(text, "good" if is_good else "warning"),
-        _facts(result),
-        _decision_table(result),
-        Paragraph(result.describe_largest_catch()),
-        *([_quota_table(result)] if result.quotas else []),
-        *(Notice(each, "warning") for each in result.warnings),
+        *(Notice(text, "warning") for text in result.doubts),
+        *advice_blocks(result, _UNCHECKED, "info"),
+        *detail_blocks(result),
     ]
+
+
+def advice_blocks(result: Outlook, support: str, level: Level) -> list[Block]:
+    """`support` says what the checks make of the status, which is shown at no better a `level`."""
+    status, guidance = result.status, result.guidance
+    advice = Notice(" ".join(guidance.sentences()), "warning" if guidance.cautions() else "info")
+    text = f"Suggested status, by {_basis_of_status(result)}: {status.name}. {status.reason}"
+    if not status.is_healthy:
+        level = "warning"
+    elif level == "good" and (result.doubts or guidance.cautions() or _model_differs(result)):
+        level = "info"
+    opening = [advice, _facts(result)] if result.converged else [Notice(UNSOUND, "failure")]
+    return [*opening, Notice(f"{text} {support}", level), _decision_table(result)]
+
+
+def detail_blocks(result: Outlook) -> list[Block]:
+    return [
+        Paragraph(result.describe_largest_catch()),
+        *([Paragraph(result.own_forecast.describe())] if result.own_forecast else []),
+        *([_quota_table(result)] if result.quotas else []),
+        *(Notice(text, "warning") for text in result.warnings if text not in result.doubts),
+    ]
+
+
+def _model_differs(result: Outlook) -> bool:
+    statuses = {each.advice.status for key, each in result.quotas.items() if key != "forecast"}
+    return len(statuses) > 1
 
 
 def _basis_of_status(result: Outlook) -> str:
@@ -46,22 +70,24 @@ def _amount(tonnes: float) -> str:
 
 
 def _facts(result: Outlook) -> Facts:
-    year, decision = result.next_year, result.decision
-    items = []
-    for key in ("survey", "model"):
-        if quota := result.quotas.get(key):
-            note = f"from {_amount(quota.advice.total_spawning_biomass)} in {quota.year}"
-            items.append((f"{year.year} TACC by {key}", f"{quota.advice.tacc:,.0f} t", note))
-    se, is_several = year.total_spawning_biomass_se, len(result.fits) > 1
-    note = "base case, " * is_several + "both sexes" + f"; SE {_amount(se)}" * math.isfinite(se)
-    items.append((f"{year.year} spawning biomass", _amount(year.total_spawning_biomass), note))
-    notes = ["all models"] * is_several
-    if np.isnan(decision.largest_catch):
-        notes.append("not even a closure")
-    elif decision.last_year > decision.first_year:
-        notes.append(f"if held to {decision.last_year}: {_amount(decision.largest_held_catch)}")
-    label = f"{decision.first_year} catch at {percent(decision.risk)} risk"
-    return Facts([*items, (label, _amount(decision.largest_catch), "; ".join(notes))])
+    year, guidance = result.next_year, result.guidance
+    items = [(f"Advised {guidance.label}", guidance.amount, guidance.against_latest())]
+    estimates = [
+        (year.year, "forecast", year.total_spawning_biomass, year.total_spawning_biomass_se)
+    ]
+    if quota := next(iter(result.quotas.values()), None):
+        source = "survey" if "survey" in result.quotas else "model"
+        estimates.insert(0, (quota.year, source, quota.advice.total_spawning_biomass, quota.se))
+    for when, source, biomass, se in estimates:
+        lower, upper = map(float, interval(biomass, se))
+        note = f"; 95%: {_amount(lower)[:-2]} to {_amount(upper)}" if math.isfinite(upper) else ""
+        source = "base case " * (len(result.fits) > 1 and source != "survey") + source
+        items.append((f"{when} spawning biomass", _amount(biomass), source + note))
+    if guidance.catch == guidance.proposal.catch:
+        label = f"Risk in {guidance.proposal.year + 1}"
+        note = f"of being below the limit; {percent(guidance.accepted_risk)} is accepted"
+        items.append((label, chance_in_words(guidance.risk), note))
+    return Facts(items)
 
 
 def _decision_table(result: Outlook) -> Table:
@@ -94,13 +120,13 @@ def _decision_table(result: Outlook) -> Table:
         frame["Range of models"] = [f"{low:.0%} to {high:.0%}" for low, high in ranges]
         caption += f" It combines {len(result.fits)} models. Their range is of the chance of being"
         caption += f" below the limit by {last}."
-    labels = {0.0: "Closed"}
-    if result.quotas:
-        labels[next(iter(result.quotas.values())).advice.tacc] = "TACC"
+    proposal, labels = result.guidance.proposal, {0.0: "Closed"}
+    if proposal.basis == "strategy" or proposal.year == decision.first_year:
+        labels[proposal.catch] = _RULES[proposal.basis]
     options = [labels.get(catch, "") for catch in column("catch", first)]
     frame.insert(0, "Option", options)
     formats = dict.fromkeys(amounts, TONNES) | dict.fromkeys(chances, CHANCE)
-    marked = [row for row, option in enumerate(options) if option == "TACC"]
+    marked = [row for row, option in enumerate(options) if option in _RULES.values()]
     return Table(frame, caption, formats, marked=marked)
 
 

@@ -2,10 +2,13 @@
 
 import numpy as np
 
-from depm.common.page import Block, Notice, Paragraph, Table
+from depm.common.notices import Level
+from depm.common.page import Block, Notice, Paragraph
+from depm.common.results import counted
 from stockmodel.advice.result import Outlook
 from stockmodel.assessment.result import Assessment
 from stockmodel.assessment.risks import Risks
+from stockmodel.report.advice.first_screen import advice_blocks, detail_blocks
 from stockmodel.report.fit import status
 from stockmodel.report.fit.status import rounded
 
@@ -15,40 +18,45 @@ _WIDE_RANGE = 0.2  # Of the base case's biomass.
 def opening_blocks(result: Assessment) -> list[Block]:
     fit, advice = result.fit, result.advice
     notes: list[Block] = [*(Notice(text) for text in result.notes), *status.note_blocks(fit)]
-    cautions = list(result.warnings)
-    cautions = [text for text in cautions if not advice or text not in advice.warnings]
-    warnings: list[Block] = [Notice(text, "warning") for text in dict.fromkeys(cautions)]
+    doubts = [Notice(text, "warning") for text in result.doubts]
+    given = [*result.doubts, *fit.doubts, *(advice.warnings if advice else ())]
+    warnings = [Notice(text, "warning") for text in result.warnings if text not in given]
     if advice is None:
         text = f"There is no advice. {result.reason_for_no_advice()}"
         if not result.converged:
             text += (
                 " Do not set a quota from this report: its figures serve only to find the fault."
             )
-        return [Notice(text, "failure"), *warnings, *notes, status.checks_table(fit)]
-    headline = advice.headline()
-    decision = next(at for at, block in enumerate(headline) if isinstance(block, Table))
+        return [Notice(text, "failure"), *doubts, *warnings, *notes, status.checks_table(fit)]
     return [
-        *(Notice(text, "warning") for text in result.doubts),
-        *headline[: decision + 1],
+        *doubts,
+        *advice_blocks(advice, *_support(result)),
         *(
             _range_of_runs(risks, result)
             for risks in result.results("risks")
             if len(risks.table) > 1
         ),
         _checks(result),
-        *headline[decision + 1 :],
+        *detail_blocks(advice),
         *([] if advice.strategy else [_no_strategy(advice)]),
         *warnings,
         *notes,
     ]
 
 
+def _support(result: Assessment) -> tuple[str, Level]:
+    """Green needs the diagnostics to have been run, and every check to have passed."""
+    if failed := sum(each.outcome == "failed" for each in result.verdicts):
+        return f"But {counted(failed, 'check')} did not pass; see below.", "warning"
+    if not any(each.checks for each in result.results("diagnostics")):
+        return "No diagnostics were run.", "info"
+    return "No check failed.", "info" if result.doubts else "good"
+
+
 def _no_strategy(advice: Outlook) -> Notice:
-    target = advice.fits[advice.base].model.settings.reference_points.biomass_target
     return Notice(
-        "No harvest strategy was given, so there is no TACC. The limit and target are "
-        f"{advice.settings.limit_depletion:.0%} and {target:.0%} of the unfished biomass under "
-        "“Reference points”, and may not be those that managers have agreed."
+        f"No harvest strategy was given. The limit ({advice.describe_level('limit')}) and target "
+        f"({advice.describe_level('target')}) may not be those that managers have agreed."
     )
 
 
@@ -85,6 +93,6 @@ def _checks(result: Assessment) -> Block:
     if notes := len(result.verdicts) - len(judged):
         text += f" Another {notes} could not be judged, or neither pass nor fail."
     if not failed:
-        return Notice(text, "good" if notes < len(judged) else "info")
+        return Notice(text, "good" if notes < len(judged) and not result.doubts else "info")
     text += f" These did not pass: {'; '.join(failed)}. The Diagnostics chapter explains each."
     return Notice(text, "warning")

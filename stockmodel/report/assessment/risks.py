@@ -10,7 +10,7 @@ def sections(result: Risks) -> list[Section]:
         "run": "Run",
         "total_spawning_biomass": f"Total spawning biomass {result.year} (t)",
         "status": "Status",
-        "tacc": "TACC from the model (t)",
+        "catch_by_rule": "The rule's catch from the model (t)",
         "p_below_limit": f"Risk at {result.catch:,.0f} t",
         "largest_catch": f"Largest catch at {percent(result.risk)} risk (t)",
     }
@@ -19,8 +19,6 @@ def sections(result: Risks) -> list[Section]:
     frame["Its Monte Carlo interval"] = ends.agg(" to ".join, axis=1).where(
         result.table["largest_catch"].notna()
     )
-    if result.table["tacc"].isna().all():
-        frame = frame.drop(columns=names["tacc"])
     formats = {name: ",.0f" if "(t)" in name else ".0%" for name in names.values()}
     caption = (
         "The advice if each run were the base case, with the status that its own biomass "

@@ -1,0 +1,70 @@
+"""The catch that the rule in force gives: a strategy's, a forecast's or the biomass target's."""
+
+from typing import Literal, NamedTuple
+
+from depm.common.numbers import percent, three_figures
+from stockmodel.advice.projection.deterministic import project
+from stockmodel.advice.projection.forecast_catch import forecast_catch
+from stockmodel.advice.projection.plans import Plan
+from stockmodel.advice.quotas import Quota
+from stockmodel.advice.reference_points.estimates import ReferencePoints
+from stockmodel.advice.settings import AdviceSettings
+from stockmodel.advice.stock.fitted import Stock
+from stockmodel.advice.strategies import Strategy
+from stockmodel.fitting.intervals import interval
+
+Basis = Literal["strategy", "forecast", "target"]
+
+
+class Proposal(NamedTuple):
+    """What a rule gives for `year`, in tonnes, after the `earlier` catches of the years between.
+
+    `interval` is what it gives across the 95% interval of the stock's size.
+    """
+
+    basis: Basis
+    year: int
+    catch: float
+    interval: tuple[float, float]
+    source: str
+    earlier: tuple[float, ...]
+
+
+def propose(
+    stock: Stock,
+    points: ReferencePoints,
+    settings: AdviceSettings,
+    strategy: Strategy | None,
+    quota: Quota | None,
+) -> Proposal:
+    """From the harvest strategy, or else the model's own forecast, or else its biomass target."""
+    if strategy and quota:
+        return _from_strategy(strategy, quota, int(stock.problem.years[-1]) + 1)
+    model, already_set = stock.problem.model.settings, len(settings.catch)
+    basis: Basis = "forecast" if model.forecast and not model.forecast.unsupported else "target"
+    if model.forecast and basis == "forecast":
+        years = max(model.forecast.years, already_set + 1)
+        projected = project(stock, Plan(settings.catch, forecast=True), years)
+        own = forecast_catch(projected, already_set)
+        at, source = own.year - int(stock.problem.years[-1]) - 1, own.rule
+        source = f"The model's own forecast sets it, from {source}."
+    else:
+        f, at = float(points["biomass_target"]["fishing_mortality"]), already_set
+        projected = project(stock, Plan(settings.catch, f=f), at + 1)
+        source = (
+            "No harvest rule was given. This is the catch at the F that would in time hold the "
+            f"stock at its target, {percent(model.reference_points.biomass_target)} of unfished."
+        )
+    row, catches = projected.table.iloc[at], projected.table["catch"].map("{:.6g}".format)
+    lower, upper = map(float, interval(row["catch"], row["catch_se"]))
+    *earlier, catch = map(float, catches[: at + 1])
+    return Proposal(basis, int(row["year"]), catch, (lower, upper), source, tuple(earlier))
+
+
+def _from_strategy(strategy: Strategy, quota: Quota, year: int) -> Proposal:
+    estimate = "survey" if quota.source.startswith("Survey") else "model"
+    source = (
+        f"The harvest strategy ({strategy.title}) sets it from the {estimate}'s spawning "
+        f"biomass of {three_figures(quota.advice.total_spawning_biomass):,.0f} t in {quota.year}."
+    )
+    return Proposal("strategy", year, quota.advice.tacc, quota.tacc_interval, source, ())
