@@ -16,8 +16,9 @@ from stockmodel.advice.strategies.settings import ReferencePoints as Levels
 from stockmodel.advice.strategies.status import Status, stock_status
 from stockmodel.fitting.intervals import interval
 from stockmodel.fitting.result import Fit
+from stockmodel.fitting.spawning_units import TONNES, spawning_unit, tonnes_are_approximate
 
-_SPAWNING_MEASURES = ("total_spawning_biomass", "spawning_biomass")
+_SPAWNING_MEASURES = ("total_spawning_biomass", "spawning_biomass", "mature_biomass")
 
 
 class Survey(NamedTuple):
@@ -45,7 +46,8 @@ class Quota(NamedTuple):
 def find_survey(fit: Fit, name: str | None) -> Survey | None:
     """The index called `name`, or else the latest that measures absolute spawning biomass."""
     problem, surveys = fit.problem, {}
-    female_share = float(fit.outputs.evaluation.history.female_share)
+    history = fit.outputs.evaluation.history
+    female_share = float(history.female_share)
     parts = problem.index_sources, problem.shape.indices, problem.data.indices
     for source, index, data, fitted in zip(*parts, fit.outputs.evaluation.indices, strict=True):
         layer, year = np.nonzero(data.used)
@@ -54,6 +56,10 @@ def find_survey(fit: Fit, name: str | None) -> Survey | None:
             rows = {"biomass": data.observed[layer, year] / share, "se": data.log_se[layer, year]}
             yearly = pd.DataFrame(rows).groupby(problem.years[year]).mean()
             catchability = float(np.exp(fitted.log_catchability[layer, year][year.argmax()]))
+            if (
+                index.measures != "mature_biomass"
+            ):  # It is fitted to eggs, if the model counts them.
+                catchability *= float(history.output_per_tonne[year.max()])
             surveys[source.fleet] = Survey(source.fleet, yearly.biomass, yearly.se, catchability)
     if name is None:
         absolute = [each for each in surveys.values() if np.isclose(each.catchability, 1)]
@@ -101,10 +107,24 @@ def strategy_warnings(
         )
 
 
+def require_tonnes(fit: Fit, strategy: Strategy) -> None:
+    """A strategy's levels are in tonnes, and must not be compared with a count of eggs."""
+    evaluation, measures = fit.outputs.evaluation, strategy.indicator.measures
+    if measures == "spawning_biomass" and spawning_unit(evaluation) != TONNES:
+        cause = 'its indicator should measure "total_spawning_biomass", which is in tonnes'
+    elif measures != "biomass" and tonnes_are_approximate(fit.problem, evaluation):
+        cause = "give the model maturity times weight in kg, or a maturity and a fecundity"
+    else:
+        return
+    cause = f"the model counts spawning in eggs, but the strategy's levels are in tonnes; {cause}"
+    raise InputError(cause, file=fit.model.source)
+
+
 def current_quotas(
     fit: Fit, survey: Survey | None, strategy: Strategy, settings: AdviceSettings
 ) -> dict[str, Quota]:
     """From the latest survey, if there is one, and from the model's last year."""
+    require_tonnes(fit, strategy)
     series, quotas = fit.timeseries.set_index("year"), {}
     if survey:
         se = survey.biomass.iloc[-1] * np.sqrt(np.expm1(min(survey.log_se.iloc[-1], 10) ** 2))

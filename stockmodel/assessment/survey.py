@@ -13,8 +13,8 @@ from stockmodel.assessment.settings import AssessmentSettings
 from stockmodel.loading import load
 from stockmodel.spec import Model
 
-_TOTAL = "total_spawning_biomass"
-_SPAWNING = (_TOTAL, "spawning_biomass")
+_TOTAL, _MATURE = "total_spawning_biomass", "mature_biomass"
+_SPAWNING = (_TOTAL, "spawning_biomass", _MATURE)
 
 
 def model_with_survey(settings: AssessmentSettings, file: Path) -> tuple[Model, BiomassResult]:
@@ -29,10 +29,10 @@ def model_with_survey(settings: AssessmentSettings, file: Path) -> tuple[Model, 
         cause = f"depm: no survey is in the model's years, {model.years[0]}–{model.years[-1]}"
         raise InputError(cause, file=file)
     note = f"The {fleet} index is worked out from {settings.depm.source.file.name}."
-    if index.measures != _TOTAL:
+    if index.measures == "spawning_biomass":
         note += " It counts both sexes, so it is fitted to total spawning biomass."
     changes = {
-        f"{key}.measures": _TOTAL,
+        f"{key}.measures": _MATURE if index.measures == _MATURE else _TOTAL,
         "notes": [*model.settings.notes, note],
         "simulated": model.settings.simulated or result.simulated,
     }

@@ -47,6 +47,7 @@ def load_model(path: Path, changes: tuple[str, ...] = (), par: Path | None = Non
 def announce(fit: "Fit") -> int:
     """Say how a fit went, and give the exit status."""
     from stockmodel.fitting.random_effects import distribution_slots
+    from stockmodel.fitting.spawning_units import TONNES, spawning_unit
 
     year, series = fit.problem.years[-1], fit.outputs.series
     sexes = "Female" if fit.model.settings.fraction_female else "Total"
@@ -57,7 +58,11 @@ def announce(fit: "Fit") -> int:
             if fit.problem.estimated[slot]:
                 print(f"{fit.problem.names[slot]}: {fit.problem.values[slot]:.3f}")
     if not fit.checks.failures:
-        print(f"{sexes} spawning biomass in {year}: {series['spawning_biomass'][-1]:,.0f}")
+        last, unit = series["spawning_biomass"][-1], spawning_unit(fit.outputs.evaluation)
+        if unit == TONNES:
+            print(f"{sexes} spawning biomass in {year}: {last:,.0f}")
+        else:
+            print(f"Spawning output in {year}: {last:,.6g} {unit}")
     for note in fit.problem.notes:
         tell(f"note: {note}")
     tell_warnings(fit.warnings)

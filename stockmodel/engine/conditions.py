@@ -14,6 +14,8 @@ from stockmodel.engine.periods import periods_of
 from stockmodel.engine.selectivity import Gear, part_of
 from stockmodel.engine.shape import ModelShape
 
+_FAR = 5  # Times.
+
 
 class Selected(NamedTuple):
     """Each is [year or 1, season or 1, morph, age]."""
@@ -38,7 +40,11 @@ def year_conditions(
         assert body is not None and body.spawning_output is not None
         weight, output = body.weight[:, :, 0], body.spawning_output
     counted = np.array([[1.0], [0.0]]) if shape.sexes == 2 else female_share
-    output = (output[:, :, None] * counted).reshape(len(output), -1, shape.ages)
+    mature = None if observed or body is None else body.mature_weight
+    mature = _as_weight(output, weight) if mature is None else mature
+    output, mature = (
+        (each[:, :, None] * counted).reshape(len(each), -1, shape.ages) for each in (output, mature)
+    )
 
     def by_fishery(part: str) -> tuple[Array, Array]:
         numbers, weights = [], []
@@ -54,11 +60,22 @@ def year_conditions(
         for_groups(shape, weight),
         for_groups(shape, output),
         movement=movement,
+        mature_weight=for_groups(shape, mature),
     )
     if not any(shape.selectivity[fleet].discards for fleet in shape.fisheries):
         return conditions
     numbers, weight = by_fishery("landed")
     return conditions._replace(landed=Landed(numbers, numbers * weight))
+
+
+def _as_weight(output: Array, weight: Array) -> Array:
+    """Listed spawning output is a weight, unless it is far from that of the heaviest fish.
+
+    Otherwise it is in eggs, and every mature fish is taken to have as many per kg as those.
+    """
+    per_kg = output.max(axis=(1, 2)) / weight[:, :, 0].max(axis=(1, 2))
+    is_weight = (per_kg * _FAR > 1) & (per_kg < _FAR)
+    return output / jnp.where(is_weight, 1, per_kg + 1e-100)[:, None, None]
 
 
 def in_fleet_areas(shape: ModelShape, fleet: int, by_morph: Array) -> Array:

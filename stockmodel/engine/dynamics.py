@@ -34,6 +34,7 @@ class Conditions(NamedTuple):
     spawning_output: Array  # [group, age]: what one fish adds to spawning biomass
     landed: Landed | None = None  # Without it, every fish that dies counts as catch.
     movement: Array | None = None  # [season, destination, origin, age], at the season's end
+    mature_weight: Array | None = None  # [group, age]: as `spawning_output`, but always in kg
 
 
 class State(NamedTuple):

@@ -1,6 +1,7 @@
 """The spread of lengths at each age, and the weight and spawning output that follow."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import jax
@@ -37,6 +38,7 @@ class Body(NamedTuple):
     weight_at_length: Array  # [season or 1, morph, bin]
     weight_coefficient: Array  # [season or 1, morph]
     weight_exponent: Array
+    mature_weight: Array | None = None  # [settlement, age]: maturity times weight, if it is known
 
 
 FECUNDITY: dict[str, Callable[[Array, Array, Array, Array], Array]] = {
@@ -132,12 +134,16 @@ def body_of(
         for name in ("weight_coefficient", "weight_exponent")
     )
     weights = coefficient * growth.midpoints**exponent
-    output = None
+    output = mature = None
     if shape.maturity:
         season, females = calendar.spawning_season, slice(None, None, shape.sexes)
         spawners = key[:, season, calendar.subseason(season, calendar.spawning_delay), females]
         at_spawning = weights[:, min(season, weights.shape[1] - 1), :1]
-        output = _output(shape.maturity, given, listed, spawners, growth.midpoints, at_spawning)
+        fish = listed, spawners, growth.midpoints, at_spawning
+        output = _output(shape.maturity, given, *fish)
+        if shape.maturity.form != "output_by_age":
+            by_weight = replace(shape.maturity, fecundity_form="per_weight")
+            mature = _output(by_weight, given | {"a": 1.0, "b": 0.0}, *fish)
     return Body(
         length[None],
         jnp.sum(key * weights[:, :, None, :, None], axis=-1),
@@ -149,6 +155,7 @@ def body_of(
         weights,
         coefficient[..., 0],
         exponent[..., 0],
+        mature,
     )
 
 

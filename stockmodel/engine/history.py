@@ -17,6 +17,7 @@ from stockmodel.engine.equilibrium import per_recruit, scaled
 from stockmodel.engine.first_year import first_state, initial_equilibrium
 from stockmodel.engine.growth import Body, body_at_age
 from stockmodel.engine.late_recruitment import advance_with_late_base
+from stockmodel.engine.measures import output_per_tonne
 from stockmodel.engine.mortality import natural_mortality
 from stockmodel.engine.recruitment import StockRecruit, expected_recruits, recruitment_deviations
 from stockmodel.engine.selectivity import Gear, fleet_gear
@@ -41,6 +42,12 @@ class History(NamedTuple):
     earlier_recruits: Array  # From the spawning of the year before the first.
     gear: list[Gear]  # By fleet.
     states: State | None = None  # At the start of each year, if they were asked for.
+    output_per_tonne: Array = 1.0  # [year]: spawning biomass for each tonne of mature fish
+
+    @property
+    def total_spawning_biomass(self) -> Array:
+        """[year]: tonnes of both sexes, whatever the units of spawning biomass."""
+        return self.years.spawning_biomass / self.female_share / self.output_per_tonne
 
 
 def run_history(
@@ -119,6 +126,7 @@ def run_history(
         initial.recruits * (multipliers[early - 1] if early else 1),
         gear,
         states,
+        output_per_tonne(shape, years, conditions),
     )
 
 

@@ -46,6 +46,9 @@ MEASURES: dict[str, Callable[[_Stock], Array]] = {
     "numbers": lambda stock: jnp.sum(stock.landed.at_age(), axis=(-2, -1)),
     "spawning_biomass": lambda stock: stock.spawning,
     "total_spawning_biomass": lambda stock: stock.spawning / stock.history.female_share,
+    "mature_biomass": lambda stock: (
+        stock.spawning / stock.history.female_share / stock.history.output_per_tonne
+    ),
     "depletion": lambda stock: stock.spawning / stock.history.unfished.spawning_biomass,
     "recruits": lambda stock: stock.recruits,
     "recruitment_deviation": lambda stock: stock.deviations,

@@ -13,6 +13,26 @@ def biomass(year: Year, conditions: Conditions, youngest: int = 0) -> Array:
     return jnp.sum((year.numbers * conditions.weight)[..., 0, :, youngest:], axis=(-2, -1))
 
 
+def output_per_tonne(shape: ModelShape, year: Year, conditions: Conditions) -> Array:
+    """Spawning output for each tonne of mature fish, which is 1 unless it counts eggs."""
+    if conditions.mature_weight is None:
+        return jnp.ones_like(year.spawning_biomass)
+    survivors = year.numbers * jnp.exp(-year.total_mortality * shape.calendar.spawning_delay)
+    spawners = survivors[..., shape.calendar.spawning_season, :, :]
+    output, weight = (
+        jnp.sum(spawners * each, axis=(-2, -1)) + 1e-100
+        for each in (conditions.spawning_output, conditions.mature_weight)
+    )
+    return output / weight
+
+
+def total_spawning_biomass(
+    shape: ModelShape, year: Year, conditions: Conditions, female_share: Array
+) -> Array:
+    """Tonnes of mature fish of both sexes."""
+    return year.spawning_biomass / female_share / output_per_tonne(shape, year, conditions)
+
+
 def catch_at_age(year: Year, conditions: Conditions) -> Array:
     """Thousands killed, landed or not, [season, fishery, group, age]."""
     return _taken(year, conditions.selectivity)

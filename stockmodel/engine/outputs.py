@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+import jax
 import jax.numpy as jnp
 
 from stockmodel.engine import measures
@@ -37,10 +38,10 @@ class Outputs(NamedTuple):
 def outputs(shape: ModelShape, values: Array, data: ModelData) -> Outputs:
     evaluation = evaluate(shape, values, data)
     history = evaluation.history
-    unfished = history.unfished
+    unfished, first = history.unfished, jax.tree.map(lambda each: each[0], history.conditions)
     scalars = (
         unfished.spawning_biomass,
-        unfished.spawning_biomass / history.female_share,
+        measures.total_spawning_biomass(shape, unfished, first, history.female_share),
         unfished.recruits,
     )
     return Outputs(
@@ -50,7 +51,7 @@ def outputs(shape: ModelShape, values: Array, data: ModelData) -> Outputs:
 
 def time_series(shape: ModelShape, history: History) -> dict[str, Array]:
     years, conditions = history.years, history.conditions
-    total = years.spawning_biomass / history.female_share
+    total = history.total_spawning_biomass
     catch = jnp.sum(measures.catch_biomass(years, conditions), axis=(-2, -1))
     return {
         "spawning_biomass": years.spawning_biomass,

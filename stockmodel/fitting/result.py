@@ -19,6 +19,7 @@ from stockmodel.fitting.random_effects import LAPLACE, marginal_summary, with_la
 from stockmodel.fitting.sample_tables import sample_tables
 from stockmodel.fitting.saving import write_fit
 from stockmodel.fitting.search import Optimum
+from stockmodel.fitting.spawning_units import spawning_unit, unit_warnings
 from stockmodel.fitting.uncertainty import Uncertainty
 from stockmodel.problem import Problem
 from stockmodel.problem.doubts import input_doubts
@@ -41,7 +42,11 @@ class Fit(Result):
         derived = {
             "outputs": with_laplace_term(self.problem, self.outputs, self.optimum),
             "converged": self.optimum is not None and not self.checks.failures,
-            "warnings": [*input_doubts(self.model), *self.checks.warnings],
+            "warnings": [
+                *input_doubts(self.model),
+                *unit_warnings(self.problem, self.outputs.evaluation),
+                *self.checks.warnings,
+            ],
             "inputs": self.model.files,
             "simulated": self.model.settings.simulated,
         }
@@ -167,6 +172,7 @@ class Fit(Result):
             "notes": list(self.problem.notes),
             "objective": self.objective,
             **marginal_summary(self.problem, self.optimum),
+            "spawning_biomass_unit": spawning_unit(self.outputs.evaluation),
             "spawning_biomass_is": "female" if settings.fraction_female else "both sexes",
             **scalars,
         }

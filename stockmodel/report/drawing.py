@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from depm.common.page import PALETTE, Block, Chart
+from stockmodel.fitting import spawning_units
 from stockmodel.fitting.intervals import series_interval
 from stockmodel.fitting.result import Fit
 
@@ -21,19 +22,20 @@ def counts_females(fit: Fit) -> bool:
     return fit.model.settings.fraction_female is not None
 
 
+def differs_from_total(fit: Fit) -> bool:
+    """Whether `spawning_biomass` is worth showing beside total spawning biomass."""
+    return spawning_label(fit) != "Total spawning biomass"
+
+
 def spawning_label(fit: Fit) -> str:
+    if spawning_unit(fit) != spawning_units.TONNES:
+        return "Spawning output"
     return "Female spawning biomass" if counts_females(fit) else "Total spawning biomass"
 
 
 def spawning_unit(fit: Fit) -> str:
     """Tonnes, unless fecundity makes spawning biomass a measure of egg output."""
-    maturity = fit.problem.shape.maturity
-    if maturity is None or maturity.form == "output_by_age":
-        return "t"
-    given = {name: fit.problem.values[each.slot] for name, each in maturity.parameters}
-    as_weight = {"per_weight": (1, 0), "weight_power": (1, 1), "weight_linear": (0, 1)}
-    same = as_weight.get(maturity.fecundity_form) == (given["a"], given["b"])
-    return "t" if same else "units of egg output"
+    return spawning_units.spawning_unit(fit.outputs.evaluation)
 
 
 def draw_series(axes: Any, fit: Fit, name: str, colour: str, scale: float = 1.0) -> None:

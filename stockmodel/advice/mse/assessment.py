@@ -35,7 +35,7 @@ def _view(static: tuple[ModelShape, int, int], values: Array, data: ModelData, y
     """What would be observed in each future year if it were like `year`."""
     shape, past, index = static
     history = run_history(shape, values, data)
-    biomass = history.years.spawning_biomass / history.female_share
+    biomass = history.total_spawning_biomass
 
     def future(series: Array, latest: Array) -> Array:
         repeated = jnp.broadcast_to(latest, (shape.years - past, *latest.shape))

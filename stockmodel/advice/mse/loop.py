@@ -17,6 +17,7 @@ from stockmodel.advice.projection.short_term import (
     scaled_state,
 )
 from stockmodel.advice.projection.step import Chance, Step, advance
+from stockmodel.advice.stock.equilibrium import equilibria
 from stockmodel.advice.stock.fitted import Draws, Stock
 from stockmodel.advice.strategies import Strategy
 from stockmodel.advice.strategies.own_rule import OwnRule
@@ -158,7 +159,7 @@ def run_loop(world: World, management: Management, assessors: list[Assessor]) ->
     years, count = world.noise.survey.shape
     manager, noise = _Manager(management, world), management.error.yearly_noise(world.noise.survey)
     overruns = management.implementation.factors(world.noise.catch)
-    unfished = world.forecaster.unfished / origin.reference.female_share
+    unfished = equilibria(shape, origin.reference, np.zeros(count)).total_spawning_biomass
 
     def survey_after(year: int) -> np.ndarray:
         by_tier = strategy.survey_interval(manager.indicator(year)) if strategy.moves else None

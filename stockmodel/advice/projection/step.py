@@ -123,7 +123,7 @@ def _advance_one(
     outcome = Outcome(
         jnp.sum(taken[DEAD] * regime.counted),
         year.spawning_biomass,
-        year.spawning_biomass / regime.female_share,
+        measures.total_spawning_biomass(shape, year, conditions, regime.female_share),
         measures.biomass(year, conditions),
         year.recruits,
         measures.apical_f(shape, year),

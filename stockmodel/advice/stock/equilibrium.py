@@ -80,7 +80,7 @@ def _equilibrium(shape: ModelShape, regime: Regime, f: Array) -> Equilibrium:
         measures.reported_f(shape, year, conditions),
         recruits * catch,
         recruits * year.spawning_biomass,
-        recruits * year.spawning_biomass / regime.female_share,
+        recruits * measures.total_spawning_biomass(shape, year, conditions, regime.female_share),
         recruits,
         catch,
         year.spawning_biomass,

@@ -104,7 +104,7 @@ def _origins(
             jnp.zeros(()) if slot is None else values[slot],
             years.recruits,
             multipliers,
-            years.spawning_biomass / history.female_share,
+            history.total_spawning_biomass,
             measures.reported_f(shape, *last_year),
             jnp.min(jnp.where(recorded > 0, years.catch / (recorded + 1e-100), 1)),
             history.deviations[-1],

@@ -11,6 +11,7 @@ from stockmodel.advice.stock.reference_years import span
 from stockmodel.report.advice import figures
 from stockmodel.report.advice.first_screen import BIOMASS, CHANCE, TONNES, catch_years, headline
 from stockmodel.report.advice.harvest_rule import harvest_rule_charts
+from stockmodel.report.drawing import differs_from_total, spawning_label, spawning_unit
 from stockmodel.spec.forecast import ReferencePoints as PointSettings
 
 _F_MEASURES = {
@@ -76,8 +77,8 @@ def _projection_table(result: Outlook) -> Table:
         names["ofl"] = "Overfishing limit (t)"
     if rows["shortfall"].any():
         names["shortfall"] = "Shortfall (t)"
-    if result.fits[result.base].model.settings.fraction_female:
-        names["spawning_biomass"] = "Female spawning biomass (t)"
+    if differs_from_total(fit := result.fits[result.base]):
+        names["spawning_biomass"] = f"{spawning_label(fit)} ({spawning_unit(fit)})"
     names |= {"total_spawning_biomass": BIOMASS, "total_spawning_biomass_se": "Standard error (t)"}
     names |= {"fishing_mortality": "Apical F"}
     formats = {name: TONNES for name in names.values() if name.endswith("(t)")}

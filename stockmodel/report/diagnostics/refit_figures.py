@@ -9,7 +9,7 @@ from depm.common.page import PALETTE, Chart, new_figure
 from stockmodel.diagnostics.refits import Refit
 from stockmodel.fitting.intervals import series_interval
 from stockmodel.fitting.result import Fit
-from stockmodel.report.drawing import legend, spawning_unit
+from stockmodel.report.drawing import legend
 
 BIOMASS = "total_spawning_biomass"  # Reports show both sexes, as the advice does.
 _MOST_IN_LEGEND = 10
@@ -18,7 +18,7 @@ _HEADROOM = 3
 
 def series_title(fit: Fit, name: str) -> str:
     return {
-        BIOMASS: f"Total spawning biomass ({spawning_unit(fit)})",
+        BIOMASS: "Total spawning biomass (t)",
         "recruits": "Recruits (millions)",
         "fishing_mortality": "Fishing mortality (per year)",
     }[name]

@@ -67,7 +67,8 @@ def maturity_chart(fit: Fit) -> Chart:
     else:
         assert body is not None and body.spawning_output is not None
         output = np.asarray(body.spawning_output)[:, :1]
-        if drawing.spawning_unit(fit) == "t":
+        if body.mature_weight is not None or drawing.spawning_unit(fit) == "t":
+            output = output if body.mature_weight is None else body.mature_weight[:, :1]
             subseason = calendar.subseason(calendar.spawning_season, calendar.spawning_delay)
             output = output / body.weight[:, calendar.spawning_season, subseason, :1]
             title, subject = "Proportion mature", "Maturity"

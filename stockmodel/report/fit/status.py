@@ -10,7 +10,7 @@ from depm.common.results import listed
 from stockmodel.fitting.intervals import series_interval
 from stockmodel.fitting.result import Fit
 from stockmodel.fitting.search import GRADIENT_LIMIT
-from stockmodel.report.drawing import counts_females, spawning_unit
+from stockmodel.report.drawing import differs_from_total, spawning_label, spawning_unit
 
 
 def rounded(value: float) -> str:
@@ -53,18 +53,19 @@ def note_blocks(fit: Fit) -> list[Block]:
 
 def headline_facts(fit: Fit) -> Facts:
     """The last year's state."""
-    year, unit = int(fit.problem.years[-1]), spawning_unit(fit)
+    year = int(fit.problem.years[-1])
 
     def fact(label: str, name: str, share: bool = False) -> tuple[str, str, str]:
         value = fit.outputs.series[name][-1]
+        unit = spawning_unit(fit) if name == "spawning_biomass" else "t"
         limits = [each[-1] for each in series_interval(fit, name)]
         words = list(map(percentage if share else rounded, (value, *limits)))
         note = f"95%: {words[1]} to {words[2]}" if math.isfinite(limits[1]) else ""
         return f"{label}, {year}", words[0] if share else f"{words[0]} {unit}", note
 
     items = [fact("Total spawning biomass", "total_spawning_biomass")]
-    if counts_females(fit):
-        items.append(fact("Female spawning biomass", "spawning_biomass"))
+    if differs_from_total(fit):
+        items.append(fact(spawning_label(fit), "spawning_biomass"))
     items.append(fact("Spawning biomass relative to unfished", "depletion", share=True))
     items.append(fact("Catch over total spawning biomass", "exploitation_rate", share=True))
     return Facts(items)

@@ -32,7 +32,6 @@ def biomass_chart(
     """`levels` are named reference points in total spawning biomass."""
     figure, axes = new_figure(height=3.7)
     years, total = fit.problem.years, fit.outputs.series["total_spawning_biomass"]
-    unit = drawing.spawning_unit(fit)
     lines = {"unfished": float(fit.outputs.scalars["unfished_total_spawning_biomass"])}
     lines |= levels or {}
     for name, level in lines.items():
@@ -47,11 +46,11 @@ def biomass_chart(
     draw_series(axes, fit, "total_spawning_biomass", PALETTE[0])
     axes.set_ylim(top=np.nanmax([axes.get_ylim()[1], *(1.05 * each for each in lines.values())]))
     _label_levels(axes, lines)
-    axes.set_title(f"Total spawning biomass ({unit})")
+    axes.set_title(drawing.BIOMASS_LABEL)
     weight = fit.outputs.evaluation.history.conditions.spawning_output
     if (weight != weight[0]).any():
         caption += f" Unfished biomass is with the biology of {years[0]}."
-    if drawing.counts_females(fit):
+    if drawing.spawning_label(fit).startswith("Female"):
         share = float(fit.outputs.evaluation.history.female_share)
         caption += f" Female spawning biomass is {share:.0%} of it."
     return Chart("spawning_biomass", figure, caption)

@@ -8,7 +8,7 @@ from stockmodel.fitting.intervals import series_interval
 from stockmodel.fitting.result import Fit
 from stockmodel.fitting.tables import likelihood_table
 from stockmodel.problem.sources import observation_sets
-from stockmodel.report.drawing import counts_females, spawning_unit
+from stockmodel.report.drawing import differs_from_total, spawning_label, spawning_unit
 
 _COMPONENTS = {"f_ballpark": "F ballpark"}
 _DATA = {"ages": "Age compositions", "lengths": "Length compositions"}
@@ -67,13 +67,13 @@ def timeseries_block(fit: Fit) -> Table:
     columns = {
         "Year": series["year"],
         "Catch (t)": series["catch"],
-        f"Total spawning biomass ({unit})": series["total_spawning_biomass"],
+        "Total spawning biomass (t)": series["total_spawning_biomass"],
     }
     if fit.uncertainty:
         limits = series_interval(fit, "total_spawning_biomass")
         columns |= dict(zip(("95% lower", "95% upper"), limits, strict=True))
-    if counts_females(fit):
-        columns[f"Female spawning biomass ({unit})"] = series["spawning_biomass"]
+    if differs_from_total(fit):
+        columns[f"{spawning_label(fit)} ({unit})"] = series["spawning_biomass"]
     columns["Recruits (thousands)"] = series["recruits"]
     large = [name for name, values in columns.items() if name != "Year" and max(values) > 100]
     shares = {

@@ -10,7 +10,7 @@ from stockmodel.posterior.convergence import QUANTILES
 from stockmodel.posterior.priors import grouped
 from stockmodel.posterior.result import UNCONVERGED, Posterior
 from stockmodel.report.diagnostics.refit_figures import BIOMASS, series_title, shown_scale
-from stockmodel.report.drawing import counts_females, mark_charts, spawning_unit
+from stockmodel.report.drawing import differs_from_total, mark_charts, spawning_label, spawning_unit
 from stockmodel.report.fit.status import percentage, rounded
 from stockmodel.report.tables import headed
 from stockmodel.report.verdicts import verdict_blocks
@@ -63,9 +63,9 @@ def sections(result: Posterior) -> list[Section]:
 
 
 def _facts(result: Posterior) -> Facts:
-    labels = {"total_spawning_biomass": "Total spawning biomass in {} ({})"}
-    if counts_females(result.fit):
-        labels["spawning_biomass"] = "Female spawning biomass in {} ({})"
+    labels = {"total_spawning_biomass": "Total spawning biomass in {} (t)"}
+    if differs_from_total(result.fit):
+        labels["spawning_biomass"] = spawning_label(result.fit) + " in {} ({})"
     labels["depletion"] = "Share of unfished in {}"
     items = []
     for name, label in labels.items():
