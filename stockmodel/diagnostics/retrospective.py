@@ -13,6 +13,7 @@ from stockmodel.batch import Runner
 from stockmodel.diagnostics.refits import COMPARED, Refit, refit_all, series_table
 from stockmodel.diagnostics.variants import peeled
 from stockmodel.fitting.result import Fit
+from stockmodel.fitting.running import as_fit
 from stockmodel.fitting.verdicts import Verdict, change_in_words
 from stockmodel.problem import Problem
 from stockmodel.problem.sources import data_sources
@@ -36,8 +37,12 @@ def relative_differences(base: np.ndarray, peels: np.ndarray, ahead: int = 0) ->
 
 @dataclass(frozen=True)
 class Retrospective:
+    """The first `idle` peels drop no observation, so they do not count. `remark` says why."""
+
     base: Fit
     peels: list[Refit]
+    idle: int = 0
+    remark: str = ""
 
     def differences(self, name: str, ahead: int = 0) -> np.ndarray:
         base = self.base.outputs.series[name]
@@ -48,23 +53,25 @@ class Retrospective:
         """The mean relative difference over the peels that converged."""
         differences = self.differences(name, ahead)
         counted = np.isfinite(differences) & [peel.converged for peel in self.peels]
+        counted[: self.idle] = False
         return float(differences[counted].mean()) if counted.any() else np.nan
 
     @property
     def failed(self) -> list[str]:
-        return [peel.name for peel in self.peels if not peel.converged]
+        return [peel.name for peel in self.peels[self.idle :] if not peel.converged]
 
     @cached_property
     def by_peel(self) -> pd.DataFrame:
         numbers = 1 + np.arange(len(self.peels))
         columns = {"peel": numbers, "last_year": self.base.problem.years[-1] - numbers}
+        columns |= {"counted": numbers > self.idle} if self.idle else {}
         columns |= {f"{name}_difference": self.differences(name) for name in COMPARED}
         return pd.DataFrame(columns).join(pd.DataFrame([peel.status() for peel in self.peels]))
 
     def summary(self) -> dict[str, Any]:
         return {
-            "peels": len(self.peels),
-            "peels_converged": len(self.peels) - len(self.failed),
+            "peels": len(self.peels) - self.idle,
+            "peels_converged": len(self.peels) - self.idle - len(self.failed),
             "mohns_rho": {name: self.rho(name) for name in COMPARED},
             "forecast_rho": {name: self.rho(name, ahead=1) for name in COMPARED},
         }
@@ -76,8 +83,9 @@ class Retrospective:
         return {"retro.csv": self.by_peel, "retro_timeseries.csv": series}
 
     def verdicts(self) -> list[Verdict]:
-        rho, count = self.rho("spawning_biomass"), len(self.peels) - len(self.failed)
+        rho, count = self.rho("spawning_biomass"), len(self.peels) - self.idle - len(self.failed)
         verdicts = [_rho_verdict(rho, count)] if count else []
+        verdicts += [Verdict("The peels' base", "note", self.remark)] if self.remark else []
         if self.failed:
             text = f"These peels did not converge, and rho leaves them out: {listed(self.failed)}."
             verdicts.append(Verdict("Convergence of the peels", "failed", text))
@@ -99,10 +107,27 @@ def check_peels(problem: Problem, peels: int) -> None:
 
 
 def retrospective(fit: Fit, peels: int, runner: Runner) -> Retrospective:
+    """A peel that drops no observation repeats the base fit, and would pull rho toward zero."""
+    check_peels(fit.problem, peels)
+    remarks = []
+    if fit.model.with_all_years and (whole := as_fit(fit.model.with_all_years)).converged:
+        fit = whole
+        remarks.append(
+            "The model's files ask for a retrospective run of their own. The peels are made "
+            "without it, from a fit to all the years."
+        )
     problem = fit.problem
-    check_peels(problem, peels)
-    variants = {f"to {problem.years[-1] - n}": peeled(problem, n) for n in range(1, peels + 1)}
-    return Retrospective(fit, refit_all(variants, runner, "Peeling"))
+    last = max(int(source.used_rows(problem).year[-1]) for source in data_sources(problem))
+    idle = problem.shape.years - 1 - last
+    count = min(idle + peels, most_peels(problem))
+    if idle:
+        remarks.append(
+            f"No observation after {problem.years[last]} is used, so rho counts only the peels "
+            "that end before then."
+        )
+    variants = {f"to {problem.years[-1] - n}": peeled(problem, n) for n in range(1, count + 1)}
+    refits = refit_all(variants, runner, "Peeling")
+    return Retrospective(fit, refits, min(idle, count), " ".join(remarks))
 
 
 def _rho_verdict(rho: float, count: int) -> Verdict:

@@ -76,6 +76,7 @@ def test_the_conflict_between_weightings_reaches_the_advice(sardine):
     assert runs["p_below_limit"]["Steepness 0.95"] == pytest.approx(base["p_below_limit"], abs=0.04)
     verdicts = pd.read_csv(sardine / "verdicts.csv").set_index("check")["outcome"]
     assert verdicts["Sensitivity (Data weighting)"] == "failed"
+    assert verdicts["Sensitivity (Mass mortalities)"] == "failed"  # By the advice alone.
     assert verdicts["Sensitivity (Natural mortality and steepness)"] == "passed"
 
 
@@ -83,6 +84,8 @@ def test_the_report_opens_with_the_advice_and_stands_alone(sardine):
     text = page(sardine)
     opening = text.split("<section")[1]
     assert all(words in opening for words in ("sustainable", "42,750", "133,000 t", "disagree"))
+    assert "Advice: a TACC of 42,750 t for 2018, the same as the 2017 catch" in opening
+    assert "notice good" not in opening  # Some checks do not pass.
     assert "Decision table" in opening.split("</table>")[0]
     titles = re.findall("<h2>(.*)</h2>", text)
     wanted = ["Status and advice", "Fit to the data", "Sensitivity", "Diagnostics"]

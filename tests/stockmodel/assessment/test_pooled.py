@@ -10,7 +10,6 @@ import stockmodel
 from stockmodel.assessment.settings import read_assessment
 from stockmodel.assessment.survey import model_with_survey
 from stockmodel.commands import main
-from stockmodel.fitting.verdicts import fit_warnings
 from stockmodel.problem import build_problem
 
 INDEPENDENT = "fleets.depm.index.independent_se"
@@ -37,7 +36,6 @@ def from_survey(root):
 
 def normal_term(fit, table):
     """The multivariate normal's negative log density, without its constant."""
-    table = table[table["year"] <= 2017]
     correlation = table[[f"correlation_{year}" for year in table["year"]]].to_numpy()
     independent = fit.parameters.set_index("parameter")["value"][INDEPENDENT]
     covariance = correlation * np.outer(table["log_se"], table["log_se"])
@@ -47,11 +45,11 @@ def normal_term(fit, table):
     return -density - 0.5 * len(table) * np.log(2 * np.pi)
 
 
-def test_the_pooled_run_converges_and_says_what_it_leaves_out(pooled):
+def test_the_pooled_run_converges_and_states_its_provisional_catch(pooled):
     assert pooled.converged
     assert pooled.parameters.set_index("parameter")["estimated"][INDEPENDENT]
     assert INDEPENDENT not in pooled.checks.at_bounds
-    assert any("after 2017" in note and "2018, 2019, 2020" in note for note in pooled.problem.notes)
+    assert "catch of 2018–2020 is not yet known" in pooled.warnings[0]
 
 
 def test_the_prior_follows_from_the_published_parameters(pooled, root):
@@ -66,8 +64,8 @@ def test_the_prior_follows_from_the_published_parameters(pooled, root):
 
 def test_an_independent_error_that_vanishes_is_pointed_out(pooled):
     free = stockmodel.fit(pooled.model.with_changes({f"{INDEPENDENT}.prior.sd": 100}))
-    assert "following the index's noise" in fit_warnings(free)[-1]
-    assert not fit_warnings(pooled)
+    assert "following the index's noise" in free.warnings[-1]
+    assert not pooled.checks.warnings
 
 
 def test_shared_error_alone_is_refused(root, from_survey):
@@ -96,7 +94,7 @@ def test_an_assessment_from_the_survey_is_the_pooled_run(pooled, root, from_surv
     assert result.fit.objective["total"] == pytest.approx(pooled.objective["total"], abs=1e-5)
     index = pd.read_csv(root / "inputs/depm_index_2020_pooled.csv").set_index("year")
     quota = result.advice.quotas["survey"]
-    assert quota.advice.total_spawning_biomass == pytest.approx(index["biomass"][2017])
+    assert quota.advice.total_spawning_biomass == pytest.approx(index["biomass"][2020])
     names = [path.name for path in result.inputs]
     assert "depm_parameters_pooled.csv" in names
     assert "depm_index_2020_pooled.csv" not in names

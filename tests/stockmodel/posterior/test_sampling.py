@@ -157,6 +157,28 @@ def test_poor_chains_are_written_and_marked(stock, tmp_path, option):
     assert summary["divergences"] > 0 or option == "--chains=1"
 
 
+def test_a_projection_repeats_the_doubts_about_its_posterior(model, tmp_path):
+    poor = stockmodel.sample(model, chains=2, draws=30, warmup=50)
+    poor.save(tmp_path, report=False)
+    advice = stockmodel.outlook(poor.fit, posterior=tmp_path, replicates=50)
+    assert not advice.converged and "chains did not converge" in advice.doubts[0]
+    assert advice.headline()[0].text == advice.doubts[0]
+    assert not any(line.startswith("Advice") for line in advice.lines())
+
+
+def test_divergences_are_traced_to_the_tail_that_they_gather_in():
+    from xarray import Dataset
+
+    from stockmodel.posterior.convergence import sampler_verdicts
+
+    values, axes = np.random.default_rng(0).normal(size=(2, 500, 3)), ("chain", "draw")
+    draws = Dataset({"parameters": ((*axes, "parameter"), values)}, {"parameter": list("abc")})
+    for diverging, words in {1: "have b below -2.", 2: "target acceptance"}.items():
+        found = {"diverging": (axes, values[..., diverging] < -2), "energy": (axes, values[..., 0])}
+        verdict = sampler_verdicts(draws.isel(parameter=[0, 1]), Dataset(found))[0]
+        assert verdict.outcome == "failed" and words in verdict.text
+
+
 def test_poor_chains_give_no_headline_and_marked_figures(model):
     result = stockmodel.sample(model, chains=1, draws=30, warmup=30)
     blocks = [block for section in result.sections() for block in section.blocks]
