@@ -1,8 +1,8 @@
-"""The whole of `stockmodel assess` on the shipped sardine assessment.
+"""The whole of `stockmodel assess` with its report, beside one fit by Stock Synthesis.
 
-    python tests/benchmarks/assess.py [--repeats 3]
+    python tests/benchmarks/assess.py [--ss3 PATH] [--models sardine-2017 simple ...] [--repeats 3]
 
-Cold means an empty cache of compiled code.
+sardine-2017 stands for the shipped assessment. Cold means an empty cache of compiled code.
 """
 
 import argparse
@@ -10,26 +10,36 @@ import json
 import tempfile
 from pathlib import Path
 
+from fit import shared_model, ss3_cost
 from measure import median, toolkit
+
+
+def benchmark(name, ss3, scratch, repeats):
+    out, cache = scratch / "out", {"STOCKMODEL_CACHE": str(scratch / "cache")}
+    source = [] if name == "sardine-2017" else [shared_model(name)]
+
+    def assess():
+        return toolkit("stockmodel", "assess", *source, "--out", out, environment=cache)
+
+    cold, warm = assess(), median(assess, repeats)
+    analyses = json.loads((out / "summary.json").read_text(encoding="utf-8"))["analyses"]
+    assert not any(each["error"] for each in analyses), analyses
+    figures = len(list(out.glob("figures/*")))
+    print(f"{name}, {len(analyses)} analyses and {figures} figures: cold {cold}; warm {warm}")
+    if ss3:
+        peer = ss3_cost(ss3.resolve(), shared_model(name), scratch, repeats)
+        print(f"  warm is {warm.seconds / peer.seconds:.2f} of SS3's {peer}")
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--ss3", type=Path)
+    parser.add_argument("--models", nargs="*", default=["sardine-2017"])
     parser.add_argument("--repeats", type=int, default=3)
-    repeats = parser.parse_args().repeats
-    with tempfile.TemporaryDirectory() as temporary:
-        out, cache = Path(temporary, "out"), {"STOCKMODEL_CACHE": str(Path(temporary, "cache"))}
-
-        def assess(*options):
-            return toolkit("stockmodel", "assess", "--out", out, *options, environment=cache)
-
-        print(f"Cold: {assess()}")
-        print(f"Warm: {median(assess, repeats)} (limit 30 s, goal 15 s)")
-        analyses = json.loads((out / "summary.json").read_text(encoding="utf-8"))["analyses"]
-        assert not any(each["error"] for each in analyses), analyses
-        figures, size = len(list(out.glob("figures/*"))), (out / "report.html").stat().st_size
-        print(f"  {len(analyses)} analyses, {figures} figures, a report of {size / 1e6:.1f} MB")
-        print(f"Warm, --no-report: {median(lambda: assess('--no-report'), repeats)}")
+    options = parser.parse_args()
+    for name in options.models:
+        with tempfile.TemporaryDirectory() as scratch:
+            benchmark(name, options.ss3, Path(scratch), options.repeats)
 
 
 if __name__ == "__main__":

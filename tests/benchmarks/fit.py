@@ -16,6 +16,10 @@ from measure import ROOT, SHARED, median, run, toolkit
 MODELS = ["sardine-2017", "iberian-sardine-2025", "pacific-sardine-2024", "pacific-hake-2025"]
 
 
+def shared_model(name):
+    return next(SHARED.glob(f"ss3*/{name}"))
+
+
 def ss3_cost(executable, model, scratch, repeats, *options):
     folder = scratch / "ss3"
     shutil.rmtree(folder, ignore_errors=True)
@@ -27,18 +31,36 @@ def ss3_cost(executable, model, scratch, repeats, *options):
 
 
 def whole_process(model, peer, scratch, repeats):
+    """Cold is the first run, repeated the next few, and warm has optimised code in the cache."""
     cache = scratch / "cache"
 
-    def fit():
+    def fit(**environment):
         arguments = ("fit", model, "--no-report", "--out", scratch / "out")
-        return toolkit("stockmodel", *arguments, environment={"STOCKMODEL_CACHE": str(cache)})
+        environment["STOCKMODEL_CACHE"] = str(cache)
+        return toolkit("stockmodel", *arguments, environment=environment)
 
     def cold_fit():
         shutil.rmtree(cache, ignore_errors=True)
         return fit()
 
-    for label, cost in (("cold", median(cold_fit, repeats)), ("warm", median(fit, repeats))):
+    costs = {"cold": median(cold_fit, repeats), "repeated": fit()}
+    fit(STOCKMODEL_OPTIMISE="1")
+    for label, cost in (costs | {"warm": median(fit, repeats)}).items():
         print(f"{model.name}, {label}: {cost}; {cost.seconds / peer.seconds:.2f} of SS3's {peer}")
+
+
+def one_more_year(peer, scratch):
+    """The base case with a new catch and survey, once the old one has run."""
+    for folder in ("runs", "inputs"):
+        shutil.copytree(ROOT / folder, scratch / folder)
+    for name, row in {"catch.csv": "2018,42000", "depm_index.csv": "2018,250000,0.3"}.items():
+        with (scratch / "inputs" / name).open("a") as file:
+            print(row, file=file)
+    arguments = ("fit", scratch / "runs/base.toml", "--no-report", "--out", scratch / "out")
+    cost = toolkit(
+        "stockmodel", *arguments, environment={"STOCKMODEL_CACHE": str(scratch / "cache")}
+    )
+    print(f"one more year: {cost}; {cost.seconds / peer.seconds:.2f} of SS3's {peer}")
 
 
 def refits(peer):
@@ -77,11 +99,12 @@ def main():
     executable = options.ss3.resolve()
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
-        for model in (SHARED / "ss3" / each for each in options.models):
+        for model in map(shared_model, options.models):
             peer = ss3_cost(executable, model, scratch, options.repeats)
             whole_process(model, peer, scratch, options.repeats)
             if model.name == "sardine-2017":
                 whole_process(ROOT / "runs/base.toml", peer, scratch, options.repeats)
+                one_more_year(peer, scratch)
         # Last, because a child's peak memory starts from this process's, which JAX would swell.
         if "sardine-2017" in options.models:
             model = SHARED / "ss3/sardine-2017"
