@@ -25,6 +25,7 @@ _HOMES = {
     "evaluate_strategies": ".calls",
     "example": ".calls",
     "experiment": ".calls",
+    "export": ".exporting",
     "fit": ".fitting.running",
     "jitter": ".calls",
     "refpoints": ".calls",

@@ -12,6 +12,7 @@ COMMANDS = {
     "fit": "Fit a model.",
     "evaluate": "Run a model at given parameters, without fitting.",
     "convert": "Translate a Stock Synthesis folder into TOML and CSV.",
+    "export": "Write a model as a Stock Synthesis folder.",
     "compare": "Put saved fits or assessments side by side.",
     "bridge": "Show what moved the result between two assessments.",
     "experiment": "Fit and compare variants of a model.",

@@ -223,7 +223,7 @@ def _table_words(key: str) -> str:
 
 
 def _span(first: float, last: float) -> str:
-    return f"{first:.0f}" if first == last else f"{first:.0f}–{last:.0f}"
+    return f"{first:.0f}" if first == last else f"{first:.0f} to {last:.0f}"
 
 
 def _shown(value: Any) -> str:

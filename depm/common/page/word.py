@@ -139,7 +139,7 @@ class _Writer:
 
 def _column_widths(headers: Sequence[str], rows: Sequence[Sequence[str]]) -> list[float]:
     """In mm. Each column has room for its longest word, and prose shares what is left."""
-    letter, padding = (1.4 if len(headers) > _WIDE_COLUMNS else 1.75), 4.5
+    letter, padding = (1.5 if len(headers) > _WIDE_COLUMNS else 1.95), 5.0
     least, wanted = [], []
     for header, *texts in zip(headers, *rows, strict=True):
         words = " ".join([header, *texts]).split(" ")
@@ -159,13 +159,13 @@ def _blank_document() -> Any:
     page, styles = document.sections[0], document.styles
     page.page_width, page.page_height = map(Mm, _PAGE_MM)
     page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = Mm(_MARGIN_MM)
-    styles["Normal"].font.name, styles["Normal"].font.size = "Calibri", Pt(10.5)
+    styles["Normal"].font.name, styles["Normal"].font.size = "Arial", Pt(10)
     styles["Normal"].paragraph_format.space_after = Pt(7)
     for name in ("Title", "Heading 1", "Heading 2"):
         styles[name].font.color.rgb = RGBColor.from_string(_ACCENT)
     styles["Caption"].font.bold = False
     styles["Caption"].font.color.rgb = RGBColor.from_string("404A56")
-    for name, size in (("Table Text", 9), ("Small Table Text", 7)):
+    for name, size in (("Table Text", 8.5), ("Small Table Text", 7)):
         style = styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH)
         style.base_style, style.font.size = styles["Normal"], Pt(size)
         spacing = style.paragraph_format

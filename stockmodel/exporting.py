@@ -1,0 +1,177 @@
+"""Handing a model back as a Stock Synthesis folder, once that is seen to give the same result."""
+
+import tempfile
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from depm.common.errors import InputError
+from depm.common.files.output import output_folder
+from depm.common.results import collected_warnings, listed
+from stockmodel.compiling import compiled
+from stockmodel.engine.outputs import outputs
+from stockmodel.fitting.result import Fit
+from stockmodel.loading import load
+from stockmodel.problem import Problem, build_problem
+from stockmodel.problem.doubts import input_doubts
+from stockmodel.spec import Model
+from stockmodel.ss3 import read_ss3
+from stockmodel.ss3.writing.folder import QUIRKS, Written, ss3_files
+
+_SAME_OBJECTIVE = 0.01
+_SAME_BIOMASS = 5e-4
+_SERIES = ("spawning_biomass", "recruits", "summary_biomass", "catch")
+# These change only the forecast or what is reported, so the comparison of the fits cannot see them.
+_BEYOND_THE_FIT = ("forecast", "reference_points", "reporting")
+
+
+@dataclass(frozen=True)
+class Export:
+    """A folder that was written, and the `objective` that SS3 should give before it estimates.
+
+    `warnings` say where SS3's forecast or report will differ from ours.
+    """
+
+    folder: Path
+    objective: float
+    warnings: list[str]
+
+
+def export(
+    model: Model | Fit | Path | str,
+    out: Path | str,
+    changes: Mapping[str, Any] | None = None,
+    *,
+    par: Path | str | None = None,
+) -> Export:
+    """Write a model into the folder `out` as commented files that SS3 3.30.25 runs.
+
+    `model` is a model, a fit, or the path of a model file or a result folder. A fit's estimates
+    become SS3's starting values, as do those of the file `par`. `changes` sets dotted keys.
+
+    The files are read back, and must give the same objective and biomass. A model that SS3 cannot
+    express raises an `InputError` that names each setting in the way.
+    """
+    if isinstance(model, str | Path):
+        model = load(model, changes, par=par)
+    elif par is not None:
+        raise TypeError("par goes with the path of a model; give a model its values by with_values")
+    else:
+        model = (_at_estimates(model) if isinstance(model, Fit) else model).with_changes(
+            changes or {}
+        )
+    with output_folder(out) as folder:
+        problem = build_problem(model)
+        written = ss3_files(model)
+        returned = build_problem(_read_back(written, model))
+        objective = _same_result(problem, returned, written)
+        for name, text in written.files.items():
+            folder.write_text(name, text)
+    doubts = [*input_doubts(model), *_other_settings(model, returned.model, written)]
+    return Export(Path(out), objective, doubts)
+
+
+def _at_estimates(fit: Fit) -> Model:
+    problem, stated = fit.problem, build_problem(fit.model)
+    if not np.array_equal(stated.packed.flat, problem.packed.flat, equal_nan=True):
+        raise InputError("this fit is to altered data, such as a peel, so its model is not its own")
+    moved = zip(problem.names, problem.values.tolist(), stated.values, strict=True)
+    return fit.model.with_values({name: new for name, new, old in moved if new != old})
+
+
+def _read_back(written: Written, model: Model) -> Model:
+    with tempfile.TemporaryDirectory() as temporary, collected_warnings():
+        for name, text in written.files.items():
+            (Path(temporary) / name).write_text(text, encoding="ascii")
+        try:
+            returned = read_ss3(temporary)
+            build_problem(returned)
+        except InputError as error:
+            cause = f"cannot be written for Stock Synthesis, whose files would be at fault: {error}"
+            raise InputError(cause.replace(temporary, "…"), file=model.source) from None
+    return returned
+
+
+def _same_result(ours: Problem, theirs: Problem, written: Written) -> float:
+    """Gives the objective of the written files."""
+    first, second = (compiled(outputs)(x.shape, x.values, x.packed) for x in (ours, theirs))
+    components, faults = second.evaluation.components, []
+    gaps = {name: components[name] - x for name, x in first.evaluation.components.items()}
+    if not np.isfinite(sum(first.evaluation.components.values())):
+        raise InputError(
+            "at these parameters the objective is not a number", file=ours.model.source
+        )
+    if not sum(map(abs, gaps.values())) <= _SAME_OBJECTIVE:
+        name = max(gaps, key=lambda each: np.nan_to_num(abs(gaps[each]), nan=np.inf))
+        faults.append(f"the objective's {name.replace('_', ' ')} part by {gaps[name]:+.3g}")
+    for name in _SERIES:
+        a, b = first.series[name], second.series[name]
+        if not np.allclose(a, b, _SAME_BIOMASS, 1e-6 * np.max(a)):
+            most = np.nanmax(np.abs(b - a) / np.maximum(a, 1e-9))
+            faults.append(f"{name.replace('_', ' ')} by up to {most:.2%}")
+    if (count := theirs.estimated.sum()) != ours.estimated.sum():
+        faults.append(f"the number of estimated parameters, {count} for {ours.estimated.sum()}")
+    if faults:
+        quirks = [
+            f"{key} = {_shown(value)}"
+            for key, _, value in _differences(ours.model, theirs.model, written)
+            if key.rpartition(".")[2] in (*QUIRKS, "tuning_steps")
+        ]
+        reason = (
+            f" SS3 always acts as if {listed(quirks)}; set that, refit and export again."
+            * bool(quirks)
+        )
+        cause = f"cannot be written for Stock Synthesis, which would change {'; '.join(faults)}."
+        raise InputError(cause + reason, file=ours.model.source)
+    return float(sum(components.values()))
+
+
+def _other_settings(ours: Model, theirs: Model, written: Written) -> Iterator[str]:
+    for key, was, now in _differences(ours, theirs, written):
+        if key.startswith(_BEYOND_THE_FIT) and was is not None and _matters(ours, key):
+            yield f"{key} is {_shown(was)}, but SS3 will act as if it were {_shown(now)}."
+
+
+def _matters(model: Model, key: str) -> bool:
+    """Whether a difference in this setting can change a number."""
+    forecast = model.settings.forecast
+    if forecast is None or not key.startswith("forecast"):
+        return not key.startswith("forecast")
+    rule = forecast.rule
+    return {
+        "forecast.summed_seasons": len(model.settings.calendar.season_months) > 1,
+        "forecast.rule.buffer_cuts_fixed": bool(forecast.fixed) and rule.buffer != 1,
+        "forecast.rule.buffer_on": rule.buffer != 1,
+        "forecast.deviations": model.settings.calendar.spawning_month != 1,
+    }.get(
+        key,
+        not key.startswith(
+            ("forecast.rule", "forecast.fixed", "forecast.caps", "forecast.allocations")
+        ),
+    )
+
+
+def _differences(ours: Model, theirs: Model, written: Written) -> Iterator[tuple[str, Any, Any]]:
+    """The keys that both have, and in which they differ, under our names for the fleets."""
+    names = {plain: name for name, plain in written.fleets.items()}
+
+    def walk(first: Any, second: Any, key: str) -> Iterator[tuple[str, Any, Any]]:
+        if isinstance(first, dict) and isinstance(second, dict):
+            second = {names.get(name, name): item for name, item in second.items()}
+            for name in (name for name in first if name in second):
+                yield from walk(first[name], second[name], f"{key}.{name}".lstrip("."))
+        elif first != second:
+            yield key, first, second
+
+    return walk(ours.settings.model_dump(), theirs.settings.model_dump(), "")
+
+
+def _shown(value: Any) -> str:
+    return (
+        str(value).lower()
+        if isinstance(value, bool)
+        else str(list(value) if isinstance(value, tuple) else value)
+    )

@@ -1,0 +1,1 @@
+"""Writing a model as Stock Synthesis files: the translation, backwards."""
