@@ -74,6 +74,7 @@ class IndexData(NamedTuple):
     correlation: Array | None  # [layer × year, layer × year]
     degrees_of_freedom: Array
     weight: Array
+    periods: Periods | None = None
 
 
 class Readings(NamedTuple):

@@ -11,6 +11,7 @@ from stockmodel.engine.arrays import Array
 from stockmodel.engine.data import IndexData, ModelData
 from stockmodel.engine.dynamics import Year
 from stockmodel.engine.history import History
+from stockmodel.engine.pooling import pooled
 from stockmodel.engine.sampled_fish import Sample, sample
 from stockmodel.engine.shape import IndexShape, ModelShape
 from stockmodel.engine.variation import yearly
@@ -33,6 +34,7 @@ class _Stock(NamedTuple):
     deviations: Array  # [year]
     spawning: Array  # [year] or [layer, year]
     recruits: Array
+    effort: Array | None  # [layer, year]: the F of a fishery, or its harvest rate by Pope's method.
 
 
 def _biomass(stock: _Stock) -> Array:
@@ -44,6 +46,7 @@ def _biomass(stock: _Stock) -> Array:
 MEASURES: dict[str, Callable[[_Stock], Array]] = {
     "biomass": _biomass,
     "numbers": lambda stock: jnp.sum(stock.landed.at_age(), axis=(-2, -1)),
+    "effort": lambda stock: stock.effort,
     "spawning_biomass": lambda stock: stock.spawning,
     "total_spawning_biomass": lambda stock: stock.spawning / stock.history.female_share,
     "mature_biomass": lambda stock: (
@@ -97,6 +100,8 @@ def fit_index(
     log_q = yearly(index.log_catchability, values, shape.years) + jnp.zeros_like(se)
     if error.on_logs:
         abundance = abundance + (1e-6 if index.catchability == "parameter" else 1e-100)
+        if data.periods:
+            abundance = jnp.exp(pooled(data.periods, log_q + jnp.log(abundance)) - log_q)
         misfit = jnp.log(data.observed / abundance)
         if index.catchability != "parameter":
             _, (ratio, ones) = standardise(misfit, jnp.ones_like(se))
@@ -106,10 +111,11 @@ def fit_index(
     elif index.linear_catchability:
         q = yearly(index.linear_catchability, values, shape.years)
         log_q = 0 * log_q + jnp.log(jnp.abs(q) + 1e-100)
-        misfit = data.observed - q * abundance
-        abundance = jnp.sign(q) * abundance
+        expected = pooled(data.periods, q * abundance)
+        misfit, abundance = data.observed - expected, expected / jnp.exp(log_q)
     else:
-        misfit = data.observed - jnp.exp(log_q) * abundance
+        expected = pooled(data.periods, jnp.exp(log_q) * abundance)
+        misfit, abundance = data.observed - expected, expected / jnp.exp(log_q)
     sd, (residual,) = standardise(misfit)
     terms = data.used * (error.term(residual, data) + model.weights.log_sd_terms * jnp.log(sd))
     return IndexFit(jnp.exp(log_q) * abundance, se, residual, log_q, terms)
@@ -133,13 +139,21 @@ def _abundance(
     deviations = history.deviations[shape.recruitment.early_years :]
     spawning = (_spawning(shape, index, each) for each in (history.years, history.initial))
     recruits = _seen(shape, index, history.years.recruits, history.earlier_recruits)
-    stock = _Stock(history, landed, weight, deviations, _seen(shape, index, *spawning), recruits)
+    effort = _effort(shape, index, history.years) if index.measures == "effort" else None
+    spawned = _seen(shape, index, *spawning)
+    stock = _Stock(history, landed, weight, deviations, spawned, recruits, effort)
     abundance = MEASURES[index.measures](stock)
     if index.offset:
         abundance = abundance + yearly(index.offset, values, shape.years)
     if index.power:
         abundance = jnp.maximum(abundance, 1e-100) ** (1 + yearly(index.power, values, shape.years))
     return jnp.broadcast_to(abundance, data.observed.shape)
+
+
+def _effort(shape: ModelShape, index: IndexShape, years: Year) -> Array:
+    f = years.f[..., shape.fisheries.index(index.fleet)]
+    spans = shape.calendar.durations if shape.pope else (1.0,) * shape.seasons
+    return jnp.stack([f[:, at.season] * spans[at.season] for at in index.layers])
 
 
 def _spawning(shape: ModelShape, index: IndexShape, year: Year) -> Array:

@@ -63,6 +63,10 @@ def _composition(
         raise row_error(table, table.index[row], f"has a sample size, but no fish at any {axis}")
     counts[empty] = 1
     merging = merge_counts(settings, counts, sexes if by_sex else None)
+    if isinstance(settings, SizeFrequencies) and settings.added_to_both_sexes:
+        own, both = merging.kept.sum(axis=1, keepdims=True), 2 * len(bins)
+        added = settings.added_proportion
+        merging.observed[:] *= (1 + added * own) / (1 + added * both)
     sample_size = np.maximum(settings.minimum_sample_size, settings.sample_size_multiplier * sizes)
 
     def like_first(by_row: np.ndarray | None, blank: float = 1.0) -> np.ndarray | None:

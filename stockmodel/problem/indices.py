@@ -24,6 +24,8 @@ def build_index(
     log_se = table["log_se"].to_numpy(float)[rows] + settings.added_se
     for row in rows[log_se <= 0]:
         raise row_error(table, table.index[row], "the standard error is not above zero")
+    if settings.measures == "effort" and not registry.settings.fleets[fleet].catch:
+        raise registry.error(f"{key}.measures", "effort needs a fleet with a catch")
     correlation = _correlation(registry, key, settings, table, layout)
 
     def parameter(name: str) -> ParameterShape | None:
@@ -57,6 +59,7 @@ def build_index(
         correlation,
         settings.degrees_of_freedom or 1.0,
         settings.weight,
+        periods=layout.periods,
     )
     return shape, data, layout.source
 

@@ -83,6 +83,7 @@ class SizeFrequencies(Lengths):
 
     by: Literal["length", "weight"] = "length"
     counts: Literal["numbers", "biomass"] = "numbers"
+    added_to_both_sexes: bool = False
 
 
 class Measured(Sampled):

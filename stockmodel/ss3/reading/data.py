@@ -1,7 +1,7 @@
 """The data file. The two layouts differ most in the dimensions, fleets and catches read here."""
 
 from depm.common.limits import LIMITS
-from stockmodel.ss3.reading import observations, other_data
+from stockmodel.ss3.reading import closing_sections, observations, sizes
 from stockmodel.ss3.reading.data_records import BYCATCH, FISHERY, PREDATOR, SURVEY, Data, Fleet
 from stockmodel.ss3.reading.timing import Calendar
 from stockmodel.ss3.reading.values import Row, Values
@@ -14,11 +14,11 @@ _MOST_SUBSEASONS = 24
 def read_data(values: Values, old_layout: bool) -> Data:
     data = _read_old_opening(values) if old_layout else _read_opening(values)
     observations.read_indices(values, data)
-    other_data.read_discards(values, data)
-    other_data.read_mean_body_size(values, data)
-    other_data.read_lengths(values, data)
+    sizes.read_discards(values, data)
+    sizes.read_mean_sizes(values, data)
+    sizes.read_lengths(values, data)
     observations.read_ages(values, data)
-    other_data.read_closing_sections(values, data)
+    closing_sections.read_closing_sections(values, data)
     return data
 
 

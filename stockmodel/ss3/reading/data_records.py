@@ -8,6 +8,7 @@ from stockmodel.ss3.reading.timing import Calendar, Timing
 from stockmodel.ss3.reading.values import Row
 
 FISHERY, BYCATCH, SURVEY, PREDATOR = 1, 2, 3, 4
+PARTITIONS = {0: "all", 1: "discarded", 2: "retained"}
 
 
 @dataclass
@@ -19,6 +20,11 @@ class CompositionOptions:
     likelihood: int = 0
     dispersion_number: int = 0
     smallest_sample: float = 1.0
+
+
+class DiscardSettings(NamedTuple):
+    units: int
+    error: int
 
 
 @dataclass
@@ -37,6 +43,11 @@ class Fleet:
     index_error: int = 0
     index_place: Place | None = None
     ages: CompositionOptions = field(default_factory=CompositionOptions)
+    # By partition. One that the file gives no settings has its empty tails compressed.
+    lengths: list[CompositionOptions] = field(
+        default_factory=lambda: [CompositionOptions(0.0, smallest_sample=0.001)] * 3
+    )
+    discards: DiscardSettings | None = None
 
 
 class Catch(NamedTuple):
@@ -50,31 +61,55 @@ class Observation:
     fleet: int
     used: bool
     place: Place
+    marks_period: bool  # It opens or closes a super-period.
 
 
 @dataclass(frozen=True)
-class IndexObservation(Observation):
+class ValueObservation(Observation):
     value: float
     se: float
 
 
 @dataclass(frozen=True)
-class AgeObservation(Observation):
-    """`counts` holds the females' bins, then the males' in a model with two sexes."""
+class MeanSizeObservation(ValueObservation):
+    """Its `se` is a coefficient of variation."""
 
-    sex: int
-    ageing_error: int
-    sample_size: float
-    counts: list[float]
-    limited_by_length: bool
+    partition: int
+    is_weight: bool
 
 
 @dataclass(frozen=True)
-class OtherObservation(Observation):
-    """A kind of data that is not supported, which matters unless its lambda is 0."""
+class CompositionObservation(Observation):
+    """`counts` holds the females' bins, then the males' in a model with two sexes."""
 
-    kind: str
-    lambda_code: int
+    sex: int
+    partition: int
+    sample_size: float
+    counts: list[float]
+    ageing_error: int = 0
+    lengths: tuple[float, float] | None = None  # In cm, if only those fish were aged.
+
+
+@dataclass(frozen=True)
+class SizeAtAgeObservation(Observation):
+    partition: int
+    ageing_error: int
+    is_weight: bool
+    period_weight: float
+    means: list[float]
+    fish: list[float]
+
+
+@dataclass
+class SizeMethod:
+    """One kind of size frequency. Its `edges` are in kg or cm."""
+
+    edges: list[float]
+    by_weight: bool
+    in_biomass: bool
+    omits_smaller: bool
+    options: CompositionOptions
+    observations: list[CompositionObservation] = field(default_factory=list)
 
 
 class AgeingError(NamedTuple):
@@ -95,13 +130,18 @@ class Data:
     areas: int
     fleets: list[Fleet]
     catches: dict[tuple[int, int, int], Catch] = field(default_factory=dict)
-    indices: list[IndexObservation] = field(default_factory=list)
+    indices: list[ValueObservation] = field(default_factory=list)
     length_bins: list[float] = field(default_factory=list)
     data_length_bins: list[float] = field(default_factory=list)
     age_bins: list[float] = field(default_factory=list)
     ageing_errors: list[AgeingError] = field(default_factory=list)
-    ages: list[AgeObservation] = field(default_factory=list)
-    others: list[OtherObservation] = field(default_factory=list)
+    ages: list[CompositionObservation] = field(default_factory=list)
+    lengths: list[CompositionObservation] = field(default_factory=list)
+    discards: list[ValueObservation] = field(default_factory=list)
+    mean_sizes: list[MeanSizeObservation] = field(default_factory=list)
+    mean_size_freedom: float = 0.0
+    sizes_at_age: list[SizeAtAgeObservation] = field(default_factory=list)
+    size_methods: list[SizeMethod] = field(default_factory=list)
     # The likelihood code of each set of dispersion parameters, in order of their numbers.
     dispersions: list[int] = field(default_factory=list)
     # Each environmental variable's rows, as (year, value), under its number.
@@ -113,6 +153,13 @@ class Data:
     @property
     def sexes(self) -> int:
         return abs(self.sex_code)
+
+    @property
+    def observations(self) -> list[Observation]:
+        """In the order of the file."""
+        frequencies = (each for method in self.size_methods for each in method.observations)
+        before_ages = [*self.indices, *self.discards, *self.mean_sizes, *self.lengths]
+        return [*before_ages, *self.ages, *self.sizes_at_age, *frequencies]
 
     def fleet_in(self, row: Row, column: int) -> int:
         """The fleet whose number, from 1, stands in a column."""

@@ -1,20 +1,21 @@
 """The indices and age compositions of a data file, in either layout."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from depm.common.limits import LIMITS
 from stockmodel.ss3.reading.data_records import (
+    PARTITIONS,
     AgeingError,
-    AgeObservation,
+    CompositionObservation,
     CompositionOptions,
     Data,
-    IndexObservation,
     Observation,
+    ValueObservation,
 )
 from stockmodel.ss3.reading.values import Row, Values
 
 _LAST_INDEX_UNIT = 36
-_DISCARDED = 1
 
 
 def list_rows(values: Values, data: Data, count: int, what: str) -> Iterator[Row]:
@@ -43,7 +44,7 @@ def observations_in(rows: Iterable[Row], data: Data) -> Iterator[tuple[Row, Obse
             timing = calendar.timing_by_season(row, year, data.fleets[fleet].timing)
         else:
             timing = calendar.timing_by_month(row, year, data.fleets[fleet].timing < 0)
-        yield row, Observation(timing, fleet, row[2] > 0, row.place)
+        yield row, Observation(timing, fleet, row[2] > 0, row.place, row[1] < 0)
 
 
 def read_indices(values: Values, data: Data) -> None:
@@ -56,23 +57,18 @@ def read_indices(values: Values, data: Data) -> None:
     what = "an index (year, month, fleet, value, standard error)"
     rows = counted_rows(values, count, 5, what) if data.old_layout else values.rows(5, what)
     for row, observation in observations_in(rows, data):
-        if row[1] < 0:
-            row.refuse("index super-periods (a negative month)")
         counts = observation.used and observation.timing.year <= data.calendar.last_year
         if counts and data.fleets[observation.fleet].index_error >= 0:
             row.positive(3, "an index with lognormal error")
         se = row.number(4, "the standard error of an index", 0)
         data.observed_years.add(observation.timing.year)
-        data.indices.append(IndexObservation(**vars(observation), value=row[3], se=se))
+        data.indices.append(ValueObservation(**vars(observation), value=row[3], se=se))
 
 
-def read_composition_options(row: Row, data: Data, start: int = 0) -> CompositionOptions:
+def composition_options(row: Row, start: int = 0) -> CompositionOptions:
     """The seven settings of one fleet's compositions, from column `start`."""
     likelihood = row.integer(start + 4, "the likelihood of compositions", 0, 3)
-    lowest, highest = min(likelihood, 1), len(data.dispersions) + 1
-    number = row.integer(start + 5, "the number of the Dirichlet parameter", lowest, highest)
-    if number == highest:
-        data.dispersions.append(likelihood)
+    number = row.integer(start + 5, "the number of the Dirichlet parameter", min(likelihood, 1))
     return CompositionOptions(
         tail_compression=row.number(start, "the tail compression", high=0.499),
         added_constant=row.number(start + 1, "the constant added to proportions", 0, 1),
@@ -82,6 +78,43 @@ def read_composition_options(row: Row, data: Data, start: int = 0) -> Compositio
         dispersion_number=number,
         smallest_sample=max(row[start + 6], 0.001),
     )
+
+
+def register_dispersion(values: Values, data: Data, options: CompositionOptions) -> None:
+    """Dirichlet parameters are numbered in the order of their first use."""
+    number, following = options.dispersion_number, len(data.dispersions) + 1
+    if number > following or (options.likelihood and number == 0):
+        raise values.error(f"expected a Dirichlet parameter from 1 to {following}, not {number}")
+    if number == following:
+        data.dispersions.append(options.likelihood)
+
+
+def composition_in(
+    row: Row, observation: Observation, data: Data, counts_from: int
+) -> list[CompositionObservation]:
+    """The row's composition, or none if it is ignored and empty. Sample size precedes counts."""
+    sex = row.integer(3, "the sex code", 0, 3)
+    if sex == 2 and data.sexes == 1:
+        raise row.unexpected(3, "the sex code (0 or 1 in a model with one sex)")
+    counts = row.within("a count or proportion", 0, start=counts_from)
+    bins, size = len(counts) // data.sexes, row[counts_from - 1]
+    counted = counts[bins:] if sex == 2 else counts if sex == 3 else counts[:bins]
+    if observation.used:
+        row.positive(counts_from - 1, "the sample size")
+        if not any(counted):
+            raise row.source.error(
+                f"expected some fish for sex code {sex}, but all are 0", row.place
+            )
+    elif (size <= 0 or not any(counts)) and not observation.marks_period:
+        return []
+    partition = row.choice(4, "the partition", PARTITIONS)
+    given: dict = {
+        "sex": sex,
+        "partition": partition,
+        "sample_size": max(size, 0),
+        "counts": counts,
+    }
+    return [CompositionObservation(**vars(observation), **given)]
 
 
 def read_ages(values: Values, data: Data) -> None:
@@ -108,7 +141,10 @@ def read_ages(values: Values, data: Data) -> None:
         rows = values.rows(columns, what)
     for row, observation in observations_in(rows, data):
         data.observed_years.add(observation.timing.year)
-        _add_ages(row, observation, data, length_method)
+        for ages in composition_in(row, observation, data, counts_from=9):
+            error = row.integer(5, "the number of an ageing error", 1, len(data.ageing_errors))
+            lengths = _length_range(row, length_method, data)
+            data.ages.append(replace(ages, ageing_error=error - 1, lengths=lengths))
 
 
 def _ageing_error(values: Values, ages: int, number: int) -> AgeingError:
@@ -122,47 +158,32 @@ def _ageing_error(values: Values, ages: int, number: int) -> AgeingError:
 def _read_age_options(values: Values, data: Data) -> None:
     for fleet in data.fleets:
         row = values.row(7, f"the age composition settings of {fleet.name}")
-        fleet.ages = read_composition_options(row, data)
+        fleet.ages = composition_options(row)
+        register_dispersion(values, data, fleet.ages)
         row.number(3, "the number of bins to compress", high=max(len(data.age_bins) - 1, 0))
-        if fleet.ages.likelihood == 3:
-            row.refuse("the Tweedie likelihood for ages")
 
 
-def _add_ages(row: Row, observation: Observation, data: Data, length_method: int) -> None:
-    sex = row.integer(3, "the sex code", 0, 3)
-    if sex == 2 and data.sexes == 1:
-        raise row.unexpected(3, "the sex code (0 or 1 in a model with one sex)")
-    if row.integer(4, "the partition", 0, 2) == _DISCARDED:
-        row.refuse("age compositions of discards")
-    if row[1] < 0:
-        row.refuse("age composition super-periods (a negative month)")
-    ageing_error = row.integer(5, "the number of an ageing error", 1, len(data.ageing_errors))
-    counts = row.within("a count or proportion at age", 0, start=9)
-    bins = len(data.age_bins)
-    counted = counts[bins:] if sex == 2 else counts if sex == 3 else counts[:bins]
-    if not observation.used and (row[8] <= 0 or not any(counted)):
-        return
-    sample_size = row.positive(8, "the sample size")
-    if not any(counted):
-        raise row.source.error(f"expected some fish for sex code {sex}, but all are 0", row.place)
-    data.ages.append(
-        AgeObservation(
-            **vars(observation),
-            sex=sex,
-            ageing_error=ageing_error - 1,
-            sample_size=sample_size,
-            counts=counts,
-            limited_by_length=not _covers_all_lengths(row[6], row[7], length_method, data),
-        )
-    )
-
-
-def _covers_all_lengths(low: float, high: float, method: int, data: Data) -> bool:
-    """Ends are population bins (method 1), data bins (2) or lengths (3); 0 or less is open."""
-    bins, data_bins = data.length_bins, data.data_length_bins
-    if method == 3 and bins:
-        return low <= bins[0] and not 0 < high < bins[-1]
-    if method == 2 and data_bins:
-        same_ends = data_bins[0] <= bins[0] and data_bins[-1] >= bins[-1] - 1e-9
-        return same_ends and low <= 1 and not 0 < high < len(data_bins)
-    return low <= 1 and not 0 < high < len(bins)
+def _length_range(row: Row, method: int, data: Data) -> tuple[float, float] | None:
+    """In cm, or None for all lengths. The row gives its first and last bins: of the population
+    (method 1), of the data (2) or by their lower edges (3). An end of 0 or less is open.
+    """
+    edges = [round(edge, 9) for edge in data.length_bins]
+    named = [round(edge, 9) for edge in data.data_length_bins] if method == 2 else []
+    named = named or edges
+    if not edges or (max(row[6], row[7]) <= 0 and named is edges):
+        return None
+    ends = []
+    for column, open_end in ((6, named[0]), (7, named[-1])):
+        stated = row[column]
+        if stated <= 0 or (column == 7 and stated > (named[-1] if method == 3 else len(named))):
+            edge = open_end
+        else:
+            position = min(max(int(stated), 1), len(named) + 1) - 1
+            edge = round(stated, 9) if method == 3 else [*named, -1.0][position]
+        if edge not in edges:
+            raise row.unexpected(column, "a length that starts one of the population's bins")
+        ends.append(edges.index(edge))
+    if ends[0] > ends[1]:
+        raise row.unexpected(6, "a first length bin no larger than the last")
+    edges.append(round(2 * edges[-1] - edges[-2], 9))
+    return None if ends == [0, len(edges) - 2] else (edges[ends[0]], edges[ends[1] + 1])

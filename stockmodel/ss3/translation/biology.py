@@ -5,6 +5,7 @@ from stockmodel.ss3.reading.parameters import Line
 from stockmodel.ss3.translation.areas import areas, calendar
 from stockmodel.ss3.translation.context import Context, Document
 from stockmodel.ss3.translation.growth import NO_OFFSETS, OLD_FROM_YOUNG, growth
+from stockmodel.ss3.translation.samples import fits_sizes
 from stockmodel.ss3.translation.size_selectivity import uses_lengths
 
 _MEAN_LORENZEN = 6
@@ -19,6 +20,7 @@ def biology(context: Context) -> Document:
     empirical = context.files.weights is not None
     document = {"calendar": calendar(context), "natural_mortality": _mortality(context)}
     by_size = document["natural_mortality"]["form"].startswith("lorenzen")
+    by_size = by_size or fits_sizes(context)
     if not empirical or by_size or any(map(uses_lengths, context.control.selectivity)):
         document["growth"] = growth(context)
     if not empirical:

@@ -19,6 +19,7 @@ from stockmodel.ss3.reading.parameters import (
 )
 from stockmodel.ss3.reading.problems import Place
 from stockmodel.ss3.reading.selectivity import LABEL as SELECTIVITY_LABEL
+from stockmodel.ss3.reading.weighting import LENGTH_SAMPLE_MULTIPLIER
 from stockmodel.ss3.translation.environment import environmental_series
 
 Document = dict[str, Any]
@@ -65,8 +66,13 @@ class Context:
         has_own_phase = self.estimates_late_deviations and control.deviations.late.vector.phase == 0
         return max(last, 1) + has_own_phase
 
-    def weight(self, code: int, fleet: int | None = None) -> float:
-        return self.control.weighting.weight(code, fleet, self.final_phase)
+    def weight(self, code: int, fleet: int | None = None, method: int | None = None) -> float:
+        return self.control.weighting.weight(code, fleet, self.final_phase, method)
+
+    def adjustment(self, factor: int, fleet: int) -> float:
+        """A variance adjustment: an added error, or a multiplier of sample sizes."""
+        is_multiplier = factor >= LENGTH_SAMPLE_MULTIPLIER
+        return self.control.weighting.adjustments.get((factor, fleet), float(is_multiplier))
 
     def add_table(self, key: str, columns: Document, file: Path, lines: Sequence[int]) -> None:
         table = self.tables[key] = pd.DataFrame(columns, index=pd.Index(lines, name="row"))

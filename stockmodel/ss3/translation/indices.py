@@ -1,14 +1,21 @@
 """A fleet's abundance index and its catchability."""
 
 from stockmodel.ss3.reading import fishing, weighting
-from stockmodel.ss3.reading.data_records import IndexObservation
+from stockmodel.ss3.reading.data_records import ValueObservation
 from stockmodel.ss3.reading.fishing import Catchability
 from stockmodel.ss3.translation.context import Context, Document
-from stockmodel.ss3.translation.timing import own_observations, sampling_columns, time_key
+from stockmodel.ss3.translation.timing import (
+    Periods,
+    own_observations,
+    sampling_columns,
+    super_periods,
+    time_key,
+)
 
 _MEASURES = {
     0: "numbers",
     1: "biomass",
+    2: "effort",
     30: "spawning_biomass",
     31: "recruitment_multiplier",
     32: "spawning_times_multiplier",
@@ -16,7 +23,7 @@ _MEASURES = {
     34: "depletion",
     36: "recruitment_deviation",
 }
-_OTHER_MEASURES = {2: "effort", 35: "a parameter's deviations"}
+_OTHER_MEASURES = {35: "a parameter's deviations"}
 _OF_SPAWNING = (30, 32, 33, 34)
 _DEPLETION, _KEEPS_PHASES = 34, 2
 _ERRORS = {-1: "normal", 0: "lognormal", 1: "lognormal_mean"}
@@ -27,7 +34,18 @@ _SMALLEST_SE = 0.001
 def index(context: Context, fleet: int) -> Document | None:
     source, setup = context.data.fleets[fleet], context.control.catchability.get(fleet)
     observations = own_observations(context, context.data.indices, fleet)
-    observations = [each for each in observations if each.value > 0 or source.index_error < 0]
+    periods = super_periods(context, context.data.indices, fleet, lambda each: each.se)
+    if periods and setup and setup.analytic:
+        periods = {}
+        context.notes.append(
+            f"As in SS3, the super-periods of the {source.name} index have no effect, because its "
+            "catchability is analytic."
+        )
+    observations = [
+        each
+        for each in observations
+        if each.value > 0 or source.index_error < 0 or id(each) in periods
+    ]
     if setup is None or not observations:
         return None
     _check_kind(context, fleet, setup, observations)
@@ -35,7 +53,7 @@ def index(context: Context, fleet: int) -> Document | None:
         "measures": _MEASURES.get(source.index_units),
         "error": _ERRORS.get(source.index_error, "student_t"),
         "weight": context.weight(weighting.INDEX, fleet),
-        "added_se": _add_table(context, fleet, observations),
+        "added_se": _add_table(context, fleet, observations, periods),
         **_catchability(context, fleet, setup),
     }
     if document["error"] == "student_t":
@@ -52,7 +70,7 @@ def index(context: Context, fleet: int) -> Document | None:
 
 
 def _check_kind(
-    context: Context, fleet: int, setup: Catchability, observations: list[IndexObservation]
+    context: Context, fleet: int, setup: Catchability, observations: list[ValueObservation]
 ) -> None:
     source = context.data.fleets[fleet]
     place = source.index_place or source.place
@@ -70,14 +88,18 @@ def _check_kind(
             raise each.place.error(cause)
 
 
-def _add_table(context: Context, fleet: int, observations: list[IndexObservation]) -> float:
+def _add_table(
+    context: Context, fleet: int, observations: list[ValueObservation], periods: Periods
+) -> float:
     """Gives the standard error that is still to be added to the table's."""
-    added = context.control.weighting.adjustments.get((weighting.ADDED_INDEX_SE, fleet), 0.0)
+    added = context.adjustment(weighting.ADDED_INDEX_SE, fleet)
     errors = [each.se for each in observations]
     if min(errors) + min(added, 0) <= 0:
         errors, added = [se + added if se + added > 0 else _SMALLEST_SE for se in errors], 0.0
-    columns = sampling_columns(context, observations)
-    columns |= {"value": [each.value for each in observations], "log_se": errors}
+    columns = sampling_columns(context, observations, periods)
+    on_logs = context.data.fleets[fleet].index_error >= 0
+    values = [1.0 if on_logs and each.value <= 0 else each.value for each in observations]
+    columns |= {"value": values, "log_se": errors}
     key, lines = f"fleets.{context.names[fleet]}.index", [each.place.line for each in observations]
     context.add_table(key, columns, context.starter.data_file, lines)
     return added

@@ -7,7 +7,7 @@ from depm.common.files.settings import validate_settings
 from stockmodel.spec import Model, ModelSettings
 from stockmodel.ss3.reading import weighting
 from stockmodel.ss3.reading.folder import Files
-from stockmodel.ss3.translation.ages import ageing, ages
+from stockmodel.ss3.translation.ageing import ageing
 from stockmodel.ss3.translation.areas import fleet_area
 from stockmodel.ss3.translation.benchmarks import reference_points
 from stockmodel.ss3.translation.biology import biology
@@ -17,9 +17,9 @@ from stockmodel.ss3.translation.discarding import discarding
 from stockmodel.ss3.translation.forecast import forecast
 from stockmodel.ss3.translation.indices import index
 from stockmodel.ss3.translation.recruitment import recruitment
+from stockmodel.ss3.translation.samples import samples
 from stockmodel.ss3.translation.selectivity import selectivity
 from stockmodel.ss3.translation.size_selectivity import size_selectivity
-from stockmodel.ss3.translation.timing import is_used
 from stockmodel.ss3.translation.weights import add_weights
 
 _F_MEASURES = ("biomass", "biomass", "numbers", "apical", "ages", "mean_of_ages")
@@ -34,8 +34,7 @@ def translate(files: Files, folder: Path) -> Model:
 
 
 def _document(context: Context, name: str) -> Document:
-    _check_other_data(context)
-    data = context.data
+    data, sampled = context.data, samples(context)
     document = {
         "name": name,
         "first_year": context.calendar.first_year,
@@ -45,7 +44,10 @@ def _document(context: Context, name: str) -> Document:
         **biology(context),
         "recruitment": recruitment(context),
         "fishing": fishing(context),
-        "fleets": {each: _fleet(context, number) for number, each in enumerate(context.names)},
+        "fleets": {
+            each: _fleet(context, number) | sampled[number]
+            for number, each in enumerate(context.names)
+        },
         "ageing": ageing(context),
         "likelihood": _likelihood(context),
         "reporting": _reporting(context),
@@ -59,16 +61,6 @@ def _document(context: Context, name: str) -> Document:
     if idle := context.idle_parameters():
         document["idle_parameters"] = idle
     return document | {"notes": list(dict.fromkeys(context.notes))}
-
-
-def _check_other_data(context: Context) -> None:
-    """Data that are ignored or have no weight cannot change the answer."""
-    passed_over = {}
-    for each in context.data.others:
-        if is_used(context, each) and context.weight(each.lambda_code, each.fleet) > 0:
-            context.refuse(each.place, each.kind)
-        passed_over[each.kind] = f"SS3 gives the {each.kind} no weight, so they are left out."
-    context.notes += passed_over.values()
 
 
 def _warn_of_unsettled_fish(context: Context) -> None:
@@ -88,7 +80,6 @@ def _fleet(context: Context, fleet: int) -> Document:
         "selectivity": selectivity(context, fleet),
         "catch": catch(context, fleet),
         "index": index(context, fleet),
-        "ages": ages(context, fleet),
     }
     sections |= {"size_selectivity": size_selectivity(context, fleet), **discarding(context, fleet)}
     sections["area"] = fleet_area(context, fleet)

@@ -9,6 +9,10 @@ from stockmodel.problem import build_problem
 from tests.stockmodel.ss3.uncompiled import immutable, numpy_engine
 
 OUR_NAMES = {
+    "discard": "discards",
+    "mean_body_wt": "mean_weight",
+    "length_comp": "length_composition",
+    "sizefreq": "size_frequency",
     "equil_catch": "equilibrium_catch",
     "initeq_regime": "initial_regime",
     "forecast_recruitment": "late_recruitment",

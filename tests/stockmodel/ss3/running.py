@@ -21,6 +21,11 @@ COMPONENTS = {
     "Catch": "catch",
     "Equil_catch": "equil_catch",
     "Survey": "index",
+    "Discard": "discard",
+    "Mean_body_wt": "mean_body_wt",
+    "Length_comp": "length_comp",
+    "Size_at_age": "size_at_age",
+    "SizeFreq": "sizefreq",
     "Age_comp": "age_composition",
     "Recruitment": "recruitment",
     "InitEQ_Regime": "initeq_regime",
@@ -51,7 +56,7 @@ def _figures(report):
     start = next(at for at, row in enumerate(rows) if row[0] == "Component")
     objective = {
         COMPONENTS[row[0]]: float(row[1])
-        for row in rows[start : start + 20]
+        for row in rows[start : start + 24]
         if row[0] in COMPONENTS
     }
     biomass = {
