@@ -101,7 +101,8 @@ def _read_compositions(source: TableSource | pd.DataFrame, section: Compositions
     table = widen(long, names, "proportion", axis.name, carried=["sample_size"])
     if "sex" in table and (table["sex"] == "both").any():
         family = Column(f"male_{axis.name}", minimum=0, decimal_members=axis.kind == "number")
-        males = read_table(source, [YEAR], numbered=[family]).drop(columns="year")
+        both = read_table(source, [YEAR], numbered=[replace(family, name=axis.name), family])
+        males = both.filter(like=family.name)
         if males.empty:
             cause = f"sex is 'both', which needs the males in the columns {family.name}_…"
             raise row_error(table, table.index[table["sex"] == "both"][0], cause)

@@ -4,6 +4,7 @@ from stockmodel.ss3.reading import fishing, weighting
 from stockmodel.ss3.reading.data_records import ValueObservation
 from stockmodel.ss3.reading.fishing import Catchability
 from stockmodel.ss3.translation.context import Context, Document
+from stockmodel.ss3.translation.depletion import DEPLETION
 from stockmodel.ss3.translation.timing import (
     Periods,
     own_observations,
@@ -25,7 +26,6 @@ _MEASURES = {
 }
 _OTHER_MEASURES = {35: "a parameter's deviations"}
 _OF_SPAWNING = (30, 32, 33, 34)
-_DEPLETION, _KEEPS_PHASES = 34, 2
 _ERRORS = {-1: "normal", 0: "lognormal", 1: "lognormal_mean"}
 _GAMMA = -2
 _SMALLEST_SE = 0.001
@@ -79,8 +79,6 @@ def _check_kind(
         context.refuse(place, f"an index of {kind} ({source.name})")
     if source.index_error == _GAMMA:
         context.refuse(place, f"gamma errors for the index of {source.name}")
-    if source.index_units == _DEPLETION and setup.setting != _KEEPS_PHASES:
-        context.refuse(setup.place, f"a depletion index that changes the phases ({source.name})")
     seen: dict[tuple, int] = {}
     for each in observations:
         if (line := seen.setdefault(time_key(each), each.place.line)) != each.place.line:
@@ -107,7 +105,7 @@ def _add_table(
 
 def _catchability(context: Context, fleet: int, setup: Catchability) -> Document:
     source = context.data.fleets[fleet]
-    is_depletion, is_normal = source.index_units == _DEPLETION, source.index_error < 0
+    is_depletion, is_normal = source.index_units == DEPLETION, source.index_error < 0
     is_analytic = setup.analytic and not is_depletion
     is_mirror = setup.link in (fishing.MIRROR, fishing.SCALED_MIRROR)
     if setup.base and (is_analytic or is_depletion):

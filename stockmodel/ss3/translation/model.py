@@ -13,6 +13,7 @@ from stockmodel.ss3.translation.benchmarks import reference_points
 from stockmodel.ss3.translation.biology import biology
 from stockmodel.ss3.translation.catches import catch, fishing
 from stockmodel.ss3.translation.context import Context, Document
+from stockmodel.ss3.translation.depletion import add_depletion_phase
 from stockmodel.ss3.translation.discarding import discarding
 from stockmodel.ss3.translation.forecast import forecast
 from stockmodel.ss3.translation.indices import index
@@ -26,6 +27,7 @@ _F_MEASURES = ("biomass", "biomass", "numbers", "apical", "ages", "mean_of_ages"
 
 
 def translate(files: Files, folder: Path) -> Model:
+    add_depletion_phase(files)
     context = Context(files)
     with files.unsupported.raised_first(folder):
         document = _document(context, folder.resolve().name or "Model")

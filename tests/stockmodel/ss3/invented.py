@@ -107,6 +107,7 @@ class Stock:
     cohort: object = 1
     seasonal: dict = field(default_factory=dict)  # the switch's position: a value for each season
     data_bins: tuple = ()  # of length
+    samples: dict = field(default_factory=dict)  # a section of the data file: its lines
     sexes: int = 1
     fleets: tuple = field(default_factory=lambda: (fishery(), survey()))
     age_bins: tuple = (0, 1, 2, 3, 4, 5)

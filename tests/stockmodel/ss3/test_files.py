@@ -217,12 +217,6 @@ def test_one_message_lists_every_unsupported_feature(folder, tmp_path, capsys):
     data, control = folder / "data.ss", folder / "control.ss"
     places = {
         "data.ss, line {}: seasons treated as years": edit(data, "12", "3"),
-        "data.ss, line {}: discard data": edit(data, "0 # discards", "1\n1 1 0\n-9999 0 0 0 0"),
-        "data.ss, line {}: length composition data": 5
-        + edit(data, "0 # lengths", LENGTHS.format("2005 7 1 0 0 20 3 4")),
-        "data.ss, line {}: age data for a range of lengths": edit(
-            data, "2003 7 1", "2003 7 1 0 0 1 3 3 9 1 1 1 1 1 1"
-        ),
         "data.ss, line {}: tag data": edit(data, "0 # tags", "1 1 0 1 5 1 1 2003 1 999 0 1 50"),
         "control.ss, line {}: density dependence in log R0": edit(
             control, "10 20 15.6", "10 20 15 0 1 0 1 -101 0 0 0 0 0 0"

@@ -10,12 +10,17 @@ from tests.stockmodel.ss3.comparing import differences, evaluate
 SARDINE = ["", "-age-weight-0.01", "-h-0.8", "-h-0.95", "-m-0.5", "-m-0.7", "-variance-adjusted"]
 MODELS = ["iberian-sardine-2025", "pacific-hake-2025", "pacific-sardine-2024"]
 MODELS += [f"sardine-2017{ending}" for ending in SARDINE]
+MODELS = [f"ss3/{name}" for name in MODELS]
+WITH_SIZES = ["simple", "simple-discards", "growth-time-varying", "vermilion-snapper"]
+WITH_SIZES += ["pacific-sardine-2020-lengths", "petrale-sole-2023"]
+WITH_SIZES += ["three-areas", "yellowtail-snapper"]
+MODELS += [f"ss3-more/{name}" for name in WITH_SIZES]
 
 
 @pytest.mark.filterwarnings("ignore:.*this M follows SS3")
 @pytest.mark.parametrize("name", MODELS)
 def test_model_matches_its_reference_before_and_after_conversion(name, shared, tmp_path):
-    folder = shared / "ss3" / name
+    folder = shared / name
     figures = json.loads((folder / "reference" / "expected.json").read_text())
     direct = evaluate(folder, folder / "reference" / "ss3.par")
     assert differences(direct, figures, objective=0.001, biomass=2e-5) == {}

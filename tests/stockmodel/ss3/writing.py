@@ -64,18 +64,26 @@ def _data(stock):
     yield from (*invented.catch_rows(stock), _closing(5))
     for number, fleet in enumerate(stock.fleets, start=1):
         yield number, fleet.units, fleet.error, 0
-    yield from (*invented.index_rows(stock), _closing(5), "0 # discards", "0 # mean body size")
-    yield from (2, 1.5, 3, 24, f"{int(bool(stock.data_bins))} # lengths")
+    yield from (*invented.index_rows(stock), *stock.samples.get("index", ()), _closing(5))
+    yield from (*_section(stock, "discards"), *_section(stock, "mean body size"), 2, 1.5, 3, 24)
+    yield from _section(stock, "lengths", int(bool(stock.data_bins)))
     if stock.data_bins:
         yield from [(-1, 1e-4, 0, 0, 0, 0, 1)] * len(stock.fleets)
         yield from (len(stock.data_bins), stock.data_bins)
         yield _closing(6 + max(stock.sexes, 1) * len(stock.data_bins))
     yield from (len(stock.age_bins), stock.age_bins)
     yield from (len(stock.ageing), *(row for pair in stock.ageing for row in pair))
-    yield from (*(fleet.age_options for fleet in stock.fleets), 1, *invented.age_rows(stock))
+    method, *more_ages = stock.samples.get("ages", [1])
+    yield from (*(fleet.age_options for fleet in stock.fleets), method, *invented.age_rows(stock))
+    yield from more_ages
     yield _closing(9 + max(stock.sexes, 1) * len(stock.age_bins))
-    yield from ("0 # size at age", "3 # environment", *invented.environment_rows(), _closing(3))
-    yield from ("0 # size frequencies", "0 # tags", 0, 0, 999)
+    yield from _section(stock, "size at age")
+    yield from ("3 # environment", *invented.environment_rows(), _closing(3))
+    yield from (*_section(stock, "size frequencies"), "0 # tags", 0, 0, 999)
+
+
+def _section(stock, name, switch=0):
+    return stock.samples.get(name, [f"{switch} # {name}"])
 
 
 def _groups(stock):
