@@ -18,7 +18,7 @@ from stockmodel.engine.data import ModelData
 from stockmodel.engine.dynamics import Conditions, Harvest, State, Year, advance_year
 from stockmodel.engine.equilibrium import per_recruit
 from stockmodel.engine.groups import by_morph
-from stockmodel.engine.mean_length import Cohorts, first_lengths, grow, next_lengths
+from stockmodel.engine.mean_length import Cohorts, Grown, first_lengths, grow, next_lengths
 from stockmodel.engine.recruitment import StockRecruit
 from stockmodel.engine.shape import ModelShape
 
@@ -36,6 +36,13 @@ class Changed(NamedTuple):
     body: growth.Body
     conditions: Conditions
     unfished_spawning_biomass: Array
+
+
+class _Stage(NamedTuple):
+    is_later: Array  # Than the first year.
+    has_changed: Array
+    guarded: Array
+    resets: Array  # Unfished biomass.
 
 
 def growing_step(
@@ -59,15 +66,14 @@ def growing_step(
     year, changes = np.arange(shape.years), shape.growth.changes
     # Until growth first changes, every year repeats the first.
     has_changed = year >= min((each for each in changes if each > 0), default=shape.years)
-    flags = has_changed, 1.0 * (has_changed | (0 in changes))
     resets = np.isin(year, shape.recruitment.unfished_years)
+    stages = _Stage(year > 0, has_changed, 1.0 * (has_changed | (0 in changes)), resets)
+    shares_spread = shape.growth.spread_of_last_settlement
     areas = (0,) if shape.growth.plus_group_follows == "first_area" else tuple(range(shape.areas))
 
     def step(carried: tuple[State, Growing], inputs: tuple[tuple, StockRecruit, Harvest]) -> tuple:
-        (state, past), ((given, around, (has_changed, guarded), resets), curve, harvest) = (
-            carried,
-            inputs,
-        )
+        state, past = carried
+        (given, around, (is_later, has_changed, guarded, resets)), curve, harvest = inputs
         born = given["young_length"], given.get("cohort_multiplier", np.ones((shape.morphs, 1)))
         cohorts = Cohorts(
             *(_with_newborn(has_changed, *pair) for pair in zip(born, past.cohorts, strict=True))
@@ -75,7 +81,10 @@ def growing_step(
         now = growth.growth_curve(shape, given)
         grown = grow(shape, now, past.length, cohorts, guarded)
         given, (gear, mortality, movement, observed) = _as_years((given, around))
-        body = growth.body_of(shape, given, now, grown.length, spread, data.maturity)
+        own = spread
+        if shares_spread:
+            own = jnp.where(is_later, growth.later_spread(shape, spread, has_changed), spread)
+        body = growth.body_of(shape, given, now, grown.length, own, data.maturity)
         conditions = year_conditions(shape, body, gear, mortality, female_share, observed, movement)
         body, conditions = jax.tree.map(lambda each: each[0], (body, conditions))
         potential = past.potential
@@ -100,7 +109,7 @@ def growing_step(
     )
     nobody = jnp.zeros((shape.groups, shape.ages))
     carried = Growing(start, growth.first_cohorts(shape, first), nobody, potential)
-    return step, carried, (*by_year, flags, resets)
+    return step, carried, (*by_year, stages)
 
 
 def _as_years(tree: tuple) -> tuple:
@@ -115,7 +124,7 @@ def _shifted(by_age: Array) -> Array:
     return jnp.concatenate([by_age[:, :1], by_age[:, :-1]], axis=1)
 
 
-def _next(shape: ModelShape, grown: Array, record: Year, past: Growing, areas: tuple) -> Array:
+def _next(shape: ModelShape, grown: Grown, record: Year, past: Growing, areas: tuple) -> Array:
     """As in Stock Synthesis, a model with seasons weighs lengths by last year's numbers."""
     numbers = record.numbers[0] if shape.seasons == 1 else past.numbers
     return next_lengths(shape, grown, by_morph(shape, numbers, areas))

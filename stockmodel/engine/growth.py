@@ -39,6 +39,7 @@ class Body(NamedTuple):
     weight_coefficient: Array  # [season or 1, morph]
     weight_exponent: Array
     mature_weight: Array | None = None  # [settlement, age]: maturity times weight, if it is known
+    opening_key: Array | None = None  # [morph, age, bin], where the first subseason has its own
 
 
 FECUNDITY: dict[str, Callable[[Array, Array, Array, Array], Array]] = {
@@ -62,7 +63,28 @@ def body_at_age(shape: ModelShape, values: Array, listed_maturity: Array) -> Bod
     cohorts = first_cohorts(shape, first)
     length = grow(shape, curve, first_lengths(shape, curve), cohorts, guarded).length
     spread = spread_at_age(shape, first, length)
-    return body_of(shape, given, curve, length, spread, listed_maturity)
+    body = body_of(shape, given, curve, length, spread, listed_maturity)
+    if not shape.growth.spread_of_last_settlement:
+        return body
+    later = body_of(shape, given, curve, length, later_spread(shape, spread), listed_maturity)
+
+    def by_year(first: Array, others: Array) -> Array:
+        is_first = (np.arange(shape.years) == 0).reshape(-1, *[1] * (first.ndim - 1))
+        return jnp.where(is_first, first, others)
+
+    names = "weight", "spawning_output", "mature_weight"
+    pairs = {name: (getattr(body, name), getattr(later, name)) for name in names}
+    pairs["opening_key"] = body.key[:, 0, 0], later.key[:, 0, 0]
+    return later._replace(**{name: jax.tree.map(by_year, *pair) for name, pair in pairs.items()})
+
+
+def later_spread(shape: ModelShape, spread: Array, all_year: Array = False) -> Array:
+    """After its first year, SS3 reports every settlement with the spread of the last.
+
+    It does so in the year's first subseason, and in all of them once growth has changed.
+    """
+    opens_year = np.arange(spread.shape[0] * spread.shape[1]).reshape(*spread.shape[:2], 1, 1) == 0
+    return jnp.where(opens_year | all_year, for_morphs(shape, spread[:, :, -shape.sexes :]), spread)
 
 
 def body_parameters(shape: ModelShape, values: Array) -> Given:

@@ -88,21 +88,21 @@ def grow(
     smallest = growth.length_bins[0]
 
     def season(start: Array, inputs: tuple) -> tuple[Array, tuple[Array, Array]]:
-        elapsed, ages, established, effect = inputs
+        elapsed, ages, established, effect, guards = inputs
         elapsed, rate = elapsed[:, None, None], curve.rate * effect
+        line = smallest + (cohorts.young_length - smallest) * ages / max(young_age, 1e-12)
+        line = jnp.where(ages < young_age, line, cohorts.young_length)
         if growth.form == "cessation":
-            ages = jnp.where(is_end, age[0, 0], ages)
-            gain = _ceasing(shape, curve, limit, ages, ages + 1) * elapsed
+            begun = jnp.where(is_end, age[0, 0], ages)
+            gain = _ceasing(shape, curve, limit, begun, begun + 1) * elapsed
         else:
             gain = _approach(curve, limit, start, rate * elapsed) - start
         if guarded is not None:
             gain *= cohorts.multiplier
             judged = jnp.where(is_end, limit - start, gain) if curve.shape is None else gain
-            gain *= 1 - guarded * logistic(-200 * judged / (1 + jnp.abs(judged)))
-        line = smallest + (cohorts.young_length - smallest) * ages / max(young_age, 1e-12)
-        line = jnp.where(ages < young_age, line, cohorts.young_length)
+            gain *= 1 - guarded * guards * logistic(-200 * judged / (1 + jnp.abs(judged)))
         if growth.form == "cessation":
-            length = jnp.where((ages <= young_age) & ~is_end, line, start + gain)
+            length = jnp.where((ages[0] <= 0) & ~is_end, line + (ages > 0) * gain, start + gain)
             return length[-1], (length[:-1], start)
         young = cohorts.young_length if curve.shape is None else curve.young_length
         read = _approach(curve, limit, young, rate * jnp.maximum(ages - young_age, 0)) - young
@@ -111,7 +111,7 @@ def grow(
         length = jnp.where(established, start + gain, first)
         return length[-1], (length[:-1], start)
 
-    inputs = elapsed, ages, _established(shape), curve.seasonal
+    inputs = elapsed, ages, _established(shape), curve.seasonal, _guards(shape)
     if shape.seasons == 1:
         end, (length, _) = season(start, tuple(each[0] for each in inputs))
         return Grown(length[None], start, end)
@@ -153,6 +153,19 @@ def _established(shape: ModelShape) -> np.ndarray:
     in_order = past.reshape(shape.morphs, -1)
     before = np.pad(in_order[:, :-1], ((0, 0), (1, 0)))
     return np.moveaxis(before.reshape(past.shape), -1, 0)
+
+
+def _guards(shape: ModelShape) -> np.ndarray:
+    """[season, subseason and then the end, 1, age]: where SS3 keeps fish from shrinking."""
+    guards, form = (
+        np.ones((shape.seasons, shape.calendar.subseasons + 1, 1, shape.ages)),
+        _growth(shape).form,
+    )
+    if form == "cessation":
+        guards[:, -1] = 0
+    elif form == "richards":
+        guards[-1, -1, :, -1] = 0
+    return guards
 
 
 def _mean_effect(shape: ModelShape, curve: Curve) -> Array:

@@ -30,8 +30,11 @@ class Sample(NamedTuple):
     @property
     def key(self) -> Array:
         """[layer, year or 1, morph, age, bin]"""
-        assert self.body is not None
-        return jnp.stack([self.body.key[:, at.season, at.subseason] for at in self.layers])
+        body = self.body
+        assert body is not None
+        times = [(at.season, at.subseason) for at in self.layers]
+        own = {} if body.opening_key is None else {(0, 0): body.opening_key}
+        return stack([own.get(time, body.key[:, time[0], time[1]]) for time in times])
 
     def at_age(self, weights: Array | None = None) -> Array:
         """[layer, year, sex, age].

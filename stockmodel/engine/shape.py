@@ -110,6 +110,7 @@ class GrowthShape:
     multipliers_act_on: str = "older"
     changes: tuple[int, ...] = ()  # The years, from 0, in which a parameter of length changes.
     plus_group_follows: str = "stock"
+    spread_of_last_settlement: bool = False
 
     @property
     def midpoints(self) -> np.ndarray:

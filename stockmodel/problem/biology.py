@@ -107,6 +107,7 @@ def growth_shape(registry: Registry) -> GrowthShape | None:
         growth.multipliers_act_on,
         changes,
         growth.plus_group_follows,
+        growth.spread_of_last_settlement,
     )
 
 

@@ -100,6 +100,7 @@ class Growth(Settings):
     plus_group: Literal["none", "linear", "decay"] = "none"
     plus_group_decay: float = Field(default=0.2, gt=0)
     plus_group_follows: Literal["stock", "first_area", "nothing"] = "stock"
+    spread_of_last_settlement: bool = False
     shape: Parameter | None = None
     rate_multipliers: dict[str, Parameter] = Field(default_factory=dict)
     multipliers_act_on: Literal["older", "younger", "own"] = "older"

@@ -2,6 +2,7 @@
 
 from math import ceil
 
+from depm.common.errors import warn
 from stockmodel.ss3.reading.parameters import Line
 from stockmodel.ss3.reading.structure import Event
 from stockmodel.ss3.translation.context import Context, Document
@@ -70,6 +71,11 @@ def areas(context: Context) -> Document:
         elif len(structure.events) > 1:
             (place if count > 1 else time)["log_share"] = context.parameter(lines[number])
     document: Document = {}
+    if count > 1 and len({event[:3] for event in structure.events}) < count * len(times):
+        warn(
+            f"{structure.settlement_place}: where an area gets no recruits from a settlement, SS3 "
+            "may start with stray fish there. There are none here, so results may differ"
+        )
     if count > 1:
         document["areas"] = {
             _area(at): x | {"has_recruits": at in used} for at, x in enumerate(places)

@@ -46,6 +46,7 @@ def growth(context: Context) -> Document:
         "young_age": source.first_age,
         "old_age": None if source.second_age == _ASYMPTOTE else source.second_age,
         "spread": _SPREADS[source.spread_kind],
+        "spread_of_last_settlement": len(context.control.structure.timings) > 1,
         "added_sd": source.added_sd,
         "length_bins": length_bins(context),
     }

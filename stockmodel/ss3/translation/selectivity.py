@@ -166,7 +166,10 @@ def spline(context: Context, source: Selectivity) -> tuple[Document, float | Non
     """
     code, first, last, *points = source.lines[-3 - 2 * source.special :]
     knots, values = points[: source.special], points[source.special :]
-    if context.constant(code.fix())["value"] % ZERO_BEFORE_KNOTS:
+    # SS3 looks for the code in the control file's first line, even where that scales the curve.
+    stated = source.lines[0].variation[2] if source.lines[0].variation else 0
+    is_generated = int(stated) in ((2, 12) if code is source.lines[0] else (1, 2, 11, 12))
+    if context.constant(code.fix())["value"] % ZERO_BEFORE_KNOTS or is_generated:
         context.refuse(code.place, "a spline whose knots SS3 places; give those of control.ss_new")
     document: Document = {"form": "spline"}
     for number, (knot, value) in enumerate(zip(knots, values, strict=True), start=1):

@@ -52,8 +52,8 @@ AREAS = {
     "three areas and changing growth": zoned(
         areas=3,
         distribution=3,
-        events=(*BOTH, (7, 1, 0), (7, 3, 0)),
-        shares=(0, free(-0.2), blocks(-1, 0, -2), -0.5),
+        events=(*BOTH, (7, 1, 0), (7, 3, 0), (1, 3, 0), (7, 2, 0)),
+        shares=(0, free(-0.2), blocks(-1, 0, -2), -0.5, -1, -2),
         routes=(*OFFSHORE, (1, 3, 2, 0, 6, -1, 0)),
         first_moving_age=1,
         growth=((11, blocks(19, 18, 21), 0.6, 0.12, 0.07),),

@@ -73,7 +73,7 @@ SIZES = {
     "half normal in age": selecting(16, free(-0.4), free(0.5)),
     "double logistic in age": selecting(19, free(1.5), free(2), free(4.5), free(1), 1, 0),
     "spline in age, scaled by its mean": selecting(
-        42, 2, 4, 0, 0.5, -0.1, 1, 2.5, 4, -1, 0, -0.5, special=3
+        42, 3, 4, 0, 0.5, -0.1, 1, 2.5, 4, -1, 0, -0.5, special=3
     ),
     "a walk for each sex": selecting(
         44, 1, 2, 3, free(-0.2), 0.8, -999, -0.5, 0.5, -999, -1000, special=3, sexes=2

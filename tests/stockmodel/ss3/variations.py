@@ -1,6 +1,7 @@
 """Variations of the invented stock that together use every supported SS3 option."""
 
-from tests.stockmodel.ss3.growth_variations import CURVES
+from tests.stockmodel.ss3.area_variations import AREAS
+from tests.stockmodel.ss3.growth_variations import CURVES, GROWTH
 from tests.stockmodel.ss3.invented import P, Stock, fishery, free, survey
 from tests.stockmodel.ss3.parts import (
     DOME,
@@ -18,7 +19,7 @@ from tests.stockmodel.ss3.parts import (
     varying,
 )
 from tests.stockmodel.ss3.population_variations import BIOLOGY, CALENDARS, RECRUITMENT
-from tests.stockmodel.ss3.size_variations import DISCARDS, FISHING
+from tests.stockmodel.ss3.size_variations import DISCARDS, FISHING, SIZES
 
 SELECTIVITY = {
     "flat": selecting(0),
@@ -256,4 +257,4 @@ BOTH_LAYOUTS = Stock(
 
 VARIATIONS = CALENDARS | BIOLOGY | RECRUITMENT | SELECTIVITY | VARIATION | INDICES | COMPOSITIONS
 VARIATIONS |= WEIGHTING | {"both layouts": BOTH_LAYOUTS}
-VARIATIONS |= DISCARDS | FISHING | CURVES
+VARIATIONS |= SIZES | DISCARDS | GROWTH | FISHING | CURVES | AREAS
