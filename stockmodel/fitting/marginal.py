@@ -2,7 +2,7 @@
 
 One evaluation costs three gradients for each random effect, so the search takes Newton steps. The
 curvature of objective(θ, û(θ)) is cheap, and is measured at every step. That of ½ ln det H is
-measured once, for the variances only, and is then learnt from the steps.
+measured only now and then, and only for the variances. In between it is learnt from the steps.
 """
 
 import numpy as np
@@ -15,7 +15,9 @@ from stockmodel.fitting.surface import Surface
 _TOLERANCE = 7e-5
 _LEAST_GAIN = 1e-8
 _LONGEST_STEP = 1.0
-_MOST_EVALUATIONS = 80
+_MOST_EVALUATIONS = 150
+_STEPS_TO_REMEASURE = 6
+_FAR = 0.05
 _ROUNDING = 1e-4  # Of the marginal objective, which rests on differences.
 _STEP_SHARE = 1e-3  # Of a standard error.
 _LEAST_CURVATURE = 1e-8
@@ -33,8 +35,10 @@ def minimise_marginal(
     curvature = _recalled_curvature(laplace, covariance)
     if curvature is None:
         curvature = _hessian(laplace, best, is_variance)
-    reach, stalled = _LONGEST_STEP, 0
-    for _ in range(_MOST_EVALUATIONS if len(laplace.fixed) else 0):
+    reach, stalled = _LONGEST_STEP / 2, 0
+    for count in range(1, _MOST_EVALUATIONS if len(laplace.fixed) else 0):
+        if count % _STEPS_TO_REMEASURE == 0 and np.abs(best.gradient).max() > _FAR:
+            curvature = _hessian(laplace, best, is_variance)
         curvature = positive_definite(curvature)
         step = _step(curvature, best.gradient, reach)
         steepest = np.abs(best.gradient).max()
@@ -49,7 +53,7 @@ def minimise_marginal(
             ~is_variance, ~is_variance
         )
         curvature = _updated(positive_definite(curvature), step, trial.gradient - best.gradient)
-        best, reach, stalled = trial, min(3 * reach, _LONGEST_STEP), 0
+        best, reach, stalled = trial, min(2 * reach, _LONGEST_STEP), 0
     gradient = np.zeros(len(start))
     gradient[laplace.fixed] = best.gradient
     sizes, axes = np.linalg.eigh(positive_definite(curvature))
