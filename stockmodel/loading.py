@@ -8,6 +8,7 @@ from typing import Any
 from depm.common.errors import InputError, warn
 from depm.common.files.tables import Column, read_table, row_error
 from depm.common.results import collected_warnings
+from stockmodel.ices import is_ices_folder, read_ices
 from stockmodel.problem import build_problem
 from stockmodel.problem.changes import plain_changes
 from stockmodel.problem.names import is_short_name
@@ -20,7 +21,7 @@ from stockmodel.spec import Model, load_toml_model
 def load(
     path: Path | str, changes: Mapping[str, Any] | None = None, *, par: Path | str | None = None
 ) -> Model:
-    """Read a TOML model, a Stock Synthesis folder, or the model that a result folder keeps.
+    """Read a TOML model, a folder of Stock Synthesis or ICES files, or a result folder's model.
 
     `changes` sets dotted keys. A number given for a short name, such as M, fixes that parameter.
     `par` gives parameter values: the `parameters.csv` of a fit, or for a Stock Synthesis folder
@@ -69,6 +70,8 @@ def _read(path: Path, changes: Mapping[str, Any], par: Path | None) -> Model:
     ss3_par = None if par is None or par.suffix.lower() in (".csv", ".xlsx") else par
     if is_result_folder(path) and not ss3_par:
         model: Model = open_result(path).as_model()
+    elif is_ices_folder(path) and not ss3_par:
+        model = read_ices(path)
     elif path.is_dir() and not is_result_folder(path):
         from stockmodel.ss3 import read_ss3
 

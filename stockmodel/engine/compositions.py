@@ -10,6 +10,7 @@ from stockmodel.engine.ageing import as_read
 from stockmodel.engine.arrays import Array, log_gamma
 from stockmodel.engine.data import CompositionData, ModelData
 from stockmodel.engine.history import History
+from stockmodel.engine.logistic_normal import logistic_normal
 from stockmodel.engine.pooling import pooled
 from stockmodel.engine.seen import seen_by_age, seen_by_size
 from stockmodel.engine.shape import CompositionShape, ModelShape
@@ -67,6 +68,7 @@ LIKELIHOODS = {
     "multinomial": Likelihood(multinomial),
     "dirichlet_linear": Likelihood(dirichlet_linear, ("log_theta",)),
     "dirichlet_saturating": Likelihood(dirichlet_saturating, ("log_theta",)),
+    "logistic_normal": Likelihood(logistic_normal, ("sd", "correlation")),
 }
 
 

@@ -60,6 +60,7 @@ def year_conditions(
         for_groups(shape, weight),
         for_groups(shape, output),
         movement=movement,
+        before_spawning=observed.before_spawning if observed else None,
         mature_weight=for_groups(shape, mature),
     )
     if not any(shape.selectivity[fleet].discards for fleet in shape.fisheries):

@@ -56,6 +56,7 @@ class ObservedWeights(NamedTuple):
     start: Array  # [year, season, sex, age]
     fleet: Array  # [year, season, fleet, sex, age]
     spawning: Array  # [year, age]; maturity times fecundity.
+    before_spawning: Array | None = None  # [year, 2, age]: the shares of M and of F.
 
 
 class Periods(NamedTuple):

@@ -34,6 +34,7 @@ class Conditions(NamedTuple):
     spawning_output: Array  # [group, age]: what one fish adds to spawning biomass
     landed: Landed | None = None  # Without it, every fish that dies counts as catch.
     movement: Array | None = None  # [season, destination, origin, age], at the season's end
+    before_spawning: Array | None = None  # [2, age]: the shares of M and of F, with one season
     mature_weight: Array | None = None  # [group, age]: as `spawning_output`, but always in kg
 
 
@@ -131,6 +132,14 @@ def spawning_of(shape: ModelShape, spawners: Array, output: Array) -> tuple[Arra
     return jnp.sum(spawners * output), each_area
 
 
+def survival_to_spawning(shape: ModelShape, conditions: Conditions, z: Array) -> Array:
+    """From the start of the spawning season, whose total mortality is `z`."""
+    if conditions.before_spawning is None:
+        return jnp.exp(-z * shape.calendar.spawning_delay)
+    natural, fishing = conditions.before_spawning
+    return jnp.exp(-fishing * z - (natural - fishing) * conditions.mortality[0])
+
+
 class _Season(NamedTuple):
     number: Array
     duration: Array
@@ -172,20 +181,31 @@ def _advance_season(
             numbers=jnp.where(arrives, state.unsettled[0, :, None], state.numbers)
         )
 
+    def fished(numbers: Array) -> tuple:
+        exposure = _exposure(shape, numbers, season, conditions.landed is not None)
+        fishing = season.catch, season.f, harvest.maximum_f, harvest.multiplier
+        f, catch, *by_cell = fish(shape, exposure, *fishing)
+        by_age = (jnp.broadcast_to(x.reshape(-1, shape.ages), numbers.shape) for x in by_cell)
+        return f, catch, *by_age
+
     at_once = (lag == 0) & (settles_in == calendar.spawning_season)
+    by_shares = conditions.before_spawning is not None
     state = settle(state, ~at_once)
-    if calendar.spawning_delay == 0:
+    if by_shares and at_once.any():
+        # Recruits are fished from the year's start, so a trial without them finds their parents.
+        z = fished(state.numbers)[2]
+        state, spawning = spawn(state, state.numbers * survival_to_spawning(shape, conditions, z))
+    elif calendar.spawning_delay == 0 and not by_shares:
         state, spawning = spawn(state, state.numbers)
     state = settle(state, at_once)
     numbers = state.numbers
-    exposure = _exposure(shape, numbers, season, conditions.landed is not None)
-    fishing = season.catch, season.f, harvest.maximum_f, harvest.multiplier
-    f, catch, *by_cell = fish(shape, exposure, *fishing)
-    z, survival, mean_survival = (
-        jnp.broadcast_to(each.reshape(-1, shape.ages), numbers.shape) for each in by_cell
-    )
-    if calendar.spawning_delay > 0:
-        state, spawning = spawn(state, numbers * jnp.exp(-z * calendar.spawning_delay))
+    f, catch, z, survival, mean_survival = fished(numbers)
+    spawners = numbers * survival_to_spawning(shape, conditions, z)
+    if by_shares and at_once.any():
+        biomass, each_area = spawning_of(shape, spawners, conditions.spawning_output)
+        spawning = (biomass, *spawning[1:3], each_area)
+    elif calendar.spawning_delay > 0 or by_shares:
+        state, spawning = spawn(state, spawners)
     record = Year(numbers, numbers * mean_survival, z, f, catch, *spawning)
     state = state._replace(numbers=numbers * survival)
     return (state if season.movement is None else _move(shape, state, season)), record

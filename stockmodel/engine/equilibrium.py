@@ -6,7 +6,14 @@ import numpy as np
 
 from stockmodel.engine.areas import moved
 from stockmodel.engine.arrays import Array, logistic, running_sum, solve_small
-from stockmodel.engine.dynamics import Conditions, Year, catch_units, settlers, spawning_of
+from stockmodel.engine.dynamics import (
+    Conditions,
+    Year,
+    catch_units,
+    settlers,
+    spawning_of,
+    survival_to_spawning,
+)
 from stockmodel.engine.groups import settlement_of
 from stockmodel.engine.shape import ModelShape
 
@@ -24,7 +31,7 @@ def per_recruit(shape: ModelShape, conditions: Conditions, sex_shares: Array, f:
     mean_numbers = numbers * mean_survival
     taken = mean_numbers[:, None] * catch_units(shape, conditions)
     taken = taken if conditions.landed else taken * conditions.selectivity
-    spawners = (numbers * jnp.exp(-z * calendar.spawning_delay))[calendar.spawning_season]
+    spawners = (numbers * survival_to_spawning(shape, conditions, z))[calendar.spawning_season]
     spawning, by_area = spawning_of(shape, spawners, conditions.spawning_output)
     catch, one = f * taken.sum(axis=(-2, -1)), jnp.ones(())
     return Year(numbers, mean_numbers, z, f, catch, spawning, one, one, by_area)

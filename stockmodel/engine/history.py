@@ -162,6 +162,12 @@ def _harvest(shape: ModelShape, values: Array, data: CatchData) -> Harvest:
         logs = [
             jnp.zeros(size) if at is None else values[at : at + size] for at in shape.log_f_slots
         ]
+        for fishery, parameter in enumerate(shape.yearly_log_f):
+            if parameter:
+                by_year = yearly(parameter, values, shape.years)[:, None]
+                logs[fishery] = jnp.broadcast_to(by_year, (shape.years, shape.seasons)).ravel()
+        if shape.yearly_log_f and all(shape.yearly_log_f):
+            harvest = Harvest()
         f = jnp.exp(jnp.stack(logs, axis=-1)).reshape(data.observed.shape)
         harvest = harvest._replace(f=f * data.has_f)
     if any(shape.catch_multipliers):

@@ -11,6 +11,7 @@ from stockmodel.engine.arrays import Array
 from stockmodel.engine.data import IndexData, ModelData
 from stockmodel.engine.dynamics import Year
 from stockmodel.engine.history import History
+from stockmodel.engine.numbers_at_age import BY_AGE, by_layer, layer_catchability, layer_errors
 from stockmodel.engine.pooling import pooled
 from stockmodel.engine.sampled_fish import Sample, sample
 from stockmodel.engine.shape import IndexShape, ModelShape
@@ -57,6 +58,7 @@ MEASURES: dict[str, Callable[[_Stock], Array]] = {
     "recruitment_deviation": lambda stock: stock.deviations,
     "recruitment_multiplier": lambda stock: jnp.exp(stock.deviations),
     "spawning_times_multiplier": lambda stock: stock.spawning * jnp.exp(stock.deviations),
+    **dict.fromkeys(BY_AGE, lambda stock: stock.landed.at_age()),
 }
 
 
@@ -89,6 +91,8 @@ def fit_index(
     error = INDEX_ERRORS[index.error]
     abundance = _abundance(shape, index, values, model, data, history)
     shared_se = data.log_se + values[index.extra_se_slot]
+    if index.by_age and index.by_age.se_slots:
+        shared_se += layer_errors(index.by_age, values, len(index.layers))
     independent = values[index.independent_se_slot] ** 2
     se = jnp.sqrt(shared_se**2 + independent)
 
@@ -98,6 +102,8 @@ def fit_index(
         return _given_earlier(data, shared_se, independent, series)
 
     log_q = yearly(index.log_catchability, values, shape.years) + jnp.zeros_like(se)
+    if index.by_age and index.by_age.log_catchability:
+        log_q += layer_catchability(index.by_age, values, len(index.layers), shape.years)
     if error.on_logs:
         abundance = abundance + (1e-6 if index.catchability == "parameter" else 1e-100)
         if data.periods:
@@ -143,6 +149,8 @@ def _abundance(
     spawned = _seen(shape, index, *spawning)
     stock = _Stock(history, landed, weight, deviations, spawned, recruits, effort)
     abundance = MEASURES[index.measures](stock)
+    if index.by_age:
+        abundance = by_layer(shape, index, history, abundance)
     if index.offset:
         abundance = abundance + yearly(index.offset, values, shape.years)
     if index.power:

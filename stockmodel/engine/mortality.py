@@ -86,6 +86,7 @@ def lorenzen_mean(shape: ModelShape, fish: Settled, sign: int = 1) -> Array:
 
 MORTALITY: dict[str, Callable[..., Array]] = {
     "constant": constant,
+    "table": constant,
     "breakpoints": breakpoints,
     "by_age": by_age,
     "by_age_interpolated": by_age_interpolated,
@@ -110,4 +111,6 @@ def natural_mortality(shape: ModelShape, values: Array, body: Body | None) -> Ar
     for at, settlement in enumerate(shape.calendar.settlements):
         fish = Settled(settlement, slice(at * shape.sexes, (at + 1) * shape.sexes), body)
         by_settlement.append(jnp.broadcast_to(jnp.sum(rates * form(shape, fish), axis=-1), size))
-    return jnp.concatenate(by_settlement, axis=2)
+    mortality = jnp.concatenate(by_settlement, axis=2)
+    table = shape.mortality.table
+    return mortality * np.array(table)[:, None, None] if table else mortality

@@ -131,6 +131,7 @@ class MortalityShape:
     form: str
     ages: tuple[float, ...]
     rates: tuple[tuple[ParameterShape, ...], ...]  # By sex; one entry serves both.
+    table: tuple[tuple[float, ...], ...] = ()  # [year][age], which the rate multiplies.
 
 
 @dataclass(frozen=True)
@@ -218,6 +219,16 @@ class Timing:
 
 
 @dataclass(frozen=True)
+class ByAgeShape:
+    """The ages of an index of numbers at age. Its parameters have an entry for each, or none."""
+
+    ages: tuple[int, ...]
+    plus_group: bool
+    log_catchability: tuple[ParameterShape, ...]
+    se_slots: tuple[int, ...]
+
+
+@dataclass(frozen=True)
 class IndexShape:
     fleet: int
     layers: tuple[Timing, ...]
@@ -233,6 +244,7 @@ class IndexShape:
     linear_catchability: ParameterShape | None = None
     latest_spawning: bool = False
     mid_season_weights: bool = False
+    by_age: ByAgeShape | None = None
 
 
 @dataclass(frozen=True)
@@ -326,6 +338,7 @@ class ModelShape:
     f_ages: tuple[int, int]
     # By fishery: its first. They run by year, then season.
     log_f_slots: tuple[int | None, ...] = ()
+    yearly_log_f: tuple[ParameterShape | None, ...] = ()  # By fishery, in place of those.
     measurements: tuple[MeasurementShape, ...] = ()
     pope: float | None = None  # The largest harvest rate, with Pope's approximation.
     bycatch: tuple[bool, ...] = ()  # By fishery.

@@ -53,6 +53,7 @@ def index_table(problem: Problem, outputs: Outputs) -> pd.DataFrame:
                 "fleet": source.fleet,
                 "year": problem.years[source.year],
                 "month": source.month,
+                **source.labels,
                 "measures": shape.measures,
                 "observed": observed,
                 "expected": expected,

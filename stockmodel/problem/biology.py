@@ -12,6 +12,7 @@ from stockmodel.engine.shape import (
     ParameterShape,
     Settlement,
 )
+from stockmodel.problem.age_tables import by_year_and_age
 from stockmodel.problem.registry import Registry
 from stockmodel.spec.biology import Growth, MaleGrowth
 from stockmodel.spec.parameters import Parameter
@@ -188,7 +189,8 @@ def mortality_shape(registry: Registry) -> MortalityShape:
             if rate.value <= 0 and not (rate.relative_to or rate.added_to):
                 raise registry.error(name, "should be above zero")
         by_sex.append(tuple(registry.parameter(*item, "mortality") for item in rates.items()))
-    return MortalityShape(form, tuple(mortality.ages), tuple(by_sex))
+    table = by_year_and_age(registry, "natural_mortality").tolist() if form == "table" else ()
+    return MortalityShape(form, tuple(mortality.ages), tuple(by_sex), tuple(map(tuple, table)))
 
 
 def _check_mortality_ages(registry: Registry, form: str, ages: list[float]) -> None:

@@ -40,7 +40,8 @@ def build_catches(registry: Registry) -> tuple[CatchData, tuple[tuple[int, int, 
         if catch.bycatch:  # Its rows only mark when it fishes.
             observed[at] = 0
         log_se[at] = column(table, "log_se", catch.log_se)[rows]
-        _check_gaps(registry, name, year)
+        if catch.yearly_log_f is None:
+            _check_gaps(registry, name, year)
         for number, start in enumerate(catch.initial):
             if start.season > seasons or start.f.value < 0:
                 raise registry.error(f"{key}.initial.{number}", "needs a season and F that exist")
@@ -86,7 +87,13 @@ def fishing_fields(registry: Registry) -> dict[str, Any]:
         multipliers.append(
             stated and registry.parameter(f"{key}.multiplier", stated, "catchability")
         )
+    log_f = tuple(
+        each.yearly_log_f
+        and registry.parameter(f"{key}.yearly_log_f", each.yearly_log_f, "fishing")
+        for key, each in catches.items()
+    )
     return {
+        "yearly_log_f": log_f if any(log_f) else (),
         "pope": fishing.maximum_harvest_rate if fishing.method == "pope" else None,
         "bycatch": tuple(bool(catch.bycatch) for catch in catches.values()),
         "catch_multipliers": tuple(multipliers),
@@ -101,9 +108,14 @@ def build_f_parameters(registry: Registry) -> tuple[np.ndarray | None, tuple[int
     times = list(product(registry.years, seasons))
     bounds = log(_LEAST_F), log(settings.fishing.maximum_f)
     masks, slots = [], []
-    for key in (f"fleets.{name}.catch" for name, fleet in settings.fleets.items() if fleet.catch):
+    for name, catch in ((name, x.catch) for name, x in settings.fleets.items() if x.catch):
+        key = f"fleets.{name}.catch"
         stated = _stated_f(registry, registry.model.tables[key])
-        masks.append([time in stated for time in times])
+        if catch.yearly_log_f and (stated or catch.provisional is not None):
+            raise registry.error(
+                f"{key}.yearly_log_f", "cannot be used with start_f or provisional"
+            )
+        masks.append([time in stated or bool(catch.yearly_log_f) for time in times])
         slots.append(len(registry.entries) if stated else None)
         for year, season in times if stated else ():
             f, estimate = stated.get((year, season), (0.0, False))

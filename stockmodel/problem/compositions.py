@@ -14,12 +14,15 @@ from stockmodel.problem.ageing import age_bins, ageing_errors, build_readings
 from stockmodel.problem.layers import column, lay_out
 from stockmodel.problem.merging import merge_counts
 from stockmodel.problem.problem import Source
+from stockmodel.problem.random_sets import bounded_correlation, bounded_sd
 from stockmodel.problem.registry import Registry
 from stockmodel.problem.sample_checks import check_partitions, length_edges
 from stockmodel.spec.sample_tables import axis_of, bins_of
 from stockmodel.spec.samples import Ages, AgesAtLength, Compositions, Lengths, SizeFrequencies
 
 Built = tuple[CompositionShape, CompositionData, Source]
+
+_BOUNDED = {"sd": bounded_sd, "correlation": bounded_correlation}
 
 
 def build_compositions(registry: Registry, calendar: CalendarShape) -> list[Built]:
@@ -109,6 +112,11 @@ def _parameters(registry: Registry, key: str, settings: Compositions) -> Named:
     for name in LIKELIHOODS[settings.likelihood].parameters:
         if (stated := getattr(settings, name)) is None:
             raise registry.error(f"{key}.{name}", f"is required for {settings.likelihood}")
+        if name in _BOUNDED:
+            stated = _BOUNDED[name](stated)
+            if not (stated.value > 0 if name == "sd" else -1 < stated.value < 1):
+                rule = "above zero" if name == "sd" else "between -1 and 1"
+                raise registry.error(f"{key}.{name}", f"should be {rule}")
         named.append((name, registry.parameter(f"{key}.{name}", stated, "error")))
     return tuple(named)
 

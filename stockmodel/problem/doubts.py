@@ -71,7 +71,7 @@ def _ending_in(node: Any, year: int, key: str) -> Iterator[str]:
 def _missing_catches(model: Model) -> Iterator[str]:
     """A fishery that ended long ago is no surprise. One that lacks the last year or two is."""
     last = model.years[-1]
-    for name in _fisheries(model):
+    for name in (name for name, catch in _fisheries(model).items() if not catch.yearly_log_f):
         table = catch_table(model, name)
         latest = int(table["year"].to_numpy().max(initial=model.years[0] - MOST_YEARS))
         if 0 < last - latest <= 2 and table["catch"][table["year"] == latest].sum() > 0:

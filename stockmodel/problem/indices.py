@@ -7,7 +7,8 @@ from depm.common.files.tables import row_error
 from stockmodel.engine.data import IndexData
 from stockmodel.engine.indices import INDEX_ERRORS, MEASURES
 from stockmodel.engine.shape import CalendarShape, IndexShape, ParameterShape
-from stockmodel.problem.layers import Layout, lay_out
+from stockmodel.problem.layers import Layout, column, lay_out
+from stockmodel.problem.numbers_at_age import by_age_shape
 from stockmodel.problem.problem import Source
 from stockmodel.problem.registry import Registry
 from stockmodel.spec.fleets import Index
@@ -19,10 +20,19 @@ def build_index(
 ) -> tuple[IndexShape, IndexData, Source]:
     key = f"fleets.{fleet}.index"
     table = registry.model.tables[key]
-    layout = lay_out(registry, calendar, fleet, "index", settings)
+    by_age = by_age_shape(registry, fleet, settings, table) if settings.by_age else None
+    cells: dict = {}
+    if by_age:
+        cells = {
+            "cells": np.searchsorted(by_age.ages, table["age"]),
+            "cell_count": len(by_age.ages),
+        }
+    layout = lay_out(registry, calendar, fleet, "index", settings, **cells)
     rows = layout.source.rows
-    log_se = table["log_se"].to_numpy(float)[rows] + settings.added_se
-    for row in rows[log_se <= 0]:
+    log_se = column(table, "log_se", 0.0)[rows].astype(float) + settings.added_se
+    if by_age and "log_se" not in table and not (by_age.se_slots or settings.added_se):
+        raise registry.error(f"{key}.log_se_by_age", "is required, since the table has no log_se")
+    for row in rows[log_se < 0 if settings.log_se_by_age else log_se <= 0]:
         raise row_error(table, table.index[row], "the standard error is not above zero")
     if settings.measures == "effort" and not registry.settings.fleets[fleet].catch:
         raise registry.error(f"{key}.measures", "effort needs a fleet with a catch")
@@ -37,7 +47,7 @@ def build_index(
 
     shape = IndexShape(
         list(registry.settings.fleets).index(fleet),
-        layout.layers,
+        layout.sampling.views,
         registry.choice(f"{key}.measures", settings.measures, MEASURES),
         registry.choice(f"{key}.error", settings.error, INDEX_ERRORS),
         correlation is not None,
@@ -50,6 +60,7 @@ def build_index(
         parameter("linear_catchability"),
         settings.latest_spawning,
         settings.mid_season_weights,
+        by_age,
     )
     data = IndexData(
         layout.spread(table["value"].to_numpy(float)[rows], 1),
@@ -61,7 +72,8 @@ def build_index(
         settings.weight,
         periods=layout.periods,
     )
-    return shape, data, layout.source
+    labels = {"age": table["age"].to_numpy(int)[rows]} if by_age else {}
+    return shape, data, layout.source._replace(labels=labels)
 
 
 def _correlation(

@@ -48,7 +48,7 @@ def _rates(model: Model) -> dict[str, Parameter]:
 def single_mortality(model: Model) -> str | None:
     """The key of the one rate from which all natural mortality follows, if there is one."""
     keys = [key for key, rate in _rates(model).items() if not rate.added_to]
-    return keys[0] if len(keys) == 1 else None
+    return keys[0] if len(keys) == 1 and model.settings.natural_mortality.form != "table" else None
 
 
 def scaled_with_mortality(model: Model) -> list[str]:

@@ -15,7 +15,7 @@ _CERTAIN_FACTOR = 200.0  # Out of line in all but the wildest series.
 _MINOR_CATCH = 0.05  # Of all fleets' usual catch.
 _LARGE_LOG_SE = 3.0
 _MOST_FOR_A_TABLE = 3
-_SERIES_KEYS = ("season", "month", "kind", "fleet", "sex", "sample")
+_SERIES_KEYS = ("season", "month", "kind", "fleet", "sex", "sample", "age")
 _VALUES = {"catch": "catch", "index": "value"}
 
 

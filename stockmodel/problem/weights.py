@@ -7,6 +7,7 @@ from depm.common.files.settings import suggest
 from depm.common.files.tables import row_error
 from stockmodel.engine.data import ObservedWeights
 from stockmodel.engine.shape import CalendarShape
+from stockmodel.problem.age_tables import build_before_spawning, by_year_and_age, youngest_age
 from stockmodel.problem.layers import column
 from stockmodel.problem.registry import Registry
 from stockmodel.spec.data_years import last_catch_year
@@ -38,14 +39,23 @@ def build_weights(registry: Registry, calendar: CalendarShape) -> ObservedWeight
             fleets.append(complete(kind, by_kind.get("middle") if own is None else own))
         else:
             fleets.append(start)
-    spawning = complete("spawning", by_kind.get("spawning"), calendar.spawning_season)
-    return ObservedWeights(start, np.stack(fleets, axis=2), spawning[:, 0, 0])
+    maturity, kind = np.ones(1), "spawning"
+    if "maturity" in registry.model.tables:
+        if kind in by_kind:
+            raise registry.error("maturity.table", "cannot be used with weights of kind 'spawning'")
+        maturity, kind = by_year_and_age(registry, "maturity"), "start"
+    spawning = maturity * complete(kind, by_kind.get(kind), calendar.spawning_season)[:, 0, 0]
+    shares = build_before_spawning(registry)
+    return ObservedWeights(start, np.stack(fleets, axis=2), spawning, shares)
 
 
 def _fill(registry: Registry, seasons: int) -> dict:
     """[year, season, sex, age] for each kind or fleet, with NaN where no row gives it."""
     settings, table = registry.settings, registry.model.tables["weight_at_age"]
     names = [f"age_{age}" for age in range(settings.plus_age + 1)]
+    table = table.assign(
+        **{key: 0.0 for key in names[: youngest_age(registry)] if key not in table}
+    )
     for name in names:
         if name not in table:
             raise InputError(f"has no column {name!r}", file=table.attrs.get("file"))

@@ -138,7 +138,10 @@ class Maturity(Settings):
     each of growth's length bins.
     """
 
-    form: Literal["logistic_age", "logistic_length", "by_age", "by_length", "output_by_age"]
+    form: Literal[
+        "logistic_age", "logistic_length", "by_age", "by_length", "output_by_age", "table"
+    ]
+    table: TableSource | None = None
     inflection: Parameter | None = None
     slope: Parameter | None = None
     values: list[Weight] = Field(default_factory=list)
@@ -147,6 +150,8 @@ class Maturity(Settings):
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
+        if self.table and self.form != "table":
+            raise ValueError('a table needs form = "table"')
         if self.form.startswith("logistic") and not (self.inflection and self.slope):
             raise ValueError(f"{self.form} needs inflection and slope")
         if self.form in ("by_age", "by_length") and max(self.values, default=0) > 1:
@@ -160,8 +165,24 @@ class WeightAtAge(Settings):
     table: TableSource | None = None
 
 
+class Shares(Settings):
+    """By year and age."""
+
+    table: TableSource | None = None
+
+
+class BeforeSpawning(Settings):
+    """The shares of the year's fishing and natural mortality that come before spawning."""
+
+    fishing: Annotated[float, Field(ge=0, le=1)] | Shares
+    natural: Annotated[float, Field(ge=0, le=1)] | Shares
+
+
 class NaturalMortality(Settings):
-    """Per year. `rate` serves the constant and Lorenzen forms, and `rates` the others."""
+    """Per year. `rate` serves the constant and Lorenzen forms, and `rates` the others.
+
+    With a `table` by year and age, `rate` multiplies it.
+    """
 
     form: str = "constant"
     rate: Parameter | None = None
@@ -169,6 +190,16 @@ class NaturalMortality(Settings):
     male_rate: Parameter | None = None
     male_rates: ParameterList = Field(default_factory=dict)
     ages: list[float] = Field(default_factory=list)
+    table: TableSource | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _table_as_it_stands(cls, data: Any) -> Any:
+        if isinstance(data, dict) and data.get("table") and data.get("form") != "table":
+            raise ValueError('a table needs form = "table"')
+        if isinstance(data, dict) and data.get("form") == "table" and data.get("rate") is None:
+            return data | {"rate": 1.0}
+        return data
 
 
 class RecruitmentDeviations(Settings):

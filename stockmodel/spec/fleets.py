@@ -112,6 +112,7 @@ class Catch(Settings):
     initial: list[InitialFishing] = Field(default_factory=list)
     initial_weight: Weight = 1.0
     multiplier: Parameter | None = None
+    yearly_log_f: Parameter | None = None
     bycatch: Bycatch | None = None
 
     @field_validator("bycatch", mode="before")
@@ -144,9 +145,22 @@ class Index(Sampled):
     independent_se: Scalar | None = None
     latest_spawning: bool = False
     mid_season_weights: bool = False
+    log_catchability_by_age: dict[str, Parameter] = Field(default_factory=dict)
+    log_se_by_age: dict[str, Scalar] = Field(default_factory=dict)
+    plus_group: bool = False
+
+    @property
+    def by_age(self) -> bool:
+        return self.measures.endswith("_at_age")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        if self.by_age and (self.error == "normal" or self.catchability != "parameter"):
+            raise ValueError(f"{self.measures} cannot have normal errors or analytic catchability")
+        if not self.by_age and (
+            self.log_catchability_by_age or self.log_se_by_age or self.plus_group
+        ):
+            raise ValueError("only numbers_at_age and catch_at_age have settings by age")
         if self.error == "student_t" and self.degrees_of_freedom is None:
             raise ValueError("student_t errors need degrees_of_freedom")
         if self.catchability != "parameter" and self.log_catchability.estimate:

@@ -18,7 +18,12 @@ def provisional_rows(model: Model, fleet: str) -> pd.DataFrame:
     last = table["year"].to_numpy().max(initial=settings.first_year - 1)
     carried = settings.last_year is None and last == last_catch_year(model.tables, last)
     years = range(int(last) + 1, model.years[-1] + 1)
-    if table.empty or not years or (catch.provisional is None and not carried):
+    if (
+        table.empty
+        or catch.yearly_log_f
+        or not years
+        or (catch.provisional is None and not carried)
+    ):
         return table.iloc[:0]
     rows = table[table["year"] == last]
     if "start_f" in rows:

@@ -1,6 +1,6 @@
 """Settings for what a fleet samples: compositions by age and size, discards and mean sizes."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -39,12 +39,22 @@ class Compositions(SampledFish):
 
     likelihood: str = "multinomial"
     log_theta: Parameter | None = None
+    sd: Parameter | None = None
+    correlation: Parameter | None = None
     sample_size_multiplier: Weight = 1.0
     minimum_sample_size: float = Field(default=1.0, gt=0)
     added_proportion: float = Field(default=1e-7, ge=0)
     tail_proportion: float | None = Field(default=None, ge=0, lt=0.5)
     merged_oldest_bins: int = Field(default=0, ge=0)
     combined_sex_bins: int = Field(default=0, ge=0)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _weights_itself(cls, data: Any) -> Any:
+        if not isinstance(data, dict) or data.get("likelihood") != "logistic_normal":
+            return data
+        unstated = (key for key in ("sd", "correlation") if data.get(key) is None)
+        return data | {key: {"value": 0.5, "estimate": True} for key in unstated}
 
 
 class Ages(Compositions):

@@ -8,6 +8,7 @@ from typing import Any
 
 from depm.common.files.output import OutputFolder, output_folder, safe_name
 from depm.common.files.settings import split_key
+from stockmodel.spec.age_tables import as_written
 from stockmodel.spec.model import Model
 
 _LINE_LENGTH = 100
@@ -29,7 +30,7 @@ def write_model(out: OutputFolder, model: Model) -> None:
         section = reduce(dict.__getitem__, path, document)
         name = "_".join(map(safe_name, path[path[0] == "fleets" :])) + ".csv"
         section["table"] = name
-        out.write_table(name, table)
+        out.write_table(name, as_written(table))
     out.write_text("model.toml", toml_text({"format_version": 1, **document}))
 
 

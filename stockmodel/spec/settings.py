@@ -8,6 +8,7 @@ from depm.common.files.settings import Settings
 from depm.common.limits import LIMITS
 from stockmodel.spec.areas import Area, Route, Settlement
 from stockmodel.spec.biology import (
+    BeforeSpawning,
     Calendar,
     Growth,
     Maturity,
@@ -89,6 +90,7 @@ class ModelSettings(Settings):
     growth: Growth | None = None
     maturity: Maturity | None = None
     weight_at_age: WeightAtAge | None = None
+    before_spawning: BeforeSpawning | None = None
     natural_mortality: NaturalMortality
     recruitment: Recruitment
     fishing: Fishing = Field(default_factory=Fishing)
@@ -104,6 +106,10 @@ class ModelSettings(Settings):
     def _complete(self) -> Self:
         if self.weight_at_age is None and not (self.growth and self.maturity):
             raise ValueError("give [growth] and [maturity], or [weight_at_age]")
+        if self.weight_at_age is None and self.maturity and self.maturity.form == "table":
+            raise ValueError("a table of maturity needs [weight_at_age]")
+        if self.weight_at_age is None and self.before_spawning:
+            raise ValueError("[before_spawning] needs [weight_at_age]; use calendar.spawning_month")
         if self.sexes == 2 and self.fraction_female is None:
             raise ValueError("a two-sex model needs fraction_female")
         if self.fraction_female and not 0 < self.fraction_female.value < 1:

@@ -4,8 +4,8 @@ catch          year, catch; optionally season, log_se, start_f, estimate_f
 index          year, value, log_se; optionally month, averaged, used, sample, correlation_<year>
 weight_at_age  kind, age_<age>; optionally year, season, sex, fleet
 
-`sample_tables` lists the others. A table with a `fleet` column gives each fleet the rows that
-carry its name.
+`sample_tables` and `age_tables` list the others. A table with a `fleet` column gives each fleet
+the rows that carry its name.
 """
 
 from collections.abc import Iterator, Sequence
@@ -23,13 +23,14 @@ from depm.common.files.tables import (
     row_error,
 )
 from depm.index import read_index
-from stockmodel.spec.biology import WeightAtAge
+from stockmodel.spec.age_tables import read_by_age, read_numbers_at_age
+from stockmodel.spec.biology import Maturity, NaturalMortality, Shares, WeightAtAge
 from stockmodel.spec.fleets import Catch, Index
 from stockmodel.spec.sample_tables import FLEET, OBSERVATION, SAMPLING, YEAR, read_samples, widen
 from stockmodel.spec.samples import Sampled
 from stockmodel.spec.settings import ModelSettings
 
-Section = Catch | Sampled | WeightAtAge
+Section = Catch | Sampled | WeightAtAge | Maturity | NaturalMortality | Shares
 
 _SEASON = Column("season", "integer", required=False, minimum=1)
 
@@ -38,6 +39,12 @@ def table_sections(settings: ModelSettings) -> Iterator[tuple[str, Section]]:
     """Each section that has a table, with the dotted key that also names the table."""
     if settings.weight_at_age:
         yield "weight_at_age", settings.weight_at_age
+    for key in ("maturity", "natural_mortality"):
+        if (by_age := getattr(settings, key)) and by_age.form == "table":
+            yield key, by_age
+    for key, shares in settings.before_spawning or ():
+        if isinstance(shares, Shares):
+            yield f"before_spawning.{key}", shares
     for name, fleet in settings.fleets.items():
         if fleet.catch:
             yield f"fleets.{name}.catch", fleet.catch
@@ -50,6 +57,8 @@ def read_section(
 ) -> pd.DataFrame:
     if isinstance(section, WeightAtAge):
         return _read_weights(source)
+    if isinstance(section, Maturity | NaturalMortality | Shares):
+        return read_by_age(source, is_share=not isinstance(section, NaturalMortality))
     if isinstance(section, Catch):
         table = _read_catch(source, section)
     elif isinstance(section, Index):
@@ -85,6 +94,8 @@ def _read_catch(source: TableSource | pd.DataFrame, section: Catch) -> pd.DataFr
 
 
 def _read_index(source: TableSource | pd.DataFrame, section: Index) -> pd.DataFrame:
+    if section.by_age:
+        return read_numbers_at_age(source)
     if section.error == "normal":
         columns = [YEAR, Column("value"), Column("se", above=0, aliases=("log_se",)), *SAMPLING]
         return read_table(source, columns, unique=OBSERVATION).rename(columns={"se": "log_se"})

@@ -14,6 +14,7 @@ from stockmodel.fitting.result import Fit
 from stockmodel.fitting.tables import index_table
 from stockmodel.report import drawing
 from stockmodel.report.drawing import OBSERVED
+from stockmodel.report.fit.numbers_at_age import numbers_charts
 
 _WIDE_RANGE = 30
 _MEASURES = {
@@ -29,7 +30,9 @@ def index_charts(fit: Fit) -> Iterator[Chart]:
     table = index_table(fit.problem, fit.outputs)
     for source, shape in zip(fit.problem.index_sources, fit.problem.shape.indices, strict=True):
         rows = table[table["fleet"] == source.fleet].sort_values(["year", "month"])
-        if len(rows):
+        if len(rows) and shape.by_age:
+            yield from numbers_charts(source.fleet, shape.measures, rows)
+        elif len(rows):
             yield _index_chart(fit, source.fleet, shape, rows)
 
 
