@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from depm.common.errors import warn
 from depm.common.numbers import format_number
 from depm.series import Series, with_lognormal_draws
 
@@ -17,6 +16,7 @@ AGREEMENT_COLUMNS = (
     *("q", "p_value", "years_differ", "pooling"),
 )
 _GRID_POINTS = 120
+_PRIOR_SCALE = 5.0
 # Estimates without error, as from made-up data, are given this variance.
 _LEAST_VARIANCE = 1e-12
 
@@ -33,8 +33,8 @@ def shrink(own: np.ndarray, covariance: np.ndarray) -> Shrunk:
     """Move each year's estimate towards the others, as far as the spread between years allows.
 
     True values are normal about a common mean, with variance τ². The result is the posterior mean
-    and covariance, averaged over τ² with a uniform prior on v/(v + τ²), where v is the mean
-    sampling variance. No year moves by more than its own standard error, so that one odd year
+    and covariance, averaged over τ with a wide half-Cauchy prior, whose scale is five typical
+    standard errors. No year moves by more than its own standard error, so that one odd year
     among many alike still shows.
     """
     count = len(own)
@@ -42,12 +42,12 @@ def shrink(own: np.ndarray, covariance: np.ndarray) -> Shrunk:
         return Shrunk(own, covariance, np.eye(count))
     variances, axes = _principal_axes(covariance)
     y, ones, typical = axes.T @ own, axes.sum(axis=0), variances.mean()
-    between = np.geomspace(1e-4 * typical, 1e4 * max(typical, np.var(own)), _GRID_POINTS)
+    between = np.geomspace(1e-5 * typical, 1e4 * max(typical, np.var(own)), _GRID_POINTS)
     precision = 1 / (variances + between[:, None])  # [grid point, axis]
     mean_precision = precision @ ones**2
     residual = y - (precision @ (ones * y) / mean_precision)[:, None] * ones
     deviance = (precision * residual**2 - np.log(precision)).sum(axis=1) + np.log(mean_precision)
-    log_posterior = np.log(between / (typical + between) ** 2) - deviance / 2
+    log_posterior = np.log(np.sqrt(between) / (_PRIOR_SCALE**2 * typical + between)) - deviance / 2
     chance = np.exp(log_posterior - log_posterior.max())
     chance /= chance.sum()
     pull = variances * precision
@@ -68,7 +68,7 @@ def _principal_axes(covariance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _logarithms(series: Series) -> tuple[np.ndarray, np.ndarray]:
-    return np.log(series.value), series.covariance / np.outer(series.value, series.value)
+    return np.log(series.value), series.relative_covariance
 
 
 def partly_pooled(series: Series, random: np.random.Generator | None = None) -> Series:
@@ -116,14 +116,19 @@ def agreement_table(tested: Iterable[tuple[str, str, Series, str]]) -> pd.DataFr
     return pd.DataFrame(rows, columns=AGREEMENT_COLUMNS).astype({"years_differ": bool})
 
 
-def warn_of_false_pooling(table: pd.DataFrame, remedies: Mapping[str, str]) -> None:
-    """`remedies` has the advice for each parameter that is in the biomass."""
+def false_pooling(table: pd.DataFrame, remedies: Mapping[str, str]) -> list[str]:
+    """A warning for each pooled parameter on which years differ.
+
+    `remedies` has the advice for each parameter that is in the biomass.
+    """
+    warnings = []
     rows = table[table["years_differ"] & (table["pooling"] == "pooled")]
     for row in rows[rows["parameter"].isin(remedies)].to_dict("records"):
         chance = "p < 0.001" if row["p_value"] < 0.001 else f"p = {row['p_value']:.3f}"
         low, high = (format_number(row[end]) for end in ("lowest", "highest"))
-        warn(
+        warnings.append(
             f"The years differ in {row['parameter']}: their own estimates run from {low} to {high} "
             f"({chance}). Pooling gives them all one value, which can hide a real change in the "
             f"stock. {remedies[row['parameter']]}"
         )
+    return warnings

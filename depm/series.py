@@ -1,5 +1,6 @@
 """A parameter's yearly values with their errors, and how years come to share an error."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,6 +22,11 @@ class Series:
     @property
     def sd(self) -> np.ndarray:
         return np.sqrt(np.diag(self.covariance))
+
+    @property
+    def relative_covariance(self) -> np.ndarray:
+        """With cv² on its diagonal."""
+        return self.covariance / np.outer(self.value, self.value)
 
     def take(self, positions: np.ndarray) -> "Series":
         """The years at `positions`. A repeated position is one estimate, with one error."""
@@ -50,7 +56,7 @@ def from_draws(value: np.ndarray, draws: np.ndarray) -> Series:
 
 def with_lognormal_draws(series: Series, resamples: int, random: np.random.Generator) -> Series:
     """Stand-in resamples for estimates that come as a value and a standard deviation."""
-    relative = np.nan_to_num(series.covariance / np.outer(series.value, series.value))
+    relative = np.nan_to_num(series.relative_covariance)
     covariance = np.log1p(relative)
     errors = random.multivariate_normal(
         -np.diag(covariance) / 2, covariance, resamples, method="eigh", check_valid="ignore"
@@ -58,23 +64,48 @@ def with_lognormal_draws(series: Series, resamples: int, random: np.random.Gener
     return Series(series.value, series.covariance, series.value * np.exp(errors))
 
 
+def lognormal_limits(value: np.ndarray, cv: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """95% limits for an estimate whose logarithm has a normal error."""
+    factor = np.exp(NORMAL_95 * np.sqrt(np.log1p(cv**2)))
+    return value / factor, value * factor
+
+
+def side_by_side(parts: Sequence[Series]) -> Series:
+    """Series whose errors are independent of each other, one after another."""
+    value = np.concatenate([part.value for part in parts])
+    covariance, start = np.zeros((len(value), len(value))), 0
+    for part in parts:
+        places = slice(start, start := start + len(part.value))
+        covariance[places, places] = part.covariance
+    draws = [part.draws for part in parts if part.draws is not None]
+    return Series(value, covariance, np.hstack(draws) if draws else None)
+
+
+def weighted_sums(series: Series, weights: np.ndarray) -> Series:
+    """`weights` is [sum, year]."""
+    return Series(weights @ series.value, weights @ series.covariance @ weights.T)
+
+
 def pooled_mean(series: Series) -> Series:
     """Every year takes the mean of the known years."""
     return _mean_of_known(series, np.ones(len(series.value), bool))
 
 
-def borrowed(series: Series, random: np.random.Generator | None = None) -> Series:
+def borrowed(
+    series: Series, random: np.random.Generator | None = None, own: Series | None = None
+) -> Series:
     """Missing years take the mean of the known years.
 
     They share the error of that mean. Each also gets an error of its own, for how much the known
     years differ beyond their sampling errors. `random` is needed if the series has draws.
+    `own` is the known years before partial pooling narrowed their spread.
     """
     missing = np.isnan(series.value)
     if not missing.any():
         return series
     filled = _mean_of_known(series, missing)
-    known = series.value[~missing]
-    spread = known.var(ddof=1) - np.mean(series.sd[~missing] ** 2) if len(known) > 1 else 0.0
+    own = own or series.take(np.flatnonzero(~missing))
+    spread = own.value.var(ddof=1) - np.mean(own.sd**2) if len(own.value) > 1 else 0.0
     variance = max(spread, 0.0) * missing
     draws = filled.draws
     if draws is not None and random is not None:

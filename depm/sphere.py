@@ -2,6 +2,8 @@
 
 import numpy as np
 
+EARTH_RADIUS_KM = 6371.0
+
 
 def unit_vectors(longitude: np.ndarray, latitude: np.ndarray) -> np.ndarray:
     """[position, 3], from degrees."""

@@ -2,20 +2,32 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
 
 from depm.adults import fecundity
-from depm.adults.fish import DAYS, read_fish
-from depm.adults.groups import Group, group_parameters, has_line, line_data, make_group
-from depm.adults.options import AdultOptions, FecundityModel
+from depm.adults.fish import read_fish
+from depm.adults.follicles import warn_of_uneven_days, warn_of_unexamined
+from depm.adults.groups import (
+    Group,
+    fecundity_line,
+    group_parameters,
+    has_line,
+    line_data,
+    make_group,
+)
+from depm.adults.options import DAYS, AdultOptions, FecundityModel
+from depm.adults.power_law import fit_power_law
+from depm.adults.weight_classes import class_midpoints, class_table
 from depm.common.errors import warn
 from depm.common.files.settings import validate_settings
 from depm.common.files.tables import Source, row_error
 from depm.common.results import POOLED, listed
 from depm.equation import ADULT_PARAMETERS
+from depm.pooling import partly_pooled
 from depm.series import Series, borrowed, from_draws
 
 _FECUNDITIES = ("batch_fecundity", "relative_fecundity")
@@ -23,7 +35,10 @@ _FECUNDITIES = ("batch_fecundity", "relative_fecundity")
 
 @dataclass(frozen=True)
 class Adults:
-    """`used` and `sources` are by survey year. `table` has each year's own estimates, and all."""
+    """`used` and `sources` are by survey year. `table` has each year's own estimates, and all.
+
+    `own` has the years that can estimate each parameter, and what they give without any pooling.
+    """
 
     used: Mapping[str, Series]
     sources: Mapping[str, Sequence[str]]
@@ -31,6 +46,8 @@ class Adults:
     lines: pd.DataFrame
     hydrated: pd.DataFrame
     options: AdultOptions
+    own: Mapping[str, tuple[list[int], Series]]
+    classes: pd.DataFrame
 
 
 def adult_parameters(
@@ -63,7 +80,11 @@ def estimate_adults(
 
     A parameter that is not `needed` is left out if it cannot be estimated; None needs them all.
     """
-    by_year = {int(year): make_group(rows, fish, options) for year, rows in fish.groupby("year")}
+    fish = _prepared(fish, options)
+    if needed is None or "spawning_fraction" in needed:
+        warn_of_uneven_days(fish, options)
+        warn_of_unexamined(fish, options)
+    by_year = _years(fish, options)
     everything = make_group(fish, fish, options)
     pooling = options.pooling == POOLED
     _warn_of_idle_borrowing(options, {*by_year, *years})
@@ -81,8 +102,49 @@ def estimate_adults(
     table = pd.concat(
         [_table(by_year, yearly), _table({POOLED: everything}, overall)], ignore_index=True
     )
-    lines = _line_table({**by_year, POOLED: everything})
-    return Adults(used, sources, table, lines, everything.hydrated, options)
+    groups: dict[Any, Group] = {**by_year, POOLED: everything}
+    lines, classes = _line_table(groups, options), _class_table(groups, options, random)
+    if pooling:
+        apart = options.model_copy(update={"pooling": "yearly"})
+        by_year = _years(fish, apart)
+        yearly = group_parameters(list(by_year.values()), apart, 0, random)
+    own = {name: _own(name, by_year, yearly[name]) for name in used}
+    return Adults(used, sources, table, lines, everything.hydrated, options, own, classes)
+
+
+def _prepared(fish: pd.DataFrame, options: AdultOptions) -> pd.DataFrame:
+    """The fish of small samples, like those not taken at random, count only for fecundity."""
+    size = fish.groupby(["year", "sample"])["random"].transform("sum")
+    fish = fish.assign(random=fish["random"] & (size >= options.fewest_fish))
+    if options.weight_classes is None:
+        return fish
+    whole = fish["weight"].where(fish["female"])
+    midpoints = class_midpoints(fish, options.weight_classes)
+    return fish.assign(class_weight=midpoints, gonad_free_weight=whole)
+
+
+def _years(fish: pd.DataFrame, options: AdultOptions) -> dict[int, Group]:
+    return {int(year): make_group(rows, fish, options) for year, rows in fish.groupby("year")}
+
+
+def _own(name: str, groups: Mapping[int, Group], series: Series) -> tuple[list[int], Series]:
+    able = [not _problem(name, *pair) for pair in zip(groups.values(), series.value, strict=True)]
+    return list(compress(groups, able)), series.take(np.flatnonzero(able))
+
+
+def _class_table(
+    groups: Mapping[Any, Group], options: AdultOptions, random: np.random.Generator
+) -> pd.DataFrame:
+    tables = {
+        year: class_table(
+            group.fish,
+            fecundity_line(group, options, 0, random).coefficients,
+            group.power_law.beta if group.power_law else 1.0,
+        )
+        for year, group in groups.items()
+        if options.weight_classes is not None
+    }
+    return pd.concat(tables).reset_index(level=0, names="year") if tables else pd.DataFrame()
 
 
 def _warn_of_idle_borrowing(options: AdultOptions, years: set[int]) -> None:
@@ -142,10 +204,11 @@ def _yearly(
         raise row_error(
             fish, None, f"{name} cannot be estimated in {year}: {problems[year]}; {remedy}"
         )
-    takers = [year for year in years if year in problems]
+    takers = [year for year in dict.fromkeys(years) if year in problems]
     for problem in dict.fromkeys(problems[year] for year in takers if needed):
+        source = f"It is {'the mean' if len(donors) > 1 else 'that'} of {listed(donors)}"
         which = listed(year for year in takers if problems[year] == problem)
-        warn(f"{name} is borrowed in {which}, as {problem}. It is the mean of {listed(donors)}.")
+        warn(f"{name} is borrowed in {which}, as {problem}. {source}.")
     lent = _with_bootstrap_errors(own.take(np.array([list(groups).index(year) for year in donors])))
     order = np.array([[*donors, *takers].index(year) for year in years])
     sources = ["borrowed" if year in problems else _source(name, groups[year]) for year in years]
@@ -153,10 +216,14 @@ def _yearly(
         few := [y for y, source in zip(years, sources, strict=True) if source == "pooled line"]
     ):
         warn(
-            f"Under {options.fewest_hydrated} females are hydrated in {listed(few)}, "
+            f"Under {options.fewest_hydrated} females are hydrated in {listed(sorted(set(few)))}, "
             "so the fecundity line is that of all years."
         )
-    return borrowed(lent.with_missing(len(takers)), random).take(order), sources
+    used = lent
+    if options.pooling == "partial" and len(donors) > 1:
+        used = partly_pooled(lent, random)
+        sources = [source if source == "borrowed" else "partly pooled" for source in sources]
+    return borrowed(used.with_missing(len(takers)), random, lent).take(order), sources
 
 
 def _same(first: str, second: str) -> bool:
@@ -177,15 +244,16 @@ def _table(groups: Mapping[Any, Group], estimates: Mapping[str, Series]) -> pd.D
         row["hydrated"] = fish["batch_fecundity"].count()
         for name in (name for name in estimates if not group.problem(name)):
             row |= {name: estimates[name].value[place], f"{name}_sd": estimates[name].sd[place]}
+        examined = fish[fish["examined"] & fish["random"] & ("spawning" not in fish)]
         for day in DAYS:
-            row[f"spawning_fraction_{day.replace('-', '_')}"] = fish[day][fish["examined"]].mean()
+            row[f"spawning_fraction_{day.replace('-', '_')}"] = examined[day].mean()
         rows.append(row)
     return pd.DataFrame(rows)
 
 
-def _line_table(groups: Mapping[Any, Group]) -> pd.DataFrame:
+def _line_table(groups: Mapping[Any, Group], options: AdultOptions) -> pd.DataFrame:
     """Every model's line through each group's own hydrated females."""
-    rows = []
+    rows: list[tuple[Any, ...]] = []
     for year, group in groups.items():
         hydrated = group.fish.dropna(subset="batch_fecundity")
         size, eggs = line_data(hydrated)
@@ -194,5 +262,13 @@ def _line_table(groups: Mapping[Any, Group]) -> pd.DataFrame:
             mean = line.at(group.fish["gonad_free_weight"].mean()).item()
             fit = (line.intercept[0], line.slope[0], fecundity.explained(model, line, size, eggs))
             rows.append((year, model, len(size), *fit, mean, bool(np.isfinite(mean))))
+        if options.fecundity_model == "power" and has_line(hydrated):
+            alpha, beta, _ = fit_power_law(size, eggs)
+            mean = alpha * (group.fish["gonad_free_weight"] ** beta).mean()
+            r_squared = 1 - np.mean((eggs - alpha * size**beta) ** 2) / eggs.var()
+            rows.append(
+                (year, "power", len(size), np.nan, np.nan, r_squared, mean, True, alpha, beta)
+            )
     names = ["year", "model", "hydrated", "intercept", "slope", "r_squared", "batch_fecundity"]
-    return pd.DataFrame(rows, columns=[*names, "converged"])
+    names += ["converged", *["alpha", "beta"] * (options.fecundity_model == "power")]
+    return pd.DataFrame([dict(zip(names, row, strict=False)) for row in rows], columns=names)

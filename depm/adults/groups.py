@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from depm.adults import fecundity, ratios
-from depm.adults.fish import DAYS
 from depm.adults.options import AdultOptions
+from depm.adults.power_law import PowerLaw, fit_power_law
 from depm.common.terminal import progress
 from depm.series import Series
 
@@ -28,13 +28,14 @@ class Group:
     terms: np.ndarray
     hydrated: pd.DataFrame
     own_line: bool
+    power_law: PowerLaw | None
 
     def problem(self, parameter: str) -> str | None:
         """Why the parameter cannot be estimated from this group."""
         ratio = parameter if parameter in ratios.RATIOS else "gonad_free_weight"
         position = ratios.RATIOS.index(ratio)
         measured = np.count_nonzero(self.terms[:, len(ratios.RATIOS) + position])
-        if len(self.samples) < 2:
+        if np.count_nonzero(self.terms[:, len(ratios.RATIOS)]) < 2:
             return "there is a single adult sample, and two are needed for a variance"
         if not self.fish["female"].any():
             return "there are no mature females"
@@ -61,18 +62,17 @@ def line_data(hydrated: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
 
 
 def make_group(fish: pd.DataFrame, all_years: pd.DataFrame, options: AdultOptions) -> Group:
-    values = ratios.fish_values(fish, DAYS if options.follicles == "all" else [options.follicles])
-    samples = [values[rows] for rows in fish.groupby(["year", "sample"]).indices.values()]
-    terms = ratios.sample_terms(np.array([sample.sum(axis=0) for sample in samples]))
     hydrated = fish.dropna(subset="batch_fecundity")
-    own = (
-        options.pooling == "yearly"
-        and len(hydrated) >= options.fewest_hydrated
-        and has_line(hydrated)
-    )
-    return Group(
-        fish, samples, terms, hydrated if own else all_years.dropna(subset="batch_fecundity"), own
-    )
+    enough = len(hydrated) >= options.fewest_hydrated and has_line(hydrated)
+    own = options.pooling != "pooled" and enough
+    hydrated = hydrated if own else all_years.dropna(subset="batch_fecundity")
+    is_power = options.fecundity_model == "power" and has_line(hydrated)
+    law = fit_power_law(*line_data(hydrated)) if is_power else None
+    values = ratios.fish_values(fish, options, law.beta if law else 1.0)
+    samples = [values[rows] for rows in fish.groupby(["year", "sample"]).indices.values()]
+    totals = np.array([sample.sum(axis=0) for sample in samples])
+    terms = ratios.sample_terms(totals, options.ratio_by_sample)
+    return Group(fish, samples, terms, hydrated, own, law)
 
 
 class _FittedLine(NamedTuple):
@@ -88,14 +88,19 @@ def group_parameters(
 ) -> dict[str, Series]:
     """Each parameter by group. Covariances are those of ratio estimators, plus the line's."""
     line_of = [place if group.own_line else -1 for place, group in enumerate(groups)]
-    data = dict(zip(line_of, (group.hydrated for group in groups), strict=True))
-    fitted = {key: _line(hydrated, options, resamples, random) for key, hydrated in data.items()}
+    data = dict(zip(line_of, groups, strict=True))
+    fitted = {key: fecundity_line(group, options, resamples, random) for key, group in data.items()}
     lines = [fitted[key] for key in line_of]
     values = np.array([ratios.ratios(group.terms.sum(axis=0)) for group in groups])
     estimates = _parameters(values, np.array([line.coefficients for line in lines]))
     total = resamples * sum(len(group.samples) for group in groups)
     with progress(total, "Resampling adults") as advance:
-        drawn = [ratios.two_stage_bootstrap(g.samples, resamples, random, advance) for g in groups]
+        drawn = [
+            ratios.two_stage_bootstrap(
+                g.samples, resamples, random, advance, options.ratio_by_sample
+            )
+            for g in groups
+        ]
     draws = _parameters(np.stack(drawn, axis=1), np.stack([line.draws for line in lines], axis=1))
     variances = pd.DataFrame(map(_sampling_variances, groups, lines))
     shared = _from_lines(estimates, lines, np.equal.outer(line_of, line_of))
@@ -131,9 +136,14 @@ def _from_lines(
     return {"batch_fecundity": eggs, "relative_fecundity": eggs / np.outer(weight, weight)}
 
 
-def _line(
-    hydrated: pd.DataFrame, options: AdultOptions, resamples: int, random: np.random.Generator
+def fecundity_line(
+    group: Group, options: AdultOptions, resamples: int, random: np.random.Generator
 ) -> _FittedLine:
+    if law := group.power_law:
+        mean = np.array([0.0, law.alpha])
+        draws = random.multivariate_normal(mean, law.covariance, resamples, check_valid="ignore")
+        return _FittedLine(mean, law.covariance, draws)
+    hydrated = group.hydrated
     model, (size, eggs) = options.fecundity_model, line_data(hydrated)
     line = (
         fecundity.fit_line(model, size, eggs, np.ones((1, len(size))))

@@ -7,10 +7,13 @@ The mean of the sample means, weighted by sample size, is such a ratio. Arrays n
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
+from depm.adults.follicles import spawning_terms
+from depm.adults.options import AdultOptions
 from depm.resampling import CACHED, blocks, resample_counts
 
 RATIOS = ("sex_ratio", "spawning_fraction", "female_weight", "gonad_free_weight")
@@ -19,19 +22,28 @@ _MOST_THREADS = 4
 _MOST_FISH_PAIRED = 200
 
 
-def fish_values(fish: pd.DataFrame, days: Sequence[str]) -> np.ndarray:
-    """[fish, 8]: what each fish adds to its sample's totals. `days` are the follicle classes."""
-    female, weight, free = fish["female"], fish["weight"], fish["gonad_free_weight"]
-    spawning = fish[list(days)].mean(axis=1)
-    columns = [weight, spawning, weight * female, free.fillna(0)]
-    columns += [np.ones(len(fish)), fish["examined"], female, free.notna()]
-    return np.column_stack(columns).astype(float)
+def fish_values(fish: pd.DataFrame, options: AdultOptions, exponent: float) -> np.ndarray:
+    """[fish, 8]: what each fish adds to its sample's totals.
+
+    Fecundity is a straight line in weight to the power `exponent`.
+    """
+    female, weight = fish["female"], fish["weight"]
+    size = fish.get("class_weight", fish["gonad_free_weight"]).where(female) ** exponent
+    spawning, examined = spawning_terms(fish, options)
+    above, below = (
+        (weight, np.ones(len(fish))) if options.ratio_by_sample else (weight * female, weight)
+    )
+    columns = [above, spawning, fish.get("class_weight", weight) * female, size.fillna(0)]
+    columns += [below, examined, female, size.notna()]
+    return np.column_stack(columns).astype(float) * fish[["random"]].to_numpy(float)
 
 
-def sample_terms(totals: np.ndarray) -> np.ndarray:
-    """A sample's sex ratio is by weight, and counts in proportion to its number of fish."""
+def sample_terms(totals: np.ndarray, by_sample: bool) -> np.ndarray:
+    """With `by_sample`, a sample's sex ratio by weight counts in proportion to its fish."""
+    if not by_sample:
+        return totals
     terms = totals.copy()
-    terms[..., 0] = totals[..., 4] * totals[..., 2] / totals[..., 0]
+    terms[..., 0] = totals[..., 4] * totals[..., 2] / np.maximum(totals[..., 0], 1e-30)
     return terms
 
 
@@ -58,27 +70,31 @@ def two_stage_bootstrap(
     resamples: int,
     random: np.random.Generator,
     advance: Callable[[int], None],
+    by_sample: bool = True,
 ) -> np.ndarray:
     """[resample, ratio]: samples are drawn with replacement, then the fish of each one drawn.
 
     `samples` holds each sample's `fish_values`.
     """
     summed = np.zeros((resamples, 2 * len(RATIOS)))
+    draw = partial(_drawn_terms, by_sample=by_sample)
     with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
         for rows in blocks(resamples, len(samples), _BLOCK_NUMBERS):
             count = rows.stop - rows.start
             times_drawn = resample_counts(random, count, len(samples)).T
             # A generator for each sample keeps the result the same on any number of cores.
-            for terms in pool.map(_drawn_terms, samples, times_drawn, random.spawn(len(samples))):
+            for terms in pool.map(draw, samples, times_drawn, random.spawn(len(samples))):
                 summed[rows] += terms.T
                 advance(count)
     return ratios(summed)
 
 
-def _drawn_terms(values: np.ndarray, times: np.ndarray, random: np.random.Generator) -> np.ndarray:
+def _drawn_terms(
+    values: np.ndarray, times: np.ndarray, random: np.random.Generator, by_sample: bool
+) -> np.ndarray:
     """[term, resample]: what one sample adds to each resample, which holds it `times` times."""
     owner = np.repeat(np.arange(len(times)), times.astype(int))
-    terms = sample_terms(_resampled_totals(values, len(owner), random))
+    terms = sample_terms(_resampled_totals(values, len(owner), random), by_sample)
     return np.array([np.bincount(owner, column, len(times)) for column in terms.T])
 
 

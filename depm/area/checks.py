@@ -8,10 +8,9 @@ from depm.area.geojson import TURNS, Outline
 from depm.common.errors import warn
 from depm.common.files.tables import row_error
 from depm.common.results import listed
-from depm.sphere import centre, unit_vectors
+from depm.sphere import EARTH_RADIUS_KM, centre, unit_vectors
 
 OVERSIZED = 3.0
-_EARTH_RADIUS_KM = 6371.0
 # A station this many times further from the middle than nine in ten are is astray.
 _ASTRAY = 4.0
 # No way of drawing cells makes them this many times larger or smaller.
@@ -71,7 +70,7 @@ def _astray(
     distance = np.linalg.norm(
         (places if judged is None else unit_vectors(*judged)) - middle, axis=1
     )
-    return distance > max(_ASTRAY * usual, 200 / _EARTH_RADIUS_KM)
+    return distance > max(_ASTRAY * usual, 200 / EARTH_RADIUS_KM)
 
 
 def warn_of_own_areas(stations: pd.DataFrame, voronoi_km2: np.ndarray) -> None:
@@ -90,7 +89,7 @@ def warn_of_cells(cells: pd.DataFrame) -> None:
     names, positive, area = cells["station"].astype(str), cells["positive"], cells["area"]
     several = cells["survey"].nunique() > 1
     if several:
-        names = names + " of " + cells["survey"].astype(str)
+        names = names + " (" + cells["survey"].astype(str) + ")"
     if len(empty := cells["survey"][~positive.groupby(cells["survey"]).transform("any")].unique()):
         which = f" of {listed(empty)}" if several else ""
         warn(f"There are no eggs at any station{which}, so the spawning area is zero.")

@@ -96,8 +96,12 @@ def survey_areas(
     boundary: Path | str | None,
     land: Path | str | None,
     edge_km: float | None,
+    design: str | None = None,
 ) -> AreaResult:
-    """`stations` is checked, and has survey, station and eggs. `cells` keeps its index."""
+    """`stations` is checked, and has survey, station and eggs. `cells` keeps its index.
+
+    `design` names the method, if a survey's design has given the stations their areas.
+    """
     region, shore = [None if file is None else read_outline(file) for file in (boundary, land)]
     own, placed = "area" in stations, {"latitude", "longitude"} <= set(stations)
     if not own and not placed:
@@ -109,6 +113,8 @@ def survey_areas(
     parts, geometry = [], {}
     for survey, rows in stations.groupby("survey", sort=False):
         cells = _cells(rows, region, shore, edge_km) if placed else None
+        if own and cells is not None and design is None:
+            warn_of_own_areas(rows, cells.area)
         parts.append(_cell_table(rows, cells))
         if cells is not None:
             geometry[str(survey)] = cells
@@ -118,9 +124,9 @@ def survey_areas(
     warn_of_cells(table)
     return AreaResult(
         cells=table,
-        areas=pd.DataFrame([_totals(part) for part in parts]),
+        areas=pd.DataFrame([area_totals(part) for part in parts]),
         geometry=geometry,
-        method="own-areas" if own else "voronoi",
+        method=design or ("own-areas" if own else "voronoi"),
     )
 
 
@@ -137,8 +143,6 @@ def _cells(
     if "area" not in stations and not cells.area.any():
         cause = "the stations enclose no sea; a survey at one position needs a boundary or edge_km"
         raise row_error(stations, stations.index[0], cause)
-    if "area" in stations:
-        warn_of_own_areas(stations, cells.area)
     return cells
 
 
@@ -156,7 +160,7 @@ def _cell_table(stations: pd.DataFrame, cells: Cells | None) -> pd.DataFrame:
     return table
 
 
-def _totals(cells: pd.DataFrame) -> dict[str, Any]:
+def area_totals(cells: pd.DataFrame) -> dict[str, Any]:
     """The CV takes each cell to hold eggs by chance, at the survey's own rate."""
     area, positive = cells["area"], cells["positive"]
     spawning = area[positive].sum()

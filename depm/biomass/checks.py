@@ -29,6 +29,8 @@ def warn_of_fecundity(used: Mapping[str, Series]) -> None:
     """`used` has the parameters of either formulation."""
     if "relative_fecundity" in used:
         most = used["relative_fecundity"].value.max()
+    elif "annual_fecundity" in used:
+        return
     else:
         most = (used["batch_fecundity"].value / used["female_weight"].value).max()
     if most > _MOST_EGGS_PER_GRAM:

@@ -1,7 +1,7 @@
 """A spawning biomass index, with the parameters behind it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,10 @@ from depm.series import Series
 
 @dataclass(frozen=True, kw_only=True)
 class BiomassResult(Result):
-    """`index` is the index file. `parameters` has the values used, with errors and sources."""
+    """`index` is the index file. `parameters` has the values used, with errors and sources.
+
+    `own_estimates` has each year's parameters before pooling, and `agreement` tests them.
+    """
 
     title = "Spawning biomass by the daily egg production method"
     reported_by = "depm.report.biomass"
@@ -26,13 +29,16 @@ class BiomassResult(Result):
     sensitivity: pd.DataFrame
     formulation: str
     uncertainty: str
+    agreement: pd.DataFrame = field(default_factory=pd.DataFrame)
+    own_estimates: pd.DataFrame = field(default_factory=pd.DataFrame)
+    reference_points: Mapping[str, float] = field(default_factory=dict)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return {
             "index.csv": self.index,
             "parameters.csv": self.parameters,
             "sensitivity.csv": self.sensitivity,
-        }
+        } | ({"agreement.csv": self.agreement} if len(self.agreement) else {})
 
     def summary(self) -> dict[str, Any]:
         latest = self.index.iloc[-1]
@@ -59,12 +65,13 @@ def biomass_tables(
     sources: Mapping[str, Sequence[str]],
     yearly: pd.DataFrame,
     formulation: str,
+    survey_years: pd.Series | None = None,
 ) -> dict[str, Any]:
-    """The index, parameters and sensitivity of a `BiomassResult`."""
+    """The index, parameters and sensitivity. `used` is by survey, if `survey_years` is given."""
     index = index_table(years, biomass.value, biomass.relative_covariance)
     index.insert(4, "lower", biomass.lower)
     index.insert(5, "upper", biomass.upper)
-    columns: dict[str, Any] = {"year": years}
+    columns: dict[str, Any] = {"year": years if survey_years is None else survey_years.to_numpy()}
     for name in (name for name in LABELS if name in used):
         columns[name], columns[f"{name}_sd"] = used[name].value, used[name].sd
         columns[f"{name}_source"] = list(sources[name])

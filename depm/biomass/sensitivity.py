@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from depm.equation import LABELS, POWERS, spawning_biomass
+from depm.equation import EVERY_POWER, LABELS, spawning_biomass
 
 _COLUMNS = (
     "parameter",
@@ -25,14 +25,13 @@ def sensitivity(yearly: pd.DataFrame, used: Mapping[str, float], formulation: st
     The biomasses put the parameter at each end of its range, and hold the others as `used`.
     """
     biomass = spawning_biomass(used, formulation)
-    powers = POWERS["relative-fecundity"] | POWERS["batch-fecundity"]
     rows = []
     for name in LABELS:
         values = yearly[name].dropna() if name in yearly else []
         if len(values) < 2 or name not in used:
             continue
         low, high, mean = min(values), max(values), sum(values) / len(values)
-        ends = [biomass * (end / used[name]) ** powers[name] for end in (low, high)]
+        ends = [biomass * (end / used[name]) ** EVERY_POWER[name] for end in (low, high)]
         spread = 100 * (high - low) / mean
         rows.append((name, len(values), mean, low, high, spread, used[name], *ends))
     return pd.DataFrame(rows, columns=_COLUMNS)

@@ -1,7 +1,8 @@
 """A table of the method's parameters becomes an index."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from typing import get_args
 
 import numpy as np
 import pandas as pd
@@ -22,10 +23,18 @@ from depm.common.files.tables import (
 from depm.common.limits import check_limit
 from depm.common.results import collected_warnings, listed, source_files, split_names
 from depm.equation import ADULT_PARAMETERS, LABELS, POWERS, Formulation
+from depm.pooling import agreement_table, false_pooling, partly_pooled
 from depm.series import Series, borrowed, independent, pooled_mean
+from depm.survey_names import YEAR_COLUMNS, with_year
 
 _FRACTIONS = ("sex_ratio", "spawning_fraction")
-_UNITS = {"p0": "eggs/m2/day", "area": "km2", "female_weight": "g", "relative_fecundity": "eggs/g"}
+_UNITS = {
+    "p0": "eggs/m2/day",
+    "area": "km2",
+    "female_weight": "g",
+    "relative_fecundity": "eggs/g",
+    "annual_fecundity": "eggs/g",
+}
 _ALIASES = {"area": ("spawning_area",)}
 _OCEANS_KM2 = 3.6e8
 _LARGEST = {"area": _OCEANS_KM2, **dict.fromkeys(_FRACTIONS, 1.0)}
@@ -38,17 +47,25 @@ def estimate_biomass(
     pool: str | Sequence[str] | None = None,
     formulation: Formulation | None = None,
     shared: str | Sequence[str] | None = None,
+    partial: str | Sequence[str] | None = None,
+    reference_points: Mapping[str, float] | None = None,
 ) -> BiomassResult:
     """Spawning biomass by year, with the covariance that shared parameters give it.
 
     `pooled` is one row of all-years values. They replace the yearly values of the parameters in
     `pool` (by default all that it has), and fill blanks in the others. Without it, a parameter in
     `pool` takes its mean over the years. `shared` names parameters whose repeated values are one
-    estimate; by default, those with the same value and error in every year.
+    estimate; by default, those with the same value and error in every year. The parameters in
+    `partial` are partly pooled. `reference_points` (t) are drawn on the biomass figure.
     """
     with collected_warnings() as warnings:
-        result = _estimate(table, pooled, pool, formulation, shared)
-    return replace(result, warnings=warnings, inputs=source_files(table, pooled))
+        result = _estimate(table, pooled, pool, formulation, shared, partial)
+    return replace(
+        result,
+        warnings=[*result.warnings, *warnings],
+        inputs=source_files(table, pooled),
+        reference_points=reference_points or {},
+    )
 
 
 def _estimate(
@@ -57,6 +74,7 @@ def _estimate(
     pool: str | Sequence[str] | None,
     formulation: Formulation | None,
     shared: str | Sequence[str] | None,
+    partial: str | Sequence[str] | None,
 ) -> BiomassResult:
     columns = [Column("year", "integer"), *_columns(LABELS)]
     yearly = read_table(table, columns, unique=["year"]).sort_values("year")
@@ -65,12 +83,18 @@ def _estimate(
     to_pool = list(overall) if pool is None else _parameter_names(pool)
     to_share = None if shared is None else _parameter_names(shared)
     chosen = _formulation(yearly, overall, formulation)
-    used, sources = {}, {}
+    to_shrink, years = _parameter_names(partial or ()), yearly["year"].to_numpy()
+    used, sources, tested = {}, {}, []
     for name in LABELS:
         if name in POWERS[chosen] or name in overall or _is_complete(yearly, name):
-            own = _own_series(yearly, name, to_share)
-            used[name], sources[name] = _fill(yearly, name, own, overall.get(name), name in to_pool)
-    years = yearly["year"].to_numpy()
+            own, is_pooled = _own_series(yearly, name, to_share), name in to_pool
+            is_partial = name in to_shrink and np.isfinite(own.value).any()
+            pooling = "partial" if is_partial else "pooled" if is_pooled else "yearly"
+            tested.append((name, "", own, pooling))
+            if is_partial:
+                used[name], sources[name] = _shrunk(yearly, name, own)
+            else:
+                used[name], sources[name] = _fill(yearly, name, own, overall.get(name), is_pooled)
     with np.errstate(all="ignore"):
         biomass = by_summed_cvs(used, chosen)
     for row in yearly.index[~(np.isfinite(biomass.upper) & (biomass.value > 0))]:
@@ -81,7 +105,43 @@ def _estimate(
     cause = "check that each _sd is a standard error, in its parameter's unit"
     check_precision(years, biomass, cause, yearly.attrs.get("file"))
     tables = biomass_tables(years, biomass, used, sources, yearly, chosen)
-    return BiomassResult(**tables, uncertainty="summed-cvs")
+    agreement = agreement_table(each for each in tested if each[0] != "area")
+    remedies = {name: f"The option --partial {name} pools it only in part." for name in in_equation}
+    own_estimates = pd.concat(
+        pd.DataFrame(
+            {"parameter": name, "part": "", "year": years, "value": own.value, "sd": own.sd}
+        )
+        for name, _, own, _ in tested
+    )
+    return BiomassResult(
+        **tables,
+        uncertainty="summed-cvs",
+        agreement=agreement,
+        own_estimates=own_estimates.dropna(subset="value"),
+        warnings=false_pooling(agreement, remedies),
+    )
+
+
+def _shrunk(table: pd.DataFrame, name: str, own: Series) -> tuple[Series, list[str]]:
+    """A year without a value takes the mean of the others."""
+    known = np.isfinite(own.value) & (own.sd > 0)
+    for row in table.index[np.isfinite(own.value) & ~known]:
+        raise row_error(table, row, f"partial pooling needs {name}_sd, the standard error")
+    lent = own.take(np.flatnonzero(known))
+    filled = borrowed(partly_pooled(lent).with_missing((~known).sum()), own=lent)
+    order = np.argsort(np.argsort(~known, kind="stable"))
+    return filled.take(order), np.where(known, "partly pooled", "borrowed").tolist()
+
+
+def read_given(source: Source) -> tuple[pd.DataFrame, dict[str, Series]]:
+    """A table of adult parameters from earlier work, and those that it gives in every row."""
+    names = [*ADULT_PARAMETERS, "annual_fecundity"]
+    labels = [replace(column, kind="text", allow_blank=True) for column in YEAR_COLUMNS]
+    table = with_year(read_table(source, [*labels, *_columns(names)]))
+    found = {name: _own_series(table, name, None) for name in names if _is_complete(table, name)}
+    if not found:
+        raise row_error(table, None, f"has none of the columns {', '.join(names)}")
+    return table, found
 
 
 def read_pooled(source: Source) -> dict[str, Series]:
@@ -126,8 +186,8 @@ def _is_complete(table: pd.DataFrame, name: str) -> bool:
 
 
 def _formulation(yearly: pd.DataFrame, overall: dict[str, Series], asked: str | None) -> str:
-    if asked is not None and asked not in POWERS:
-        raise InputError(f"unknown formulation {asked!r}; use {' or '.join(POWERS)}")
+    if asked is not None and asked not in (known := get_args(Formulation)):
+        raise InputError(f"unknown formulation {asked!r}; use {' or '.join(known)}")
     present = {name for name in yearly if yearly[name].notna().any()} | set(overall)
     if asked is None and not present & {"relative_fecundity", "female_weight", "batch_fecundity"}:
         instead = " (or 'female_weight' with 'batch_fecundity')"

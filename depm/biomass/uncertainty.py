@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from depm.equation import POWERS, spawning_biomass
-from depm.series import NORMAL_95, Series
+from depm.series import NORMAL_95, Series, lognormal_limits, weighted_sums
 
 
 @dataclass(frozen=True)
@@ -23,28 +23,46 @@ class Biomass:
     failed: int | None = None
 
 
-def by_summed_cvs(parameters: Mapping[str, Series], formulation: str) -> Biomass:
-    """The squared CV is the sum of the parameters' squared CVs; the limits are ±1.96 SD."""
+def summed_biomass(parameters: Mapping[str, Series], formulation: str) -> Series:
+    """Each survey's biomass, whose squared CV is the sum of the parameters' squared CVs."""
     used = {name: parameters[name] for name in POWERS[formulation]}
     value = spawning_biomass({name: each.value for name, each in used.items()}, formulation)
-    relative = np.sum([s.covariance / np.outer(s.value, s.value) for s in used.values()], axis=0)
-    margin = NORMAL_95 * np.sqrt(np.diag(relative))
-    return Biomass(value, value * np.maximum(1 - margin, 0), value * (1 + margin), relative)
+    relative = np.sum([each.relative_covariance for each in used.values()], axis=0)
+    return Series(value, relative * np.outer(value, value))
 
 
-def resampled_biomass(parameters: Mapping[str, Series], formulation: str) -> np.ndarray:
-    """[resample, year], NaN where a fit failed or the biomass is zero or infinite."""
+def by_summed_cvs(
+    parameters: Mapping[str, Series],
+    formulation: str,
+    weights: np.ndarray | None = None,
+    *,
+    lognormal: bool = False,
+) -> Biomass:
+    """The limits are ±1.96 SD, or the same on the log scale. `weights` is [year, survey]."""
+    biomass = summed_biomass(parameters, formulation)
+    biomass = biomass if weights is None else weighted_sums(biomass, weights)
+    value, margin = biomass.value, NORMAL_95 * biomass.sd
+    limits = np.maximum(value - margin, 0), value + margin
+    if lognormal:
+        limits = lognormal_limits(value, biomass.sd / value)
+    return Biomass(value, *limits, biomass.relative_covariance)
+
+
+def resampled_biomass(
+    parameters: Mapping[str, Series], formulation: str, weights: np.ndarray
+) -> np.ndarray:
+    """[resample, year], NaN where a fit failed or a survey's biomass is zero or infinite."""
     with np.errstate(all="ignore"):
         draws = spawning_biomass({name: s.draws for name, s in parameters.items()}, formulation)
-        return np.where(np.isfinite(np.log(draws)), draws, np.nan)
+        failed = ~np.isfinite(np.log(draws))
+    return np.where(failed @ (weights.T > 0), np.nan, np.where(failed, 0, draws) @ weights.T)
 
 
-def by_bootstrap(parameters: Mapping[str, Series], draws: np.ndarray, formulation: str) -> Biomass:
+def by_bootstrap(value: np.ndarray, draws: np.ndarray) -> Biomass:
     """Percentile limits, and errors from the logarithms of the resampled biomasses.
 
     Logarithms are what an assessment fits, and a few wild resamples do not swamp them.
     """
-    value = spawning_biomass({name: s.value for name, s in parameters.items()}, formulation)
     lower, upper = np.nanpercentile(draws, [2.5, 97.5], axis=0)
     failed = np.isnan(draws).any(axis=1)
     covariance = np.atleast_2d(np.cov(np.log(draws[~failed]), rowvar=False))

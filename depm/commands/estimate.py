@@ -15,14 +15,14 @@ def estimate(
     seed: int | None = None,
     report: Report = True,
 ) -> int:
-    """A spawning biomass index from raw egg and adult survey tables.
+    """A spawning biomass index from raw survey tables, or egg production if there are no adults.
 
     Parameters
     ----------
     file
         The survey file (TOML), which names the tables.
     preset
-        Follow the practice of another report: 2001, 2009, 2018 or 2020.
+        The method: recommended (the default), or that of the report of 2001, 2009, 2018 or 2020.
     seed
         The seed of the resamples.
     """

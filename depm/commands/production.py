@@ -17,7 +17,9 @@ def production(
     pooling: Pooling = "yearly",
     negative_z: NegativeZ = "keep",
     assumed_z: float | None = None,
-    hatch_days: float = 2.0,
+    assumed_z_sd: float = 0.0,
+    hatch_days: float | None = None,
+    block_stations: int | None = None,
     area_weights: AreaWeights = "none",
     add_one_egg: bool = False,
     compare: bool = True,
@@ -37,15 +39,21 @@ def production(
     bootstrap
         The number of resamples for confidence limits.
     resample
-        What the bootstrap draws.
+        What the bootstrap draws. With "blocks" there is no bootstrap: errors come from leaving out
+        each block of neighbouring stations in turn.
     pooling
-        Fit each survey alone, all as one, each with the Z of all, or each with --assumed-z.
+        What surveys share. yearly: nothing. pooled: one P0 and Z. partial: P0 and Z move towards
+        the other surveys'. partial-z: only Z does. common-z: one Z. assumed-z: --assumed-z.
     negative_z
         What to do when a fitted Z is negative.
     assumed_z
         Z per day, for the mean-density model and wherever Z is assumed.
+    assumed_z_sd
+        The standard error of the assumed Z.
     hatch_days
-        The age at hatching, for the mean-density model.
+        The age at hatching, for the mean-density model. By default the table's column, or else 2.
+    block_stations
+        How many neighbouring stations make a block.
     area_weights
         Use the area column to scale the densities, or as regression weights.
     add_one_egg
@@ -68,7 +76,9 @@ def production(
             pooling=pooling,
             negative_z=negative_z,
             assumed_z=assumed_z,
+            assumed_z_sd=assumed_z_sd,
             hatch_days=hatch_days,
+            block_stations=block_stations,
             area_weights=area_weights,
             add_one_egg=add_one_egg,
         )

@@ -1,6 +1,9 @@
-"""Egg counts by stage become a table of daily cohorts with ages and densities."""
+"""Egg counts by stage become a table of cohorts, with their ages and densities.
 
-from dataclasses import dataclass
+A cohort is one day's spawning. Where days cannot be told apart, each stage stands for one: its
+density is divided by the days that it lasts.
+"""
+
 from typing import Any
 
 import numpy as np
@@ -8,48 +11,53 @@ import pandas as pd
 
 from depm.common.errors import InputError, warn
 from depm.common.files.settings import validate_settings
-from depm.common.files.tables import Source, missing_error, row_error
+from depm.common.files.tables import Source, row_error
 from depm.eggs.cohorts import DAY, daily_cohorts, day_classes, hours_since_spawning, nearest_night
-from depm.eggs.counts import UNSTAGED, read_counts
+from depm.eggs.counts import counted_stations
 from depm.eggs.densities import station_densities, with_eggs
-from depm.eggs.keys import Key, read_key, stage_shares
+from depm.eggs.development import Development, develop, hatching_hours, needed_column
+from depm.eggs.keys import read_key
 from depm.eggs.options import AgeingOptions
+from depm.eggs.stages import staged_amounts, used_stages
 from depm.survey_names import named_stations
 
 _MANY_TOWS = 20
-_CARRIED = ("one_egg", "area", "temperature", "bottom_depth", "salinity", "chlorophyll_depth")
+# A stage that lasts longer than this holds the eggs of more than one night.
+_LONGEST_DAILY_HOURS = 1.1 * DAY
+_CARRIED = (
+    *("area", "temperature", "bottom_depth", "salinity", "chlorophyll_depth"),
+    *("latitude", "longitude", "part"),
+)
 
 
-@dataclass(frozen=True)
-class _Development:
-    """The key at each station: `age` (h) and `day` are [station, stage]; `hatch` is [station]."""
-
-    age: np.ndarray
-    day: np.ndarray
-    hatch: np.ndarray
-
-
-def egg_cohorts(stations: Source, eggs: Source, key: Source, **options: Any) -> pd.DataFrame:
+def egg_cohorts(
+    stations: Source, eggs: Source, key: Source | None = None, **options: Any
+) -> pd.DataFrame:
     """One row for each daily cohort at each station with eggs, zeros included.
 
     `stations` is what `station_densities` returns, or a table with volumes. `key` is the name of a
-    development key, or a table. `options` are those of a survey file's [ageing].
+    development key, or a table; a `curve` may take its place.
+    `options` are those of a survey file's [ageing].
     """
     settings = validate_settings(AgeingOptions, {"key": key, **options}, file=None)
     is_ready = isinstance(stations, pd.DataFrame) and "one_egg" in stations
     table: pd.DataFrame = stations if is_ready else station_densities(stations, eggs)
-    counts = read_counts(eggs, table)
+    table, counts = counted_stations(eggs, table)
     return age_eggs(with_eggs(table, counts), counts, settings)
 
 
 def age_eggs(stations: pd.DataFrame, counts: pd.DataFrame, options: AgeingOptions) -> pd.DataFrame:
-    """A survey in which no egg is staged has one row a station, without an age."""
+    """A survey in which no egg is staged has one row a station, without an age.
+
+    The table's attrs["method"] is the method that aged the eggs.
+    """
     if not stations["eggs"].any():
         raise row_error(counts, None, "has no eggs at any station, so there is nothing to estimate")
-    key = read_key(options.key)
-    amount = _staged_amounts(stations, counts, key, options)
-    staged = amount.any(axis=1)
-    whole_survey = ~stations["year"].isin(stations["year"][staged]).to_numpy()
+    stations = stations.assign(survey=stations.get("survey", stations["year"]))
+    key = options.curve if options.key is None else read_key(options.key)
+    assert key is not None
+    amount, staged = staged_amounts(stations, counts, key, options)
+    whole_survey = ~stations["survey"].isin(stations["survey"][staged]).to_numpy()
     unstaged = (stations["eggs"] > 0).to_numpy() & ~staged
     if (lost := unstaged & ~whole_survey).any():
         warn(
@@ -57,44 +65,78 @@ def age_eggs(stations: pd.DataFrame, counts: pd.DataFrame, options: AgeingOption
             "not for P0."
         )
     parts = []
-    if staged.any():
-        parts.append(_staged_cohorts(stations[staged], amount[staged], key, options))
+    if len(rows := stations[staged]):
+        development, used = develop(rows, key, options), used_stages(key, options)
+        options = options.model_copy(update={"method": _method(rows, development, options)})
+        build = _stage_cohorts if options.method == "stages" else _daily_cohorts
+        parts.append(build(rows, amount[staged], development, used, options))
     if len(rows := stations[unstaged & whole_survey]):
-        parts.append(_cohort_table(rows, np.nan, np.nan, rows["eggs"].to_numpy()))
-    cohorts = pd.concat(parts).sort_values("survey", kind="stable").reset_index(drop=True)
-    cohorts.attrs = {}
+        hatch = hatching_hours(rows, key, options)
+        parts.append(_cohort_table(rows, np.nan, np.nan, rows["eggs"].to_numpy(), hatch))
+    cohorts = pd.concat(parts)
+    order = pd.Index(stations.sort_values("year", kind="stable")["survey"].unique())
+    cohorts = cohorts.iloc[np.argsort(order.get_indexer(cohorts["survey"]), kind="stable")]
+    cohorts = cohorts.reset_index(drop=True)
+    cohorts.attrs = {"method": options.method}
     return cohorts
 
 
-def _staged_amounts(
-    stations: pd.DataFrame, counts: pd.DataFrame, key: Key, options: AgeingOptions
-) -> np.ndarray:
-    """[station, key's stage]. A station's unstaged eggs are shared among its staged ones."""
-    shares = stage_shares(key, options.stages)
-    staged = counts[(counts["stage"] != UNSTAGED) & (counts["count"] > 0)]
-    stage = shares.index.get_indexer(staged["stage"])
-    for row, label in staged["stage"][stage < 0].items():
-        raise row_error(
-            counts,
-            row,
-            f"unknown stage {label!r}; the stages are {', '.join(shares.index)} and {UNSTAGED}. "
-            "If the eggs are staged by another scheme, name it with the `stages` setting",
-        )
-    by_stage = np.zeros((len(stations), len(shares)))
-    by_stage[staged["position"], stage] = staged["count"]
-    total = by_stage.sum(axis=1)
-    raising = stations["eggs"].to_numpy() / np.where(total > 0, total, 1)
-    return by_stage @ shares.to_numpy(float) * raising[:, None]
+def _method(stations: pd.DataFrame, development: Development, options: AgeingOptions) -> str:
+    """The method asked for, unless the eggs cannot be put into days by it."""
+    automatic, longest = options.method == "automatic", development.duration.max()
+    by_stage = options.use_stages or options.spawning_time is None
+    if options.method == "stages" or (automatic and by_stage):
+        return "stages"
+    if longest > _LONGEST_DAILY_HOURS:
+        cause = f"A stage lasts up to {longest:.0f} hours, so eggs cannot be put into daily cohorts"
+    elif not automatic:
+        return options.method
+    elif "time" not in stations or stations["time"].isna().any():
+        cause = "Not every station with eggs has a time, so eggs cannot be aged by the clock"
+    else:
+        return "nearest-night"
+    warn(f"{cause}. Each stage's density is divided by its duration instead.")
+    return "stages"
 
 
-def _staged_cohorts(
-    stations: pd.DataFrame, amount: np.ndarray, key: Key, options: AgeingOptions
+def _of_fitted_age(hours: np.ndarray, options: AgeingOptions) -> np.ndarray:
+    return (hours >= (options.youngest_hours or 0)) & (hours <= (options.oldest_hours or np.inf))
+
+
+def _stage_cohorts(
+    stations: pd.DataFrame,
+    amount: np.ndarray,
+    development: Development,
+    used: np.ndarray,
+    options: AgeingOptions,
 ) -> pd.DataFrame:
-    development = _development(stations, key, options)
-    dropped = np.zeros(len(key.stages), bool)
-    dropped[0] |= options.drop_first_stage
-    dropped[-1] |= options.drop_last_stage
-    age, day = _stage_ages(stations, amount * ~dropped, amount, development, options)
+    duration = development.duration
+    if (duration[:, used] <= 0).any():
+        raise InputError("the key's ages leave a stage no time; give each its duration_hours")
+    start = development.end - duration
+    age = np.where(np.isnan(development.age), start + duration / 2, development.age)
+    station, _ = cells = np.nonzero(used & _of_fitted_age(age, options))
+    table = _cohort_table(
+        stations.iloc[station],
+        age[cells] // DAY,
+        age[cells] / DAY,
+        amount[cells],
+        development.hatch[station],
+    )
+    days = duration[cells] / DAY
+    table[["density", "one_egg"]] /= days[:, None]
+    return table.assign(start_days=start[cells] / DAY, duration_days=days)
+
+
+def _daily_cohorts(
+    stations: pd.DataFrame,
+    amount: np.ndarray,
+    development: Development,
+    used: np.ndarray,
+    options: AgeingOptions,
+) -> pd.DataFrame:
+    dropped = ~used
+    age, day = _stage_ages(stations, amount * used, amount, development, options)
     # A station with only dropped eggs still has its zeros, which those eggs date.
     keeps_some = (amount * ~dropped).any(axis=1, keepdims=True)
     dating = np.where(keeps_some, amount * ~dropped, amount)
@@ -105,10 +147,13 @@ def _staged_cohorts(
         for each in range(eggs.shape[1]):
             lost = (amount * dropped * (day == each)).any(axis=1)
             present[:, each] &= (eggs[:, each] > 0) | ~lost
-    present &= age_days * DAY >= (options.youngest_hours or 0)
-    present &= age_days * DAY <= (options.oldest_hours or np.inf)
+    hours = age_days * DAY
+    present &= _of_fitted_age(hours, options)
+    if (margin := options.margin_hours) and options.method == "nearest-night":
+        present &= (hours >= margin) & (hours <= development.hatch[:, None] - margin)
     station, day_class = np.nonzero(present)
-    return _cohort_table(stations.iloc[station], day_class, age_days[present], eggs[present])
+    hatch = development.hatch[station]
+    return _cohort_table(stations.iloc[station], day_class, age_days[present], eggs[present], hatch)
 
 
 def _could_be_seen(hours: np.ndarray, key_age: np.ndarray, dropped: np.ndarray) -> np.ndarray:
@@ -119,58 +164,21 @@ def _could_be_seen(hours: np.ndarray, key_age: np.ndarray, dropped: np.ndarray) 
 
 
 def _cohort_table(
-    stations: pd.DataFrame, day: Any, age_days: Any, eggs: np.ndarray
+    stations: pd.DataFrame, day: Any, age_days: Any, eggs: np.ndarray, hatch_hours: np.ndarray
 ) -> pd.DataFrame:
-    table = pd.DataFrame({"survey": stations["year"], "station": stations["station"]})
+    table = pd.DataFrame({name: stations[name].to_numpy() for name in ("survey", "station")})
     table = table.assign(day=day, age_days=age_days, eggs=eggs)
     table["density"] = eggs * stations["one_egg"].to_numpy()
     table["station_density"] = stations["density"].to_numpy()
-    return table.assign(
-        **{name: stations[name].to_numpy() for name in _CARRIED if name in stations}
-    )
-
-
-def _development(stations: pd.DataFrame, key: Key, options: AgeingOptions) -> _Development:
-    if options.method == "fixed-day-class" or np.isinf(key.bands).all():
-        band = np.full(len(stations), len(key.bands) // 2)
-        return _Development(key.age[band], key.day[band], key.hatch[band])
-    temperature = _needed(stations, "temperature", "the development key depends on it")
-    band, inside = key.band_of(temperature)
-    age, day, hatch = key.age[band], key.day[band], key.hatch[band]
-    if inside.all():
-        return _Development(age, day, hatch)
-    outside = f"{(~inside).sum()} stations with eggs are outside the key's {key.describe_bands()}"
-    if options.outside_key == "refuse":
-        raise row_error(
-            stations,
-            stations.index[~inside][0],
-            f"the temperature is {temperature[~inside][0]:g} °C, and {outside}. Give a key that "
-            'covers them, or set outside_key to "nearest-band", or to "q10" with a value of q10',
-        )
-    if options.q10 is None:
-        warn(f"{outside}. They take the ages of the nearest band, unchanged.")
-        return _Development(age, day, hatch)
-    warn(f"{outside}. Their ages are scaled from the nearest band with a Q10 of {options.q10:g}.")
-    middle = np.ma.masked_invalid(key.bands).mean(axis=1).filled(np.nan)[band]
-    slower = np.where(inside, 1.0, options.q10 ** ((middle - temperature) / 10))
-    age = age * slower[:, None]
-    day = np.where(inside[:, None] | np.isnan(age), day, age // DAY)
-    return _Development(age, day, hatch * slower)
-
-
-def _needed(stations: pd.DataFrame, name: str, reason: str) -> np.ndarray:
-    if name not in stations:
-        raise missing_error(stations, name, f": {reason}")
-    for row in stations.index[stations[name].isna()]:
-        raise row_error(stations, row, f"{name} is blank at a station with eggs, and {reason}")
-    return stations[name].to_numpy(float)
+    carried = {n: stations[n].to_numpy() for n in ("one_egg", *_CARRIED) if n in stations}
+    return table.assign(**carried, hatch_days=hatch_hours / DAY)
 
 
 def _stage_ages(
     stations: pd.DataFrame,
     kept: np.ndarray,
     amount: np.ndarray,
-    key: _Development,
+    key: Development,
     options: AgeingOptions,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The age (h) and day class of every stage at every station, both [station, stage]."""
@@ -181,7 +189,7 @@ def _stage_ages(
     if timed.any():
         if options.spawning_time is None:
             raise InputError("a stage has no age in the key, so a spawning_time is needed")
-        time = _needed(stations[timed], "time", "eggs are aged from the time of spawning")
+        time = needed_column(stations[timed], "time", "eggs are aged from the time of spawning")
         _warn_of_times(time, stations.attrs.get("file"))
         elapsed = hours_since_spawning(time, options.spawning_time)
         by_clock[timed] = elapsed[:, None] + DAY * key.day[timed]

@@ -4,12 +4,22 @@ import re
 from dataclasses import replace
 from itertools import pairwise
 
+import numpy as np
 import pandas as pd
 
 from depm.common.errors import warn
-from depm.common.files.tables import Column, Source, optional_column, read_table, row_error
+from depm.common.files.reading.choosing import leave_out
+from depm.common.files.tables import (
+    Column,
+    Source,
+    TableSource,
+    optional_column,
+    read_table,
+    row_error,
+)
 from depm.common.results import counted, listed
-from depm.eggs.keys import stage_label
+from depm.eggs.stage_names import stage_label
+from depm.survey_names import YEAR_COLUMNS, with_year
 
 UNSTAGED = "unstaged"
 _KEYS = ["year", "station", "position"]
@@ -20,7 +30,7 @@ _LAYOUTS = (
 _COUNT = Column("count", required=False, minimum=0, aliases=("eggs",))
 _LETTERED = {"stage_1a": "stage_ia", "stage_1b": "stage_ib", "stage_5a": "va", "stage_5b": "vb"}
 _COLUMNS = (
-    Column("year", "integer", required=False, aliases=("survey",)),
+    *YEAR_COLUMNS,
     Column("station", "text", aliases=("site",)),
     optional_column("stage", "text"),
     _COUNT,
@@ -34,29 +44,55 @@ _COLUMNS = (
 _STAGES = replace(_COUNT, name="stage", aliases=("", "s", "st", "stg", "x", "count", "count stage"))
 
 
-def read_counts(source: Source, stations: pd.DataFrame) -> pd.DataFrame:
-    """year, station, stage, count, and the `position` of the station in `stations`.
+def counted_stations(source: Source, stations: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The stations, and their eggs: year, station, stage, count and the station's `position`.
 
-    The table has either stage and count, or a column for each stage.
+    The table has either stage and count, or a column for each stage. Where incomplete rows are to
+    be left out, a station with a blank count goes too, since it would pass for one without eggs.
     """
-    table = read_table(source, _COLUMNS, numbered=[_STAGES], allow_empty=True)
-    keys = ["year", "station"] if "year" in table else ["station"]
+    counts = _read_counts(source, stations)
+    if (blank := counts["count"].isna()).any():
+        reason = "a count is blank (the whole station goes)"
+        leave_out(counts.attrs.get("file"), counts.index[blank].to_numpy(), reason)
+        kept = ~np.isin(np.arange(len(stations)), counts["position"][blank])
+        stations, counts = stations[kept], counts[kept[counts["position"]]].copy()
+        counts["position"] = (np.cumsum(kept) - 1)[counts["position"]]
+    if "raising_factor" in stations:
+        counts["count"] *= stations["raising_factor"].to_numpy()[counts["position"]]
+    return stations, counts
+
+
+def _read_counts(source: Source, stations: pd.DataFrame) -> pd.DataFrame:
+    lenient = isinstance(source, TableSource) and source.incomplete == "leave-out"
+    *columns, stages = (
+        replace(each, allow_blank=True) if lenient and each.kind == "number" else each
+        for each in (*_COLUMNS, _STAGES)
+    )
+    table = with_year(read_table(source, columns, numbered=[stages], allow_empty=True))
+    names = [each.name for each in YEAR_COLUMNS if each.name in stations]
+    keys = [*(name for name in names if name in table), "station"]
     known = pd.MultiIndex.from_frame(stations[keys])
     if known.has_duplicates:
-        raise row_error(table, None, "missing column 'year': station names repeat between years")
+        lacking = " or ".join(repr(name) for name in names if name not in table)
+        raise row_error(table, None, f"missing column {lacking}: station names repeat without it")
     table["position"] = known.get_indexer(pd.MultiIndex.from_frame(table[keys]))
+    if stations.attrs.get("some_rows"):
+        if table.attrs["file"] != stations.attrs["file"]:
+            reason = "the station is not among those read from the station table"
+            leave_out(table.attrs["file"], table.index[table["position"] < 0].to_numpy(), reason)
+        table = table[table["position"] >= 0].copy()
     for row in table.index[table["position"] < 0]:
-        year = f" of {table['year'][row]}" if "year" in table else ""
+        year = f" in {table['year'][row]}" if "year" in table else ""
         cause = f"station {table['station'][row]}{year} is missing from the station table"
         raise row_error(table, row, cause + _other_spelling(table["station"][row], stations))
     table["year"] = stations["year"].to_numpy()[table["position"]]
     counts = _long(table) if "stage" in table else _from_wide(table)
     labels = {text: stage_label(text) for text in counts["stage"].unique()}
     counts["stage"] = counts["stage"].map(labels)
-    counts.attrs = table.attrs
+    counts.attrs = table.attrs | {"stage_columns": "stage" not in table}
     for row, repeat in counts[counts.duplicated(["position", "stage"])].iterrows():
         cause = (
-            f"repeats stage {repeat['stage']} at station {repeat['station']} of {repeat['year']}"
+            f"repeats stage {repeat['stage']} at station {repeat['station']} in {repeat['year']}"
         )
         raise row_error(table, row, cause)
     return counts

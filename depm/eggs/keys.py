@@ -1,6 +1,5 @@
 """Development keys, and mappings between schemes of stages. Both are tables."""
 
-import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,10 +7,18 @@ import numpy as np
 import pandas as pd
 
 from depm.common.errors import InputError, warn
-from depm.common.files.reading.headers import ROMAN
 from depm.common.files.settings import suggest
-from depm.common.files.tables import Column, Source, optional_column, read_table, row_error
+from depm.common.files.tables import (
+    Column,
+    Source,
+    missing_error,
+    optional_column,
+    read_table,
+    row_error,
+)
 from depm.eggs.cohorts import DAY
+from depm.eggs.options import is_shipped
+from depm.eggs.stage_names import stage_label
 
 UNIVERSAL = "universal"
 _DATA = Path(__file__).parent / "data"
@@ -21,27 +28,20 @@ _SAMPLING_ERROR_HOURS = 1.0
 _BAND = ["temperature_min", "temperature_max"]
 _KEY_COLUMNS = (
     Column("stage", "text"),
-    Column("age_hours", allow_blank=True, minimum=0, maximum=100 * DAY, unit="hours"),
+    optional_column("age_hours", minimum=0, maximum=100 * DAY, unit="hours"),
+    optional_column("duration_hours", above=0, maximum=100 * DAY, unit="hours"),
     *(optional_column(name, unit="degC") for name in _BAND),
     optional_column("day", "integer", minimum=1, maximum=100),
     optional_column("scheme", "text"),
 )
 
 
-def stage_label(text: object) -> str:
-    """One spelling for a stage: "Stage IA", "1A" and "1a" are the same."""
-    label = re.sub(r"^stage|[\s_]+|\.0+$", "", str(text).strip().casefold())
-    parts = re.fullmatch(r"(?:(\d{1,9})|([ivx]+))([a-c]?)", label)
-    if not parts:
-        return label
-    return f"{int(parts[1]) if parts[1] else ROMAN.get(parts[2], parts[2])}{parts[3]}"
-
-
 @dataclass(frozen=True)
 class Key:
-    """`bands` (°C) is [band, 2]; `age` (h, NaN if unknown) and `day` (from 0) are [band, stage].
+    """`bands` (°C) is [band, 2]; `age` (h, NaN if unknown), `end` (h) and `day` are [band, stage].
 
-    `hatch` (h) is [band]. Where the key gives none, it is the end of the last stage's day.
+    Days count from 0. `hatch` (h) is [band]. Where the key gives neither that nor durations, it is
+    the end of the last stage's day.
     """
 
     table: pd.DataFrame
@@ -49,6 +49,7 @@ class Key:
     stages: list[str]
     bands: np.ndarray
     age: np.ndarray
+    end: np.ndarray
     day: np.ndarray
     hatch: np.ndarray
 
@@ -72,8 +73,9 @@ class Key:
         return ", ".join(describe(*band) for band in self.bands) + " °C"
 
 
-def _resolve(source: Source, folder: str, what: str) -> Source:
-    if not isinstance(source, str) or re.search(r"[./\\]", source):
+def shipped_table(source: Source, folder: str, what: str) -> Source:
+    """The file of a table that comes with the package, if `source` is a bare name."""
+    if not isinstance(source, str) or not is_shipped(source):
         return source
     known = {path.stem: path for path in sorted((_DATA / folder).glob("*.csv"))}
     if source not in known:
@@ -84,10 +86,18 @@ def _resolve(source: Source, folder: str, what: str) -> Source:
 
 def read_key(source: Source) -> Key:
     """A key by its name, or from a table of stage, age_hours and, optionally, temperature bands."""
-    table = read_table(_resolve(source, "keys", "development key"), _KEY_COLUMNS)
+    table = read_table(shipped_table(source, "keys", "development key"), _KEY_COLUMNS)
     table["stage"] = table["stage"].map(stage_label)
     for name, default in zip((*_BAND, "day"), (-np.inf, np.inf, np.nan), strict=True):
         table[name] = table[name].astype(float).fillna(default) if name in table else default
+    if "duration_hours" in table:
+        for row in table.index[table["duration_hours"].isna() & (table["stage"] != _HATCH)]:
+            raise row_error(table, row, "duration_hours is blank")
+        table["end"] = table.groupby(_BAND)["duration_hours"].cumsum()
+        middle = table["end"] - table["duration_hours"] / 2
+        table["age_hours"] = table.get("age_hours", middle).fillna(middle)
+    elif "age_hours" not in table:
+        raise missing_error(table, "age_hours", " (or 'duration_hours')")
     table["day"] = table["day"].fillna(table["age_hours"] // DAY + 1)
     for row in table.index[table["day"].isna()]:
         raise row_error(table, row, "age_hours is blank, and no day is given in its place")
@@ -102,15 +112,15 @@ def read_key(source: Source) -> Key:
     bands = np.array(list(groups.groups), float)
     if (bands[:, 0] >= bands[:, 1]).any() or (bands[1:, 0] < bands[:-1, 1]).any():
         raise row_error(table, None, "its temperature bands overlap, or run from high to low")
-    age, day, hatch = zip(*(_band(table, rows, stages) for _, rows in groups), strict=True)
+    parts = zip(*(_band(table, rows, stages) for _, rows in groups), strict=True)
     schemes = table["scheme"].dropna() if "scheme" in table else pd.Series()
     scheme = str(schemes.iloc[0]) if len(schemes) else None
-    return Key(table, scheme, stages, bands, np.array(age), np.array(day), np.array(hatch))
+    return Key(table, scheme, stages, bands, *map(np.array, parts))
 
 
 def _band(
     table: pd.DataFrame, rows: pd.DataFrame, stages: list[str]
-) -> tuple[np.ndarray, np.ndarray, float]:
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, float]:
     by_stage = rows.set_index("stage")
     for stage in (stage for stage in stages if stage not in by_stage.index):
         raise row_error(table, rows.index[0], f"this band lacks stage {stage}, which others have")
@@ -122,30 +132,30 @@ def _band(
     if len(early := known.index[known.diff() < -_SAMPLING_ERROR_HOURS]):
         cause = f"stage {early[0]} is younger than the stage before it"
         warn(cause, file=table.attrs.get("file"), row=rows.index[rows["stage"] == early[0]][0])
-    return age, day - 1, DAY * day.max() if np.isnan(hatch) else hatch
+    if "end" in rows:
+        end = by_stage.loc[stages, "end"].to_numpy(float)
+        if (np.diff(end) <= 0).any():
+            raise row_error(table, rows.index[0], "stages with durations must be listed in order")
+        return age, end, day - 1, end[-1] if np.isnan(hatch) else hatch
+    hatch = DAY * day.max() if np.isnan(hatch) else hatch
+    return age, stage_ends(_filled(age, hatch)[None], np.array([hatch]))[0], day - 1, hatch
 
 
-def stage_shares(key: Key, mapping: Source | None) -> pd.DataFrame:
-    """[egg table's stage, key's stage]: how the eggs of each stage are shared out."""
-    name = mapping if isinstance(mapping, str) else None
-    if mapping is None or (name and name in (key.scheme, UNIVERSAL if not key.scheme else None)):
-        return pd.DataFrame(np.eye(len(key.stages)), key.stages, key.stages)
-    source = mapping if name == UNIVERSAL else _resolve(mapping, "stages", "scheme of stages")
-    if (
-        name
-        and (name == UNIVERSAL or source is not mapping)
-        and key.scheme not in (None, UNIVERSAL)
-    ):
-        raise InputError(
-            f"the key is for {key.scheme} stages; {name} stages cannot be mapped to it"
-        )
-    columns = [Column("stage", "text"), Column("key_stage", "text")]
-    table = read_table(source, [*columns, Column("parts", required=False, above=0)])
-    table[["stage", "key_stage"]] = table[["stage", "key_stage"]].map(stage_label)
-    for row in table.index[~table["key_stage"].isin(key.stages)]:
-        raise row_error(table, row, f"the key has no stage {table['key_stage'][row]}")
-    table["parts"] = table.get("parts", 1.0)
-    parts = table.pivot_table(
-        "parts", "stage", "key_stage", aggfunc="sum", fill_value=0, sort=False
-    )
-    return parts.reindex(columns=key.stages, fill_value=0).div(parts.sum(axis=1), axis=0)
+def stage_ends(age: np.ndarray, hatch: np.ndarray) -> np.ndarray:
+    """The age (h) at which each stage ends. `age` is [row, stage], and `hatch` is [row].
+
+    Where the ages can all be the middles of stages that run from zero to hatching, they are taken
+    as such. Otherwise one stage gives way to the next halfway between their ages.
+    """
+    signs = (-1.0) ** np.arange(age.shape[1])
+    about_middles = 2 * signs * (signs * age).cumsum(axis=1)
+    are_middles = (np.diff(about_middles, prepend=0) > 0).all(axis=1)
+    are_middles &= np.abs(about_middles[:, -1] - hatch) <= 0.01 * hatch
+    inner = np.where(are_middles[:, None], about_middles[:, :-1], (age[:, 1:] + age[:, :-1]) / 2)
+    return np.column_stack([inner, hatch])
+
+
+def _filled(age: np.ndarray, hatch: float) -> np.ndarray:
+    """Stages without an age are spaced evenly between those with one."""
+    known = np.flatnonzero(np.isfinite(age))
+    return np.interp(np.arange(len(age)), [-1, *known, len(age)], [0, *age[known], hatch])

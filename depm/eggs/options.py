@@ -4,10 +4,13 @@ import datetime
 import re
 from typing import Annotated, Any, Literal
 
+import numpy as np
 import pydantic
 
 from depm.common.files.settings import Settings
 from depm.common.files.tables import TableSource
+from depm.eggs.formulas import evaluate
+from depm.eggs.stage_names import stage_label
 
 
 def _clock_hours(value: Any) -> Any:
@@ -23,9 +26,13 @@ def _clock_hours(value: Any) -> Any:
 ClockTime = Annotated[float, pydantic.BeforeValidator(_clock_hours), pydantic.Field(ge=0, le=24)]
 
 
+def is_shipped(value: Any) -> bool:
+    """Whether a table is given by a bare name, as those that come with the package are."""
+    return isinstance(value, str) and not re.search(r"[./\\]", value)
+
+
 def _name_or_table(value: Any, handler: Any) -> Any:
-    is_name = isinstance(value, str) and not re.search(r"[./\\]", value)
-    return value if is_name or hasattr(value, "iloc") else handler(value)
+    return value if is_shipped(value) or hasattr(value, "iloc") else handler(value)
 
 
 # The name of a table that comes with the package, or the user's own.
@@ -34,6 +41,14 @@ NamedTable = Annotated[
     pydantic.WrapValidator(_name_or_table),
     pydantic.PlainSerializer(lambda value: str(getattr(value, "file", value)), return_type=str),
 ]
+Stages = Annotated[
+    tuple[Annotated[str, pydantic.BeforeValidator(stage_label)], ...],
+    pydantic.Field(min_length=1, max_length=100),
+]
+Method = Literal[
+    "automatic", "key", "nearest-night", "day-class", "fixed-day-class", "modal-stage", "stages"
+]
+EggUnit = Literal["count", "per-m2", "per-10m2", "per-m3", "per-100m3", "per-1000m3"]
 
 
 class TowOptions(Settings):
@@ -47,6 +62,7 @@ class TowOptions(Settings):
     ) = None
     meter_tolerance: float = pydantic.Field(0.05, gt=0, le=1)
     temperature_neighbours: int = pydantic.Field(2, ge=1)
+    egg_unit: EggUnit = "count"
 
     @pydantic.model_validator(mode="after")
     def _one_net_size(self) -> "TowOptions":
@@ -55,13 +71,54 @@ class TowOptions(Settings):
         return self
 
 
+class Curve(Settings):
+    """Hours as formulas of temperature T (°C): each stage's `age`, its `end` or its `duration`.
+
+    `terms` names further numbers that the formulas use, with one value for each stage.
+    """
+
+    stages: Stages
+    age: str | None = None
+    end: str | None = None
+    duration: str | None = None
+    hatch: str | None = None
+    terms: dict[str, tuple[float, ...]] = pydantic.Field(default_factory=dict)
+
+    @pydantic.model_validator(mode="after")
+    def _complete(self) -> "Curve":
+        if [self.age, self.end, self.duration].count(None) != 2:
+            raise ValueError("give one of age, end and duration")
+        if self.age is not None and self.hatch is None:
+            raise ValueError("age needs hatch, the formula for the age at hatching")
+        if len(set(self.stages)) < len(self.stages):
+            raise ValueError("stages has a stage twice")
+        for name, values in self.terms.items():
+            if name == "T" or len(values) != len(self.stages):
+                raise ValueError(f"terms.{name} needs one value for each stage, and T is taken")
+        self.hours(np.array([15.0]))
+        return self
+
+    def hours(self, temperature: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The formula, [station, stage], and `hatch`, [station], with the last stage's terms."""
+        names = {"T": temperature[:, None]} | {k: np.array(v) for k, v in self.terms.items()}
+        shape = (len(temperature), len(self.stages))
+        hours, hatch = (
+            np.broadcast_to(evaluate(formula, names), shape)
+            for formula in (self.age or self.end or self.duration or "", self.hatch or "0")
+        )
+        return hours, hatch[:, -1]
+
+
 class AgeingOptions(Settings):
     """`stages` maps the egg table's stages to the key's; without it they are the same."""
 
-    key: NamedTable
+    key: NamedTable | None = None
+    curve: Curve | None = None
     stages: NamedTable | None = None
-    method: Literal["key", "nearest-night", "day-class", "fixed-day-class", "modal-stage"] = "key"
+    method: Method = "key"
     spawning_time: ClockTime | None = None
+    use_stages: Stages | None = None
+    margin_hours: float = pydantic.Field(0.0, ge=0, le=12)
     drop_first_stage: bool = False
     drop_last_stage: bool = False
     youngest_hours: float | None = pydantic.Field(None, ge=0)
@@ -73,6 +130,10 @@ class AgeingOptions(Settings):
     def _complete(self) -> "AgeingOptions":
         if (self.outside_key == "q10") != (self.q10 is not None):
             raise ValueError('outside_key = "q10" and a value of q10 go together')
-        if self.method not in ("key", "modal-stage") and self.spawning_time is None:
+        if (self.key is None) == (self.curve is None):
+            raise ValueError("give either key or curve")
+        if self.use_stages and self.method not in ("automatic", "stages"):
+            raise ValueError('use_stages needs method = "stages"')
+        if self.method.endswith(("night", "day-class")) and self.spawning_time is None:
             raise ValueError(f"the {self.method} method needs a spawning_time")
         return self

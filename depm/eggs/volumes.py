@@ -20,8 +20,6 @@ def filtered_volumes(stations: pd.DataFrame, options: TowOptions) -> tuple[pd.Se
     needed = table["volume"].isna()
     if not needed.any():
         return table["volume"], pd.Series("recorded", table.index)
-    for row in table.index[needed & ~(table[METERS] > 0).any(axis=1)]:
-        raise row_error(stations, row, "has neither a volume nor a flowmeter reading")
     if options.metres_per_unit is None:
         cause = "flowmeter readings need metres_per_unit (1 if they are distances in metres)"
         raise row_error(stations, None, cause)

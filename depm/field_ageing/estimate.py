@@ -11,7 +11,8 @@ from depm.common.errors import InputError
 from depm.common.files.settings import load_settings
 from depm.common.results import collected_warnings, counted, listed, source_files
 from depm.eggs.cohorts import hours_since_spawning
-from depm.eggs.keys import read_key, stage_label
+from depm.eggs.keys import read_key
+from depm.eggs.stage_names import stage_label
 from depm.field_ageing.clock import longest_gap
 from depm.field_ageing.combined import BandKey, band_key
 from depm.field_ageing.records import Records, read_records

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from depm.common.errors import InputError
 from depm.common.files.tables import missing_error, row_error
-from depm.eggs.counts import UNSTAGED, read_counts
+from depm.eggs.counts import UNSTAGED, counted_stations
 from depm.eggs.densities import TOW_COLUMNS, read_tows
-from depm.eggs.keys import stage_label
+from depm.eggs.stage_names import stage_label
 from depm.field_ageing.settings import FieldAgeing
 
 _MOST_STAGES = 50
@@ -35,8 +35,7 @@ class Records:
 
 def read_records(settings: FieldAgeing, file: Path | str) -> Records:
     """Volumes are not read: the ages depend on which stages a tow caught, not on their density."""
-    stations = _read_stations(settings)
-    counts = read_counts(settings.tables.eggs, stations)
+    stations, counts = counted_stations(settings.tables.eggs, _read_stations(settings))
     staged = counts[(counts["stage"] != UNSTAGED) & (counts["count"] > 0)]
     if staged.empty:
         raise row_error(counts, None, "has no staged eggs")
@@ -51,7 +50,7 @@ def read_records(settings: FieldAgeing, file: Path | str) -> Records:
 
 
 def _read_stations(settings: FieldAgeing) -> pd.DataFrame:
-    table = read_tows(settings.tables.stations, TOW_COLUMNS, year=0)
+    table = read_tows(settings.tables.stations, TOW_COLUMNS, year=0, divisions=None)
     if "time" not in table:
         raise missing_error(table, "time", ", the local time of each tow")
     if "temperature" not in table and np.isfinite([band.limits for band in settings.bands]).any():

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from depm.production.models import MEAN_DENSITY, MODELS
+from depm.production.models import COUNTS, MEAN_DENSITY, MODELS
 from depm.production.records import Records
 from depm.resampling import blocks
 from depm.series import NORMAL_95
@@ -51,6 +51,8 @@ def residuals(records: Records, p0: float, z: float, dispersion: float) -> np.nd
     y = records.density + records.added
     mean = np.broadcast_to(records.expected(p0, z) + records.offset, y.shape)
     weight = records.weight[0]
+    if records.model == COUNTS:
+        y, mean = y / records.one_egg, mean / records.one_egg
     if model.logged:
         y, mean, weight = np.log(y[y > 0]), np.log(mean[y > 0]) - dispersion / 2, weight[y > 0]
     with np.errstate(invalid="ignore", divide="ignore"):

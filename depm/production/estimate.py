@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from depm.common.errors import InputError
+from depm.common.errors import InputError, warn
 from depm.common.files.settings import validate_settings
 from depm.common.files.tables import (
     Column,
@@ -26,8 +26,9 @@ from depm.common.results import (
 )
 from depm.common.terminal import progress
 from depm.production.model_runs import ModelRun, run_model
-from depm.production.models import MEAN_DENSITY, MODELS
+from depm.production.models import COUNTS, MEAN_DENSITY, MODELS, STAGE_PRODUCTION
 from depm.production.options import ProductionOptions, check_model
+from depm.production.records import USUAL_HATCH_DAYS
 from depm.resampling import MOST_RESAMPLES
 from depm.survey_names import SURVEY_COLUMNS, survey_names
 
@@ -48,6 +49,11 @@ _COHORT_COLUMNS = (
     Column("one_egg", required=False, above=0),
     Column("area", required=False, minimum=0, unit="km2"),
     Column("station_density", required=False, minimum=0),
+    Column("hatch_days", required=False, above=0, unit="days"),
+    optional_column("duration_days", above=0, unit="days"),
+    Column("latitude", "latitude", required=False, allow_blank=True),
+    Column("longitude", "longitude", required=False, allow_blank=True),
+    optional_column("part", "text"),
     *(optional_column(name) for name in COVARIATES),
 )
 _PRODUCTION_COLUMNS = (
@@ -105,7 +111,7 @@ def estimate_production(
     """P0 and Z of each survey by each model; by default, every model that the table allows.
 
     `compare` adds the jackknife and leave-one-out error. `options` are pooling, negative_z,
-    assumed_z, hatch_days, area_weights, add_one_egg and resample.
+    assumed_z, assumed_z_sd, hatch_days, area_weights, add_one_egg, resample and block_stations.
     """
     settings = validate_settings(ProductionOptions, options, file=None)
     if not 0 <= bootstrap <= MOST_RESAMPLES:
@@ -114,8 +120,8 @@ def estimate_production(
         raise InputError(f"the seed cannot be negative: {seed}")
     with collected_warnings() as warnings:
         table = read_cohorts(cohorts)
-    names = usual_models(table, settings) if models is None else split_names(models)
-    _check_needs(table, names, settings)
+        names = usual_models(table, settings) if models is None else split_names(models)
+        _check_needs(table, names, settings)
     result = fit_models(table, dict.fromkeys(names, bootstrap), settings, compare, seed)
     for survey, rows in result.production.groupby("survey", sort=False):
         if not rows["converged"].any() and set(names) <= set(MODELS):
@@ -143,7 +149,7 @@ def read_cohorts(source: Source) -> pd.DataFrame:
 
 
 def usual_models(cohorts: pd.DataFrame, options: ProductionOptions) -> list[str]:
-    lacking = {"log-linear-one-egg": "one_egg" not in cohorts}
+    lacking = {"log-linear-one-egg": "one_egg" not in cohorts, COUNTS: True, STAGE_PRODUCTION: True}
     lacking[MEAN_DENSITY] = options.assumed_z is None
     return [name for name in MODELS if not lacking.get(name)]
 
@@ -153,7 +159,12 @@ def _check_needs(table: pd.DataFrame, models: list[str], options: ProductionOpti
         raise InputError("no model is named")
     if MEAN_DENSITY in models and options.assumed_z is None:
         raise InputError(f"the {MEAN_DENSITY} model needs an assumed Z; give assumed_z")
-    if (options.add_one_egg or "log-linear-one-egg" in models) and "one_egg" not in table:
+    uses_hatching = MEAN_DENSITY in models or table["age_days"].isna().any()
+    if uses_hatching and options.hatch_days is None and "hatch_days" not in table:
+        warn(f"Eggs are taken to hatch at {USUAL_HATCH_DAYS:g} days; if not, give hatch_days.")
+    if (
+        options.add_one_egg or {"log-linear-one-egg", COUNTS} & set(models)
+    ) and "one_egg" not in table:
         raise missing_error(table, "one_egg", ", the density that one egg stands for")
     if options.area_weights != "none":
         _check_areas(table)
@@ -226,7 +237,9 @@ def production_warnings(production: pd.DataFrame) -> list[str]:
             f"Z is negative in {fits(negative)}, so P0 is likely to be too low. "
             "The negative_z setting chooses a fallback."
         )
-    by_age = fitted[(fitted["model"] != MEAN_DENSITY) & (fitted["note"] == "")]
+    by_age = fitted[
+        ~fitted["model"].isin([MEAN_DENSITY, STAGE_PRODUCTION]) & (fitted["note"] == "")
+    ]
     for source, action in _FALLBACKS.items():
         if len(rows := by_age[(by_age["z_source"] == source) & ~(by_age["fitted_z"] >= 0)]):
             warnings.append(f"The fitted Z is negative or absent in {fits(rows)}: {action}.")

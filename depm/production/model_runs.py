@@ -12,11 +12,13 @@ import pandas as pd
 from depm.common.errors import InputError
 from depm.production import comparison
 from depm.production.fit import TableFit
+from depm.production.linked import LinkedFits, linked_fits
 from depm.production.models import MEAN_DENSITY, TABLE_MODELS
 from depm.production.options import ProductionOptions
 from depm.production.records import Records, survey_records
-from depm.production.surveys import fit_surveys
+from depm.production.surveys import SurveyFits, fit_surveys
 from depm.resampling import percentile_limits, resample_counts
+from depm.series import NORMAL_95, Series, lognormal_limits
 
 # Models that are fitted to a table are refitted one resample at a time.
 _TABLE_RESAMPLES = 200
@@ -26,13 +28,19 @@ CURVE_POINTS = 40
 
 @dataclass(frozen=True)
 class ModelRun:
-    """One row a survey. `draws` of P0 are [resample, survey]; the mappings are by survey."""
+    """One row a survey. `draws` of P0 are [resample, survey]; the mappings are by survey.
+
+    A jackknife over blocks gives no draws, but `p0` with its covariance, and `own_p0` as it was
+    before partial pooling.
+    """
 
     rows: list[dict[str, Any]]
     draws: np.ndarray
     residuals: dict[str, np.ndarray] = field(default_factory=dict)
     curves: dict[str, np.ndarray] = field(default_factory=dict)
     curve_errors: dict[str, np.ndarray] = field(default_factory=dict)
+    p0: Series | None = None
+    own_p0: Series | None = None
 
 
 def run_model(
@@ -50,12 +58,20 @@ def run_model(
     if model in TABLE_MODELS:
         return _run_table_model(surveys, model, options, resamples, compare, random, advance)
     records = [survey_records(cohorts, model, options) for cohorts in surveys.values()]
-    fits = fit_surveys(records, resamples, random, advance)
-    run = ModelRun([], fits.p0_draws)
+    fits: LinkedFits | SurveyFits
+    if options.by_blocks:
+        parts = [str(rows["part"].iloc[0]) if "part" in rows else "" for rows in surveys.values()]
+        fits = linked_fits(records, parts)
+        run = ModelRun([], np.zeros((0, len(records))), p0=fits.p0, own_p0=fits.own_p0)
+        estimates, errors = fits.p0.value, _jackknife_errors(fits)
+        advance(resamples)
+    else:
+        fits = fit_surveys(records, resamples, random, advance)
+        run = ModelRun([], fits.p0_draws)
+        estimates, errors = fits.p0, [_limits("z", draws) for draws in fits.z_draws.T]
     for place, (name, survey) in enumerate(zip(surveys, records, strict=True)):
-        p0, z, source = fits.p0[place], fits.z[place], fits.z_sources[place]
-        row = _row(name, model, surveys[name], p0, z, fits.p0_draws[:, place])
-        row |= _limits("z", fits.z_draws[:, place])
+        p0, z, source = estimates[place], fits.z[place], fits.z_sources[place]
+        row = _row(name, model, surveys[name], p0, z, run.draws[:, place]) | errors[place]
         row |= {"z_source": source, "fitted_z": fits.fitted_z[place], "records": len(survey.age)}
         row |= {"dispersion": fits.dispersion[place], "note": _note(survey, model, p0, source)}
         run.rows.append(row)
@@ -67,12 +83,20 @@ def run_model(
             row["p0_corrected_mean"] = np.average(corrected, weights=survey.weight[0])
             ages = np.linspace(0, survey.age.max(), CURVE_POINTS)
             run.curves[name] = (p0 + survey.offset) * np.exp(-z * ages) - survey.offset
-        if compare:
+        if compare and not options.by_blocks:
             used = survey.weighted(survey.age < 1) if source == "first-day" else survey
             row |= comparison.leave_one_out(
                 used, p0, None if source in ("fitted", "first-day") else z
             )
     return run
+
+
+def _jackknife_errors(fits: LinkedFits) -> list[dict[str, float]]:
+    cv, margin = fits.p0.sd / fits.p0.value, NORMAL_95 * fits.z_sd
+    lower, upper = lognormal_limits(fits.p0.value, cv)
+    columns = {"p0_sd": cv * fits.p0.value, "p0_cv": cv, "p0_lower": lower, "p0_upper": upper}
+    columns |= {"z_sd": fits.z_sd, "z_lower": fits.z - margin, "z_upper": fits.z + margin}
+    return pd.DataFrame(columns).to_dict("records")
 
 
 def _row(
@@ -107,10 +131,16 @@ def _note(survey: Records, model: str, p0: float, source: str) -> str:
         return "its Z is to come from other surveys, and none gives one; give assumed_z"
     if len(survey.age) < 3:
         return f"it has only {len(survey.age)} cohorts, too few to fit"
+    if not len(with_eggs):
+        return "it has no eggs in the stages that are used"
+    if survey.options.by_blocks and survey.blocks().max() < 2:
+        return "it has eggs at fewer than three stations, or blocks of them, so it has no error"
     if np.ptp(with_eggs) == 0:
         return "all its eggs are of one age, so Z cannot be estimated"
     if model == "quasi-log" and (survey.density + survey.added < 1).any():
         return "a density is below 1, and this model cannot take its negative logarithm"
+    if survey.options.by_blocks and source in ("fitted", "partial"):
+        return "its eggs are too few to estimate Z and its error; give assumed_z"
     return "the fit reaches no finite P0 and Z"
 
 
@@ -164,7 +194,7 @@ def _drawn(
 ) -> pd.DataFrame:
     """One resample of whole stations if those are asked for, and otherwise of records."""
     unit = np.arange(len(table))
-    if options.resample == "stations":
+    if options.resample in ("stations", "blocks"):
         unit = table.groupby(["survey", "station"], sort=False).ngroup().to_numpy()
     counts = resample_counts(random, 1, unit.max() + 1)[0, unit].astype(int)
     return table.iloc[np.repeat(np.arange(len(table)), counts)]

@@ -10,25 +10,27 @@ from numpy.typing import ArrayLike
 
 from depm.common.errors import InputError
 from depm.production import deviance
-from depm.production.fit import Fit, Solver
+from depm.production.fit import Fit
 from depm.production.log_scale import log_linear, quasi_log
 from depm.production.negative_binomial import negative_binomial
 from depm.production.quasi import quasi
 from depm.resampling import weighted_sums
 
 MEAN_DENSITY = "mean-density"
+STAGE_PRODUCTION = "stage-production"
+COUNTS = "nb2-counts"
 
 
 def mean_density(
     age: np.ndarray, density: np.ndarray, weight: np.ndarray, z: np.ndarray | None
 ) -> Fit:
-    """P0 = mean density / ∫ exp(−Z·t) dt up to `age`, that of hatching. Records are stations."""
+    """P0 is the mean of density / ∫ exp(−Z·t) dt up to `age`, that of hatching, over stations."""
     if z is None:
         raise InputError(f"the {MEAN_DENSITY} model needs an assumed Z (assumed_z)")
-    count, total, days = weighted_sums(weight, 1.0, density, age)
-    days = days / count
-    days_alive = np.where(z == 0, days, -np.expm1(-z * days) / z)
-    return Fit(np.where(total > 0, total / count / days_alive, np.nan), z, np.zeros(len(z)))
+    rate, days = z[:, None], age[:1] if np.ptp(age) == 0 else age
+    days_alive = np.where(rate == 0, days, -np.expm1(-rate * days) / rate)
+    count, total = weighted_sums(weight, 1.0, density / days_alive)
+    return Fit(np.where(total > 0, total / count, np.nan), z, np.zeros(len(z)))
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ class Model:
     """`offset` (eggs/m²) is added to the densities and taken off P0, unless one egg is added."""
 
     description: str
-    solve: Solver
+    solve: Callable[..., Fit]
     deviance: Callable[[np.ndarray, np.ndarray, float], np.ndarray] = deviance.normal
     logged: bool = False
     offset: float = 0.0
@@ -70,6 +72,17 @@ MODELS = {
         "negative binomial, variance μ + μ²/θ", partial(negative_binomial, kind=2), deviance.nb2
     ),
     MEAN_DENSITY: Model("mean density with an assumed Z", mean_density, one_egg="never"),
+    COUNTS: Model(
+        "negative binomial of egg counts, offset by the area sampled",
+        partial(negative_binomial, kind=2),
+        deviance.nb2,
+        one_egg="never",
+    ),
+    STAGE_PRODUCTION: Model(
+        "eggs over the time that their stages last, with an assumed Z or none",
+        partial(quasi, power=2),
+        one_egg="never",
+    ),
 }
 
 # Models that need more than age, as "module:function". The function takes one survey's cohorts
@@ -83,6 +96,11 @@ TABLE_MODELS = {
 }
 
 
+def _by_record(values: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    """[record], from values that are the same in every data set."""
+    return np.broadcast_to(values, shape)[0]
+
+
 def fit_model(
     name: str,
     age: ArrayLike,
@@ -92,7 +110,7 @@ def fit_model(
     z: ArrayLike | None = None,
     one_egg: ArrayLike | None = None,
     add_one_egg: bool = False,
-    hatch_days: float = 2.0,
+    hatch_days: ArrayLike = 2.0,
 ) -> Fit:
     """Fit a model to many data sets. Arrays are [data set, record] or [record]; ages are days.
 
@@ -111,9 +129,14 @@ def fit_model(
         response = response + np.asarray(one_egg, float)
     if name == MEAN_DENSITY:
         ages = np.full(shape[1], hatch_days)
+    solve = model.solve
+    if name == COUNTS:
+        if one_egg is None:
+            raise InputError(f"{name} fits counts, so it needs the density of one egg (one_egg)")
+        solve = partial(solve, exposure=1 / _by_record(np.asarray(one_egg, float), shape))
     fixed = None if z is None else np.full(shape[0], z, float)
     with np.errstate(all="ignore"):
-        fit = model.solve(ages, response + offset, weights, fixed)
+        fit = solve(ages, response + offset, weights, fixed)
         p0 = fit.p0 - offset
         fitted = np.isfinite(p0) & (p0 > 0) & np.isfinite(fit.z)
     return Fit(*(np.where(fitted, values, np.nan) for values in (p0, fit.z, fit.dispersion)))

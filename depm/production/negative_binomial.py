@@ -21,16 +21,29 @@ Derivatives = Callable[[np.ndarray, np.ndarray, np.ndarray], tuple[np.ndarray, .
 
 
 def negative_binomial(
-    age: np.ndarray, density: np.ndarray, weight: np.ndarray, z: np.ndarray | None, *, kind: int
+    age: np.ndarray,
+    density: np.ndarray,
+    weight: np.ndarray,
+    z: np.ndarray | None,
+    *,
+    kind: int,
+    exposure: np.ndarray | float = 1.0,
 ) -> Fit:
-    fit = quasi(age, density, weight, z, power=1)
+    """`exposure`, [record], turns densities into the counts that are fitted: it is the offset."""
+    fit = quasi(age, density, weight if np.isscalar(exposure) else weight * exposure, z, power=1)
+    density = density * exposure
+    of_kind = _nb1 if kind == 1 else _nb2
+
+    def derivatives(y: np.ndarray, mean: np.ndarray, spread: np.ndarray) -> tuple[np.ndarray, ...]:
+        return of_kind(y, mean if np.isscalar(exposure) else mean * exposure, spread)
+
     for block in blocks(len(weight), weight.shape[1], CACHED // 2):
         ages, y, w = rows_of(age, block), rows_of(density, block), weight[block]
-        mean = fit.p0[block, None] * np.exp(-fit.z[block, None] * ages)
+        mean = fit.p0[block, None] * exposure * np.exp(-fit.z[block, None] * ages)
         dispersion = moment_dispersion(y, mean, w, kind)
         start = np.stack([np.log(fit.p0[block]), -fit.z[block], np.log(dispersion)], axis=1)
         rows = np.flatnonzero(dispersion > _POISSON_LIMIT)
-        best = _maximise(_nb1 if kind == 1 else _nb2, ages, y, w, start, rows, z is None)[rows]
+        best = _maximise(derivatives, ages, y, w, start, rows, z is None)[rows]
         rows += block.start
         fit.p0[rows], fit.z[rows] = np.exp(best[:, 0]), -best[:, 1]
         fit.dispersion[rows] = np.exp(best[:, 2])

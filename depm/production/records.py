@@ -6,14 +6,21 @@ import numpy as np
 import pandas as pd
 
 from depm.production.fit import Fit
-from depm.production.models import MEAN_DENSITY, MODELS, fit_model
+from depm.production.models import COUNTS, MEAN_DENSITY, MODELS, STAGE_PRODUCTION, fit_model
+from depm.production.neighbours import station_blocks
 from depm.production.options import ProductionOptions
 from depm.resampling import resample_counts
+
+# For cohorts that say nothing of hatching.
+USUAL_HATCH_DAYS = 2.0
 
 
 @dataclass(frozen=True)
 class Records:
-    """Arrays are [record], but `weight` is [data set, record], and so may `density` be."""
+    """Arrays are [record], but `weight` is [data set, record], and so may `density` be.
+
+    `position` is longitude and latitude, [record, 2], or NaN.
+    """
 
     model: str
     options: ProductionOptions
@@ -22,6 +29,17 @@ class Records:
     one_egg: np.ndarray
     station: np.ndarray
     weight: np.ndarray
+    hatch_days: np.ndarray
+    position: np.ndarray
+
+    @property
+    def estimates_z(self) -> bool:
+        return self.model not in (MEAN_DENSITY, STAGE_PRODUCTION)
+
+    def blocks(self) -> np.ndarray:
+        """Each record's block of neighbouring stations."""
+        first = np.unique(self.station, return_index=True)[1]
+        return station_blocks(self.position[first], self.options.block_stations)[self.station]
 
     def fit(self, z: np.ndarray | float | None = None) -> Fit:
         return fit_model(
@@ -32,7 +50,7 @@ class Records:
             z=z,
             one_egg=self.one_egg,
             add_one_egg=self.options.add_one_egg,
-            hatch_days=self.options.hatch_days,
+            hatch_days=self.hatch_days,
         )
 
     def weighted(self, counts: np.ndarray) -> "Records":
@@ -53,8 +71,8 @@ class Records:
     def expected(self, p0: np.ndarray | float, z: np.ndarray | float) -> np.ndarray:
         """Each record's mean density."""
         if self.model == MEAN_DENSITY:
-            days = self.options.hatch_days
-            return p0 * days * np.exp(-z * np.linspace(0, days, 201)[:, None]).mean(axis=0)
+            days = self.hatch_days
+            return p0 * days * np.exp(-z * np.linspace(0, days, 201)).mean(axis=0)
         return (p0 + self.offset) * np.exp(-z * self.age) - self.offset
 
 
@@ -67,15 +85,37 @@ def survey_records(cohorts: pd.DataFrame, model: str, options: ProductionOptions
     size = np.ones(len(cohorts))
     if options.area_weights != "none":
         size = cohorts["area"].to_numpy(float) / cohorts["area"].to_numpy(float)[first].mean()
+    position = cohorts.reindex(columns=["longitude", "latitude"]).to_numpy(float)
+    hatch = np.full(len(age), options.hatch_days or cohorts.get("hatch_days", USUAL_HATCH_DAYS))
+    if model == STAGE_PRODUCTION and "duration_days" in cohorts and not np.isnan(age).all():
+        days = cohorts["duration_days"].to_numpy(float)
+        size = size * days / np.bincount(station, days)[station]
     if model == MEAN_DENSITY or np.isnan(age).all():
         model, total = MEAN_DENSITY, np.bincount(station, density)
         if "station_density" in cohorts:
             total = cohorts["station_density"].to_numpy(float)[first]
         density, age, one_egg = total, 0 * total, one_egg[first]
-        size, station = size[first], station[first]
-    if options.area_weights == "densities":
+        size, station, hatch, position = (each[first] for each in (size, station, hatch, position))
+    if options.area_weights == "densities" and model not in (COUNTS, STAGE_PRODUCTION):
         density, one_egg, size = density * size, one_egg * size, np.ones(len(size))
-    return Records(model, options, age, density, one_egg, station, (size / size.mean())[None])
+    weight = (size / size.mean())[None]
+    return Records(model, options, age, density, one_egg, station, weight, hatch, position)
+
+
+def with_stage_ages(cohorts: pd.DataFrame, options: ProductionOptions) -> pd.DataFrame:
+    """Give each stage the age at which survival equals its mean over the stage.
+
+    That is a little before its middle, by an amount that depends on Z. A rough Z is enough.
+    """
+    if "duration_days" not in cohorts or not (staged := cohorts["duration_days"].notna()).any():
+        return cohorts
+    start, days = cohorts["start_days"], cohorts["duration_days"]
+    z = options.assumed_z
+    if z is None:
+        z = fit_model("quasi-mu", (start + days / 2)[staged], cohorts["density"][staged]).z[0]
+    if not abs(z) > 1e-6:
+        return cohorts.assign(age_days=start + days / 2)
+    return cohorts.assign(age_days=start - np.log(-np.expm1(-z * days) / (z * days)) / z)
 
 
 def joined(parts: list[Records]) -> Records:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from depm.production.fit import Fit
-from depm.production.models import MEAN_DENSITY
+from depm.production.models import MEAN_DENSITY, STAGE_PRODUCTION
 from depm.production.records import Records, joined, resampled
 from depm.resampling import blocks
 
@@ -33,8 +33,8 @@ def fit_surveys(
     advance: Callable[[int], None],
 ) -> SurveyFits:
     """Fit and bootstrap. A survey's resamples take Z from the same source as its estimate."""
-    fitted_z = np.array([np.nan if s.model == MEAN_DENSITY else s.fit().z[0] for s in surveys])
-    sources = [_z_source(*pair) for pair in zip(surveys, fitted_z, strict=True)]
+    fitted_z = np.array([s.fit().z[0] if s.estimates_z else np.nan for s in surveys])
+    sources = [z_source(*pair) for pair in zip(surveys, fitted_z, strict=True)]
     p0, z, dispersion = (values[0] for values in _fit_together(surveys, sources))
     p0_draws, z_draws = np.full((2, resamples, len(surveys)), np.nan)
     width = sum(len(survey.age) for survey in surveys)
@@ -48,13 +48,16 @@ def fit_surveys(
     return SurveyFits(p0, z, dispersion, fitted_z, sources, p0_draws, z_draws)
 
 
-def _z_source(survey: Records, fitted_z: float) -> str:
+def z_source(survey: Records, fitted_z: float) -> str:
     options = survey.options
     if survey.model == MEAN_DENSITY:
         return "other-years" if options.assumed_z is None else "assumed"
+    if survey.model == STAGE_PRODUCTION:
+        return "assumed"
     if options.pooling in ("common-z", "assumed-z"):
         return options.pooling.removesuffix("-z")
-    return "fitted" if fitted_z >= 0 or options.negative_z == "keep" else options.negative_z
+    own = "partial" if options.pooling.startswith("partial") else "fitted"
+    return own if fitted_z >= 0 or options.negative_z == "keep" else options.negative_z
 
 
 def _fit_together(surveys: Sequence[Records], sources: Sequence[str]) -> Fit:
@@ -66,7 +69,7 @@ def _fit_together(surveys: Sequence[Records], sources: Sequence[str]) -> Fit:
         if source == "first-day":
             fits[place] = survey.weighted(survey.age < 1).fit()
         elif source != "other-years":
-            fixed = {"fitted": None, "common": common_z, "assumed": survey.options.assumed_z}
+            fixed = {"fitted": None, "common": common_z, "assumed": survey.options.assumed_z or 0}
             fits[place] = survey.fit(fixed[source])
     donors = [fit.z for place, fit in fits.items() if sources[place] in ("fitted", "common")]
     for place, survey in enumerate(surveys):

@@ -1,12 +1,17 @@
 """The report's section on the adults."""
 
+from itertools import cycle
+from typing import Any
+
 import numpy as np
+import pandas as pd
 
 from depm.adults.estimate import Adults
 from depm.common.page import PALETTE, Block, Chart, Paragraph, Section, Table, new_figure
 from depm.common.results import POOLED
 
 _HEADERS = {
+    "part": "Part",
     "year": "Year",
     "samples": "Samples",
     "fish": "Fish",
@@ -23,19 +28,29 @@ _HEADERS = {
 }
 
 
-def adult_section(adults: Adults) -> Section:
+_POOLING = {
+    "yearly": "Each year takes its own estimates.",
+    "pooled": "Every year takes the estimates from all years' fish together.",
+    "partial": "Each year's estimates move towards the others', as far as their spread allows.",
+}
+
+
+def adult_section(adults: Adults, classes: pd.DataFrame) -> Section:
     options = adults.options
-    classes = (
-        "all three follicle classes"
-        if options.follicles == "all"
-        else f"{options.follicles} follicles"
-    )
+    spawning = f"S is the mean share of females with {' or '.join(options.days)} follicles"
+    if adults.table["spawning_fraction_day_1"].isna().all():
+        spawning = "S is the share of females recorded as spawning"
+    elif options.day_0 == "replaced":
+        spawning += ", which also stands in for the hydrated and day-0 females"
+    elif len(options.days) > 1:
+        spawning += ", for each class. Hydrated females count in day 0"
+    size = "gonad-free weight, or to whole weight if no gonad was weighed"
     method = (
-        f"The biomass uses the {options.pooling} estimates. Each is a mean of sample means, "
-        f"weighted by sample size. S is from {classes}, with hydrated females counted in day 0. "
-        f"F is from the {options.fecundity_model} fit to gonad-free weight."
+        f"{_POOLING[options.pooling]} Samples count in proportion to their size. {spawning}. F is "
+        f"from the {options.fecundity_model} fit to {'weight' if len(classes) else size}."
     )
     table = adults.table.reindex(columns=list(_HEADERS)).rename(columns=_HEADERS)
+    table = table.dropna(axis=1, how="all")
     blocks: list[Block] = [
         Paragraph(method),
         Table(table, "Each year's own estimates, and all years'."),
@@ -44,6 +59,12 @@ def adult_section(adults: Adults) -> Section:
         caption = "Fecundity lines. For the GLMs, R squared is the share of deviance explained."
         lines = adults.lines.rename(columns=str.capitalize)
         blocks += [_fecundity_chart(adults), Table(lines, caption)]
+    if len(classes):
+        caption = "Females by class of weight (g, its midpoint), with their biomass (t)."
+        shown = classes[classes["year"] == classes["year"].max()]
+        blocks.append(
+            Table(shown.rename(columns=lambda n: n.replace("_", " ").capitalize()), caption)
+        )
     return Section("Adults", blocks)
 
 
@@ -51,16 +72,22 @@ def _fecundity_chart(adults: Adults) -> Chart:
     figure, axes = new_figure(height=3.8)
     size, lines = adults.hydrated["gonad_free_weight"], adults.lines
     axes.plot(size, adults.hydrated["batch_fecundity"], ".", color="#9ca3af")
-    ends = np.array([size.min(), size.max()])
+    weights = np.linspace(size.min(), size.max(), 40)
+
+    def curve(line: Any) -> np.ndarray:
+        if line.model == "power":
+            return line.alpha * weights**line.beta
+        return line.intercept + line.slope * weights
+
     yearly = lines[(lines["year"] != POOLED) & (lines["model"] == adults.options.fecundity_model)]
     for position, line in enumerate(yearly.itertuples()):
         label = None if position else f"single years ({line.model})"
-        axes.plot(ends, line.intercept + line.slope * ends, color="#6b7280", lw=0.5, label=label)
-    for line, color, style in zip(
-        lines[lines["year"] == POOLED].itertuples(), PALETTE, ("-", "-", "--"), strict=False
-    ):
-        axes.plot(ends, line.intercept + line.slope * ends, style, color=color, label=line.model)
-    axes.set(xlabel="Gonad-free weight (g)", ylabel="Batch fecundity (eggs)", ylim=(0, None))
+        axes.plot(weights, curve(line), color="#6b7280", lw=0.5, label=label)
+    pooled = lines[lines["year"] == POOLED].itertuples()
+    for line, color, style in zip(pooled, PALETTE, cycle(("-", "-", "--")), strict=False):
+        label = f"{line.model}, {line.part}" if "part" in lines else str(line.model)
+        axes.plot(weights, curve(line), style, color=color, label=label)
+    axes.set(xlabel="Weight in the fit (g)", ylabel="Batch fecundity (eggs)", ylim=(0, None))
     axes.legend()
     return Chart(
         "depm-fecundity", figure, "Batch fecundity of hydrated females, and the lines of all years."

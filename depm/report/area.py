@@ -54,6 +54,10 @@ def _method(result: AreaResult) -> str:
     text = "The spawning area is the sum of the cells in which eggs were found. "
     if result.method == "own-areas":
         return text + "Their areas are those given in the station table."
+    if result.method == "shared-areas":
+        return text + "The stations share the area that was given for them equally."
+    if result.method == "grid":
+        return text + "They are the rectangles of a grid. The maps draw Voronoi cells instead."
     text += "They are Voronoi cells in an equal-area projection. "
     if edges := [cells.edge_km for cells in result.geometry.values() if cells.edge_km]:
         reach = " to ".join(dict.fromkeys(f"{end(edges):.3g}" for end in (min, max)))

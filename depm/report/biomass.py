@@ -1,5 +1,7 @@
 """The report's sections on biomass, its parameters and their sensitivity."""
 
+from itertools import cycle
+
 import numpy as np
 import pandas as pd
 
@@ -15,13 +17,20 @@ from depm.common.page import (
     Table,
     new_figure,
 )
-from depm.equation import LABELS, POWERS
+from depm.equation import EVERY_POWER, LABELS, POWERS
+from depm.report.pooling import yearly_blocks
 
-_EQUATIONS = {"relative-fecundity": "P0·A / (R·S·F′)", "batch-fecundity": "P0·A·W / (R·F·S)"}
+_EQUATIONS = {
+    "relative-fecundity": "P0·A / (R·S·F′)",
+    "batch-fecundity": "P0·A·W / (R·F·S)",
+    "annual-fecundity": "the season's eggs / (R·Fa)",
+}
 _HEADERS = {"year": "Year", "biomass": "Biomass", "lower": "Lower", "upper": "Upper", "cv": "CV"}
 _ERRORS = {
     "summed-cvs": "Its squared CV is the sum of the parameters' squared CVs, and its 95% limits "
     "are 1.96 standard deviations either side.",
+    "lognormal": "Its squared CV is the sum of the parameters' squared CVs, and its 95% limits "
+    "are those of a lognormal error.",
     "bootstrap": "Its 95% limits are percentiles of the bootstrap, in which adults are resampled "
     "in two stages: samples, then the fish in each.",
 }
@@ -31,7 +40,8 @@ def sections(result: BiomassResult) -> list[Section]:
     return [biomass_section(result), *parameter_sections(result)]
 
 
-def biomass_section(result: BiomassResult) -> Section:
+def biomass_section(result: BiomassResult, recommended: pd.DataFrame | None = None) -> Section:
+    """`recommended` is the index by the recommended method, to show beside a published one."""
     latest, index = result.summary(), result.index
     facts = [
         (f"Spawning biomass in {latest['year']}", f"{latest['biomass']:,.0f} t", "both sexes"),
@@ -40,25 +50,38 @@ def biomass_section(result: BiomassResult) -> Section:
     ]
     method = f"Spawning biomass is {_EQUATIONS[result.formulation]}. {_ERRORS[result.uncertainty]}"
     shown = index[list(_HEADERS)].rename(columns=_HEADERS)
+    if recommended is not None:
+        last = recommended.iloc[-1]
+        limits = f"95% limits {last['lower']:,.0f} – {last['upper']:,.0f} t"
+        facts.append(("By the recommended method", f"{last['biomass']:,.0f} t", limits))
+        beside = recommended.set_index("year").reindex(index["year"])
+        shown["Recommended method"] = beside["biomass"].to_numpy()
+        shown["Its CV"] = beside["cv"].to_numpy()
     blocks = [
         Facts(facts),
         *result.notices(),
         Paragraph(method),
         *_shared_error(index),
-        _biomass_chart(index),
-        Table(shown, "Spawning biomass of both sexes (t), with 95% limits.", {"CV": ".3f"}),
+        _biomass_chart(result, recommended),
+        Table(
+            shown,
+            "Spawning biomass of both sexes (t), with 95% limits.",
+            {"CV": ".3f", "Its CV": ".3f"},
+        ),
     ]
     return Section("Spawning biomass", blocks)
 
 
 def parameter_sections(result: BiomassResult) -> list[Section]:
     names = list(POWERS[result.formulation])
-    caption = "The parameters used, ± one standard deviation, and where each comes from."
-    table = pd.DataFrame({"Year": result.parameters["year"]})
+    caption = "The parameters used, ± one standard error, and where each comes from."
+    label = "survey" if "survey" in result.parameters else "year"
+    table = pd.DataFrame({label.capitalize(): result.parameters[label]})
     for name in names:
         columns = (result.parameters[name + part] for part in ("", "_sd", "_source"))
         table[LABELS[name]] = [_cell(*cell) for cell in zip(*columns, strict=True)]
-    return [Section("Parameters", [Table(table, caption)]), _sensitivity_section(result)]
+    yearly = yearly_blocks(result.own_estimates, result.agreement, result.parameters, names)
+    return [Section("Parameters", [Table(table, caption), *yearly]), _sensitivity_section(result)]
 
 
 def _cell(value: float, sd: float, source: str) -> str:
@@ -81,10 +104,22 @@ def _shared_error(index: pd.DataFrame) -> list[Block]:
     ]
 
 
-def _biomass_chart(index: pd.DataFrame) -> Chart:
+def _biomass_chart(result: BiomassResult, recommended: pd.DataFrame | None) -> Chart:
     figure, axes = new_figure()
-    axes.vlines(index["year"], index["lower"], index["upper"], color=PALETTE[0], alpha=0.6)
-    axes.plot(index["year"], index["biomass"], "o-", linewidth=0.8, markersize=5)
+    index = result.index
+    drawn = [(index, "this preset" if recommended is not None else None, 0.0)]
+    drawn += [] if recommended is None else [(recommended, "recommended method", 0.12)]
+    for (table, label, shift), colour in zip(drawn, PALETTE, strict=False):
+        years = table["year"] + shift
+        axes.vlines(years, table["lower"], table["upper"], color=colour, alpha=0.6)
+        axes.plot(years, table["biomass"], "o-", lw=0.8, markersize=5, color=colour, label=label)
+    points = sorted(result.reference_points.items(), key=lambda point: -point[1])
+    for (name, tonnes), style in zip(points, cycle(("--", ":", "-."))):
+        axes.axhline(
+            tonnes, color="#4b5563", lw=1, linestyle=style, label=f"{name} ({tonnes:,.0f} t)"
+        )
+    if points or recommended is not None:
+        axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3)
     axes.set(xlabel="Year", ylabel="Spawning biomass, both sexes (t)", ylim=(0, None))
     axes.set_xlim(index["year"].min() - 0.9, index["year"].max() + 0.9)
     return Chart("depm-biomass", figure, "Spawning biomass of both sexes, with 95% limits.")
@@ -94,13 +129,14 @@ def _sensitivity_section(result: BiomassResult) -> Section:
     table, latest = result.sensitivity, result.summary()
     if table.empty:
         return Section("Sensitivity", [])
-    powers = POWERS["relative-fecundity"] | POWERS["batch-fecundity"]
     columns = min(len(table), 3 if len(table) < 7 else 4)
     figure, grid = new_figure(-(-len(table) // columns), columns, sharey=True, squeeze=False)
     for axes, row in zip(grid.flat, table.itertuples(), strict=False):
         ends = np.array([row.minimum, row.maximum])
         values = np.linspace(0.9 * min(*ends, row.value_used), 1.1 * max(*ends, row.value_used))
-        axes.plot(values, latest["biomass"] * (values / row.value_used) ** powers[row.parameter])
+        axes.plot(
+            values, latest["biomass"] * (values / row.value_used) ** EVERY_POWER[row.parameter]
+        )
         axes.plot(ends, [row.biomass_at_minimum, row.biomass_at_maximum], "o", color=PALETTE[1])
         axes.plot(row.value_used, latest["biomass"], "s", color="black")
         axes.set_xlabel(LABELS[row.parameter].replace(" (", "\n("))

@@ -9,7 +9,7 @@ import pandas as pd
 from depm.common.page import PALETTE, Block, Chart, Heading, Notice, Paragraph, Section, Table
 from depm.common.page.panels import MOST_PANELS, panels, set_title
 from depm.production.estimate import ProductionResult
-from depm.production.models import MODELS
+from depm.production.models import MODELS, STAGE_PRODUCTION
 
 _POINTS_DRAWN = 3_000
 _HEADERS = {
@@ -29,19 +29,33 @@ _HEADERS = {
 _POOLING = {
     "yearly": "Each survey is fitted alone.",
     "pooled": "All surveys are fitted as one.",
+    "partial": "Each survey's P0 and Z move towards the others', as far as their spread allows.",
+    "partial-z": "Each survey's Z moves towards the others', as far as their spread allows, and "
+    "its P0 is fitted with that Z.",
     "common-z": "Z comes from all surveys together, and P0 from each survey with that Z.",
     "assumed-z": "Z is assumed, and P0 is fitted to each survey.",
 }
+_WEIGHTS = {
+    "none": "Stations count equally.",
+    "densities": "Each density is scaled by its station's area.",
+    "regression": "Each station counts in proportion to its area.",
+}
 
 
-def sections(result: ProductionResult, used: str | None = None) -> list[Section]:
-    """`used` is the model that gives a biomass."""
+def sections(result: ProductionResult, used: str | None = None, ageing: str = "") -> list[Section]:
+    """`used` is the model that gives a biomass. `ageing` says how the eggs were aged."""
     options = result.options
+    pooling = "assumed-z" if used == STAGE_PRODUCTION else options.pooling
     method = (
         "Egg density falls with age as P0·exp(−Z·age), with P0 in eggs per m² per day and Z per "
-        f"day. {_POOLING[options.pooling]} Area weights: {options.area_weights}."
+        f"day. {ageing} {_POOLING[pooling]} {_WEIGHTS[options.area_weights]}"
     )
-    if result.production["resamples"].any():
+    if options.by_blocks:
+        method += (
+            " Errors come from leaving out each block of neighbouring stations in turn, or each "
+            "station if their positions are not known."
+        )
+    elif result.production["resamples"].any():
         method += f" Limits are 95% percentiles from resampling {options.resample}."
     if len(result.surveys) > MOST_PANELS:
         method += f" The figures show the last {MOST_PANELS} surveys."
@@ -69,7 +83,7 @@ def sections(result: ProductionResult, used: str | None = None) -> list[Section]
 def _model_note(used: str | None) -> list[Block]:
     if used is None:
         return []
-    text = f"The biomass uses the {used} model."
+    text = f"The results use the {used} model."
     if used in MODELS and MODELS[used].logged:
         text += (
             " A fit to logarithms can be biased either way, most of all where zeros are common. "
@@ -138,6 +152,8 @@ def _comparison_chart(result: ProductionResult) -> Chart:
             axes.set_xlim(0, min(axes.get_xlim()[1], 3 * rows["p0"].max()))
     figure.supxlabel("P0 (eggs/m²/day)")
     limits = {"p0_lower": "the bootstrap (blue)", "jackknife_lower": "the jackknife (orange)"}
+    if result.options.by_blocks:
+        limits["p0_lower"] = "blocks of stations"
     drawn = " and ".join(
         text for name, text in limits.items() if result.production[name].notna().any()
     )

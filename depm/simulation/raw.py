@@ -22,7 +22,7 @@ def raw_files(settings: Simulation, development: Development, count: int) -> dic
     files: dict[str, str] = {}
     for number, design in enumerate(settings.named_designs(), start=1):
         surveys = simulate_surveys(design, development, range(count), settings.seed)
-        stations = _stations(surveys, design, settings.development.temperature)
+        stations = station_table(surveys, design, settings.development.temperature)
         counts = surveys.counts.reshape(len(stations), -1)
         stages = {f"stage_{stage}": eggs for stage, eggs in enumerate(counts.T, start=1)}
         tables = {
@@ -40,7 +40,7 @@ def raw_files(settings: Simulation, development: Development, count: int) -> dic
     return files
 
 
-def _stations(surveys: Surveys, design: NamedDesign, temperature: float) -> pd.DataFrame:
+def station_table(surveys: Surveys, design: NamedDesign, temperature: float) -> pd.DataFrame:
     """The positions are a plain grid about 0° N, 0° E. Areas come from the `area` column."""
     schedule = design.schedule
     survey, station = (axis.ravel() for axis in np.indices(surveys.hours.shape))

@@ -16,4 +16,7 @@ def estimate_index(source: Source, pooled: Source | None = None) -> BiomassResul
         return estimate_biomass(source, pooled)
     if pooled is not None:
         raise InputError("a survey file does its own pooling, and takes no pooled table", file=file)
-    return estimate_survey(file)
+    result = estimate_survey(file)
+    if not isinstance(result, BiomassResult):
+        raise InputError("a biomass needs tables.adults or tables.adult_parameters", file=file)
+    return result

@@ -1,8 +1,9 @@
-"""Bias and 95% interval coverage of each estimator, on simulated surveys with a known truth.
+"""Bias and 95% interval coverage of every preset, on both simulators.
 
-    python tests/benchmarks/depm_accuracy.py [--surveys 200] [--resamples 300]
+    python tests/benchmarks/depm_accuracy.py [--series 100] [--only presets|models|recommended]
 
-It prints the tables of docs/methods/egg-accuracy.md.
+It prints the tables of docs/methods/egg-accuracy.md. A series is five simulated years. The
+published presets and the other models get a quarter as many series.
 """
 
 import argparse
@@ -14,109 +15,133 @@ from pathlib import Path
 
 import depm_synthetic as synthetic
 import numpy as np
-from depm_synthetic import TRUTH
+import pandas as pd
 
-import depm
-from depm.adults.estimate import estimate_adults
 from depm.adults.fish import read_fish
-from depm.adults.options import AdultOptions
-from depm.common.errors import InputWarning
-from depm.production.models import MODELS
-from depm.series import NORMAL_95
+from depm.common.errors import InputError, InputWarning
+from depm.simulation.raw import station_table
+from depm.simulation.run import true_development
+from depm.simulation.settings import KeyChoice, NamedDesign
+from depm.simulation.survey import simulate_surveys
+from depm.survey.estimate import analyse_survey
+from depm.survey.presets import load_survey
+from depm.survey.stations import read_field
 
+YEARS = range(2001, 2006)
+# Each year's P0, Z and S, as multiples of the simulator's own.
 SCENARIOS = {
-    "Moderate patchiness": TRUTH,
-    "Few eggs, very patchy": replace(TRUTH, p0=30, patchiness=1.6),
+    "alike": [(1, 1, 1)] * 5,
+    "differ": [(2, 1, 0.8), (1.4, 0.7, 1.2), (1, 1.3, 1), (0.6, 1.2, 0.75), (0.4, 0.8, 1.25)],
+}
+PRESETS = {name: {"preset": name} for name in ("2020", "2018", "2009", "2001")}
+MODELS = {
+    "`quasi-mu`": {"production.model": "quasi-mu"},
+    "`nb2`": {"production.model": "nb2"},
+    "`log-linear`": {"production.model": "log-linear"},
+    "Each year's own Z": {"production.pooling": "yearly"},
+    "P0 partly pooled too": {"production.pooling": "partial"},
+    "Eggs aged by `key`": {"ageing.method": "key"},
+    "Eggs aged by `stages`": {"ageing.method": "stages"},
 }
 SURVEY = """
-tables = { stations = "stations.csv", eggs = "eggs.csv", adults = "adults.csv" }
-area = { boundary = "boundary.geojson", land = "land.geojson" }
-ageing = { key = "sardine-2018" }
-production = { compare = [] }
+tables = {{ stations = "stations.csv", eggs = "eggs.csv", {} = "adults.csv" }}
+ageing.key = "sardine-2018"
+production.compare = []
+biomass.resamples = 200
 """
-MEAN_MODEL = {"preset": 2018, "production.model": "quasi-mu"}
-BY_CLOCK = MEAN_MODEL | {"ageing.method": "nearest-night", "production.resample": "stations"}
-CHAINS = {
-    "2020 preset": {},
-    "2018 preset": {"preset": 2018},
-    "2018 preset with `quasi-mu`": MEAN_MODEL,
-    "The same with `nearest-night` ageing and resampled stations": BY_CLOCK,
-    "The same with the two-stage bootstrap": BY_CLOCK | {"biomass.uncertainty": "bootstrap"},
-}
+CELL_KM2 = 400
+DEVELOPMENT = true_development(KeyChoice())
 
 
-def show(title, headers, results):
-    """`results` holds lists of estimate / truth, then of whether each interval held the truth."""
-    print(f"\n| {title} | Bias | CV | {' | '.join(headers)} |")
-    print("|---" + "|--:" * (2 + len(headers)) + "|")
-    for name, rows in results.items():
-        ratio, *covered = np.array(rows, float).T
-        cells = [f"{np.nanmean(ratio) - 1:+.1%}", f"{np.nanstd(ratio) / np.nanmean(ratio):.2f}"]
-        print(
-            f"| {name} | {' | '.join(cells + [f'{np.mean(c):.0%}' for c in covered])} |", flush=True
-        )
-
-
-def production(title, truth, surveys, resamples):
-    results = defaultdict(list)
-    for seed in range(surveys):
-        random = np.random.default_rng([1, seed])
-        stations = synthetic.stations(random, 2020)
+def patches(seed, scenario):
+    """Each year's stations, eggs, fish and true biomass."""
+    random = np.random.default_rng([1, seed])
+    for year, (p0, z, s) in zip(YEARS, scenario, strict=True):
+        usual = synthetic.TRUTH
+        truth = replace(usual, p0=usual.p0 * p0, z=usual.z * z, neighbour_share=0.1)
+        truth = replace(truth, spawning_fraction=usual.spawning_fraction * s)
+        stations = synthetic.stations(random, year).assign(area=CELL_KM2)
         eggs = synthetic.eggs(random, stations, truth)
-        ageing = {"method": "nearest-night", "spawning_time": synthetic.SPAWNING_HOUR}
-        cohorts = depm.egg_cohorts(stations, eggs, "sardine-2018", **ageing)
-        # Stations of the true spawning area that caught nothing drop out of both P0 and the area.
-        target = truth.p0 * stations["spawning"].sum() / cohorts["station"].nunique()
-        options = {"assumed_z": truth.z, "hatch_days": synthetic.HATCH_HOURS / 24}
-        models = [name for name in MODELS if name != "gaussian"]
-        fits = depm.estimate_production(cohorts, models, bootstrap=resamples, seed=seed, **options)
-        for fit in fits.production.itertuples():
-            bootstrap = fit.p0_lower <= target <= fit.p0_upper
-            jackknife = fit.jackknife_lower <= target <= fit.jackknife_upper
-            results[f"`{fit.model}`"].append((fit.p0 / target, bootstrap, jackknife))
-    show(title, ["Bootstrap coverage", "Jackknife coverage"], results)
+        fish = synthetic.adults(random, year, 20, 60, truth)
+        yield stations, eggs, fish, truth.biomass(CELL_KM2 * stations["spawning"].sum())
 
 
-def adults(surveys, resamples):
-    results, year = defaultdict(list), np.array([2020])
-    for seed in range(surveys):
-        random = np.random.default_rng([2, seed])
-        fish = read_fish(synthetic.adults(random, 2020))
-        ratio, bootstrap = (
-            estimate_adults(fish, year, AdultOptions(), None, count, random).used
-            for count in (0, resamples)
+def drift(seed, scenario):
+    """The simulator of `depm simulate`, whose adult parameters are known without error."""
+    for year, (p0, z, _) in zip(YEARS, scenario, strict=True):
+        design = NamedDesign(name="base", spawning={"p0": 100 * p0, "mortality": 0.58 * z})
+        surveys = simulate_surveys(design, DEVELOPMENT, range(year, year + 1), seed)
+        stations = station_table(surveys, design, 20.0).assign(year=year)
+        counts = pd.DataFrame(surveys.counts[0], columns=[f"stage_{n}" for n in range(1, 11)])
+        adults = design.adults.model_dump(include={"sex_ratio", "spawning_fraction"})
+        adults |= {"batch_fecundity": design.adults.batch_fecundity}
+        given = pd.DataFrame([adults | {"female_weight": design.adults.female_weight_g}])
+        truth = design.spawning.p0 * stations["area"].sum() / design.adults.eggs_per_gram
+        yield (
+            stations,
+            stations[["year", "station"]].join(counts),
+            given[: int(year == 2001)],
+            truth,
         )
-        for name, series in ratio.items():
-            truth, value = getattr(TRUTH, name), series.value[0]
-            lower, upper = np.nanpercentile(bootstrap[name].draws, [2.5, 97.5])
-            covered = abs(value - truth) <= NORMAL_95 * series.sd[0]
-            results[f"`{name}`"].append((value / truth, covered, lower <= truth <= upper))
-    show("Parameter", ["Ratio estimator coverage", "Two-stage bootstrap coverage"], results)
 
 
-def biomass(surveys, resamples, folder):
+def trial(simulator, scenario, seed, methods, folder):
+    """By method: the estimate over the truth, and whether the interval held it, [2, year]."""
+    *tables, truth = zip(*simulator(seed, scenario), strict=True)
+    (stations, eggs, adults), truth = map(pd.concat, tables), np.array(truth)
+    # The positions are added after reading, to spare drawing cells whose areas are known.
+    positions = {name: stations.pop(name).to_numpy() for name in ("latitude", "longitude")}
+    unread = ["spawning", "hours", "flowmeter_1", "flowmeter_2", "bottom_depth"]
+    stations.drop(columns=unread, errors="ignore").to_csv(folder / "stations.csv", index=False)
+    eggs.to_csv(folder / "eggs.csv", index=False)
+    file = folder / "survey.toml"
+    file.write_text(SURVEY.format("adults" if simulator is patches else "adult_parameters"))
+    adults.to_csv(folder / "adults.csv", index=False)
+    fish = read_fish(folder / "adults.csv") if simulator is patches else None
+    field = read_field(load_survey(file))
+    field = replace(field, stations=field.stations.assign(**positions))
+    for name, changes in methods.items():
+        try:
+            settings = load_survey(file, changes | {"seed": seed})
+            index = analyse_survey(field, fish, settings, file).index
+        except InputError:
+            yield name, np.array([[np.nan] * len(YEARS), [0.0] * len(YEARS)])
+            continue
+        held = (index["lower"] <= truth) & (truth <= index["upper"])
+        yield name, np.array([index["biomass"] / truth, held], float)
+
+
+def table(methods, series, folder, scenarios=SCENARIOS):
+    print("\n| Method | Simulator | Years | Bias | Worst year's bias | CV | Coverage | Failed |")
+    print("|---|---|---|--:|--:|--:|--:|--:|")
     results = defaultdict(list)
-    (folder / "survey.toml").write_text(SURVEY)
-    for seed in range(surveys):
-        tables = synthetic.survey([3, seed], {2020: 0.45})
-        synthetic.write(folder, *tables)
-        for name, choices in CHAINS.items():
-            changes = choices | {"biomass.resamples": resamples, "seed": seed}
-            result = depm.estimate_survey(folder / "survey.toml", changes)
-            truth = TRUTH.biomass(result.stations["area"][tables[0]["spawning"].to_numpy()].sum())
-            row = result.index.iloc[0]
-            results[name].append((row["biomass"] / truth, row["lower"] <= truth <= row["upper"]))
-    show("Method", ["Coverage"], results)
+    for simulator in (drift, patches):
+        for scenario, years in scenarios.items():
+            for seed in range(series):
+                for name, found in trial(simulator, years, seed, methods, folder):
+                    results[name, simulator.__name__, scenario].append(found)
+    for key in sorted(results, key=lambda key: list(methods).index(key[0])):
+        ratio, held = np.moveaxis(results[key], 1, 0)
+        by_year = np.nanmean(ratio, axis=0) - 1
+        cv = np.mean(np.nanstd(ratio, axis=0) / (by_year + 1))
+        figures = f"{by_year.mean():+.1%} | {max(by_year, key=abs):+.0%} | {cv:.2f}"
+        print(
+            f"| {' | '.join(key)} | {figures} | {held.mean():.1%} | {np.isnan(ratio).sum()} |",
+            flush=True,
+        )
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--surveys", type=int, default=200)
-    parser.add_argument("--resamples", type=int, default=300)
+    parser.add_argument("--series", type=int, default=100)
+    parser.add_argument("--only", choices=["presets", "models", "recommended"])
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", InputWarning)
-    for scenario in SCENARIOS.items():
-        production(*scenario, arguments.surveys, arguments.resamples)
-    adults(arguments.surveys, arguments.resamples)
     with tempfile.TemporaryDirectory() as temporary:
-        biomass(arguments.surveys, arguments.resamples, Path(temporary))
+        if arguments.only in (None, "recommended"):
+            table({"recommended": {}}, arguments.series, Path(temporary))
+        if arguments.only in (None, "presets"):
+            table(PRESETS, arguments.series // 4, Path(temporary))
+        if arguments.only in (None, "models"):
+            differing = {"differ": SCENARIOS["differ"]}
+            table({"recommended": {}} | MODELS, arguments.series // 4, Path(temporary), differing)

@@ -26,6 +26,7 @@ class Truth:
     z: float = 0.5
     patchiness: float = 1.2  # Log standard deviation of a cohort's density.
     station_share: float = 0.3  # Share of that variance which a station's cohorts have in common.
+    neighbour_share: float = 0.0  # Share that it has in common with stations within about 50 km.
     sex_ratio: float = 0.55
     spawning_fraction: float = 0.11
     female_weight: float = 58.4
@@ -89,14 +90,23 @@ def stations(random, year, transects=35, per_transect=10, extent=0.45):
     )
 
 
+def smooth_field(random, table, waves=200, reach_km=25):
+    """[station, 1]: standard normal values with a correlation of exp(−d²/2·reach²) at d km."""
+    km = table[["longitude", "latitude"]].to_numpy() * [92.0, 111.0]
+    phases = km @ random.normal(0, 1 / reach_km, (2, waves)) + random.uniform(0, 2 * np.pi, waves)
+    return np.sqrt(2 / waves) * np.cos(phases).sum(axis=1, keepdims=True)
+
+
 def eggs(random, table, truth=TRUTH):
     """Counts in the wide layout. Each egg takes the stage whose age is nearest to its own."""
     count = len(table)
     age = ((table["hours"].to_numpy() - SPAWNING_HOUR) % 24)[:, None] + [0, 24]
     patch = truth.patchiness * (
         np.sqrt(truth.station_share) * random.normal(size=(count, 1))
-        + np.sqrt(1 - truth.station_share) * random.normal(size=(count, 2))
+        + np.sqrt(1 - truth.station_share - truth.neighbour_share) * random.normal(size=(count, 2))
     )
+    if truth.neighbour_share:
+        patch += truth.patchiness * np.sqrt(truth.neighbour_share) * smooth_field(random, table)
     density = truth.p0 * np.exp(-truth.z * age / 24 + patch - truth.patchiness**2 / 2)
     swept = (table["volume"] / table["depth"] * table["spawning"]).to_numpy()
     caught = random.poisson(density * swept[:, None] * (age < HATCH_HOURS))

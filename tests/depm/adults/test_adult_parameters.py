@@ -171,7 +171,7 @@ def test_years_with_few_hydrated_females_share_the_pooled_line_and_its_error():
         (FISH.replace("none", None), {}, "row 3: follicles is blank"),
         (FISH.drop(columns="follicles").assign(hydrated=True), {}, "no sample has examined"),
         (FISH.assign(sex="x"), {}, "row 1: sex 'x'"),
-        (FISH.assign(follicles="3"), {}, "row 1: follicles '3'"),
+        (FISH.assign(follicles="old"), {}, "row 1: follicles 'old'"),
         (FISH.assign(gonad_weight=45), {}, "row 1: the gonads"),
         (FISH.assign(oocytes_1=300), {}, "subsample_weight"),
     ],

@@ -4,7 +4,8 @@ import pytest
 
 import depm
 from depm.common.errors import InputWarning
-from depm.eggs.keys import read_key, stage_shares
+from depm.eggs.keys import read_key
+from depm.eggs.stages import stage_shares
 
 pytestmark = pytest.mark.filterwarnings("ignore:At 1 stations")
 
@@ -30,7 +31,7 @@ def test_a_missing_cohort_is_a_zero_a_day_away_but_not_past_hatching():
 
 
 def test_a_slow_key_has_three_day_classes():
-    key = pd.DataFrame({"stage": [1, 2, 3, "hatch"], "age_hours": [5, 30, 55, 60]})
+    key = pd.DataFrame({"stage": [1, 2, 3, "hatch"], "age_hours": [5, 29, 53, 60]})
     assert cohorts({1: 2}, key) == [[5, 2], [29, 0], [53, 0]]
 
 

@@ -26,7 +26,9 @@ def test_the_wide_layout_gives_the_same():
 
 def test_meters_within_five_percent_are_averaged_and_others_judged_by_the_wire():
     table = METERED.assign(flowmeter_1=[790, 800, 700, None], flowmeter_2=[810, 900, 805, 780])
-    with pytest.warns(InputWarning, match=r"5% at 2 stations \(b of 2020, c of 2020\)"):
+    with pytest.warns(
+        InputWarning, match=r"5% at 2 stations \(station b in 2020, station c in 2020\)"
+    ):
         found = depm.station_densities(table, EGGS, **NETS)
     np.testing.assert_allclose(found["volume"], np.array([80, 80, 80.5, 78]) * 2 * np.pi * 0.15**2)
 
@@ -51,7 +53,7 @@ def test_year_and_time_can_come_from_a_timestamp():
 @pytest.mark.parametrize(
     ("stations", "eggs", "options", "message"),
     [
-        (STATIONS.head(2), EGGS, {}, "row 3: station c of 2020 is missing from the station table"),
+        (STATIONS.head(2), EGGS, {}, "row 3: station c in 2020 is missing from the station table"),
         (STATIONS.assign(station="a"), EGGS, {}, "row 2: repeats station a"),
         (STATIONS, EGGS.assign(stage=2), {}, "row 2: repeats stage 2"),
         (STATIONS, EGGS.assign(count=-1), {}, "count"),
@@ -122,7 +124,7 @@ def test_volumes_in_litres_are_warned_of():
 
 def test_a_station_that_lost_its_zeros_is_pointed_out():
     stations = STATIONS.assign(station=["007", "008", "009", "070"])
-    with pytest.raises(depm.InputError, match=r"station 7 of 2020 is missing .* which has '007'"):
+    with pytest.raises(depm.InputError, match=r"station 7 in 2020 is missing .* which has '007'"):
         depm.station_densities(stations, EGGS.assign(station=7))
 
 

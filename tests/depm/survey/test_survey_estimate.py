@@ -8,7 +8,7 @@ import depm
 from depm.commands import main
 from tests.benchmarks import depm_synthetic as synthetic
 
-QUICK = {"production.compare": [], "biomass.resamples": 300}
+QUICK = {"preset": 2020, "production.compare": [], "biomass.resamples": 300}
 SMALL = {"transects": 12, "per_transect": 8, "samples": 8, "per_sample": 80}
 TABLES = 'tables = { stations = "stations.csv", eggs = "eggs.csv", adults = "adults.csv" }\n'
 
@@ -41,7 +41,7 @@ def test_the_example_runs_and_is_labelled(root, tmp_path):
     np.testing.assert_allclose(index.correlation, 1)
     assert json.loads((tmp_path / "summary.json").read_text())["simulated"] is True
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
-    for text in ("Simulated data", "The biomass uses the log-linear model", "be biased", "02:00"):
+    for text in ("Simulated data", "The results use the log-linear model", "be biased", "02:00"):
         assert text in page
     assert "production.additive" not in page
     figures = {path.stem.removeprefix("depm-") for path in (tmp_path / "figures").iterdir()}
@@ -128,7 +128,7 @@ def test_a_year_without_eggs_is_left_out_and_one_without_stages_uses_mean_densit
     assert any("leaves out 2002" in text for text in result.warnings)
     z = result.production.production["z"][0]
     mean = result.stations.query("year == 2003 and eggs > 0")["density"].mean()
-    assert result.parameters["p0"][1] == pytest.approx(mean * z / -np.expm1(-2 * z))
+    assert result.parameters["p0"][1] == pytest.approx(mean * z / -np.expm1(-43.6 / 24 * z))
 
 
 def swap(stations):
