@@ -11,6 +11,7 @@ from depm.common.files.settings import suggest, validate_settings
 from depm.common.limits import check_limit
 from stockmodel.advice import quotas
 from stockmodel.advice.guidance import guide
+from stockmodel.advice.projection.applied_rules import indicator_series, strategy_doubts
 from stockmodel.advice.projection.decision_table import decide, projection_intervals
 from stockmodel.advice.projection.deterministic import Projected, project
 from stockmodel.advice.projection.forecast_catch import forecast_catch
@@ -59,30 +60,31 @@ def outlook(
     weights, base = _model_weights(named, settings), next(iter(named.values()))
     judged = len(settings.catch) + settings.years + 1
     survey = quotas.find_survey(base, settings.index)
-    found = quotas.current_quotas(base, survey, strategy, settings) if strategy else {}
+    stocks = {  # A posterior belongs to the first model alone.
+        name: prepare_stock(fit, settings.future, None if at else settings.posterior)
+        for at, (name, fit) in enumerate(named.items())
+    }
+    stock, judge = next(iter(stocks.values())), quotas.in_total_spawning(base, strategy)
+    found = quotas.current_quotas(base, stock, survey, strategy, settings) if strategy else {}
     plan = plan or _default_plan(named, settings, found)
     if years is None:
         forecast = base.model.settings.forecast if plan.forecast else None
         years = max(forecast.years, len(plan.catches) + 1) if forecast else judged
     _check_size(years, len(named) * settings.replicates * max(years, judged))
-    stocks = {  # A posterior belongs to the first model alone.
-        name: prepare_stock(fit, settings.future, None if at else settings.posterior)
-        for at, (name, fit) in enumerate(named.items())
-    }
     points = {name: reference_points(stock) for name, stock in stocks.items()}
     base_points = next(iter(points.values()))
     indicator = next(iter(found.values()), None)
-    proposal = propose(next(iter(stocks.values())), base_points, settings, strategy, indicator)
+    proposal = propose(stock, base_points, settings, strategy, indicator)
     horizon = max(years, judged, len(proposal.earlier) + 2)
-    ensembles = _ensembles(stocks, weights, settings, strategy, horizon, seed)
+    ensembles = _ensembles(stocks, weights, settings, judge, horizon, seed)
     projected = {name: project(stock, plan, years) for name, stock in stocks.items()}
     projections = [each.table.assign(model=name) for name, each in projected.items()]
     own = (
         forecast_catch(next(iter(projected.values())), len(plan.catches)) if plan.forecast else None
     )
     biomass = base_points.table["total_spawning_biomass"].to_numpy()
-    levels = {key: float(at) for key, at in biomass_levels(biomass, settings, strategy).items()}
-    if strategy:
+    levels = {key: float(at) for key, at in biomass_levels(biomass, settings, judge).items()}
+    if strategy and quotas.reads_spawning(strategy):
         found["forecast"] = _forecast_quota(base, projections[0], strategy, settings)
     if indicator and strategy and strategy.reference_points:
         status = Status(indicator.advice.status, indicator.advice.status_reason)
@@ -96,11 +98,12 @@ def outlook(
     guidance = guide(proposal, base, ensembles, settings, decision, base_points, levels["limit"])
     if recent := recent_recruitment(ensembles, settings, decision, seed):
         warnings.insert(0, recent.describe())
-    if (plan.f or 0) > (most := largest_f(next(iter(stocks.values())).estimate.future)[0]) + 1e-9:
+    if (plan.f or 0) > (most := largest_f(stock.estimate.future)[0]) + 1e-9:
         warnings.append(f"The projected F is above the model's maximum, {most:.3g}.")
     if strategy:
-        warnings += quotas.strategy_warnings(strategy, found, base_points)
-    if strategy and survey:
+        warnings += quotas.strategy_warnings(judge or strategy, found, base_points)
+        warnings += strategy_doubts(stock, strategy)
+    if survey and "survey" in found:
         warnings += quotas.survey_warnings(base, survey)
     files = [file for fit in named.values() for file in fit.model.files]
     return Outlook(
@@ -195,9 +198,10 @@ def _model_weights(fits: dict[str, Fit], settings: AdviceSettings) -> dict[str, 
 def _forecast_quota(
     fit: Fit, projection: pd.DataFrame, strategy: Strategy, settings: AdviceSettings
 ) -> quotas.Quota:
-    series = pd.concat([fit.timeseries.tail(1), projection.head(1)]).set_index("year")
+    series = pd.concat([fit.timeseries, projection.head(1)]).set_index("year")
     biomass, se = series["total_spawning_biomass"], series["total_spawning_biomass_se"].iloc[-1]
-    return quotas.quota("Model's forecast", biomass, se, series["catch"], strategy, settings)
+    ratio = indicator_series(fit.outputs, strategy) / biomass.iloc[:-1]
+    return quotas.quota("Model's forecast", biomass, se, series["catch"], strategy, settings, ratio)
 
 
 def _model_warnings(

@@ -39,7 +39,7 @@ def propose(
 ) -> Proposal:
     """From the harvest strategy, or else the model's own forecast, or else its biomass target."""
     if strategy and quota:
-        return _from_strategy(strategy, quota, int(stock.problem.years[-1]) + 1)
+        return _from_strategy(strategy, quota, int(stock.problem.years[-1]) + 1, settings.catch)
     model, already_set = stock.problem.model.settings, len(settings.catch)
     basis: Basis = "forecast" if model.forecast and not model.forecast.unsupported else "target"
     if model.forecast and basis == "forecast":
@@ -61,10 +61,18 @@ def propose(
     return Proposal(basis, int(row["year"]), catch, (lower, upper), source, tuple(earlier))
 
 
-def _from_strategy(strategy: Strategy, quota: Quota, year: int) -> Proposal:
+def _from_strategy(
+    strategy: Strategy, quota: Quota, year: int, catches: tuple[float, ...]
+) -> Proposal:
+    """A rule in F looks ahead through the `catches` that are already set."""
     estimate = "survey" if quota.source.startswith("Survey") else "model"
-    source = (
-        f"The harvest strategy ({strategy.title}) sets it from the {estimate}'s spawning "
-        f"biomass of {three_figures(quota.advice.total_spawning_biomass):,.0f} t in {quota.year}."
+    label, count = strategy.indicator.label.removeprefix("total "), len(strategy.indicator.shares)
+    when = (
+        f"in {quota.year}" if count == 1 else f"on average over {count} estimates to {quota.year}"
     )
-    return Proposal("strategy", year, quota.advice.tacc, quota.tacc_interval, source, ())
+    read = f"{label} of {three_figures(quota.advice.indicator or 0):,.0f} t {when}"
+    earlier = catches if strategy.in_f else ()
+    basis = f"forecast for {year + len(earlier)}" if strategy.in_f else read
+    source = f"The harvest strategy ({strategy.title}) sets it from the {estimate}'s {basis}."
+    tacc = quota.advice.tacc, quota.tacc_interval
+    return Proposal("strategy", year + len(earlier), *tacc, source, earlier)

@@ -1,6 +1,7 @@
 """The TACC that a strategy sets for each estimate of biomass, and the stock's status."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -9,9 +10,12 @@ import pandas as pd
 
 from depm.common.errors import InputError
 from depm.common.files.settings import suggest
+from stockmodel.advice.projection.applied_rules import indicator_series, look_ahead
 from stockmodel.advice.reference_points.estimates import ReferencePoints
 from stockmodel.advice.settings import AdviceSettings
+from stockmodel.advice.stock.fitted import Stock
 from stockmodel.advice.strategies import Advice, Strategy, advise
+from stockmodel.advice.strategies.f_rules import Forecast
 from stockmodel.advice.strategies.settings import ReferencePoints as Levels
 from stockmodel.advice.strategies.status import Status, stock_status
 from stockmodel.fitting.intervals import interval
@@ -100,6 +104,11 @@ def strategy_warnings(
             f"The strategy's limit, {levels.limit:,.0f} t, is above the unfished biomass, "
             f"{unfished:,.0f} t. Check that the strategy is for this stock, and in tonnes."
         )
+    if levels and strategy.indicator.measures == "biomass":
+        yield (
+            f"The strategy's limit and target are of {strategy.indicator.label}. For the risks "
+            "they are turned into spawning biomass by the ratio of the two in the last year."
+        )
     if strategy.calibration:
         yield (
             "The strategy's indicator is spawning area, but here its rule is given biomass. "
@@ -110,6 +119,8 @@ def strategy_warnings(
 def require_tonnes(fit: Fit, strategy: Strategy) -> None:
     """A strategy's levels are in tonnes, and must not be compared with a count of eggs."""
     evaluation, measures = fit.outputs.evaluation, strategy.indicator.measures
+    if not strategy.reads_tonnes:
+        return
     if measures == "spawning_biomass" and spawning_unit(evaluation) != TONNES:
         cause = 'its indicator should measure "total_spawning_biomass", which is in tonnes'
     elif measures != "biomass" and tonnes_are_approximate(fit.problem, evaluation):
@@ -121,17 +132,38 @@ def require_tonnes(fit: Fit, strategy: Strategy) -> None:
 
 
 def current_quotas(
-    fit: Fit, survey: Survey | None, strategy: Strategy, settings: AdviceSettings
+    fit: Fit, stock: Stock, survey: Survey | None, strategy: Strategy, settings: AdviceSettings
 ) -> dict[str, Quota]:
-    """From the latest survey, if there is one, and from the model's last year."""
+    """From the latest survey, if the strategy can read one, and from the model's last year."""
     require_tonnes(fit, strategy)
     series, quotas = fit.timeseries.set_index("year"), {}
-    if survey:
-        se = survey.biomass.iloc[-1] * np.sqrt(np.expm1(min(survey.log_se.iloc[-1], 10) ** 2))
-        source = f"Survey ({survey.fleet})"
-        quotas["survey"] = quota(source, survey.biomass, se, series["catch"], strategy, settings)
     biomass, se = series["total_spawning_biomass"], series["total_spawning_biomass_se"].iloc[-1]
-    return quotas | {"model": quota("Model", biomass, se, series["catch"], strategy, settings)}
+    read = indicator_series(fit.outputs, strategy)
+    given = series["catch"], strategy, settings, read / biomass
+    if survey and reads_spawning(strategy):
+        error = survey.biomass.iloc[-1] * np.sqrt(np.expm1(min(survey.log_se.iloc[-1], 10) ** 2))
+        quotas["survey"] = quota(f"Survey ({survey.fleet})", survey.biomass, error, *given)
+
+    def forecast(indicator: float) -> Forecast:
+        last_f = series["fishing_mortality"].iloc[-1]
+        return look_ahead(stock, strategy, indicator / read[-1], settings.catch, last_f)
+
+    return quotas | {"model": quota("Model", biomass, se, *given, forecast)}
+
+
+def reads_spawning(strategy: Strategy) -> bool:
+    """Whether an estimate of spawning biomass is all that its rule needs."""
+    return not strategy.in_f and strategy.indicator.measures != "biomass"
+
+
+def in_total_spawning(fit: Fit, strategy: Strategy | None) -> Strategy | None:
+    """The strategy with its reference points as total spawning biomass in the last year."""
+    if strategy is None or (points := strategy.reference_points) is None:
+        return strategy
+    total = fit.outputs.series["total_spawning_biomass"][-1]
+    ratio = float(total / indicator_series(fit.outputs, strategy)[-1])
+    levels = {name: ratio * level for name, level in points.levels.items()}
+    return replace(strategy, reference_points=points.model_copy(update=levels))
 
 
 def quota(
@@ -141,22 +173,31 @@ def quota(
     catch: pd.Series,
     strategy: Strategy,
     settings: AdviceSettings,
+    ratio: pd.Series,
+    forecast: Callable[[float], Forecast] | None = None,
 ) -> Quota:
-    """For the last of a series of total spawning biomass. Both series are indexed by year."""
-    year = biomass.index[-1]
+    """For the last of a series of total spawning biomass. The series are indexed by year.
+
+    `ratio` is the strategy's indicator over total spawning biomass.
+    """
+    year, total = biomass.index[-1], float(biomass.iloc[-1])
+    *earlier, estimate = (biomass * ratio.reindex(biomass.index, method="ffill")).tolist()
     advise_for = partial(
         advise,
         strategy,
         gulf_length=settings.gulf_length,
         previous_tacc=settings.previous_tacc,
-        previous_biomass=float(biomass.iloc[-2]) if len(biomass) > 1 else None,
+        earlier=earlier,
         catch=float(catch[year]),
         environmental=settings.environmental,
+        forecast=forecast,
     )
-    estimate = float(biomass.iloc[-1])
-    ends = interval(estimate, se)
+    ends = interval(estimate, se * estimate / total if total else se)
     lower, upper = (advise_for(float(end)).tacc if np.isfinite(end) else np.nan for end in ends)
-    return Quota(source, int(year), float(se), advise_for(estimate), (lower, upper))
+    advice = advise_for(estimate)
+    rate = advice.tacc / total if total else None
+    advice = replace(advice, total_spawning_biomass=total, exploitation_rate=rate)
+    return Quota(source, int(year), float(se), advice, (lower, upper))
 
 
 def model_status(

@@ -1,134 +1,112 @@
-"""One replicate's simulated data, and the model refitted to them."""
+"""The assessment model, refitted to each replicate's simulated data."""
 
-from dataclasses import replace
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import NamedTuple
 
-import jax
-import jax.numpy as jnp
 import numpy as np
 
 from stockmodel.advice.mse.extension import Extension
+from stockmodel.advice.mse.observing import Observer
+from stockmodel.advice.projection.short_term import Forecaster
 from stockmodel.advice.projection.step import Step
-from stockmodel.compiling import Packed, compiled
-from stockmodel.compiling.rows import take_rows
+from stockmodel.advice.stock.fitted import Stock
+from stockmodel.advice.strategies.settings import Indicator
+from stockmodel.compiling import compiled
+from stockmodel.compiling.rows import join_rows, take_rows
+from stockmodel.engine import measures
 from stockmodel.engine.arrays import Array
-from stockmodel.engine.compositions import CompositionFit, fit_composition
 from stockmodel.engine.data import ModelData
-from stockmodel.engine.dynamics import Year
+from stockmodel.engine.dynamics import State
 from stockmodel.engine.history import run_history
-from stockmodel.engine.indices import fit_index
-from stockmodel.engine.measurements import MeasurementFit, fit_measurement
 from stockmodel.engine.shape import ModelShape
 from stockmodel.fitting.search import Optimum, optimise
-from stockmodel.problem.simulation import simulate_composition, simulate_measurement
-from stockmodel.problem.sources import DataSource
 
 
-class _View(NamedTuple):
-    total_spawning_biomass: Array  # [year], of the model's own history.
-    index: Array  # [layer, year]
-    compositions: tuple[CompositionFit, ...]
-    measurements: tuple[MeasurementFit, ...]
+class _Estimates(NamedTuple):
+    """Each has a leading axis of years."""
+
+    spawning_biomass: Array
+    total_spawning_biomass: Array
+    biomass_at_age: Array
+    apical_f: Array
+    states: State | None
 
 
-def _view(static: tuple[ModelShape, int, int], values: Array, data: ModelData, year: Year) -> _View:
-    """What would be observed in each future year if it were like `year`."""
-    shape, past, index = static
-    history = run_history(shape, values, data)
-    biomass = history.total_spawning_biomass
-
-    def future(series: Array, latest: Array) -> Array:
-        repeated = jnp.broadcast_to(latest, (shape.years - past, *latest.shape))
-        return jnp.concatenate([series[:past], repeated])
-
-    history = history._replace(years=jax.tree.map(future, history.years, year))
-    given = values, data, history
-    return _View(
-        biomass,
-        fit_index(shape, index, *given).expected,
-        tuple(fit_composition(shape, at, *given) for at in range(len(data.compositions))),
-        tuple(fit_measurement(shape, at, *given) for at in range(len(data.measurements))),
+def _estimates(shape: ModelShape, values: Array, data: ModelData) -> _Estimates:
+    history = run_history(shape, values, data, keep_states=True)
+    years = history.years
+    return _Estimates(
+        years.spawning_biomass,
+        history.total_spawning_biomass,
+        (years.numbers * history.conditions.weight)[:, 0].sum(axis=1),
+        measures.apical_f(shape, years),
+        history.states,
     )
 
 
+class Assessed(NamedTuple):
+    """The latest year as refits see it, with a leading axis of replicates."""
+
+    indicator: np.ndarray  # Tonnes, or NaN if the fit did not converge.
+    values: np.ndarray  # Of the original model's parameters.
+    state: State  # At the start of the next year.
+    last_f: np.ndarray
+
+
 class Assessor:
-    """It sees catches, samples and the survey, and not the truth or any mass mortality.
+    """It sees what its observer records, and not the truth or any mass mortality."""
 
-    `truth` is the replicate's parameters, and `truth_data` the extended data that they go with.
-    """
+    def __init__(self, extension: Extension, start: Optimum, observer: Observer) -> None:
+        self._extension, self._optimum, self.observer = extension, start, observer
 
-    def __init__(
-        self,
-        extension: Extension,
-        start: Optimum,
-        truth: np.ndarray,
-        truth_data: Packed,
-        sample_size: int | None,
-        seed: tuple[int, ...],
-    ) -> None:
-        self._extension, self._optimum = extension, start
-        self._truth = extension.values_from(truth), truth_data
-        self._sample_size, self._seed = sample_size, seed
-        self.data = jax.tree.map(np.array, extension.problem.data)
-        self._past = self._known = extension.original.shape.years
-        self._static = extension.problem.shape, self._past, extension.index
-
-    def observe(self, step: Step, row: int, survey_error: float | None) -> None:
-        """Add one year's data. `survey_error` multiplies the true index, if there is a survey."""
-        extension, at, shape = self._extension, self._known, self._static[0]
-        self._year = take_rows(step.year, row)
-        view = compiled(_view)(self._static, *self._truth, self._year)
-        catch = np.where(shape.catch_in_numbers, step.numbers_caught[row], self._year.catch)
-        self.data.catch.observed[at] = catch
-        if survey_error is not None:
-            index, layer = self.data.indices[extension.index], extension.index_layer
-            index.observed[layer, at] = view.index[layer, at] * survey_error
-            index.used[layer, at] = 1
-        for number, (source, continued) in enumerate(extension.continued.items()):
-            sampling = source.of(shape).sampling
-            active = np.full(shape.seasons, survey_error is not None)
-            if sampling.fleet in shape.fisheries:
-                active = self._year.f[:, shape.fisheries.index(sampling.fleet)] > 0
-            layers = continued & [active[each.season] for each in sampling.layers]
-            if layers.any():
-                generator = np.random.default_rng((*self._seed, at, number))
-                self._sample(source, layers, source.of(view), generator)
-        self._known += 1
-
-    def _sample(
-        self, source: DataSource, layers: np.ndarray, expected: Any, generator: np.random.Generator
-    ) -> None:
-        data, shape = source.of(self.data), source.of(self._static[0])
-        at = layers, self._known - shape.sampling.skipped
-        new = data._replace(used=np.zeros_like(data.used))
-        new.used[at] = data.used[at] = 1
-        if source.family == "measurements":
-            if source.kind == "discards" and shape.error != "lognormal":  # It keeps its CV.
-                was = np.maximum(data.observed[at], data.se[at])
-                data.se[at] *= np.maximum(expected.expected[at] / was, 1e-6)
-                expected = expected._replace(se=data.se)
-            data.observed[:] = simulate_measurement(shape, new, expected, generator).observed
-            return
-        if self._sample_size and source.kind == "ages":
-            new = new._replace(sample_size=np.full_like(data.sample_size, self._sample_size))
-            expected = expected._replace(effective_size=new.sample_size)
-            shape = replace(shape, likelihood="multinomial")
-        data.observed[:] = simulate_composition(shape, new, expected, generator).observed
-
-    def estimate(self) -> float:
-        """Total spawning biomass (t) in the latest year, or NaN if the fit does not converge."""
-        recruitment, estimated = self._extension.recruitment(self._known - self._past)
-        data = self.data._replace(recruitment=recruitment, estimated=estimated)
-        problem = self._extension.problem.with_data(**data._asdict())
-        problem = problem.with_values(self._optimum.values)
+    def assess(self, indicator: Indicator) -> Assessed:
+        extension, observer, years = self._extension, self.observer, self.observer.years
+        recruitment, estimated = extension.recruitment(years - extension.original.shape.years)
+        data = observer.data._replace(recruitment=recruitment, estimated=estimated)
+        values = self._optimum.values.copy()
+        values[list(observer.known_f)] = list(observer.known_f.values())
+        problem = extension.problem.with_data(**data._asdict()).with_values(values)
         optimum = optimise(problem, "local", near=self._optimum)
         if not optimum.converged:
             optimum = optimise(problem, "wide")
-        if not optimum.converged:
-            return np.nan
-        self._optimum = optimum
-        view = compiled(_view)(self._static, optimum.values, problem.packed, self._year)
-        return float(view.total_spawning_biomass[self._known - 1])
+        if optimum.converged:
+            self._optimum, values = optimum, optimum.values
+        found = compiled(_estimates)(problem.shape, values, problem.packed)
+        latest = take_rows(found, slice(years - 1, years))
+        if indicator.measures == "biomass":
+            read = latest.biomass_at_age[:, indicator.youngest_age :].sum(axis=1)
+        else:
+            read = getattr(latest, indicator.measures)
+        return Assessed(
+            read if optimum.converged else read * np.nan,
+            values[None, extension.slots],
+            take_rows(found.states, slice(years, years + 1)),
+            latest.apical_f,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Assessments:
+    """An assessor for each replicate. `stock` is the assessment model's own."""
+
+    assessors: list[Assessor]
+    stock: Stock
+
+    def observe(self, step: Step, survey_errors: np.ndarray, hidden: np.ndarray) -> None:
+        """Each is [replicate]. An error is NaN where there was no survey."""
+        for row, (assessor, error) in enumerate(zip(self.assessors, survey_errors, strict=True)):
+            assessor.observer.observe(step, row, None if np.isnan(error) else error, hidden[row])
+
+    def assess(self, indicator: Indicator) -> Assessed:
+        return join_rows([assessor.assess(indicator) for assessor in self.assessors])
+
+    def forecaster(self, assessed: Assessed) -> Forecaster:
+        """With the refits' own selectivity, recruitment and reference points."""
+        return Forecaster(
+            self.stock.problem,
+            self.stock._origins(self.stock.problem, assessed.values),
+            self.stock.future,
+        )
 
 
 def first_optimum(extension: Extension) -> Optimum:

@@ -89,7 +89,8 @@ def evaluate_strategies(
         ),
         inputs=list(dict.fromkeys(_inputs(study, trials))),
         simulated=any(fit.model.settings.simulated for fit in fits.distinct.values()),
-        converged=all(fit.converged for fit in fits.distinct.values()),
+        converged=all(fit.converged for fit in fits.distinct.values())
+        and all(stock.is_sound for stock in stocks.values()),
         seed=runner.options.seed,
     )
 
@@ -129,7 +130,7 @@ def _rule_curves(study: Study, trials: list[Trial]) -> pd.DataFrame:
     stock, tables = next(iter(study.stocks.values())), []
     fit = next(iter(study.fits.truths.values()))
     for name, strategy in trials:
-        ratio = indicator_series(fit, strategy) / fit.outputs.series["depletion"]
+        ratio = indicator_series(fit.outputs, strategy) / fit.outputs.series["depletion"]
         biomass = np.linspace(0, _CURVE_REACH * np.median(ratio), _CURVE_POINTS)
         tacc = rule_curve(stock, strategy, biomass)
         columns = {"procedure": name, "measures": strategy.indicator.label, "biomass": biomass}

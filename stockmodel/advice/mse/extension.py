@@ -9,9 +9,11 @@ import pandas as pd
 from stockmodel.advice.stock.mortality_events import LONGEST_EVENT
 from stockmodel.compiling import Packed
 from stockmodel.engine.data import RecruitmentData
+from stockmodel.engine.variation import yearly
 from stockmodel.problem import Problem, build_problem
 from stockmodel.problem.sources import DataSource, observation_sets, with_each_set
 from stockmodel.spec import Model
+from stockmodel.spec.provisional import catch_table
 from stockmodel.spec.settings import ModelSettings
 
 _RECENT_YEARS = 3
@@ -22,16 +24,17 @@ _LEAST_SE = 1e-3
 class Extension:
     """`problem` has no future catches or observations yet. `original` is the fitted one.
 
-    The survey goes on in one layer of one index, and each set of samples that is still being
-    collected in the layers that `continued` marks, [layer].
+    `index` is the main survey. It and each other set of data that is still being collected go on
+    in the layers that `continued` marks, [layer]. `catch_multipliers` turn landings into the
+    catch that is recorded, [fishery].
     """
 
     original: Problem
     problem: Problem
     slots: np.ndarray  # [original parameter]: its place in `problem`.
     index: int
-    index_layer: int
     continued: dict[DataSource, np.ndarray]
+    catch_multipliers: np.ndarray
 
     def values_from(self, original: np.ndarray) -> np.ndarray:
         values = self.problem.values.copy()
@@ -93,13 +96,16 @@ def extend(original: Problem, years: int, index: int, log_se: float) -> Extensio
         estimated=estimated,
         catch=catch._replace(observed=observed, log_se=catch_se),
     )
-    layer = int(np.argmax(_latest(indices[index].used)))
     continued = {
         source: source.of(problem.data).used[:, -years - _RECENT_YEARS :].any(axis=1)
         for source in observation_sets(problem)
-        if source.kind != "index"
     }
-    return Extension(original, problem, slots, index, layer, continued)
+    latest = _latest(indices[index].used)
+    main = DataSource("index", index, problem.index_sources[index].fleet)
+    continued[main] = np.arange(len(latest)) == latest.argmax()
+    stated = problem.shape.catch_multipliers
+    multipliers = [yearly(each, values, problem.shape.years)[-1] if each else 1 for each in stated]
+    return Extension(original, problem, slots, index, continued, np.array(multipliers or 1.0))
 
 
 def _longer_model(model: Model, years: int) -> Model:
@@ -107,9 +113,11 @@ def _longer_model(model: Model, years: int) -> Model:
     document = model.settings.model_dump() | {"last_year": last + years}
     for section, content in document.items():
         _lengthen_blocks(content, last, years, keep_events=section == "natural_mortality")
+    fisheries = [name for name, fleet in model.settings.fleets.items() if fleet.catch]
+    catches = {f"fleets.{name}.catch": catch_table(model, name) for name in fisheries}
     tables = {
         key: table[~(table["year"] > last)] if "year" in table else table
-        for key, table in model.tables.items()
+        for key, table in (dict(model.tables) | catches).items()
     }
     if (weights := model.tables.get("weight_at_age")) is not None and "year" in weights:
         following = weights[weights["year"] == last + 1]

@@ -6,21 +6,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stockmodel.advice.mse.assessment import Assessor
+from stockmodel.advice.mse.assessment import Assessments
 from stockmodel.advice.mse.scenarios import Implementation
 from stockmodel.advice.mse.survey_errors import Noise, SurveyError
 from stockmodel.advice.projection.plans import Paths, chance_in, gather
+from stockmodel.advice.projection.quota_year import Fishery
 from stockmodel.advice.projection.short_term import (
     Forecaster,
     ShortTerm,
     indicator_in,
     scaled_state,
 )
-from stockmodel.advice.projection.step import Chance, Step, advance
-from stockmodel.advice.stock.equilibrium import equilibria
+from stockmodel.advice.projection.step import Chance
+from stockmodel.advice.projection.zones import Zone
 from stockmodel.advice.stock.fitted import Draws, Stock
 from stockmodel.advice.strategies import Strategy
-from stockmodel.advice.strategies.own_rule import OwnRule
+from stockmodel.compiling.rows import take_rows
 from stockmodel.engine.dynamics import State
 
 
@@ -43,6 +44,8 @@ class Management:
     error: SurveyError
     implementation: Implementation
     assessment_years: frozenset[int] | None = None  # None if the survey drives the rule.
+    zone: Zone | None = None
+    length_sd: float = 0.0  # Of the mean length that the zone's cap goes by, in mm.
 
     @property
     def log_sd(self) -> float:
@@ -64,12 +67,19 @@ class World:
 
 
 class Run(NamedTuple):
-    """Arrays are [year, replicate]. `indicator` is the true value of what the rule reads."""
+    """Arrays are [year, replicate]. `indicator` is the true value of what the rule reads.
+
+    `catch` is counted as the TACC is. The three of the zone are NaN if there is none.
+    """
 
     paths: Paths
     tacc: np.ndarray
     indicator: np.ndarray
     surveyed: np.ndarray
+    catch: np.ndarray
+    zone_catch: np.ndarray
+    zone_capped: np.ndarray
+    zone_length: np.ndarray
     refits: int  # For each replicate.
     failed_refits: np.ndarray  # [replicate]
 
@@ -86,9 +96,15 @@ class _View(NamedTuple):
 class _Manager:
     """Keeps the estimates as they arrive, and sets the TACC from them."""
 
-    def __init__(self, management: Management, world: World) -> None:
+    def __init__(
+        self, management: Management, world: World, assessments: Assessments | None
+    ) -> None:
         self._management, self._world = management, world
-        origin, (years, count) = world.draws.origin, world.noise.survey.shape
+        forecaster, (years, count) = world.forecaster, world.noise.survey.shape
+        if assessments:  # Managers start from their own model, as it stands.
+            own = assessments.stock
+            forecaster = Forecaster(own.problem, take_rows(own.estimate, [0] * count), own.future)
+        origin = forecaster.origin
         self._first = min(*management.known, -management.lag)
         # Each [year from the first, replicate]. An error is an estimate over its view's truth.
         self._estimates = np.full((years - self._first, count), np.nan)
@@ -100,7 +116,7 @@ class _Manager:
             at = min(management.known) - self._first  # Some estimate must set the first TACC.
             self._estimates[0], self._errors[0] = self._estimates[at], self._errors[at]
         self._unread, self._views = 0, dict[int, _View]()
-        self._start = _View(world.forecaster, origin.state, 0, np.full(count, management.last_f))
+        self._start = _View(forecaster, origin.state, 0, np.full(count, management.last_f))
         self.reported_catches: list[np.ndarray] = []
 
     def record(self, year: int, estimate: np.ndarray, error: np.ndarray, view: _View) -> None:
@@ -122,7 +138,7 @@ class _Manager:
         if not is_new.any():
             return tacc
         indicator, forecast = self.indicator(source), None
-        if strategy.in_f or isinstance(strategy.rule, OwnRule):
+        if strategy.looks_ahead:
             known = [at for at in self._views if at <= source]
             view = self._views[known[-1]] if known else self._start
             for at in known[:-1]:
@@ -154,12 +170,17 @@ def _latest(series: np.ndarray) -> np.ndarray:
     return latest
 
 
-def run_loop(world: World, management: Management, assessors: list[Assessor]) -> Run:
+def run_loop(world: World, management: Management, assessments: Assessments | None = None) -> Run:
     origin, shape, strategy = world.draws.origin, world.stock.problem.shape, management.strategy
     years, count = world.noise.survey.shape
-    manager, noise = _Manager(management, world), management.error.yearly_noise(world.noise.survey)
+    manager, noise = (
+        _Manager(management, world, assessments),
+        management.error.yearly_noise(world.noise.survey),
+    )
     overruns = management.implementation.factors(world.noise.catch)
-    unfished = equilibria(shape, origin.reference, np.zeros(count)).total_spawning_biomass
+    unfished = world.forecaster.unfished.total_spawning_biomass
+    fishery = Fishery(shape, strategy, management.zone)
+    length = np.full(count, management.zone.last_length if management.zone else np.nan)
 
     def survey_after(year: int) -> np.ndarray:
         by_tier = strategy.survey_interval(manager.indicator(year)) if strategy.moves else None
@@ -173,34 +194,30 @@ def run_loop(world: World, management: Management, assessors: list[Assessor]) ->
             tacc = np.full(count, management.catches[year])
         else:
             tacc = manager.next_tacc(year, tacc)
-        regime, intended = origin.future, tacc * overruns[year]
-        step = advance(shape, regime, state, chance_in(world.chance, year), intended)
-        state, surveyed = step.state, next_survey <= year
+        regime, chance = origin.future_in(year), chance_in(world.chance, year)
+        taken = fishery.take(regime, state, chance, tacc, length, overruns[year])
+        step, state, surveyed = taken.step, taken.step.state, next_survey <= year
+        measured = taken.length + management.length_sd * world.noise.length[year]
+        length = np.where(taken.zone_catch > 0, np.maximum(measured, 1e-9), length)
         truth = indicator_in(strategy.indicator, step, regime.conditions)
-        hidden = 1.0 if management.implementation.reported else np.maximum(overruns[year], 1e-100)
-        manager.reported_catches.append(np.minimum(step.outcome.catch, intended) / hidden)
+        hidden = np.where(management.implementation.reported, 1, np.maximum(overruns[year], 1e-100))
+        manager.reported_catches.append(taken.catch / hidden)
         size = step.outcome.total_spawning_biomass
         error = management.error.factor(size, unfished, noise[year], world.noise.shared)
-        if management.assessment_years is None:
+        error = np.where(surveyed, error, np.nan)
+        if assessments is None:
             view = _View(world.forecaster, state, year + 1, step.outcome.fishing_mortality)
-            error = np.where(surveyed, error, np.nan)
             manager.record(year, truth * error, error, view)
         else:
-            _observe(assessors, step, np.where(surveyed, error, np.nan), hidden)
-            if year in management.assessment_years and year + management.lag < years:
-                estimate = np.array([assessor.estimate() for assessor in assessors])
-                view = _View(world.forecaster, state, year + 1, step.outcome.fishing_mortality)
-                manager.record(year, estimate, estimate / truth, view)
-                refits, failed = refits + 1, failed + np.isnan(estimate)
+            assessments.observe(step, error, hidden)
+            if year in (management.assessment_years or ()) and year + management.lag < years:
+                found = assessments.assess(strategy.indicator)
+                own = assessments.forecaster(found) if strategy.looks_ahead else world.forecaster
+                view = _View(own, found.state, year + 1, found.last_f)
+                manager.record(year, found.indicator, 1 + 0 * found.indicator, view)
+                refits, failed = refits + 1, failed + np.isnan(found.indicator)
         next_survey = np.where(surveyed, survey_after(year), next_survey)
         outcomes.append(step.outcome)
-        rows.append((intended, tacc, truth, surveyed))
-    wanted, taccs, indicator, surveys = (np.array(each) for each in zip(*rows, strict=True))
-    return Run(gather(outcomes, list(wanted)), taccs, indicator, surveys, refits, failed)
-
-
-def _observe(
-    assessors: list[Assessor], step: Step, errors: np.ndarray, hidden: np.ndarray | float
-) -> None:
-    for row, (assessor, error) in enumerate(zip(assessors, errors, strict=True)):
-        assessor.observe(step, row, None if np.isnan(error) else error)
+        rows.append((taken.dead, tacc, truth, surveyed, *taken[2:]))
+    dead, *series = (np.array(each) for each in zip(*rows, strict=True))
+    return Run._make([gather(outcomes, list(dead)), *series, refits, failed])

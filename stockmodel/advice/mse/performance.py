@@ -19,6 +19,11 @@ MEASURES = (
     "below_limit_share",
     "shortfall_share",
     "survey_share",
+    "mean_dead_catch",
+    "mean_landings",
+    "zone_catch",
+    "zone_capped_share",
+    "zone_mean_length",
 )
 RISKS = ("risk_1", "risk_2", "risk_3")
 
@@ -28,7 +33,7 @@ def measure(run: Run, depletion: np.ndarray, limit: float) -> np.ndarray:
 
     Catch variability is Σ|change in catch| / Σ catch, over the years after the first.
     """
-    catch, closed, below = run.paths.outcome.catch, run.tacc == 0, depletion < limit
+    catch, closed, below = run.catch, run.tacc == 0, depletion < limit
     change, total = np.abs(np.diff(catch, axis=0)).sum(axis=0), catch[1:].sum(axis=0)
     values = {
         "mean_catch": catch.mean(axis=0),
@@ -42,6 +47,11 @@ def measure(run: Run, depletion: np.ndarray, limit: float) -> np.ndarray:
         "below_limit_share": below.mean(axis=0),
         "shortfall_share": (run.paths.shortfall > 0).mean(axis=0),
         "survey_share": run.surveyed.mean(axis=0),
+        "mean_dead_catch": run.paths.outcome.catch.mean(axis=0),
+        "mean_landings": run.paths.outcome.landings.mean(axis=0),
+        "zone_catch": run.zone_catch.mean(axis=0),
+        "zone_capped_share": run.zone_capped.mean(axis=0),
+        "zone_mean_length": run.zone_length.mean(axis=0),
     }
     return np.array([values[name] for name in MEASURES], dtype=float)
 
@@ -98,8 +108,9 @@ def standard_error(values: np.ndarray) -> float:
 
 
 def means_with_errors(names: Sequence[str], values: np.ndarray) -> dict[str, float]:
-    """From [name, replicate]."""
+    """From [name, replicate]. A measure that does not apply, and so is NaN, is left out."""
     row: dict[str, float] = {}
     for name, each in zip(names, values, strict=True):
-        row |= {name: float(each.mean()), f"{name}_se": standard_error(each)}
+        if not np.isnan(each).all():
+            row |= {name: float(each.mean()), f"{name}_se": standard_error(each)}
     return row

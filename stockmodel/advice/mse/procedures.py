@@ -16,11 +16,13 @@ from stockmodel.advice.mse.settings import EvaluationFile, Procedure
 from stockmodel.advice.mse.survey_errors import SurveyError, relate_area
 from stockmodel.advice.project_file import dotted
 from stockmodel.advice.projection.applied_rules import indicator_series
-from stockmodel.advice.quotas import find_survey
+from stockmodel.advice.projection.zones import find_zone
+from stockmodel.advice.quotas import find_survey, require_tonnes
 from stockmodel.advice.strategies import Strategy, load_strategy
 from stockmodel.advice.strategies.calibration import AreaCalibration
 from stockmodel.advice.strategies.loading import build_strategy
 from stockmodel.advice.strategies.settings import StrategyFile
+from stockmodel.engine import measures
 from stockmodel.fitting.result import Fit
 
 _PLACEHOLDER = {"rule": {"kind": "constant_rate", "rate": 0}}
@@ -118,6 +120,7 @@ def build_management(
     latest, log_sd = (-1, None) if index is None else latest_survey(own, index)
     if strategy.indicator.youngest_age >= truth.problem.shape.ages:
         raise candidate.problem("indicator.youngest_age: is beyond the model's plus age")
+    require_tonnes(truth, strategy)
     if procedure.estimate == "area":
         calibration = candidate.calibration(strategy)
         biomass = truth.timeseries.set_index("year")["total_spawning_biomass"]
@@ -135,7 +138,9 @@ def build_management(
     known = known[known.index.isin(truth.problem.years)]
     years = (known.index - own.problem.years[-1] - 1).tolist()
     assessed = range(procedure.assess_every - 1, file.years, procedure.assess_every)
-    last_catch = float(own.outputs.series["catch"][-1])
+    history = own.outputs.evaluation.history
+    counted = measures.landed_biomass if strategy.counts == "landings" else measures.catch_biomass
+    last_catch = float(counted(history.years, history.conditions)[-1].sum())
     return Management(
         strategy=strategy,
         lag=procedure.lag or file.lag,
@@ -148,6 +153,8 @@ def build_management(
         error=error.changed_by(survey),
         implementation=scenario.implementation,
         assessment_years=frozenset(assessed) if procedure.estimate == "assessment" else None,
+        zone=find_zone(truth.problem, truth.outputs.evaluation.history, strategy.zone_cap),
+        length_sd=survey.length_sd,
     )
 
 
@@ -155,7 +162,7 @@ def _real_estimates(candidate: Candidate, strategy: Strategy, fit: Fit) -> pd.Da
     """The indicator and total spawning biomass (t) by year: the real surveys', or the model's."""
     total = fit.timeseries.set_index("year")["total_spawning_biomass"]
     source = candidate.settings.estimate
-    read = indicator_series(fit, strategy)
+    read = indicator_series(fit.outputs, strategy)
     if strategy.indicator.measures == "biomass":
         return pd.DataFrame({"indicator": read, "total": total})
     share = read[-1] / total.iloc[-1]

@@ -71,8 +71,9 @@ class StrategyEvaluation(Result):
 
     @property
     def measures(self) -> np.ndarray:
-        """[case, measure, replicate]"""
-        return np.array([case.measures for case in self._cases.values()])
+        """[case, measure, replicate], without the measures of a zone."""
+        general = MEASURES.index("zone_catch")
+        return np.array([case.measures[:general] for case in self._cases.values()])
 
     @property
     def refits(self) -> np.ndarray:
@@ -151,7 +152,7 @@ class StrategyEvaluation(Result):
             for key, case in self._cases.items()
             if key[2] != COMBINED
         ]
-        return pd.concat(tables, ignore_index=True)
+        return pd.concat(tables, ignore_index=True).dropna(axis=1, how="all")
 
     @property
     def trade_off(self) -> pd.DataFrame:

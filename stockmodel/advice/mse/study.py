@@ -10,17 +10,14 @@ import numpy as np
 
 from depm.common.errors import InputError
 from depm.common.limits import check_limit
-from stockmodel.advice.mse.assessment import Assessor, first_optimum
-from stockmodel.advice.mse.extension import Extension, extend
 from stockmodel.advice.mse.loop import Management, World, run_loop
 from stockmodel.advice.mse.operating_models import Fits
 from stockmodel.advice.mse.performance import Simulated, Weighted, measure
 from stockmodel.advice.mse.procedures import (
     Candidate,
     build_management,
-    latest_survey,
-    survey_index,
 )
+from stockmodel.advice.mse.refits import Refit, Refits
 from stockmodel.advice.mse.settings import COMBINED, EvaluationFile
 from stockmodel.advice.mse.standard import Standard
 from stockmodel.advice.mse.survey_errors import draw_noise
@@ -29,7 +26,6 @@ from stockmodel.advice.stock.fitted import Stock
 from stockmodel.advice.strategies import Strategy
 from stockmodel.batch import Runner
 from stockmodel.batch.items import item_generator
-from stockmodel.fitting.search import Optimum
 
 # Replicates in one item of the batch. Fixed, so that results do not depend on the workers.
 _BLOCK, _REFITTED_BLOCK = 500, 2
@@ -59,17 +55,12 @@ class Outcomes(NamedTuple):
         return Weighted(parts, list(weights.values()))
 
 
-class _Refit(NamedTuple):
-    extension: Extension
-    start: Optimum
-
-
 @dataclass(frozen=True, eq=False)
 class _Context:
     standard: Standard
     stocks: dict[tuple[str, str], Stock]
     managements: dict[Case, Management]
-    refits: dict[Case, _Refit]
+    refits: dict[Case, Refit]
     seed: int
     is_tuning: bool
 
@@ -97,12 +88,12 @@ class Study:
             for at, trial in enumerate(trials)
         }
         refits = {
-            case: self._refit(trials[case[2]].procedure, management)
+            case: self._refits.prepare(trials[case[2]].procedure, case[0], management.log_sd)
             for case, management in managements.items()
             if management.assessment_years is not None
         }
         kept = 0 if tuning else 8 * file.years * min(file.replicates, _MOST_KEPT)
-        each = file.replicates * (120 + file.years * len(self.standard.levels) // 8) + kept
+        each = file.replicates * (160 + file.years * len(self.standard.levels) // 8) + kept
         check_limit("bytes of results in a batch", each * len(managements), file=self.path)
         size = _REFITTED_BLOCK if self.fits.assessments else _BLOCK
         items = [(*key, at, size) for key in self.stocks for at in range(0, file.replicates, size)]
@@ -138,19 +129,8 @@ class Study:
         return build_management(self.file, candidate, trial.strategy, future, own, truth)
 
     @cached_property
-    def _refits(self) -> dict[tuple[str, float], _Refit]:
-        return {}
-
-    def _refit(self, procedure: str, management: Management) -> _Refit:
-        fit = self.fits.assessments[procedure]
-        if (index := survey_index(fit, self.file.index, self.path)) is None:
-            raise self.candidates[procedure].problem("an assessment needs an index")
-        # A likelihood cannot hold an exact survey.
-        log_se = management.log_sd or latest_survey(fit, index)[1]
-        if (procedure, log_se) not in self._refits:
-            extension = extend(fit.problem, self.file.years, index, log_se)
-            self._refits[procedure, log_se] = _Refit(extension, first_optimum(extension))
-        return self._refits[procedure, log_se]
+    def _refits(self) -> Refits:
+        return Refits(self.file, self.fits, self.path)
 
 
 def _run_block(
@@ -173,29 +153,19 @@ def _run_block(
     for case, management in context.managements.items():
         if case[:2] != (model, scenario):
             continue
-        run = run_loop(world, management, _assessors(context, case, world, age_seed))
-        depletion = run.paths.outcome.spawning_biomass / world.forecaster.unfished
+        refit = context.refits.get(case)
+        assessments = refit.start(stock, draws, file.age_sample_size, age_seed) if refit else None
+        run = run_loop(world, management, assessments)
+        depletion = run.paths.outcome.spawning_biomass / world.forecaster.unfished.spawning_biomass
         rows.append(
             Simulated(
                 measure(run, depletion, file.limit_depletion),
                 np.packbits(standard.below(run, depletion, management.strategy), axis=1),
                 depletion[:, :kept].astype(np.float32),
-                run.paths.outcome.catch[:, :kept].astype(np.float32),
+                run.catch[:, :kept].astype(np.float32),
                 np.full(count, run.refits),
                 run.failed_refits,
             )
         )
     arrays = map(np.array, zip(*rows, strict=True))
     return dict(zip(Simulated._fields, arrays, strict=True)) | {"rejected": draws.rejected}
-
-
-def _assessors(context: _Context, case: Case, world: World, seed: int) -> list[Assessor]:
-    if case not in context.refits:
-        return []
-    extension, start = context.refits[case]
-    truth_data = extension.data_for(world.stock.sampled)
-    size = context.standard.file.age_sample_size
-    return [
-        Assessor(extension, start, truth, truth_data, size, (seed, row))
-        for row, truth in enumerate(world.draws.values)
-    ]

@@ -56,13 +56,14 @@ def value_surveys(
         name: 2 * (catches[PERFECT] - each).mean() * designs.sd_errors.get(name, 0)
         for name, each in catches.items()
     }
-    errors = [
-        np.linalg.norm([standard_error(each - catches[first]), doubts[name], doubts[first]])
-        for name, each in catches.items()
-    ]
+    errors = []
+    for name, each in catches.items():
+        is_same = designs.candidates[name].error == designs.candidates[first].error
+        own = [doubts[name] - doubts[first]] if is_same else [doubts[name], doubts[first]]
+        errors.append(np.linalg.norm([standard_error(each - catches[first]), *own]))
     table = pd.DataFrame(rows)
     table["catch_gained"] = table["mean_catch"] - table["mean_catch"][0]
-    table["catch_gained_se"] = [0.0, *errors[1:]]
+    table["catch_gained_se"] = errors
     table["extra_stations"] = table["stations_a_year"] - table["stations_a_year"][0]
     table["catch_per_station"] = table["catch_gained"] / table["extra_stations"].replace(0, np.nan)
     margin = table["mean_catch"] - 2 * table["catch_gained_se"] - catches[PERFECT].mean()

@@ -5,20 +5,21 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from stockmodel.advice.projection.short_term import Forecaster, ShortTerm, scaled_state
+from stockmodel.advice.projection.zones import zone_fisheries
 from stockmodel.advice.stock.fitted import Stock
 from stockmodel.advice.strategies import Strategy
 from stockmodel.advice.strategies.own_rule import OwnRule
 from stockmodel.compiling.rows import take_rows
 from stockmodel.engine import measures
-from stockmodel.fitting.result import Fit
+from stockmodel.engine.outputs import Outputs
 
 
-def indicator_series(fit: Fit, strategy: Strategy) -> np.ndarray:
+def indicator_series(found: Outputs, strategy: Strategy) -> np.ndarray:
     """The model's estimate of the biomass (t) that a strategy reads, [year]."""
-    indicator, history = strategy.indicator, fit.outputs.evaluation.history
+    indicator, history = strategy.indicator, found.evaluation.history
     if indicator.measures == "biomass":
         return np.array(measures.biomass(history.years, history.conditions, indicator.youngest_age))
-    return np.array(fit.outputs.series[indicator.measures])
+    return np.array(found.series[indicator.measures])
 
 
 def look_ahead(
@@ -51,7 +52,13 @@ def rule_curve(stock: Stock, strategy: Strategy, biomass: np.ndarray) -> np.ndar
 
 
 def strategy_doubts(stock: Stock, strategy: Strategy) -> Iterator[str]:
-    """Where a rule's F may not be the one that its author meant."""
+    """Where a strategy may not act on this model as its author meant."""
+    problem, cap = stock.problem, strategy.zone_cap
+    if cap and len(problem.shape.fisheries) > 1 and zone_fisheries(problem, cap) is None:
+        yield (
+            f"The {cap.zone} cap is not simulated, as the model has no area or fishery of that "
+            "name. List the zone's fisheries in zone_cap.fleets."
+        )
     rules = [rule.arguments for rule in strategy.rules if not isinstance(rule, OwnRule)]
     levels = [rule[key] for rule in rules for key in ("f", "f_cap") if key in rule]
     is_of_ages = "ages" in stock.problem.shape.f_measure

@@ -254,7 +254,7 @@ def projection_intervals(ensembles: dict[str, Ensemble], plan: Plan, years: int)
         own = (
             OwnForecast(problem, each.origin, each.points, each.overrun) if plan.forecast else None
         )
-        paths = run_plan(problem.shape, each.origin, each.first_years(years), plan, own)
+        paths = run_plan(problem.shape, each.origin, each.first_years(years), plan, own, each.stock)
         for key in ("total_spawning_biomass", "spawning_biomass", "catch", "landings"):
             series.setdefault(key, {})[name] = getattr(paths.outcome, key)
         for level, values in each.levels.items():

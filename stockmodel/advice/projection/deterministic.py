@@ -47,7 +47,7 @@ def project(stock: Stock, plan: Plan, years: int) -> Projected:
     if own and overrun_sd:
         own = replace(own, overrun=np.exp(overrun_sd * nudges[years:]))
     chance = expected_chance(problem, origin, stock.future, nudges[:years])
-    found = list(follow_plan(problem.shape, origin, chance, plan, own))
+    found = list(follow_plan(problem.shape, origin, chance, plan, own, stock))
     return Projected(
         _yearly_table(stock, found, own is not None), _fishery_table(stock, found), own
     )

@@ -7,8 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from depm.common.errors import InputError
+from stockmodel.advice.projection.followed_strategy import FollowedStrategy
 from stockmodel.advice.projection.own_forecast import ForecastYear, OwnForecast
 from stockmodel.advice.projection.step import Chance, Outcome, Step, advance
+from stockmodel.advice.stock.fitted import Stock
 from stockmodel.advice.stock.regimes import Regime
 from stockmodel.advice.stock.starting_state import Origin
 from stockmodel.advice.strategies import Strategy
@@ -24,7 +26,7 @@ class Plan:
     """`catches` (t) come first, a year each. Then one of the others applies, or the last repeats.
 
     `f` is apical F, `rate` is catch over the same year's total spawning biomass, and `strategy`
-    is given the true total spawning biomass of the year before. `forecast` is the model's own.
+    is given the true biomass of the year before. `forecast` is the model's own.
     """
 
     catches: tuple[float, ...] = ()
@@ -85,21 +87,34 @@ def gather(outcomes: list[Outcome], intended: list[np.ndarray]) -> Paths:
 
 
 def run_plan(
-    shape: ModelShape, origin: Origin, chance: Chance, plan: Plan, own: OwnForecast | None = None
+    shape: ModelShape,
+    origin: Origin,
+    chance: Chance,
+    plan: Plan,
+    own: OwnForecast | None = None,
+    stock: Stock | None = None,
 ) -> Paths:
-    """`own` is needed if the plan is the model's own forecast."""
+    """`own` is needed if the plan is the model's own forecast, and `stock` if it is a strategy."""
     years = [
-        (step.outcome, catch) for step, catch, _ in follow_plan(shape, origin, chance, plan, own)
+        (step.outcome, catch)
+        for step, catch, _ in follow_plan(shape, origin, chance, plan, own, stock)
     ]
     return gather(*map(list, zip(*years, strict=True)))
 
 
 def follow_plan(
-    shape: ModelShape, origin: Origin, chance: Chance, plan: Plan, own: OwnForecast | None
+    shape: ModelShape,
+    origin: Origin,
+    chance: Chance,
+    plan: Plan,
+    own: OwnForecast | None,
+    stock: Stock | None = None,
 ) -> Iterator[ForecastYear]:
     """The overfishing limit is NaN without `own`."""
-    state, biomass = origin.state, origin.total_spawning_biomass[:, -1]
-    catch = np.full(len(biomass), np.nan if plan.previous_tacc is None else plan.previous_tacc)
+    state, catch, followed = origin.state, np.full(len(origin.sigma), np.nan), None
+    if plan.strategy:
+        assert stock is not None
+        followed = FollowedStrategy(stock, origin, plan.strategy, plan.previous_tacc)
     for year in range(len(chance.multiplier)):
         now, is_set, regime = (
             chance_in(chance, year),
@@ -114,15 +129,15 @@ def follow_plan(
             catch = step.outcome.catch
         elif plan.rate is not None and not is_set:
             step, catch = _at_rate(shape, regime, state, now, plan.rate)
+        elif followed:
+            step, catch = followed.fish(year, state, now, plan.catches[year] if is_set else None)
         else:
             if is_set:
                 catch = np.full_like(catch, plan.catches[year])
-            elif plan.strategy:
-                catch = plan.strategy.tacc(biomass, catch)
             step = advance(shape, regime, state, now, catch)
         if limit is None:
             limit = own.at_target(year, state, now).outcome.catch if own else np.nan * catch
-        state, biomass = step.state, step.outcome.total_spawning_biomass
+        state = step.state
         yield ForecastYear(step, catch, limit)
 
 

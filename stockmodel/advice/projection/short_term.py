@@ -7,9 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from stockmodel.advice.projection.future_recruitment import average_chance
+from stockmodel.advice.projection.quota_year import Fishery
 from stockmodel.advice.projection.step import Chance, Step, advance
+from stockmodel.advice.reference_points.estimates import point_fs
 from stockmodel.advice.settings import Future
-from stockmodel.advice.stock.equilibrium import POINTS, equilibria, largest_f, reference_f
+from stockmodel.advice.stock.equilibrium import Equilibrium, Search, equilibria, largest_f
 from stockmodel.advice.stock.starting_state import Origin
 from stockmodel.advice.strategies import Strategy
 from stockmodel.advice.strategies.f_rules import EquilibriumF, FishingLevel, largest_f_leaving
@@ -39,37 +41,35 @@ class Forecaster:
     problem: Problem
     origin: Origin
     future: Future
-    _reference_fs: dict[tuple[float, float], np.ndarray] = field(default_factory=dict)
+    _reference_fs: dict[str | EquilibriumF, np.ndarray] = field(default_factory=dict)
 
     @cached_property
-    def unfished(self) -> np.ndarray:
-        """Spawning biomass, [row]."""
+    def unfished(self) -> Equilibrium:
         no_fishing = np.zeros(len(self.origin.sigma))
-        return equilibria(self.problem.shape, self.origin.reference, no_fishing).spawning_biomass
+        return equilibria(self.problem.shape, self.origin.reference, no_fishing)
 
     @cached_property
-    def _chance(self) -> Chance:
-        future = self.future.model_copy(update={"autocorrelation": 0.0})
+    def chance(self) -> Chance:
         nudges = np.zeros((1, len(self.origin.sigma)))
-        chance = average_chance(self.problem, self.origin, future, nudges)
+        chance = average_chance(self.problem, self.origin, self.future, nudges)
         return Chance(*(each[0] for each in chance))
 
-    def advance(self, state: State, year: int, amount: np.ndarray, *, by_f: bool = False) -> Step:
+    def fish_at(self, state: State, year: int, f: np.ndarray) -> Step:
         """`year` counts from 0, the first after the model."""
-        regime = self.origin.future
-        return advance(self.problem.shape, regime, state, self._chance, amount, by_f=by_f)
+        regime = self.origin.future_in(year)
+        return advance(self.problem.shape, regime, state, self.chance, f, by_f=True)
 
     def equilibrium_f(self, level: str | EquilibriumF) -> np.ndarray:
         """The apical F of a reference point, [row]."""
-        stated = self.problem.model.settings.reference_points
-        targets, point = (stated.spr_target, stated.biomass_target), level
-        if isinstance(level, EquilibriumF):
-            targets = level.spr or targets[0], level.depletion or targets[1]
-            point = "spr_target" if level.spr else "biomass_target"
-        if targets not in self._reference_fs:
-            shape = self.problem.shape
-            self._reference_fs[targets] = reference_f(shape, self.origin.reference, *targets)
-        return self._reference_fs[targets][:, POINTS.index(point)]
+        known, regimes = self._reference_fs, self.origin.reference
+        if level not in known and isinstance(level, EquilibriumF):
+            search = Search(self.problem.shape, regimes)
+            quantity = "spawning_per_recruit" if level.spr else "spawning_biomass"
+            goal = search.share(quantity, level.spr or level.depletion or 1)
+            known[level] = search.solve([goal])[:, 0]
+        elif level not in known:
+            known.update(point_fs(self.problem, regimes).items())
+        return known[level]
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,11 +94,16 @@ class ShortTerm:
     @cached_property
     def intermediate(self) -> list[Step]:
         """The years before the TACC's."""
-        by_f = self.strategy.forecast.intermediate_year == "same_f" and self.last_f is not None
-        state, steps = self.state, []
+        forecaster, state, steps = self.forecaster, self.state, []
+        fishery = Fishery(forecaster.problem.shape, self.strategy)
         for year, catch in enumerate(self.catches, self.first_year):
-            amount = self.last_f if by_f and self.last_f is not None else catch
-            steps.append(self.forecaster.advance(state, year, amount, by_f=by_f))
+            if self.strategy.forecast.intermediate_year == "same_f" and self.last_f is not None:
+                steps.append(
+                    forecaster.fish_at(state, year, np.minimum(self.last_f, self.largest_f))
+                )
+            else:
+                regime = forecaster.origin.future_in(year)
+                steps.append(fishery.take(regime, state, forecaster.chance, catch).step)
             state = steps[-1].state
         return steps
 
@@ -107,7 +112,7 @@ class ShortTerm:
         f = np.zeros(len(self.state.numbers)) + f
         if (key := f.tobytes()) not in self._steps:
             state = self.intermediate[-1].state if self.catches else self.state
-            self._steps[key] = self.forecaster.advance(state, self.year, f, by_f=True)
+            self._steps[key] = self.forecaster.fish_at(state, self.year, f)
         return self._steps[key]
 
     def f_of(self, level: FishingLevel) -> np.ndarray:
@@ -126,19 +131,20 @@ class ShortTerm:
         return np.asarray(largest_f(self.forecaster.origin.future))
 
     def catch_at(self, f: np.ndarray) -> np.ndarray:
-        return self.step_at(f).outcome.catch
+        outcome = self.step_at(f).outcome
+        return outcome.landings if self.strategy.counts == "landings" else outcome.catch
 
     def biomass_at(self, f: np.ndarray) -> np.ndarray:
         return self._indicator(self.step_at(f), self.year)
 
     def biomass_after(self, f: np.ndarray) -> np.ndarray:
         state, no_fishing = self.step_at(f).state, np.zeros(len(self.state.numbers))
-        step = self.forecaster.advance(state, self.year + 1, no_fishing, by_f=True)
+        step = self.forecaster.fish_at(state, self.year + 1, no_fishing)
         return self._indicator(step, self.year + 1)
 
     def depletion_at(self, f: np.ndarray) -> np.ndarray:
-        return self.step_at(f).outcome.spawning_biomass / self.forecaster.unfished
+        return self.step_at(f).outcome.spawning_biomass / self.forecaster.unfished.spawning_biomass
 
     def _indicator(self, step: Step, year: int) -> np.ndarray:
-        regime = self.forecaster.origin.future
+        regime = self.forecaster.origin.future_in(year)
         return indicator_in(self.strategy.indicator, step, regime.conditions)

@@ -44,6 +44,7 @@ def build_strategy(file: StrategyFile, tier: int | str | None, path: Path) -> St
         indicator=file.indicator,
         forecast=file.forecast,
         multiplier=file.multiplier,
+        counts=file.counts,
         moves=file.moves if tier is None else None,
         tiers=tuple(file.tiers.items()) if file.moves and tier is None else (),
         reference_points=file.reference_points,

@@ -96,7 +96,9 @@ def advise(
         gulf_cap=gulf_cap,
         outside_zone=None if gulf_cap is None else _tonnes(tacc - gulf_cap),
         status=status.name,
-        status_reason=status.reason,
+        status_reason=status.reason.replace(
+            "Total spawning biomass", strategy.indicator.label.capitalize()
+        ),
         total_spawning_biomass=estimate,
         exploitation_rate=tacc / estimate if estimate else None,
         strategy=strategy.name,

@@ -212,6 +212,7 @@ class StrategyFile(Settings):
     indicator: Indicator = Field(default_factory=Indicator)
     forecast: ForecastSettings = Field(default_factory=ForecastSettings)
     multiplier: Amount = 1.0
+    counts: Literal["dead_catch", "landings"] = "dead_catch"
     maximum_tacc: Amount | None = None
     change_limit: ChangeLimit | None = None
     zone_cap: ZoneCap | None = None

@@ -45,6 +45,7 @@ class Strategy:
     indicator: Indicator = field(default_factory=Indicator)
     forecast: ForecastSettings = field(default_factory=ForecastSettings)
     multiplier: float = 1.0
+    counts: str = "dead_catch"
     moves: Moves | None = None
     tiers: tuple[tuple[str, Rule], ...] = ()
 
@@ -66,6 +67,18 @@ class Strategy:
     @property
     def title(self) -> str:
         return self.name + (f", tier {self.tier}" if self.tier else "")
+
+    @property
+    def looks_ahead(self) -> bool:
+        """Whether its rule may ask for a forecast."""
+        return self.in_f or isinstance(self.rule, OwnRule)
+
+    @property
+    def reads_tonnes(self) -> bool:
+        """Whether it holds a biomass in tonnes, or takes a share of one."""
+        relative = all(rule.kind in ("constant_f", "40-10", "20:35:48") for rule in self.rules)
+        has_level = self.change_limit is not None and self.change_limit.above is not None
+        return not relative or has_level or bool(self.reference_points or self.moves)
 
     def average(self, estimates: np.ndarray) -> np.ndarray:
         """The indicator, from estimates [year, ...] that are oldest first and NaN if missing."""

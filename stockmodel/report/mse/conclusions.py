@@ -32,14 +32,16 @@ def conclusions(result: StrategyEvaluation) -> list[Block]:
         blocks.append(
             Paragraph(f"With the models weighted, these pass in every scenario: {names}.")
         )
-    if (file.risk_type, file.risk) != (3, _ICES_RISK):
+    is_ices = (file.risk_type, file.risk) == (3, _ICES_RISK)
+    if not is_ices:
         text = " ".join(each.text for each in _verdicts(futures, "risk_3", _ICES_RISK))
-        start = f"ICES would instead keep the {standard.describe(3)} under {percent(_ICES_RISK)}."
+        start = f"ICES's standard is that the chance be under {percent(_ICES_RISK)} in each year."
         blocks.append(Notice(f"{start} By that standard: {text[0].lower()}{text[1:]}", "info"))
     if many and len(result.procedures) > 1:
-        blocks.append(Paragraph(" ".join(_rankings(futures, f"risk_{file.risk_type}"))))
+        blocks += map(Paragraph, _rankings(futures, f"risk_{file.risk_type}"))
     if many:
-        blocks.append(_grid(result, futures))
+        blocks.append(_grid(result, futures, file.risk_type, file.risk))
+        blocks += [] if is_ices else [_grid(result, futures, 3, _ICES_RISK)]
     return blocks
 
 
@@ -97,11 +99,11 @@ def _rankings(futures: pd.DataFrame, risk: str) -> Iterator[str]:
             yield f"No order of the procedures by {words} holds in every future."
 
 
-def _grid(result: StrategyEvaluation, futures: pd.DataFrame) -> Table:
-    risk = futures[f"risk_{result.file.risk_type}"]
-    marks = futures["meets_risk"].map({True: "pass", False: "FAIL"})
-    cells = [f"{100 * each:.1f}% {mark}" for each, mark in zip(risk, marks, strict=True)]
+def _grid(result: StrategyEvaluation, futures: pd.DataFrame, kind: int, accepted: float) -> Table:
+    cells = [
+        f"{risk:.1%} {'pass' if risk < accepted else 'FAIL'}" for risk in futures[f"risk_{kind}"]
+    ]
     wide = futures.assign(cell=cells).pivot(index="future", columns="procedure", values="cell")
     wide = wide.loc[futures["future"].unique(), list(result.procedures)]
     wide.insert(0, "Future", wide.index, allow_duplicates=True)
-    return Table(wide, f"The {result.standard.describe()}.")
+    return Table(wide, f"The {result.standard.describe(kind)}. Under {percent(accepted)} passes.")

@@ -57,44 +57,65 @@ def _performance(result: StrategyEvaluation) -> list[Block]:
     standard, table = result.standard, _overall(result, result.performance)
     level = standard.describe_level(result.file.deciding_level)
     caption = (
-        "Means over replicates, with Monte Carlo errors in brackets. The three risks are chances "
-        f"of being below {level} in {standard.describe_span(result.file.risk_span)}: in the mean "
-        "year, in at least one year, and in the worst year. Yearly change is that of the catch."
+        "The tables give means over replicates, with Monte Carlo errors in brackets. The three "
+        f"risks are chances of being below {level} in "
+        f"{standard.describe_span(result.file.risk_span)}: in the mean year, in at least one year, "
+        "and in the worst year. Yearly change is that of the catch."
     )
     chart = (
         "Catch against risk and against biomass. Bars are 95% Monte Carlo intervals. The dotted "
         "line is the accepted risk."
     )
     blocks: list[Block] = [
-        Table(_measures(table, "scenario", ""), caption),
+        Paragraph(caption),
         Chart("trade_off", figures.catch_against_risk(result, table), chart),
     ]
-    if len(result.procedures) > 1:
-        caption = (
-            f"Each procedure less {next(iter(result.procedures))}, with the same random numbers. "
-            "Differences of percentages are in points."
-        )
-        blocks.append(
-            Table(_measures(_overall(result, result.differences), "scenario", "+"), caption)
-        )
-    if len(result.outcomes.weights) > 1:
-        for scenario, rows in result.performance.groupby("scenario", sort=False):
-            blocks.append(Table(_measures(rows, "model", ""), f"{scenario}, by operating model."))
+    first, differences = next(iter(result.procedures)), _overall(result, result.differences)
+    for scenario in result.file.scenarios:
+        rows, less = (each[each["scenario"] == scenario] for each in (table, differences))
+        blocks.append(Table(_measures(rows, ""), f"{scenario}."))
+        if len(less) and not result.survey_values:
+            words = f"each procedure less {first}. Differences of percentages are in points"
+            blocks.append(Table(_measures(less, "+"), f"{scenario}: {words}."))
+        blocks += _zones_and_discards(rows, scenario)
+        if len(result.outcomes.weights) > 1:
+            rows = result.performance[result.performance["scenario"] == scenario]
+            rows = rows.assign(procedure=rows["procedure"] + ": " + rows["model"])
+            rows = rows.sort_values(
+                "procedure", key=lambda at: at.str.rpartition(": ")[0], kind="stable"
+            )
+            blocks.append(Table(_measures(rows, ""), f"{scenario}, by operating model."))
     return blocks
 
 
-def _measures(table: pd.DataFrame, first: str, sign: str) -> pd.DataFrame:
+def _zones_and_discards(rows: pd.DataFrame, scenario: str) -> list[Block]:
+    columns = {
+        "zone_catch": ("Catch in the zone (t)", ",.0f"),
+        "zone_capped_share": ("Years in which the cap binds", ".0%"),
+        "zone_mean_length": ("Mean length in the zone (mm)", ".1f"),
+    }
+    if not np.allclose(rows["mean_dead_catch"], rows["mean_landings"]):
+        columns |= {
+            "mean_landings": ("Landings (t)", ",.0f"),
+            "mean_dead_catch": ("Dead catch (t)", ",.0f"),
+        }
+    shown = {label: rows[name] for name, (label, _) in columns.items() if name in rows}
+    table = pd.DataFrame({"Procedure": rows["procedure"]} | shown)
+    return [Table(table, f"{scenario}: yearly means.", dict(columns.values()))] if shown else []
+
+
+def _measures(table: pd.DataFrame, sign: str) -> pd.DataFrame:
     shares = _RISK_LABELS | {
         "catch_variability": "Yearly change (%)",
         "closed_share": "Years closed (%)",
-        "mean_depletion": "Mean biomass (% of unfished)",
+        "mean_depletion": "Biomass (% of unfished)",
     }
 
     def text(name: str, scale: float, style: str) -> list[str]:
         pairs = zip(scale * table[name], scale * table[f"{name}_se"], strict=True)
         return [f"{mean:{sign}{style}}\N{NO-BREAK SPACE}({se:{style}})" for mean, se in pairs]
 
-    columns = {first.capitalize(): table[first], "Procedure": table["procedure"]}
+    columns = {"Procedure": table["procedure"]}
     columns["Mean catch (t)"] = text("mean_catch", 1, ",.0f")
     return pd.DataFrame(columns | {label: text(name, 100, ".1f") for name, label in shares.items()})
 

@@ -38,7 +38,9 @@ def value_blocks(result: StrategyEvaluation, values: SurveyValues) -> list[Block
     )
     return [
         Paragraph(text),
-        Notice(_verdict(table), "info"),
+        Notice(
+            _verdict(table, any(at.estimate == "area" for at in result.procedures.values())), "info"
+        ),
         Table(table[list(columns)].rename(columns=columns), caption, formats),
         Chart(
             "survey_value",
@@ -48,7 +50,7 @@ def value_blocks(result: StrategyEvaluation, values: SurveyValues) -> list[Block
     ]
 
 
-def _verdict(table: pd.DataFrame) -> str:
+def _verdict(table: pd.DataFrame, has_area: bool) -> str:
     others = table.iloc[1:-1]
     gain, error = others["catch_gained"], 2 * others["catch_gained_se"]
     groups = {
@@ -61,6 +63,8 @@ def _verdict(table: pd.DataFrame) -> str:
         for words, rows in groups.items()
         if rows.any()
     ]
+    if has_area:
+        texts.append("Spawning area is probably flattered here: see “Each design's error”.")
     return " ".join(texts) or "List more designs to compare them."
 
 

@@ -10,6 +10,7 @@ import pytest
 import stockmodel
 from depm.common.errors import InputError
 from stockmodel.advice.projection.applied_rules import look_ahead, strategy_doubts
+from stockmodel.advice.projection.plans import Plan
 from stockmodel.advice.settings import Future
 from stockmodel.advice.stock.fitted import prepare_stock
 from stockmodel.advice.strategies import advise, load_strategy
@@ -167,3 +168,30 @@ def test_bad_rules_are_refused(with_rule, root):
         with_rule({"kind": "python", "function": "print"})
     with pytest.raises(InputError, match=r"no \[tiers.4\]"):
         load_strategy(root / "runs/strategies/moving-tiers.toml", None, {"moves.bands.0.tier": 4})
+
+
+def test_a_projection_and_its_advice_follow_a_rule_in_f(with_rule, sardine):
+    """The catches are those of Stock Synthesis above."""
+    strategy = with_rule({"kind": "20:35:48", "upper": 0.65})
+    plan = Plan((42_750,), strategy=strategy)
+    found = stockmodel.outlook(sardine, None, strategy, plan=plan, catch=42_750, replicates=20)
+    assert found.projection["catch"][:3].tolist() == pytest.approx(
+        [42_750, 72_263, 51_542], rel=2e-4
+    )
+    assert list(found.quotas) == ["model"] and found.guidance.proposal.year == 2019
+    assert found.quotas["model"].advice.tacc == pytest.approx(72_263, rel=2e-4)
+    assert "harvest_rule" in found.figures()
+
+
+def test_advice_from_a_strategy_in_female_biomass_is_that_of_its_twin(with_rule, sardine):
+    def advice(measures, share):
+        points = {"limit": 75e3 * share, "target": 150e3 * share}
+        keys = {"indicator": {"measures": measures, "average": 2}, "reference_points": points}
+        strategy = with_rule({"kind": "constant_rate", "rate": 0.1 / share}, **keys)
+        return stockmodel.outlook(sardine, None, strategy, replicates=20)
+
+    both, females = advice("total_spawning_biomass", 1), advice("spawning_biomass", 0.54)
+    assert both.quotas["survey"].advice.tacc == pytest.approx(0.05 * (303_703.7 + 140_020.4))
+    assert females.levels == pytest.approx(both.levels)
+    for key, quota in both.quotas.items():
+        assert females.quotas[key].advice.tacc == pytest.approx(quota.advice.tacc)

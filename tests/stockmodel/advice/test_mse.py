@@ -56,7 +56,7 @@ def closed_loop(root, sardine, count=1, strategy="constant-rate", keys=None, **c
         implementation=Implementation(),
     )
     world = World(stock, draws, chance, draw_noise(7, count, 2))
-    return run_loop(world, replace(management, **changes), [])
+    return run_loop(world, replace(management, **changes))
 
 
 def with_error(log_sd=0.0, **keys):
@@ -137,7 +137,9 @@ def test_measures_by_hand():
     tacc = np.array([[10.0, 0], [0, 0], [20, 0], [15, 0]])
     depletion = np.array([[0.5, 1], [0.1, 1], [0.6, 1], [0.4, 1]])
     paths = Paths(Outcome(*[catch] * len(Outcome._fields)), tacc)
-    found = measure(Run(paths, tacc, catch, catch > 10, 0, np.zeros(2)), depletion, 0.2)
+    found = measure(
+        Run(paths, tacc, catch, catch > 10, *[catch] * 4, 0, np.zeros(2)), depletion, 0.2
+    )
     expected = [10, 40 / 30, 0.25, 1, 0.4, 0.1, 0.4, 1, 0.25, 0.25, 0.25]
     assert found[: len(expected), 0] == pytest.approx(expected)
     assert found[MEASURES.index("catch_variability"), 1] == 0
@@ -173,7 +175,7 @@ def test_the_review_says_what_holds_in_every_future(root):
     table = result.performance.set_index(["scenario", "procedure"])
     calm, struck = table.loc["No mass mortality"], table.loc["Mass mortalities"]
     assert (struck["risk_2"] > calm["risk_2"]).all()
-    assert calm["risk_2"]["Tier 2, survey every second year"] > 1.5 * calm["risk_2"]["Tier 2"]
+    assert calm["risk_2"]["Tier 2 (biennial)"] > 1.5 * calm["risk_2"]["Tier 2"]
     assert calm["survey_share"].tolist() == [1, 1, 0.5, 0.5, 1]
     assert result.differences["mean_depletion_se"][0] < calm["mean_depletion_se"].iloc[0] / 3
     texts = " ".join(getattr(block, "text", "") for block in result.sections()[0].blocks)
