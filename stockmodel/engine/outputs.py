@@ -6,6 +6,7 @@ import jax
 import jax.numpy as jnp
 
 from stockmodel.engine import measures
+from stockmodel.engine.area_series import area_figures
 from stockmodel.engine.arrays import Array
 from stockmodel.engine.data import ModelData
 from stockmodel.engine.history import History
@@ -33,6 +34,7 @@ class Outputs(NamedTuple):
     evaluation: Evaluation
     series: dict[str, Array]  # Each [year].
     scalars: dict[str, Array]
+    by_area: dict[str, Array] | None = None  # Each [year, area], if there are several.
 
 
 def outputs(shape: ModelShape, values: Array, data: ModelData) -> Outputs:
@@ -44,9 +46,18 @@ def outputs(shape: ModelShape, values: Array, data: ModelData) -> Outputs:
         measures.total_spawning_biomass(shape, unfished, first, history.female_share),
         unfished.recruits,
     )
-    return Outputs(
-        evaluation, time_series(shape, history), dict(zip(SCALARS, scalars, strict=True))
-    )
+    named = dict(zip(SCALARS, scalars, strict=True))
+    return Outputs(evaluation, time_series(shape, history), named, area_series(shape, history))
+
+
+def area_series(shape: ModelShape, history: History) -> dict[str, Array] | None:
+    """Depletion is against the area's own unfished spawning biomass."""
+    if history.unfished.spawning_by_area is None:
+        return None
+    fish = history.years, history.conditions, history.curves.sex_shares, history.female_share
+    series = area_figures(shape, *fish)
+    unfished = history.unfished.spawning_by_area + 1e-100
+    return series | {"depletion": series["spawning_biomass"] / unfished}
 
 
 def time_series(shape: ModelShape, history: History) -> dict[str, Array]:

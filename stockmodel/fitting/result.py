@@ -10,11 +10,13 @@ import pandas as pd
 from depm.common.files.output import OutputFolder
 from depm.common.results import Result, labelled
 from stockmodel.compiling import compiled
+from stockmodel.engine.measures import landed_biomass
 from stockmodel.engine.objective import COMPONENTS
 from stockmodel.engine.outputs import SCALARS, SERIES, Outputs, outputs
 from stockmodel.fitting import tables
 from stockmodel.fitting.checks import Checks
 from stockmodel.fitting.correlations import correlation_table, covariance_table
+from stockmodel.fitting.population_tables import population_tables
 from stockmodel.fitting.random_effects import LAPLACE, marginal_summary, with_laplace_term
 from stockmodel.fitting.sample_tables import sample_tables
 from stockmodel.fitting.saving import write_fit
@@ -89,14 +91,18 @@ class Fit(Result):
         def reported(values: np.ndarray) -> np.ndarray:
             found = compiled(outputs)(problem.shape, values, problem.packed)
             series = [found.series[name] for name in SERIES]
+            series += [np.ravel((found.by_area or {})[name]) for name in by_area]
             return np.hstack([*series, *(found.scalars[name] for name in SCALARS), values])
 
-        sizes = [problem.shape.years] * len(SERIES) + [1] * len(SCALARS) + [len(problem.values)]
+        years, by_area = problem.shape.years, list(self.outputs.by_area or ())
+        sizes = [years] * len(SERIES) + [years * problem.shape.areas] * len(by_area)
+        sizes += [1] * len(SCALARS) + [len(problem.values)]
         errors = np.full(sum(sizes), np.nan)
         if self.uncertainty:
             errors = self.uncertainty.standard_errors(reported)
         parts = np.split(errors, np.cumsum(sizes)[:-1])
-        return dict(zip((*SERIES, *SCALARS, "parameters"), parts, strict=True))
+        names = *SERIES, *(f"areas.{name}" for name in by_area), *SCALARS, "parameters"
+        return dict(zip(names, parts, strict=True))
 
     @cached_property
     def timeseries(self) -> pd.DataFrame:
@@ -106,7 +112,21 @@ class Fit(Result):
             columns[name] = self.outputs.series[name]
             if name != "catch":
                 columns[f"{name}_se"] = self._standard_errors[name]
+        history = self.outputs.evaluation.history
+        if history.conditions.landed:
+            columns["landings"] = landed_biomass(history.years, history.conditions).sum(axis=(1, 2))
         return pd.DataFrame(columns)
+
+    @cached_property
+    def areas(self) -> pd.DataFrame:
+        """As `timeseries`, by year and area. It has no rows unless there are several areas."""
+        by_area, columns = self.outputs.by_area or {}, {}
+        for name in (name for name in (*SERIES, "landings") if name in by_area):
+            columns[name] = by_area[name]
+            if name not in ("catch", "landings"):
+                columns[f"{name}_se"] = self._standard_errors[f"areas.{name}"]
+        names = list(self.model.settings.areas) if by_area else []
+        return tables.grid({"year": self.problem.years, "area": names}, **columns)
 
     @cached_property
     def parameters(self) -> pd.DataFrame:
@@ -142,9 +162,8 @@ class Fit(Result):
             "likelihood": tables.likelihood_table(*arguments),
             "index_fit": tables.index_table(*arguments),
             **sample_tables(*arguments),
-            "catch_fit": tables.catch_table(*arguments),
-            "selectivity": tables.selectivity_table(*arguments),
-            "numbers_at_age": tables.numbers_table(*arguments),
+            **population_tables(self.problem, self.outputs.evaluation.history),
+            **({"areas": self.areas} if self.outputs.by_area else {}),
             **({"correlations": self.correlations.reset_index()} if self.uncertainty else {}),
         }
 

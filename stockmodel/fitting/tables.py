@@ -14,7 +14,7 @@ from stockmodel.problem import Problem
 from stockmodel.problem.sources import observation_sets
 
 
-def _grid(axes: Mapping[str, Any], **arrays: np.ndarray) -> pd.DataFrame:
+def grid(axes: Mapping[str, Any], **arrays: np.ndarray) -> pd.DataFrame:
     """One row for each cell of arrays that share the given axes."""
     labels = np.meshgrid(*axes.values(), indexing="ij")
     columns = dict(zip(axes, labels, strict=True)) | arrays
@@ -25,15 +25,6 @@ def _joined(parts: list[dict[str, Any]]) -> pd.DataFrame:
     frames = [pd.DataFrame(part) for part in parts]
     blank = pd.DataFrame(columns=["fleet", "year", "observed", "expected", "used"])
     return pd.concat(frames, ignore_index=True) if frames else blank
-
-
-def _sex_and_age(problem: Problem) -> dict[str, Any]:
-    sexes = ["female", "male"] if problem.shape.sexes == 2 else ["combined"]
-    return {"sex": sexes, "age": np.arange(problem.shape.ages)}
-
-
-def _year_and_season(problem: Problem) -> dict[str, Any]:
-    return {"year": problem.years, "season": 1 + np.arange(problem.shape.seasons)}
 
 
 def index_table(problem: Problem, outputs: Outputs) -> pd.DataFrame:
@@ -66,29 +57,6 @@ def index_table(problem: Problem, outputs: Outputs) -> pd.DataFrame:
             }
         )
     return _joined(parts)
-
-
-def catch_table(problem: Problem, outputs: Outputs) -> pd.DataFrame:
-    years = outputs.evaluation.history.years
-    fleets = [problem.fleets[fleet] for fleet in problem.shape.fisheries]
-    axes = _year_and_season(problem) | {"fleet": fleets}
-    return _grid(axes, recorded=problem.data.catch.observed, taken=years.catch, f=years.f)
-
-
-def numbers_table(problem: Problem, outputs: Outputs) -> pd.DataFrame:
-    history = outputs.evaluation.history
-    return _grid(
-        _year_and_season(problem) | _sex_and_age(problem),
-        thousands=history.years.numbers,
-        weight=history.conditions.weight,
-        natural_mortality=history.conditions.mortality,
-        total_mortality=history.years.total_mortality,
-    )
-
-
-def selectivity_table(problem: Problem, outputs: Outputs) -> pd.DataFrame:
-    axes = {"fleet": problem.fleets, "year": problem.years} | _sex_and_age(problem)
-    return _grid(axes, selectivity=np.array(outputs.evaluation.history.selectivity))
 
 
 def likelihood_table(problem: Problem, outputs: Outputs) -> pd.DataFrame:

@@ -14,9 +14,10 @@ _MOST_NAMED_YEARS = 4
 _SEX_STYLES = ("-", "--")
 
 
-def _draw_by_age(axes: Any, curves: np.ndarray, title: str) -> None:
-    """`curves` is [year, sex, age]. The last year is in colour, and others that differ in grey."""
-    ages = np.arange(curves.shape[-1])
+def draw_curves(axes: Any, curves: np.ndarray, title: str, lengths: Any = None) -> None:
+    """`curves` is [year, sex, age or length]. The last year is in colour, and others in grey."""
+    ages = np.arange(curves.shape[-1]) if lengths is None else lengths
+    marker = "." if lengths is None else ""
     distinct = np.unique(curves.round(9).reshape(-1, len(ages)), axis=0)
     if (curves != curves[-1]).any():
         gaps = np.full((len(distinct), 1), np.nan)  # One broken line draws faster than many.
@@ -24,16 +25,18 @@ def _draw_by_age(axes: Any, curves: np.ndarray, title: str) -> None:
         axes.plot(across, np.hstack([distinct, gaps]).ravel(), color="#b6bcc6", linewidth=0.7)
     sexes = curves[-1] if (curves[-1] != curves[-1, 0]).any() else curves[-1, :1]
     lines = [
-        axes.plot(ages, curve, _SEX_STYLES[sex], color=PALETTE[sex], marker=".")[0]
+        axes.plot(ages, curve, _SEX_STYLES[sex], color=PALETTE[sex], marker=marker)[0]
         for sex, curve in enumerate(sexes)
     ]
     if len(lines) > 1:
         drawing.legend(axes, zip(lines, ("Female", "Male"), strict=True), loc="lower right")
-    axes.set(title=title, xlabel="Age (years)", ylim=(0, None))
+    axes.set(
+        title=title, xlabel="Age (years)" if lengths is None else "Length (cm)", ylim=(0, None)
+    )
     axes.locator_params(axis="x", integer=True, nbins=6)
 
 
-def _varies(*curves: np.ndarray) -> str:
+def other_years_words(*curves: np.ndarray) -> str:
     varied = any((each != each[-1]).any() for each in curves)
     return " The last year is in colour, and other years in grey." if varied else ""
 
@@ -43,7 +46,7 @@ def growth_chart(fit: Fit) -> Chart:
     sexes = fit.problem.shape.sexes
     weight = history.conditions.weight[:, 0, :sexes]
     figure, grid = panels(1 if history.body is None else 2, 2, 1.8)
-    _draw_by_age(grid[-1], weight, "Weight (kg)")
+    draw_curves(grid[-1], weight, "Weight (kg)")
     caption = "Mean weight at the start of the year."
     if history.body is not None:
         lengths = np.asarray(history.body.length)[:, 0, 0, :sexes]
@@ -52,9 +55,9 @@ def growth_chart(fit: Fit) -> Chart:
             limits = length[sex] - margin[sex], length[sex] + margin[sex]
             ages = np.arange(length.shape[-1])
             grid[0].fill_between(ages, *limits, color=PALETTE[sex], alpha=0.16, linewidth=0)
-        _draw_by_age(grid[0], lengths, "Length (cm)")
+        draw_curves(grid[0], lengths, "Length (cm)")
         caption = "Mean length and weight at the start of the year. Shading holds 95% of lengths."
-    return Chart("growth", figure, caption + _varies(weight))
+    return Chart("growth", figure, caption + other_years_words(weight))
 
 
 def maturity_chart(fit: Fit) -> Chart:
@@ -72,12 +75,12 @@ def maturity_chart(fit: Fit) -> Chart:
             subseason = calendar.subseason(calendar.spawning_season, calendar.spawning_delay)
             output = output / body.weight[:, calendar.spawning_season, subseason, :1]
             title, subject = "Proportion mature", "Maturity"
-    _draw_by_age(left, output, title)
+    draw_curves(left, output, title)
     durations = np.array(calendar.durations)[:, None, None]
     by_season = history.conditions.mortality[:, :, : problem.shape.sexes]
     mortality = np.sum(by_season * durations, axis=1) / durations.sum()
-    _draw_by_age(right, mortality, "Natural mortality (per year)")
-    caption = f"{subject} and natural mortality at age.{_varies(output, mortality)}"
+    draw_curves(right, mortality, "Natural mortality (per year)")
+    caption = f"{subject} and natural mortality at age.{other_years_words(output, mortality)}"
     unusual = problem.years[(mortality != mortality[-1]).any(axis=(1, 2))]
     if 0 < len(unusual) <= _MOST_NAMED_YEARS:
         caption += f" Natural mortality differs in {', '.join(map(str, unusual))}."
@@ -88,10 +91,12 @@ def selectivity_chart(fit: Fit) -> Chart:
     curves = fit.outputs.evaluation.history.selectivity[:MOST_PANELS]
     figure, grid = panels(len(curves), 2 if len(curves) in (2, 4) else 3, 1.7, sharey=False)
     for axes, name, curve in zip(grid, fit.problem.fleets, curves, strict=False):
-        _draw_by_age(axes, np.asarray(curve), name)
+        draw_curves(axes, np.asarray(curve), name)
         axes.set_ylim(top=1.05 * max(1, np.nanmax(np.nan_to_num(curve, posinf=1))))
     grid[0].set_ylabel("Selectivity")
-    caption = f"Selectivity at age.{_varies(*curves)}"
+    caption = f"Selectivity at age.{other_years_words(*curves)}"
+    if any(fleet.size for fleet in fit.problem.shape.selectivity):
+        caption += " It includes selectivity by length, in the middle of the first season."
     if any("spawning" in index.measures for index in fit.problem.shape.indices):
         caption += " An index of spawning biomass follows maturity, whatever its selectivity."
     return Chart("selectivity", figure, caption)

@@ -8,7 +8,9 @@ from depm.common.page import Block, Heading, Paragraph, Report, Section
 from stockmodel.fitting.result import Fit
 from stockmodel.report.drawing import counts_females, mark_charts
 from stockmodel.report.fit import ages, biology, status, stock, tables
+from stockmodel.report.fit.areas import area_blocks
 from stockmodel.report.fit.correlations import correlation_blocks
+from stockmodel.report.fit.gear import gear_charts
 from stockmodel.report.fit.indices import index_charts
 from stockmodel.report.fit.random_effects import random_effect_blocks
 
@@ -60,6 +62,7 @@ def stock_blocks(
         Heading("Recruitment"),
         stock.recruitment_chart(fit, forecast),
         stock.stock_recruit_chart(fit),
+        *area_blocks(fit),
     ]
 
 
@@ -81,7 +84,8 @@ def data_blocks(fit: Fit, *, age_residuals: bool = True) -> list[Block]:
 
 
 def biology_blocks(fit: Fit) -> list[Block]:
-    return [biology.growth_chart(fit), biology.maturity_chart(fit), biology.selectivity_chart(fit)]
+    charts = biology.growth_chart(fit), biology.maturity_chart(fit), biology.selectivity_chart(fit)
+    return [*charts, *gear_charts(fit)]
 
 
 def table_blocks(fit: Fit) -> list[Block]:

@@ -53,4 +53,8 @@ def _named(context: Context, keys: tuple[str, ...], lines: list[Line]) -> Docume
         return not (key.endswith("male_offset") and (is_zero or context.data.sexes == 1))
 
     pairs = zip(keys, lines, strict=False)
-    return {key: context.parameter(line) for key, line in pairs if matters(key, line)}
+    named = {key: context.parameter(line) for key, line in pairs if matters(key, line)}
+    for key, parameter in named.items():
+        if key.endswith("width") and parameter["value"] == 0:  # A step.
+            parameter["value"] = 1e-9
+    return named

@@ -39,7 +39,7 @@ def is_special(context: Context, line: Line) -> bool:
     if line.varies and any(each.value <= _SPECIAL for each in (line, *blocks)):
         context.refuse(line.place, f"variation in time with a value of -999 or less in {line.what}")
     if line.value <= _SPECIAL:
-        line.fix()
+        line.phase = -1  # SS3 may still count its prior.
     return line.value <= _SPECIAL
 
 
