@@ -53,12 +53,14 @@ class Effort(NamedTuple):
 
 # By the most estimated parameters that each serves. A refit's cost rises steeply with their number.
 _EFFORTS = {60: Effort(50, 100, 11), 150: Effort(20, 40, 7)}
-_LEAST_EFFORT = Effort(6, 0, 5)
+_LEAST_EFFORT = Effort(20, 30, 5)
+_LARGE_AND_RANDOM = Effort(6, 0, 5)  # A marginal fit costs many plain ones.
 
 
 def default_effort(problem: Problem) -> Effort:
     count = problem.estimated.sum()
-    return next((effort for most, effort in _EFFORTS.items() if count <= most), _LEAST_EFFORT)
+    least = _LARGE_AND_RANDOM if problem.random.any() else _LEAST_EFFORT
+    return next((effort for most, effort in _EFFORTS.items() if count <= most), least)
 
 
 def side_analyses(settings: AssessmentSettings, problem: Problem, file: Path) -> list[Part]:

@@ -16,6 +16,8 @@ import pydantic
 import depm
 import stockmodel
 
+_PLAIN = {int, float, str, bool, type(None)}
+
 
 def fingerprint(*values: Any) -> str | None:
     """Hash the values by content, with the software that will work on them.
@@ -61,7 +63,7 @@ def _describe(value: Any) -> Iterator[bytes]:
         yield value.read_bytes() if value.is_file() else b""
     elif isinstance(value, set | frozenset):
         yield repr(sorted(list(_describe(member)) for member in value)).encode()
-    elif isinstance(value, list | tuple) and set(map(type, value)) <= {int, float, str}:
+    elif isinstance(value, list | tuple) and set(map(type, value)) <= _PLAIN:
         yield repr(list(value)).encode()
     elif isinstance(value, list | tuple):
         yield str(len(value)).encode()
@@ -96,7 +98,7 @@ def _contents(value: Any) -> Any:
     if isinstance(value, pydantic.BaseModel):
         return [getattr(value, name) for name in type(value).model_fields], value.model_extra
     if hasattr(value, "to_dict") and hasattr(value, "columns"):
-        return value.to_dict("split")
+        return value.index.tolist(), [(name, column.tolist()) for name, column in value.items()]
     state = value.__reduce_ex__(4)
     if isinstance(state, str):
         return state

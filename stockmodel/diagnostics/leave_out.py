@@ -71,4 +71,6 @@ class LeaveOut:
 def leave_out(fit: Fit, runner: Runner) -> LeaveOut:
     sources = data_sources(fit.problem)
     variants = {f"without {source}": without_source(fit.problem, source) for source in sources}
-    return LeaveOut(fit, refit_all(variants if len(sources) > 1 else {}, runner, "Leaving out"))
+    return LeaveOut(
+        fit, refit_all(fit, variants if len(sources) > 1 else {}, runner, "Leaving out")
+    )

@@ -87,4 +87,4 @@ def production(fit: Fit, runner: Runner) -> Production:
         variants["production model"] = production_model(problem, deviations=False)
         if problem.estimated[problem.roles == "recruitment_deviation"].any():
             variants["with deviations"] = production_model(problem, deviations=True)
-    return Production(fit, refit_all(variants, runner, "Production models"))
+    return Production(fit, refit_all(fit, variants, runner, "Production models"))

@@ -44,11 +44,14 @@ class Refit(NamedTuple):
         }
 
 
-def refit_all(variants: dict[str, Problem], runner: Runner, description: str) -> list[Refit]:
+def refit_all(
+    base: Fit, variants: dict[str, Problem], runner: Runner, description: str
+) -> list[Refit]:
+    """Each starts with the base fit's curvature, which saves most of its first descent."""
     problems = tuple(variants.values())
     if not problems:
         return []
-    result = runner.run(_refit, problems, range(len(problems)), description)
+    result = runner.run(_refit, (problems, base.optimum), range(len(problems)), description)
     return [
         Refit(name, None if error else fit_at(problem, Optimum(**row)), error)  # type: ignore[arg-type]
         for (name, problem), row, error in zip(
@@ -57,8 +60,11 @@ def refit_all(variants: dict[str, Problem], runner: Runner, description: str) ->
     ]
 
 
-def _refit(problems: Sequence[Problem], position: int, _: np.random.Generator) -> dict[str, Any]:
-    return optimise(problems[position], "wide")._asdict()
+def _refit(
+    context: tuple[Sequence[Problem], Optimum | None], position: int, _: np.random.Generator
+) -> dict[str, Any]:
+    problems, near = context
+    return optimise(problems[position], "wide", near)._asdict()
 
 
 def series_table(base: Fit, refits: Sequence[Refit], label: str) -> pd.DataFrame:

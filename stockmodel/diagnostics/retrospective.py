@@ -126,7 +126,7 @@ def retrospective(fit: Fit, peels: int, runner: Runner) -> Retrospective:
             "that end before then."
         )
     variants = {f"to {problem.years[-1] - n}": peeled(problem, n) for n in range(1, count + 1)}
-    refits = refit_all(variants, runner, "Peeling")
+    refits = refit_all(fit, variants, runner, "Peeling")
     return Retrospective(fit, refits, min(idle, count), " ".join(remarks))
 
 

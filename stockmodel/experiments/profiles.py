@@ -159,12 +159,8 @@ def _fit_point(
     base, near = context
     problem = _held(base, point.key, point.value)
     starts = [np.where(problem.estimated, each, problem.values) for each in point.neighbours]
-    optima = [
-        optimise(problem.with_values(start), "local", near=near)
-        for start in starts or [problem.values]
-    ]
-    if not starts:
-        optima.append(optimise(problem, "wide"))
+    optima = [optimise(problem.with_values(start), "local", near) for start in starts]
+    optima = optima or [optimise(problem, "wide", near)]
     fit = fit_at(problem, best_of(optima))
     return _row(fit, _value_reached(fit.problem, point))
 

@@ -1,7 +1,7 @@
 """Running an experiment."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,6 +18,7 @@ from stockmodel.experiments.comparison import Comparison
 from stockmodel.experiments.outcomes import Outcome
 from stockmodel.experiments.settings import Experiment, Run, Tuning
 from stockmodel.experiments.standard import standard_experiment
+from stockmodel.fitting.cores import side_by_side
 from stockmodel.fitting.result import Fit
 from stockmodel.fitting.running import as_fit, fit_at
 from stockmodel.fitting.search import Optimum, optimise
@@ -124,15 +125,23 @@ def _plan(
 
 def _outcomes(
     base: Fit, settings: Experiment, variants: list[_Variant], runner: Runner
-) -> Iterator[Outcome]:
+) -> list[Outcome]:
     estimates = dict(zip(base.problem.names, base.problem.values.tolist(), strict=True))
-    batch = runner.run(_fit_variant, (estimates, settings.tuning), variants, "Fitting the runs")
+    context = estimates, base.optimum, settings.tuning
+    batch = runner.run(_fit_variant, context, variants, "Fitting the runs")
+
+    def summarised(result: tuple) -> Outcome:
+        (run, levels), variant, row, error = result
+        outcome = Outcome(run.name, None, levels, variant.changes, run.tune, error=error)
+        outcome = outcome if error else _completed(outcome, variant, row, settings)
+        advance()
+        return outcome
+
     results = zip(settings.all_runs(), variants, batch.rows, batch.errors, strict=True)
     with progress(len(variants), "Summarising the runs") as advance:
-        for (run, levels), variant, row, error in results:
-            outcome = Outcome(run.name, None, levels, variant.changes, run.tune, error=error)
-            yield outcome if error else _completed(outcome, variant, row, settings)
-            advance()
+        if runner.options.workers == 1:
+            return list(map(summarised, results))
+        return side_by_side(summarised, results)
 
 
 def _variants(settings: Experiment, base: Problem, file: Path | None) -> list[_Variant]:
@@ -158,10 +167,12 @@ def _variant(run: Run, base: Problem, options: Tuning, folder: Path) -> _Variant
 
 
 def _fit_variant(
-    context: tuple[dict[str, float], Tuning], variant: _Variant, generator: np.random.Generator
+    context: tuple[dict[str, float], Optimum | None, Tuning],
+    variant: _Variant,
+    generator: np.random.Generator,
 ) -> dict[str, Any]:
     """The better of a fit from the model's own start, and one from the base case's estimates."""
-    base_values, options = context
+    base_values, near, options = context
     problem = build_problem(variant.model)
     known = [base_values.get(*pair) for pair in zip(problem.names, problem.values, strict=True)]
     start = np.where(
@@ -169,7 +180,8 @@ def _fit_variant(
     )
     optimum = optimise(problem, "thorough")
     if not (optimum.converged and problem.random.any()):  # A marginal fit is too dear to repeat.
-        optimum = best_of([optimum, optimise(problem.with_values(start), "local")])
+        near = near if tuple(base_values) == problem.names else None
+        optimum = best_of([optimum, optimise(problem.with_values(start), "local", near)])
     tuned = tuning.Tuned(optimum, {}, [])
     if variant.methods:
         tuned = tuning.tune(problem, optimum, variant.methods, options)

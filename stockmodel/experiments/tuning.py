@@ -7,7 +7,7 @@ import numpy as np
 
 from depm.common.errors import InputError
 from depm.common.files.settings import suggest
-from stockmodel.experiments.analysis import best_of
+from stockmodel.experiments.analysis import SAME_OBJECTIVE, best_of
 from stockmodel.experiments.misfit import composition_samples
 from stockmodel.experiments.settings import Tuning
 from stockmodel.experiments.weights import MULTIPLIERS, fit_bias_ramp, informed_share
@@ -123,7 +123,7 @@ def _extra_error(problem: Problem, source: DataSource) -> dict[str, Any]:
 def tune(problem: Problem, optimum: Optimum, methods: Sequence[str], tuning: Tuning) -> Tuned:
     """Refit under the weights that each fit implies, until they no longer change."""
     model, changes, history = problem.model, dict[str, Any](), list[Any]()
-    steps = _Steps()
+    steps, is_searched = _Steps(), True
     for iteration in range(1, tuning.most_iterations + 1):
         fit = fit_at(problem, optimum, standard_errors="bias_ramp" in methods)
         if not fit.converged:
@@ -140,11 +140,16 @@ def tune(problem: Problem, optimum: Optimum, methods: Sequence[str], tuning: Tun
         before, after = (each.data.recruitment.bias_adjustment for each in (problem, following))
         gap = max(np.abs(after - before).max(), *gaps, 0)
         if gap <= tuning.tolerance:
-            return Tuned(optimum, changes, history)
-        if iteration < tuning.most_iterations:
+            # Each iteration only follows the last optimum, so the final one is sought afresh.
+            other = optimum if is_searched else optimise(problem, "wide")
+            if not (other.converged and other.objective < optimum.objective - SAME_OBJECTIVE):
+                return Tuned(optimum, changes, history)
+            optimum, is_searched = other, True
+        elif iteration < tuning.most_iterations:
             problem, changes = following, proposed
-            moved = problem.with_values(optimum.values)
-            optimum = best_of([optimise(moved, "local", near=optimum), optimise(problem, "wide")])
+            optimum = optimise(problem.with_values(optimum.values), "local", near=optimum)
+            if is_searched := not optimum.converged:
+                optimum = best_of([optimum, optimise(problem, "wide")])
     cause = f"The weights had not settled after {tuning.most_iterations} iterations."
     return Tuned(optimum, changes, history, cause)
 

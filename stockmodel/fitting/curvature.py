@@ -18,7 +18,7 @@ _STEP_SHARE = 1e-3  # Of a standard error.
 _SHORTEST_STEP = 1e-13
 _LEAST_CURVATURE = 1e-8  # Differences of the gradient resolve none smaller.
 _LARGEST_BEND = 1e-2  # The error of a difference is about the square of its bend.
-_PLAINLY_ACCURATE = 1e-4
+_PLAINLY_ACCURATE = 1e-3  # Of a variance, by an estimate that errs on the high side.
 _AGREEMENT = 2e-2
 _MOST_ROUNDS = 10
 

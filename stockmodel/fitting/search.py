@@ -27,7 +27,9 @@ _GUIDED_TOLERANCE = 1e-2
 _SAME_OBJECTIVE = 1e-3
 _OFF_THE_BOUNDS = 1e-3
 _SCATTERED_STARTS = 4
-_MOST_STRETCHES = 20
+_STRETCHES = 4
+_LONGEST_VALLEY = 80  # Stretches.
+_LEAST_PROGRESS = 1e-6
 _LARGER_STOCK = 2.0  # Added to ln R0.
 
 Effort = Literal["local", "wide", "thorough"]
@@ -171,33 +173,40 @@ def _feasible(surface: Surface, start: np.ndarray) -> np.ndarray:
 
 def _followed(surface: Surface, found: Minimum) -> Minimum:
     """Go on down a narrow, bent valley, as a hard-fished stock has, for as long as it falls."""
-    for _ in range(_MOST_STRETCHES):
-        if found.evaluations < _most_evaluations(surface) or _is_flat(found):
-            break
-        further = surface.descend(
-            found.point,
-            tolerance=_TOLERANCE,
-            most_evaluations=_most_evaluations(surface),
-            inverse_hessian=found.inverse_hessian,
-        )
-        if not (_is_flat(further) or further.value < found.value - 1e-7):
-            break
-        found = further
-    return found
+    if _is_flat(found) or found.evaluations < _stretch(surface):
+        return found
+    return _in_stretches(surface, found.point, found.inverse_hessian, _LONGEST_VALLEY)
 
 
-def _most_evaluations(surface: Surface) -> int:
-    return 500 + 12 * int(surface.free.sum())
+def _stretch(surface: Surface) -> int:
+    return 125 + 3 * int(surface.free.sum())
 
 
 def _descend(surface: Surface, start: np.ndarray, curvature: np.ndarray | None = None) -> Minimum:
-    most = _most_evaluations(surface)
-    found = surface.descend(
-        start, tolerance=_TOLERANCE, most_evaluations=most, inverse_hessian=curvature
-    )
+    found = _in_stretches(surface, start, curvature, _STRETCHES)
     if np.isfinite(found.value) and not _is_flat(found):  # Its curvature may have gone stale.
-        return surface.descend(found.point, tolerance=_TOLERANCE, most_evaluations=most)
+        return _in_stretches(surface, found.point, None, _STRETCHES)
     return found
+
+
+def _in_stretches(
+    surface: Surface, point: np.ndarray, curvature: np.ndarray | None, count: int
+) -> Minimum:
+    """One descent, which ends early if it stalls, as it does on the kink where F meets its cap."""
+    most, before = _stretch(surface), None
+    for _ in range(count):
+        found = surface.descend(
+            point, tolerance=_TOLERANCE, most_evaluations=most, inverse_hessian=curvature
+        )
+        if found.evaluations < most or (before is not None and _has_stalled(before, found)):
+            break
+        before, point, curvature = found, found.point, found.inverse_hessian
+    return found
+
+
+def _has_stalled(before: Minimum, after: Minimum) -> bool:
+    flatter = np.abs(after.gradient).max() < 0.1 * np.abs(before.gradient).max()
+    return not (flatter or after.value < before.value - _LEAST_PROGRESS)
 
 
 def _guided(surface: Surface, start: np.ndarray) -> Minimum:

@@ -69,8 +69,8 @@ def test_the_largest_catch_has_a_monte_carlo_interval(sardine, advice):
 
 def test_the_decision_table_shows_a_shortfall_that_limits_the_catch(sardine, advice):
     greedy = stockmodel.outlook(sardine, AdviceSettings(options=[0, 1e6], replicates=20))
-    assert greedy.headline()[2].frame["Shortfall 2018"].tolist() == [0, 1]
-    assert "Shortfall 2018" not in advice.headline()[2].frame
+    assert greedy.headline()[3].frame["Shortfall 2018"].tolist() == [0, 1]
+    assert "Shortfall 2018" not in advice.headline()[3].frame
 
 
 def test_the_tacc_is_an_option_whatever_is_projected(sardine):
@@ -122,7 +122,7 @@ def test_models_combine_by_their_weights(sardine):
     assert abs(a - b) > 0.05 and both == pytest.approx(0.75 * a + 0.25 * b)
     *each, combined = result.decision.largest_catches.values()
     assert np.nan_to_num(each).min() <= np.nan_to_num(combined) <= np.nanmax(each)
-    assert len(result.headline()) > 3 and len(result.sections()) == 2
+    assert len(result.headline()) > 3 and len(result.sections()) == 3
     with pytest.raises(InputError, match="no model 'a'"):
         stockmodel.outlook(sardine, settings)
 

@@ -146,7 +146,7 @@ def test_the_self_test_finds_a_right_model_unbiased_and_covered(small, new_recru
 def test_the_self_test_catches_a_penalty_that_misleads(small):
     ballpark = {"year": 2016, "f": 1, "weight": 100}
     found = outcomes(
-        small.model.with_changes({"fishing.ballpark": ballpark}), "self_test", replicates=30
+        small.model.with_changes({"fishing.ballpark": ballpark}), "self_test", replicates=100
     )
     assert found["Self-test, bias"] == found["Self-test, intervals"] == "failed"
 
