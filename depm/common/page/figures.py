@@ -60,10 +60,13 @@ def new_figure(
 ) -> tuple["Figure", Any]:
     """A page-wide figure and its axes, as `Figure.subplots` gives them. `height` is in inches."""
     from matplotlib.figure import Figure
+    from matplotlib.layout_engine import TightLayoutEngine
 
     _apply_style()
     size = (_WIDTH_INCHES, height or min(1.2 + 2.2 * rows, 10.0))
-    figure = Figure(figsize=size, dpi=_DOTS_PER_INCH, layout="tight")
+    # Given any rectangle, even the whole figure, the layout measures every label twice.
+    layout = TightLayoutEngine(rect=None)  # type: ignore[arg-type]
+    figure = Figure(figsize=size, dpi=_DOTS_PER_INCH, layout=layout)
     # A notebook shows a plain figure as text until pyplot has been set up.
     vars(figure)["_repr_png_"] = functools.partial(render_png, figure)
     return figure, figure.subplots(rows, columns, **subplot_options)
