@@ -37,13 +37,14 @@ def survey_names(table: pd.DataFrame) -> pd.Series:
 
 
 def with_year(table: pd.DataFrame) -> pd.DataFrame:
-    """A table of YEAR_COLUMNS, in which surveys that are whole numbers stand for missing years."""
+    """A table of YEAR_COLUMNS, whose years, if it has none, may come from its surveys' names."""
     table = table.drop(columns=[n for n in DIVISIONS if n in table and table[n].isna().all()])
     if "year" in table or "survey" not in table:
         return table
     if table["survey"].astype(str).str.fullmatch(r"[0-9]{1,9}").eq(True).all():
         return table.rename(columns={"survey": "year"}).astype({"year": int})
-    return table
+    named = table["survey"].astype(str).str.extract(r"(?<!\d)((?:19|20)\d\d)(?!\d)")[0]
+    return table.assign(year=named.astype(int)) if named.notna().all() else table
 
 
 def joined_names(table: pd.DataFrame, columns: Sequence[str]) -> pd.Series:
@@ -52,7 +53,7 @@ def joined_names(table: pd.DataFrame, columns: Sequence[str]) -> pd.Series:
     for name in (name for name in columns if name in table):
         text = table[name].astype(str)
         if name != "year":
-            text = text.mask(text.str.isdecimal(), name.removesuffix("_name") + " " + text)
+            text = text.mask(text.str.fullmatch(r"[\d.]+"), name.removesuffix("_name") + " " + text)
         names = names.mask(names != "", names + ", ") + text
     return names
 

@@ -21,6 +21,7 @@ LIMITS = {
     "projected years over all replicates": 10_000_000,
     "items in a batch": 1_000_000,
     "bytes of results in a batch": 2_000_000_000,
+    "egg surveys": 1_000,
     "stations in a simulated survey": 100_000,
     "spawning sources in a simulated survey": 4_000_000,
     "simulated estimates": 5_000_000,

@@ -44,13 +44,15 @@ _COLUMNS = (
 _STAGES = replace(_COUNT, name="stage", aliases=("", "s", "st", "stg", "x", "count", "count stage"))
 
 
-def counted_stations(source: Source, stations: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+def counted_stations(
+    source: Source, stations: pd.DataFrame, *, same_table: bool = False
+) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The stations, and their eggs: year, station, stage, count and the station's `position`.
 
     The table has either stage and count, or a column for each stage. Where incomplete rows are to
     be left out, a station with a blank count goes too, since it would pass for one without eggs.
     """
-    counts = _read_counts(source, stations)
+    counts = _read_counts(source, stations, same_table)
     if (blank := counts["count"].isna()).any():
         reason = "a count is blank (the whole station goes)"
         leave_out(counts.attrs.get("file"), counts.index[blank].to_numpy(), reason)
@@ -62,22 +64,19 @@ def counted_stations(source: Source, stations: pd.DataFrame) -> tuple[pd.DataFra
     return stations, counts
 
 
-def _read_counts(source: Source, stations: pd.DataFrame) -> pd.DataFrame:
+def _read_counts(source: Source, stations: pd.DataFrame, same_table: bool) -> pd.DataFrame:
     lenient = isinstance(source, TableSource) and source.incomplete == "leave-out"
     *columns, stages = (
         replace(each, allow_blank=True) if lenient and each.kind == "number" else each
         for each in (*_COLUMNS, _STAGES)
     )
     table = with_year(read_table(source, columns, numbered=[stages], allow_empty=True))
-    names = [each.name for each in YEAR_COLUMNS if each.name in stations]
-    keys = [*(name for name in names if name in table), "station"]
-    known = pd.MultiIndex.from_frame(stations[keys])
-    if known.has_duplicates:
-        lacking = " or ".join(repr(name) for name in names if name not in table)
-        raise row_error(table, None, f"missing column {lacking}: station names repeat without it")
-    table["position"] = known.get_indexer(pd.MultiIndex.from_frame(table[keys]))
+    by_row = same_table and "stage" not in table
+    table["position"] = (
+        stations.index.get_indexer(table.index) if by_row else _places(table, stations)
+    )
     if stations.attrs.get("some_rows"):
-        if table.attrs["file"] != stations.attrs["file"]:
+        if not same_table:
             reason = "the station is not among those read from the station table"
             leave_out(table.attrs["file"], table.index[table["position"] < 0].to_numpy(), reason)
         table = table[table["position"] >= 0].copy()
@@ -96,6 +95,17 @@ def _read_counts(source: Source, stations: pd.DataFrame) -> pd.DataFrame:
         )
         raise row_error(table, row, cause)
     return counts
+
+
+def _places(table: pd.DataFrame, stations: pd.DataFrame) -> np.ndarray:
+    """Each row's position among the stations, or −1."""
+    names = [each.name for each in YEAR_COLUMNS if each.name in stations]
+    keys = [*(name for name in names if name in table), "station"]
+    known = pd.MultiIndex.from_frame(stations[keys])
+    if known.has_duplicates:
+        lacking = " or ".join(repr(name) for name in names if name not in table)
+        raise row_error(table, None, f"missing column {lacking}: station names repeat without it")
+    return known.get_indexer(pd.MultiIndex.from_frame(table[keys]))
 
 
 def _other_spelling(name: str, stations: pd.DataFrame) -> str:

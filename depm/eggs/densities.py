@@ -32,6 +32,7 @@ _PER_VOLUME = {"per-m3": 1.0, "per-100m3": 100.0, "per-1000m3": 1000.0}
 TOW_COLUMNS = (
     *YEAR_COLUMNS,
     Column("station", "text", aliases=("site",)),
+    optional_column("stage", "text"),
     optional_column("time", "time"),
     optional_column("datetime", "datetime"),
     optional_column("temperature", minimum=-3, maximum=40, unit="degC", aliases=("sst", "temp")),
@@ -119,6 +120,8 @@ def read_tows(
     `divisions` are the columns that divide a year into surveys; None takes all that the table has.
     """
     table = with_year(read_table(source, columns))
+    if "stage" in table:  # The table has the eggs too, and repeats each tow for every stage.
+        table = table.drop(columns="stage").drop_duplicates()
     table.attrs["some_rows"] = isinstance(source, TableSource) and bool(
         source.where or source.exclude or table.attrs["leave_out"]
     )
@@ -162,10 +165,6 @@ def _years(
     if not {"date", "datetime"} & set(table):
         # Dates are read only now, so that an ambiguous one matters only if it is needed.
         table = read_table(source, [*columns, optional_column("date", "date")])
-    if default is None and not {"date", "datetime"} & set(table) and "survey" in table:
-        named = table["survey"].str.extract(r"(?<!\d)((?:19|20)\d\d)(?!\d)")[0]
-        if named.notna().all():
-            return named.astype(int)
     dates = table.get("datetime", table.get("date"))
     if default is not None:
         return default if dates is None else dates.dt.year.fillna(default).astype(int)

@@ -1,5 +1,6 @@
 """How old each stage is at each station, and how long it lasts: from a key or from a curve."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -77,7 +78,9 @@ def _in_bands(key: Key, band: np.ndarray) -> Development:
 
 
 def _by_curve(stations: pd.DataFrame, curve: Curve) -> Development:
-    temperature = needed_column(stations, "temperature", "ageing.curve depends on it")
+    temperature = np.zeros(len(stations))
+    if re.search(r"\bT\b", f"{curve.age} {curve.end} {curve.duration} {curve.hatch}"):
+        temperature = needed_column(stations, "temperature", "ageing.curve depends on it")
     hours, hatch = curve.hours(temperature)
     if curve.age is not None:
         age, end = hours, stage_ends(hours, hatch)

@@ -25,8 +25,9 @@ def yearly_blocks(
     own: pd.DataFrame, agreement: pd.DataFrame, used: pd.DataFrame | None, names: list[str]
 ) -> list[Block]:
     """`used` has the values in the biomass, by year. `names` are the parameters to show."""
-    if own.empty or (own := own[own["parameter"].isin(names)])["year"].nunique() < 2:
+    if own.empty or not own.duplicated(["parameter", "part"]).any():
         return []
+    own = own[own["parameter"].isin(names)]
     blocks: list[Block] = [_yearly_chart(own, used)]
     if len(tested := agreement[agreement["parameter"].isin(names)]):
         table = tested.assign(parameter=tested["parameter"].map(LABELS))[list(_HEADERS)]

@@ -7,7 +7,7 @@ import pandas as pd
 
 from depm.common.errors import warn
 from depm.common.results import listed
-from depm.survey.season import days_of_periods, read_periods
+from depm.survey.season import days_of_periods, period_names, read_periods
 from depm.survey.settings import SurveySettings
 from depm.survey.stations import PLACES, TIMES
 from depm.survey_names import joined_names
@@ -43,9 +43,13 @@ def annual_days(
 ) -> pd.Series:
     assert settings.annual is not None
     periods = read_periods(settings.annual, stations)
-    return pd.concat(
-        [days_of_periods(rows, periods, settings.annual) for rows in _in_regions(surveys)]
-    )
+    days = []
+    for rows in _in_regions(surveys):
+        # Named surveys in one period are repeats of it, unless they are to be added up.
+        repeats = joined_names(rows, TIMES).groupby(period_names(rows)).transform("nunique")
+        shares = 1 if settings.surveys.combine == "sum" else 1 / repeats
+        days.append(days_of_periods(rows, periods, settings.annual) * shares)
+    return pd.concat(days)
 
 
 def warn_of_missing_places(surveys: pd.DataFrame, settings: SurveySettings) -> None:

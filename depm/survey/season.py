@@ -61,7 +61,8 @@ def days_of_periods(
     length = (last - first) / _DAY + 1
     if start[0] < 0 or end.max() > length:
         season = f"{first:%Y-%m-%d} to {last:%Y-%m-%d}"
-        raise InputError(f"a period of {year} lies outside the spawning season, {season}")
+        dates = f"{sampled['start'].min():%Y-%m-%d} to {sampled['end'].max():%Y-%m-%d}"
+        raise InputError(f"the periods run from {dates}, beyond the spawning season of {season}")
     if (np.diff(start) <= 0).any() or (np.diff(end) <= 0).any():
         raise InputError(f"a period of {year} lies within another; give annual.periods")
     if (start[1:] < end[:-1]).any():

@@ -7,6 +7,7 @@ import pandas as pd
 
 from depm.area.estimate import AreaResult, area_totals, survey_areas
 from depm.area.given import grid_areas, shared_areas
+from depm.common.limits import check_limit
 from depm.eggs.counts import counted_stations
 from depm.eggs.densities import read_stations, with_eggs
 from depm.survey.settings import SurveySettings
@@ -34,9 +35,12 @@ class Field:
 def read_field(settings: SurveySettings) -> Field:
     tables, is_annual = settings.tables, settings.annual is not None
     stations = read_stations(tables.stations, settings.tows, settings.surveys.divide_by, is_annual)
-    stations, counts = counted_stations(tables.eggs or tables.stations, stations)
+    stations, counts = counted_stations(
+        tables.eggs or tables.stations, stations, same_table=tables.eggs in (None, tables.stations)
+    )
     stations = with_eggs(stations, counts).rename(columns={"survey": "survey_name"})
     names = [name for name in _NAMES if name in stations]
+    check_limit("egg surveys", len(stations[names].drop_duplicates()), file=tables.stations.file)
     # Regions and strata that were sampled together share one map, so that no cells overlap.
     maps = stations["year"]
     if set(TIMES) & set(names):

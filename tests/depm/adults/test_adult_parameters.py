@@ -193,3 +193,25 @@ def test_follicles_as_absent_or_present_are_warned_of():
 def test_borrowing_that_does_nothing_is_warned_of(pooling, message):
     with pytest.warns(InputWarning, match=message):
         parameters(pooling=pooling, borrow={"sex_ratio": [2010]})
+
+
+@pytest.mark.filterwarnings("ignore:Under 10")
+def test_directed_and_small_samples_count_only_for_fecundity():
+    plain = depm.adult_parameters(FISH).drop(columns="year")
+    extra = FISH[FISH["batch_fecundity"].isna() & (FISH["sex"] == "F")][:1].assign(sample="extra")
+    both = pd.concat([FISH.assign(random=True), extra.assign(random=False)])
+    pd.testing.assert_frame_equal(depm.adult_parameters(both).drop(columns="year"), plain)
+    small = depm.adult_parameters(pd.concat([FISH, extra]), fewest_fish=2)
+    pd.testing.assert_frame_equal(small.drop(columns="year"), plain)
+
+
+def test_samples_may_count_by_their_females_and_not_by_those_examined():
+    follicles = ["1", "none", None, None, None, None, None, "none", "none", None]
+    table = pd.DataFrame({"sample": [1] * 7 + [2] * 3, "sex": [*"FFFFFFMFFM"], "year": 1})
+    table = table.assign(weight=50.0 + table.index, follicles=follicles)
+    table["batch_fecundity"] = (300 * table["weight"]).where(table["sex"] == "F")
+    for by, expected in (("examined", 1 / 4), ("females", 3 / 8)):
+        found = depm.adult_parameters(
+            table, follicles="day-1", weight_spawning_by=by, fewest_hydrated=3
+        )
+        assert found["spawning_fraction"][0] == pytest.approx(expected)

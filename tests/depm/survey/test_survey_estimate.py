@@ -182,3 +182,28 @@ def test_a_hopeless_cv_is_warned_of_or_refused(root, tmp_path):
     assert any("CV is above 1 in 2020" in text for text in run_with(0.2).warnings)
     with pytest.raises(depm.InputError, match="CV is above 5 in 2020"):
         run_with(0.9)
+
+
+def test_the_default_is_the_recommended_method_which_a_preset_shows_beside_its_own(
+    tmp_path, tables
+):
+    published = run(tmp_path, tables, **{"biomass.reference_points": {"limit": 1e5}})
+    default = depm.estimate_survey(tmp_path / "survey.toml")
+    assert (default.settings.preset, default.recommended) == ("recommended", None)
+    pd.testing.assert_frame_equal(published.recommended, default.index)
+    assert set(default.parameters["spawning_fraction_source"]) == {"partly pooled"}
+    assert 0 < default.index["correlation_2002"][0] < 0.8
+    assert "By the recommended method" in published.describe()
+
+
+def test_each_region_takes_its_own_fish(tmp_path, tables):
+    stations, eggs, fish = (table[table["year"] == 2001] for table in tables)
+    stations = stations.assign(region=np.where(stations["station"] < 48, "west", "east"))
+    fish = fish.assign(region=np.where(fish["sample"] < 5, "east", "west"))
+    result = run(tmp_path, (stations, eggs, fish), preset="recommended")
+    weights = fish[fish["sex"] == "F"].groupby("region")["weight"].mean()[["west", "east"]]
+    np.testing.assert_allclose(result.parameters["female_weight"], weights)
+    assert result.index["biomass"][0] == pytest.approx(result.regions["biomass"].sum())
+    assert "depm-fecundity" in result.figures()
+    whole = run(tmp_path, (stations, eggs, fish), preset=2018)
+    assert any("more than one region" in text for text in whole.warnings)
