@@ -118,16 +118,21 @@ def strategy_warnings(
 
 def require_tonnes(fit: Fit, strategy: Strategy) -> None:
     """A strategy's levels are in tonnes, and must not be compared with a count of eggs."""
-    evaluation, measures = fit.outputs.evaluation, strategy.indicator.measures
-    if not strategy.reads_tonnes:
-        return
+    if strategy.reads_tonnes and strategy.indicator.measures != "biomass":
+        require_spawning_tonnes(fit, "the strategy's levels", strategy.indicator.measures)
+
+
+def require_spawning_tonnes(
+    fit: Fit, levels: str, measures: str = "total_spawning_biomass"
+) -> None:
+    evaluation = fit.outputs.evaluation
     if measures == "spawning_biomass" and spawning_unit(evaluation) != TONNES:
         cause = 'its indicator should measure "total_spawning_biomass", which is in tonnes'
-    elif measures != "biomass" and tonnes_are_approximate(fit.problem, evaluation):
+    elif tonnes_are_approximate(fit.problem, evaluation):
         cause = "give the model maturity times weight in kg, or a maturity and a fecundity"
     else:
         return
-    cause = f"the model counts spawning in eggs, but the strategy's levels are in tonnes; {cause}"
+    cause = f"the model counts spawning in eggs, but {levels} are in tonnes; {cause}"
     raise InputError(cause, file=fit.model.source)
 
 

@@ -19,6 +19,7 @@ from stockmodel.advice.ices_points.segmented import Segmented, fit_segmented
 from stockmodel.advice.ices_points.settings import PointsSettings
 from stockmodel.advice.projection.assumptions import describe_future
 from stockmodel.advice.projection.future_recruitment import random_chance
+from stockmodel.advice.quotas import require_spawning_tonnes
 from stockmodel.advice.settings import Future
 from stockmodel.advice.stock.equilibrium import POINTS, equilibria, largest_f, reference_f
 from stockmodel.advice.stock.fitted import Stock, prepare_stock, rejection_warnings
@@ -48,6 +49,7 @@ def ices_points(
     stated, runner = _read(settings, changes), runner or Runner()
     fit = model if isinstance(model, Fit) else running.fit(model)
     shape, source = fit.problem.shape, fit.model.source
+    require_spawning_tonnes(fit, "ICES's reference points")
     pairs = _pairs(fit, stated)
     sizes, recruits = (pairs[name].to_numpy() for name in ("total_spawning_biomass", "recruits"))
     blim = _blim(stated, sizes, recruits)

@@ -20,6 +20,7 @@ from stockmodel.advice.mse.survey_value import value_surveys
 from stockmodel.advice.mse.tuning import tune, tuned_trial
 from stockmodel.advice.projection.applied_rules import indicator_series, rule_curve, strategy_doubts
 from stockmodel.advice.projection.assumptions import describe_future
+from stockmodel.advice.quotas import require_spawning_tonnes
 from stockmodel.advice.stock.fitted import rejection_warnings
 from stockmodel.batch import Runner
 
@@ -47,6 +48,9 @@ def evaluate_strategies(
     for candidate in candidates.values():
         _check(file, candidate)
     fits = fit_models(file, path)
+    if any(level.tonnes for level in file.levels.values()):
+        for fit in fits.truths.values():
+            require_spawning_tonnes(fit, "levels")
     standard = build_standard(file, int(fits.base.problem.years[-1]) + 1, path)
     stocks, designs = prepare_stocks(file, fits), None
     if file.survey_value:
@@ -89,7 +93,7 @@ def evaluate_strategies(
         ),
         inputs=list(dict.fromkeys(_inputs(study, trials))),
         simulated=any(fit.model.settings.simulated for fit in fits.distinct.values()),
-        converged=all(fit.converged for fit in fits.distinct.values())
+        converged=all(fit.converged or not file.fit for fit in fits.distinct.values())
         and all(stock.is_sound for stock in stocks.values()),
         seed=runner.options.seed,
     )
@@ -145,7 +149,9 @@ def _inputs(study: Study, trials: list[Trial]) -> Iterator[Path]:
         yield from fit.model.files
     for trial in trials:
         yield from trial.strategy.sources
-    yield from filter(None, [file.posterior, *(each.posterior for each in file.models.values())])
+    yield from filter(
+        None, [file.par, file.posterior, *(each.posterior for each in file.models.values())]
+    )
     if value := file.survey_value:
         area = value.spawning_area
         yield from filter(None, [value.simulation, *((area.areas, area.index) if area else ())])

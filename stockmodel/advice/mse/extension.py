@@ -68,6 +68,7 @@ class Extension:
             penalised=stretched(old.penalised, old.penalised),
             centred=stretched(old.centred, old.penalised),
             late=stretched(old.late, old.penalised),
+            random=None if old.random is None else stretched(old.random, old.penalised),
             bias_adjustment=stretched(old.bias_adjustment, old.bias_adjustment),
         )
         estimated = problem.data.estimated.copy()

@@ -41,7 +41,7 @@ def _operating_models(file: EvaluationFile, base: Problem) -> dict[str, Operatin
 
 def fit_models(file: EvaluationFile, path: Path) -> Fits:
     """Every model is checked before any is fitted."""
-    base = build_problem(load(file.model, dotted(file.changes)))
+    base = build_problem(load(file.model, dotted(file.changes), par=file.par))
     models = _operating_models(file, base)
     truths = {name: _variant(base, each, f"models.{name}", path) for name, each in models.items()}
     assessments = {
@@ -49,6 +49,10 @@ def fit_models(file: EvaluationFile, path: Path) -> Fits:
         for name, each in file.procedures.items()
         if each.estimate == "assessment"
     }
+    for name, problem in assessments.items():
+        if problem.shape.yearly_log_f or any(index.by_age for index in problem.shape.indices):
+            cause = "a model with yearly F or with numbers at age cannot be refitted in the loop"
+            raise InputError(f'procedures.{name}: {cause}; use estimate = "survey"', file=path)
     for problem in truths.values():
         for scenario in file.scenarios.values():
             check_future(problem, scenario)
@@ -56,7 +60,7 @@ def fit_models(file: EvaluationFile, path: Path) -> Fits:
     fits = {}
     with progress(len(problems), "Fitting") as advance:
         for key, problem in problems.items():
-            fits[key] = running.fit(problem)
+            fits[key] = running.fit(problem) if file.fit else running.evaluate(problem)
             advance(1)
     total = sum(each.weight for each in models.values())
     return Fits(

@@ -84,6 +84,7 @@ def survey_index(fit: Fit, name: str | None, path: Path) -> int | None:
         and index.error != "normal"
         and "recruit" not in index.measures
         and index.measures != "effort"
+        and not index.by_age
     }
     if name is None and (survey := find_survey(fit, None)):
         return usable.get(survey.fleet)

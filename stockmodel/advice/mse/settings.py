@@ -120,7 +120,8 @@ class EvaluationFile(Settings):
     An estimate first sets the TACC `lag` years later. `catch` (t) lists those already set.
     `age_sample_size` is the number of fish in a simulated age sample, by default as many as the
     model counts its latest sample for. A procedure passes if its risk of type `risk_type`, of
-    being below `risk_level` in the span `risk_span`, is under `risk`.
+    being below `risk_level` in the span `risk_span`, is under `risk`. Without `fit`, the models
+    keep the parameters that they state, or those of `par`.
     """
 
     format_version: Literal[1] = 1
@@ -130,6 +131,8 @@ class EvaluationFile(Settings):
     posterior: FilePath | None = None
     models: dict[str, OperatingModel] = Field(default_factory=dict)
     draw_parameters: bool = True
+    fit: bool = True
+    par: FilePath | None = None
     years: Years = 50
     replicates: Replicates = 1000
     lag: Years = 1
@@ -171,6 +174,8 @@ class EvaluationFile(Settings):
         posteriors = [self.posterior, *(each.posterior for each in self.models.values())]
         if any(posteriors) and not self.draw_parameters:
             raise ValueError("a posterior has no use with draw_parameters = false")
+        if not self.fit and any(each.estimate == "assessment" for each in self.procedures.values()):
+            raise ValueError('estimate = "assessment" needs fit = true')
         if self.posterior and self.models:
             raise ValueError("posterior: with [models], give each model its own")
         if self.survey_value and [bool(p.tune) for p in self.procedures.values()] != [True]:
