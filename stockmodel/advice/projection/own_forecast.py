@@ -149,7 +149,9 @@ class OwnForecast:
     def _target(self) -> tuple[np.ndarray, np.ndarray]:
         """The apical F that is wanted, and the most that is allowed. Each is [row]."""
         stated, future = self.settings.f, self.origin.future
-        summed = self.settings.summed_seasons
+        # Harvest rates add up over seasons to the apical F as they are.
+        harvest_limit = self.problem.shape.pope if self.settings.summed_seasons else None
+        summed = self.settings.summed_seasons and not harvest_limit
         own, reference = (
             each.relative_f.sum(axis=(1, 2)) if summed else np.ones_like(each.recent_f)
             for each in (future, self.origin.reference)
@@ -160,6 +162,8 @@ class OwnForecast:
             wanted = self._point(stated, "fishing_mortality") * reference / own
         else:
             wanted = stated / own
+        if harvest_limit:
+            return wanted, harvest_limit * own
         return wanted, future.maximum_f / own if summed else largest_f(future)
 
     @cached_property

@@ -45,10 +45,15 @@ def listed_relative_f(context: Context) -> Document:
     shares: Document = {}
     for (season, fleet), share in context.files.forecast.relative_f.items():
         if share and is_fishery(context, fleet):
-            shares.setdefault(context.names[fleet], [0.0] * context.calendar.seasons)[season] = (
-                share
-            )
+            by_season = shares.setdefault(context.names[fleet], [0.0] * context.calendar.seasons)
+            by_season[season] = per_year(context, share, season)
     return shares
+
+
+def per_year(context: Context, f: float, season: int) -> float:
+    """Under Pope's approximation, SS3's F is the harvest rate of a season."""
+    months = context.calendar.season_months
+    return f * sum(months) / months[season] if context.control.fishing.is_pope else f
 
 
 def is_fishery(context: Context, fleet: int) -> bool:

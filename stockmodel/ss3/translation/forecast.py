@@ -4,7 +4,12 @@ from depm.common.errors import warn
 from stockmodel.ss3.reading import forecast as codes
 from stockmodel.ss3.reading.benchmarks import WITH_F01
 from stockmodel.ss3.reading.forecast_catches import DEAD, LANDED, RATE
-from stockmodel.ss3.translation.benchmarks import is_fishery, listed_relative_f, unsupported_msy
+from stockmodel.ss3.translation.benchmarks import (
+    is_fishery,
+    listed_relative_f,
+    per_year,
+    unsupported_msy,
+)
 from stockmodel.ss3.translation.context import Context, Document
 
 _TARGETS = {1: "spr_target", 2: "msy", 3: "biomass_target", codes.RECENT_F: "recent"}
@@ -134,7 +139,8 @@ def _fixed(context: Context) -> list[Document]:
         entry = {"year": year, "season": season + 1, "fleet": context.names[fleet]}
         in_numbers = given.basis != RATE and context.data.fleets[fleet].catch_units != 1
         units = "numbers" if in_numbers else "biomass"
-        fixed.append(entry | {_AMOUNTS[given.basis]: given.amount, "units": units})
+        amount = per_year(context, given.amount, season) if given.basis == RATE else given.amount
+        fixed.append(entry | {_AMOUNTS[given.basis]: amount, "units": units})
     return fixed
 
 
@@ -147,9 +153,7 @@ def _limits(context: Context) -> Document:
         if most > 0 and fleet in fisheries
     ]
     for area, most in sorted(catches.area_caps.items()):
-        inside = [
-            names[at] for at in fisheries if getattr(context.data.fleets[at], "area", 0) == area
-        ]
+        inside = [names[at] for at in fisheries if max(context.data.fleets[at].area, 1) == area + 1]
         caps += [{"fleets": inside, "catch": most}] if most > 0 and inside else []
     allocations = []
     for group in range(1, max(catches.groups.values(), default=0) + 1):
