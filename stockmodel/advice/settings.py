@@ -9,6 +9,7 @@ from depm.common.limits import LIMITS
 from stockmodel.advice import strategies
 from stockmodel.advice.strategies.rules import Amount
 from stockmodel.advice.strategies.settings import StatusClasses
+from stockmodel.spec.forecast import Allocation, Cap
 from stockmodel.spec.parameters import Range
 
 
@@ -40,6 +41,7 @@ class Future(Settings):
     `recruitment` is lognormal about the `curve`, or resamples the `deviations` from the curve or
     the `recruits` of `recruitment_years`. Other ranges of years are averaged, and default to the
     last year. `conditions = "reference"` takes all that the reference points assume instead.
+    `catch_shares`, `allocations` and `caps` share a catch in tonnes among the fisheries.
     """
 
     recruitment: Literal["curve", "deviations", "recruits"] = "curve"
@@ -53,6 +55,8 @@ class Future(Settings):
     selectivity_years: Range | None = None
     allocation_years: Range | None = None
     catch_shares: dict[str, Amounts] = Field(default_factory=dict)
+    allocations: list[Allocation] = Field(default_factory=list)
+    caps: list[Cap] = Field(default_factory=list)
 
     @model_validator(mode="after")
     def _uses_every_key(self) -> Self:
@@ -60,6 +64,8 @@ class Future(Settings):
             raise ValueError('recruitment_years needs recruitment = "deviations" or "recruits"')
         if self.recruitment != "curve" and (self.sigma, self.autocorrelation) != (None, None):
             raise ValueError('sigma and autocorrelation need recruitment = "curve"')
+        if any(isinstance(each.share, dict) for each in self.allocations):
+            raise ValueError("allocations: only those of the model's [forecast] may change by year")
         years = self.biology_years, self.mortality_years, self.selectivity_years
         if self.conditions == "reference" and (any(years) or self.allocation_years):
             raise ValueError('conditions = "reference" takes its years from the reference points')

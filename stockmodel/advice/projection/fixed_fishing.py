@@ -7,8 +7,9 @@ import numpy as np
 
 from depm.common.errors import InputError
 from stockmodel.advice.projection.step import BASES, Orders
-from stockmodel.advice.stock.fisheries import fishery_number, members
+from stockmodel.advice.stock.fisheries import fishery_number
 from stockmodel.advice.stock.regimes import Regime
+from stockmodel.advice.stock.zones import allocated, capped, groups_of
 from stockmodel.problem import Problem
 from stockmodel.spec.forecast import FixedFishing, Forecast, in_year
 
@@ -69,35 +70,20 @@ def _shares(usual: np.ndarray, cells: np.ndarray, spans: np.ndarray | float) -> 
 
 
 class Limits:
-    """The caps and allocations."""
+    """The caps and allocations. What a cap removes goes to no one else."""
 
     def __init__(self, problem: Problem, forecast: Forecast) -> None:
         self.forecast = forecast
-        self.capped, self.allocated = (
-            [members(problem, f"forecast.{key}.{at}", each) for at, each in enumerate(groups)]
-            for key, groups in (("caps", forecast.caps), ("allocations", forecast.allocations))
-        )
-        if self.allocated and np.sum(self.allocated, axis=0).max() > 1:
-            cause = "forecast.allocations: a fishery may belong to only one group"
-            raise InputError(cause, file=problem.model.source)
+        self.capped = groups_of(problem, "forecast.caps", forecast.caps)
+        self.allocated = groups_of(problem, "forecast.allocations", forecast.allocations)
 
     def apply_in(self, year: int) -> bool:
-        first = self.forecast.limits_from
-        return bool(self.capped or self.allocated) and (first is None or year >= first)
+        stated, first = self.forecast, self.forecast.limits_from
+        return bool(stated.caps or stated.allocations) and (first is None or year >= first)
 
     def limited(self, catch: np.ndarray, year: int) -> np.ndarray:
-        """[row, season, fishery]. Each group keeps the pattern of its catch."""
+        """[row, season, fishery]"""
         for cap, group in zip(self.forecast.caps, self.capped, strict=True):
-            share = np.minimum(cap.catch / (_total(catch, group) + _TINY), 1)
-            catch = np.where(group, catch * share, catch)
+            catch = capped(catch, group, cap.catch)
         shares = np.array([in_year(each.share, year, 0.0) for each in self.forecast.allocations])
-        shares = shares if shares.any() else shares + 1
-        whole = sum(_total(catch, group) for group in self.allocated)
-        for share, group in zip(shares / max(shares.sum(), _TINY), self.allocated, strict=True):
-            pattern = (catch + _TINY) / _total(catch + _TINY, group)
-            catch = np.where(group, share * whole * pattern, catch)
-        return catch
-
-
-def _total(catch: np.ndarray, group: np.ndarray) -> np.ndarray:
-    return np.sum(catch * group, axis=(1, 2), keepdims=True)
+        return allocated(catch, self.allocated, shares)

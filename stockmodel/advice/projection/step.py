@@ -8,6 +8,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from stockmodel.advice.stock.regimes import Regime
+from stockmodel.advice.stock.zones import within_zones
 from stockmodel.compiling.rows import block_size, in_blocks, map_rows
 from stockmodel.engine import measures
 from stockmodel.engine.arrays import Array, stack
@@ -82,14 +83,19 @@ def advance(
         orders = Orders(nothing, nothing, amount * regime.relative_f + regime.bycatch_f)
     else:
         bycatch = regime.bycatch_f if regime.bycatch_f.any() else None
-        orders = Orders(amount * regime.catch_shares, nothing, bycatch)
+        catch = amount * regime.catch_shares
+        if regime.zones:
+            takers = (regime.counted[0] > 0) & ~regime.bycatch_f[0].any(axis=0)
+            catch = within_zones(catch, regime.zones, takers)
+        orders = Orders(catch, nothing, bycatch)
     return follow_orders(shape, regime, state, chance, orders)
 
 
 def follow_orders(
     shape: ModelShape, regime: Regime, state: State, chance: Chance, orders: Orders
 ) -> Step:
-    rows = regime, state, chance, orders._replace(basis=np.asarray(orders.basis, float))
+    orders = orders._replace(basis=np.asarray(orders.basis, float))
+    rows = regime._replace(zones=None), state, chance, orders
     return in_blocks(_advance, _exact(shape), block_size(shape), rows)
 
 

@@ -12,6 +12,7 @@ from stockmodel.advice.stock.equilibrium import equilibria
 from stockmodel.advice.stock.parameter_draws import keep_mean_recruits, narrow_selectivity
 from stockmodel.advice.stock.reference_years import ReferenceYears, check_future, choose_years
 from stockmodel.advice.stock.starting_state import Origin, origins
+from stockmodel.advice.stock.zones import Zones
 from stockmodel.compiling.rows import join_rows, take_rows
 from stockmodel.fitting.result import Fit
 from stockmodel.fitting.uncertainty import Uncertainty
@@ -121,7 +122,12 @@ class Stock:
 
 
 def _origins(problem: Problem, values: np.ndarray, years: ReferenceYears) -> Origin:
-    return origins(problem, values, years.later, years.bycatch, (*years.ahead, years.reference))
+    origin = origins(problem, values, years.later, years.bycatch, (*years.ahead, years.reference))
+    if years.zones is None:
+        return origin
+    zones = Zones(*(np.broadcast_to(each, (len(values), *each.shape)) for each in years.zones))
+    *early, future = (each._replace(zones=zones) for each in (*origin.early_years, origin.future))
+    return origin._replace(future=future, early_years=tuple(early))
 
 
 def rejection_warnings(rejected: int, kept: int) -> list[str]:

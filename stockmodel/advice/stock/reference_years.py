@@ -14,6 +14,7 @@ from stockmodel.advice.stock.mortality_events import (
     without_events,
 )
 from stockmodel.advice.stock.regimes import Averaging, Bycatch
+from stockmodel.advice.stock.zones import Zones, groups_of
 from stockmodel.fitting.result import Fit
 from stockmodel.problem import Problem
 
@@ -31,6 +32,7 @@ class ReferenceYears(NamedTuple):
     reference: Averaging
     later: Later | None
     bycatch: Bycatch
+    zones: Zones | None
     warnings: tuple[str, ...]
 
     @property
@@ -49,7 +51,8 @@ def choose_years(fit: Fit, future: Future) -> ReferenceYears:
         choice.check_mortality(ahead[-1].mortality)
         choice.check_blocks()
     warnings = tuple(dict.fromkeys(choice.warnings))
-    return ReferenceYears(tuple(ahead), reference, choice.later, _bycatch(problem), warnings)
+    fleets = _bycatch(problem), _zones(problem, future)
+    return ReferenceYears(tuple(ahead), reference, choice.later, *fleets, warnings)
 
 
 class _Choice:
@@ -227,6 +230,17 @@ def _bycatch(problem: Problem) -> Bycatch:
     return Bycatch(scaled, counted, f, f_years)
 
 
+def _zones(problem: Problem, future: Future) -> Zones | None:
+    if not (future.allocations or future.caps):
+        return None
+    return Zones(
+        groups_of(problem, "future.allocations", future.allocations),
+        np.array([each.share for each in future.allocations], float),
+        groups_of(problem, "future.caps", future.caps),
+        np.array([each.catch for each in future.caps], float),
+    )
+
+
 def year_weights(problem: Problem, key: str, years: tuple[int, int] | None) -> np.ndarray:
     """[year]: equal weights on a range of years, by default the last year alone."""
     known = problem.years
@@ -246,6 +260,7 @@ def span(problem: Problem, weights: np.ndarray) -> str:
 def check_future(problem: Problem, future: Future) -> None:
     """Refuse settings that do not suit the model."""
     resampled_years(problem, future)
+    _zones(problem, future)
     event, oldest = future.mass_mortality, problem.shape.ages - 1
     if event and event.first_age > oldest:
         cause = f"mass_mortality.first_age: is beyond the plus age, {oldest}"

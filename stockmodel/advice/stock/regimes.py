@@ -6,6 +6,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from stockmodel.advice.stock.zones import Zones
 from stockmodel.engine import measures
 from stockmodel.engine.arrays import Array
 from stockmodel.engine.conditions import year_conditions
@@ -66,6 +67,7 @@ class Regime(NamedTuple):
     counted: Array  # [fishery]: 1 where its catch is part of the total
     recent_f: Array  # Apical.
     virgin_spawning_biomass: Array
+    zones: Zones | None = None  # They act on a catch before it reaches compiled code.
 
 
 class Course(NamedTuple):

@@ -18,6 +18,10 @@ from tests.stockmodel.ss3.test_references import MODELS
 STORED = json.loads(FIGURES.read_text(encoding="utf-8"))
 EDITS = ["f01", "fixed-catch", "future-mortality", "future-weights", "listed-shares"]
 EDITS += ["low-recruitment", "mean-recruitment", "msy-proxy", "regime-ends", "virgin-target"]
+WITH_SIZES = ["growth-time-varying", "pacific-sardine-2020-lengths", "petrale-sole-2023", "simple"]
+WITH_SIZES += ["simple-discards", "three-areas", "vermilion-snapper", "yellowtail-snapper"]
+FOLDERS = {"ss3": MODELS, "ss3-forecasts": EDITS, "ss3-more": WITH_SIZES}
+PUBLISHED = [f"{folder}/{name}" for folder, names in FOLDERS.items() for name in names]
 pytestmark = pytest.mark.filterwarnings("ignore:.*(follows SS3|as in SS3)")
 
 
@@ -32,9 +36,8 @@ def test_forecast_matches_ss3_after_conversion(name, tmp_path):
         assert differences(evaluate_model(converted), STORED[name], tolerance) == {}
 
 
-@pytest.mark.parametrize(
-    "name", [*(f"ss3/{each}" for each in MODELS), *(f"ss3-forecasts/{each}" for each in EDITS)]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("name", PUBLISHED)
 def test_published_model_matches_its_reference(name, shared):
     folder = shared / name
     expected = json.loads((folder / "reference" / "expected.json").read_text())

@@ -11,11 +11,15 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
+from tests.stockmodel.ss3.area_variations import AREAS
 from tests.stockmodel.ss3.forecasts.comparing import read_report
 from tests.stockmodel.ss3.forecasts.writing import Case, write_case
+from tests.stockmodel.ss3.growth_variations import GROWTH
 from tests.stockmodel.ss3.invented import FIRST, P, Stock, fishery, free, survey
 from tests.stockmodel.ss3.parts import R0, RAMP, STEEPNESS, ZONES, late, recruiting, varying
 from tests.stockmodel.ss3.running import run_ss3
+from tests.stockmodel.ss3.size_variations import DISCARDS
+from tests.stockmodel.ss3.size_variations import FISHING as SIZE_FISHING
 
 FIGURES = Path(__file__).with_name("ss3_figures.json")
 
@@ -162,7 +166,27 @@ BIOLOGY = {
         averaged=FOLLOWING,
     ),
 }
-CASES = BENCHMARKS | FISHING | RECRUITMENT | BIOLOGY
+MEANS = {"benchmark_years": BENCHMARK_YEARS, "averaged": ((2003, 2010, -3, 0, 0, 0), 0)}
+LANDINGS = ((2013, 1, 1, 3000, 3), (2014, 1, 1, 3000, 2))
+SIZES_AND_AREAS = {
+    "mean retention": Case(DISCARDS["domed retention in blocks"], inputs=LANDINGS, **MEANS),
+    "cap on landings": Case(DISCARDS["discard mortality"], basis=3, fleet_caps=((1, 9000),)),
+    "MSY of landings, with discards": Case(
+        DISCARDS["discard mortality"], msy=(5, 3, (1, 0, 1, 1), (-9999, 1, 1, 1)), kind=2
+    ),
+    "bycatch": Case(DISCARDS["bycatch"], rule=(3, *RAMPING, 0.8)),
+    "Pope": Case(
+        SIZE_FISHING["Pope in seasons, with discards"], kind=5, inputs=((2014, 2, 1, 0.2, 99),)
+    ),
+    "mean growth": Case(GROWTH["growth by year, with a fixed plus group"], **MEANS),
+    "cap on an area": Case(AREAS["movement"], area_caps=((2, 4000),)),
+    "mean shares of areas": Case(
+        AREAS["two areas"],
+        benchmark_years=(0, 0, 0, 0, 0, 0, 2003, 2009, 0, 0),
+        averaged=factors((4, 1, 2005, 2010)),
+    ),
+}
+CASES = BENCHMARKS | FISHING | RECRUITMENT | BIOLOGY | SIZES_AND_AREAS
 
 
 def store(program, names):
