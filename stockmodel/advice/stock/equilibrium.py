@@ -40,6 +40,7 @@ class Equilibrium(NamedTuple):
     yield_per_recruit: Array
     spawning_per_recruit: Array
     landings: Array
+    catch_with_bycatch: Array  # Also that of the fleets that are no part of the yield.
 
 
 def largest_f(regime: Regime) -> Array:
@@ -74,7 +75,8 @@ def _equilibrium(shape: ModelShape, regime: Regime, f: Array) -> Equilibrium:
     # A lasting multiplier on recruits acts on the curve as more spawning per recruit would.
     potential = curve.multiplier * year.spawning_biomass
     recruits = curve.multiplier * equilibrium_recruits(shape, curve, potential)
-    catch = (measures.catch_biomass(year, conditions) * regime.counted).sum()
+    killed = measures.catch_biomass(year, conditions)
+    catch = (killed * regime.counted).sum()
     return Equilibrium(
         f,
         measures.reported_f(shape, year, conditions),
@@ -85,6 +87,7 @@ def _equilibrium(shape: ModelShape, regime: Regime, f: Array) -> Equilibrium:
         catch,
         year.spawning_biomass,
         recruits * (measures.landed_biomass(year, conditions) * regime.counted).sum(),
+        recruits * killed.sum(),
     )
 
 

@@ -60,7 +60,9 @@ def test_a_fixed_catch_that_cannot_be_taken_is_a_shortfall(seasonal):
 def test_the_forecasts_recruitment_reaches_the_decision_table(seasonal):
     def biomass(multiplier):
         fit = with_forecast(seasonal, recruitment={"multiplier": multiplier})
-        table = stockmodel.outlook(fit, AdviceSettings(years=8), options=[500], replicates=50).decision.table
+        table = stockmodel.outlook(
+            fit, AdviceSettings(years=8), options=[500], replicates=50
+        ).decision.table
         return table["total_spawning_biomass"].iloc[-1]
 
     assert biomass(0.5) < 0.5 * biomass(1)

@@ -71,9 +71,12 @@ def _our_figures(fit, their_spr_at_msy):
         for label, key in SERIES.items():
             figures |= {f"{label}_{y}": v for y, v in zip(table["year"], table[key], strict=True)}
     points = own.points if forecast else points_by_row(stock.problem, regime)
-    for label, quantity in QUANTITIES.items():
-        found = dict(zip(names, points[quantity][0], strict=True))
-        figures |= {f"{label}_{at}": found[name] for at, name in POINTS.items() if name in names}
+    # At MSY, SS3's "dead catch" is whatever it maximised. Elsewhere it includes all bycatch.
+    maximised = "landings" if fit.model.settings.reference_points.msy == "landings" else "catch"
+    for at, name in ((at, name) for at, name in POINTS.items() if name in names):
+        catch = maximised if at == "MSY" else "catch_with_bycatch"
+        for label, quantity in (QUANTITIES | {"Dead_Catch": catch}).items():
+            figures[f"{label}_{at}"] = points[quantity][0, names.index(name)]
     f = dict(zip(names, points["fishing_mortality"][0], strict=True))
     bound = min(3 * f.get("f01", f["biomass_target"]), largest_f(regime)[0])
     if their_spr_at_msy and "maximum_yield" not in names and f["msy"] > 0.97 * bound:

@@ -176,7 +176,9 @@ SIZES_AND_AREAS = {
     ),
     "bycatch": Case(DISCARDS["bycatch"], rule=(3, *RAMPING, 0.8)),
     "Pope": Case(
-        SIZE_FISHING["Pope in seasons, with discards"], kind=5, inputs=((2014, 2, 1, 0.2, 99),)
+        replace(SIZE_FISHING["Pope in seasons, with discards"], spawning=1),
+        kind=5,
+        inputs=((2014, 2, 1, 0.2, 99),),
     ),
     "mean growth": Case(GROWTH["growth by year, with a fixed plus group"], **MEANS),
     "cap on an area": Case(AREAS["movement"], area_caps=((2, 4000),)),
