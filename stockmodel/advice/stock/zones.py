@@ -39,7 +39,7 @@ def total_of(catch: np.ndarray, group: np.ndarray) -> np.ndarray:
 
 def allocated(catch: np.ndarray, groups: np.ndarray, shares: np.ndarray) -> np.ndarray:
     """Share out the groups' catch again. Each keeps the pattern of its own, or takes it evenly."""
-    whole, shares = total_of(catch, groups.any(axis=0)), shares if shares.any() else shares + 1
+    whole, shares = total_of(catch, groups.sum(axis=0)), shares if shares.any() else shares + 1
     for share, group in zip(shares / max(shares.sum(), _TINY), groups, strict=True):
         pattern = (catch + _TINY) / total_of(catch + _TINY, group)
         catch = np.where(group, share * whole * pattern, catch)
