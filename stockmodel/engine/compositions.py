@@ -87,6 +87,7 @@ def fit_composition(
     years = data.used.shape[1]
     given = {name: yearly(each, values, shape.years)[-years:] for name, each in own.parameters}
     terms, effective_size = LIKELIHOODS[own.likelihood].terms(data, expected, given)
+    terms = terms if data.constant is None else terms + data.constant
     return CompositionFit(expected, effective_size, data.used * terms)
 
 

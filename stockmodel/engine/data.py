@@ -100,6 +100,7 @@ class CompositionData(NamedTuple):
     sexes: Array | None = None
     tails: Array | None = None  # [layer, year, sex, 2]: the first and last bins that stay.
     periods: Periods | None = None
+    constant: Array | None = None  # [layer, year], added to the terms.
 
 
 class MeasurementData(NamedTuple):
@@ -111,6 +112,7 @@ class MeasurementData(NamedTuple):
     weight: Array
     readings: Readings | None = None
     periods: Periods | None = None
+    fixed_expected: Array | None = None  # [2, layer, year]: whether one is given, and its value.
 
 
 class Weights(NamedTuple):

@@ -62,6 +62,8 @@ def fit_measurement(
     else:
         expected, sd = _size_at_age(shape, own, values, data, history)
         se = se * sd.reshape(se.shape)
+    if data.fixed_expected is not None:
+        expected = jnp.where(data.fixed_expected[0] > 0, data.fixed_expected[1], expected)
     expected = pooled(data.periods, expected.reshape(se.shape))
     misfit = data.observed - expected
     if own.error == "lognormal":
@@ -77,6 +79,8 @@ def _discards(
     shape: ModelShape, own: MeasurementShape, model: ModelData, history: History
 ) -> Array:
     """[view, year]"""
+    if own.sampling.fleet not in shape.fisheries:
+        return jnp.zeros(())
     measure, _, fraction = own.measures[0].partition("_")
     totals = catch_totals(shape, model, history, own.sampling.fleet)
     caught = getattr(totals, f"all_{measure}")

@@ -15,6 +15,7 @@ from stockmodel.engine.objective import Evaluation, evaluate
 from stockmodel.engine.outputs import time_series
 from stockmodel.engine.shape import ModelShape
 from stockmodel.problem import Problem
+from stockmodel.problem.compositions import multinomial_constant
 from stockmodel.problem.sources import FAMILIES, DataSource, data_sources
 
 SERIES = (
@@ -95,11 +96,8 @@ def _value_constant(problem: Problem, source: DataSource) -> np.ndarray:
 
 def _sample_constant(problem: Problem, source: DataSource) -> np.ndarray:
     """The engine's multinomial is measured from a perfect fit. Its other forms are whole."""
-    from scipy.special import gammaln, xlogy
-
     data = source.of(problem.data)
+    borrowed = 0.0 if data.constant is None else data.constant
     if source.of(problem.shape).likelihood != "multinomial":
-        return np.zeros_like(data.sample_size)
-    counts = data.sample_size[..., None] * data.observed
-    by_bin = xlogy(counts, data.observed) - gammaln(counts + 1)
-    return gammaln(data.sample_size + 1) + by_bin.sum(axis=-1)
+        return borrowed + np.zeros_like(data.sample_size)
+    return borrowed + multinomial_constant(data)

@@ -89,6 +89,8 @@ def _composition(
         like_first(merging.tails),
         layout.periods,
     )
+    if isinstance(settings, Lengths) and settings.borrowed_constant:
+        data = data._replace(constant=_borrowed_constant(data, settings.likelihood))
     shape = CompositionShape(
         layout.source.kind,
         layout.sampling,
@@ -105,6 +107,21 @@ def _composition(
     labels = {"partition": column(table, "partition", settings.partition), **labels}
     labels = {name: values[rows] for name, values in labels.items()}
     return shape, data, layout.source._replace(bins=tuple(names), axis=axis, labels=labels)
+
+
+def _borrowed_constant(data: CompositionData, likelihood: str) -> np.ndarray:
+    """What swaps the multinomial's constant for the Dirichlet-multinomial's, or the reverse."""
+    constant = multinomial_constant(data)
+    return -constant if likelihood == "multinomial" else constant
+
+
+def multinomial_constant(data: CompositionData) -> np.ndarray:
+    """[layer, year]: the log probability of each sample, if its proportions were the true ones."""
+    from scipy.special import gammaln, xlogy
+
+    counts = data.sample_size[..., None] * data.observed
+    by_bin = xlogy(counts, data.observed) - gammaln(counts + 1)
+    return gammaln(data.sample_size + 1) + by_bin.sum(axis=-1)
 
 
 def _parameters(registry: Registry, key: str, settings: Compositions) -> Named:

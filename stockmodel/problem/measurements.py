@@ -44,8 +44,9 @@ def _measurement(
     layout = lay_out(
         registry, calendar, fleet, section, settings, cells=cells, cell_count=len(measures)
     )
+    fixed = column(table, "fixed_expected", np.nan).astype(float)[layout.source.rows]
     if isinstance(settings, Discards):
-        _check_discards(registry, layout)
+        _check_discards(registry, layout, np.isnan(fixed))
     else:
         length_edges(registry, key)
         check_partitions(registry, table, layout)
@@ -70,6 +71,9 @@ def _measurement(
         settings.weight,
         periods=layout.periods,
     )
+    if np.isfinite(fixed).any():
+        given = (layout.spread(each, 0) for each in (np.isfinite(fixed), np.nan_to_num(fixed)))
+        data = data._replace(fixed_expected=np.array(list(given)))
     shape = MeasurementShape(section, layout.sampling, tuple(measures.tolist()), error)
     return shape, data, _labelled(layout, labels)
 
@@ -79,8 +83,10 @@ def _labelled(layout: Layout, labels: dict[str, np.ndarray]) -> Source:
     return layout.source._replace(labels={name: each[rows] for name, each in labels.items()})
 
 
-def _check_discards(registry: Registry, layout: Layout) -> None:
-    source, tables = layout.source, registry.model.tables
+def _check_discards(registry: Registry, layout: Layout, modelled: np.ndarray) -> None:
+    source, tables = layout.source.take(modelled), registry.model.tables
+    if len(modelled) and not modelled.any():
+        return
     if not (registry.settings.fleets[source.fleet].catch and discards_fish(registry, source.fleet)):
         raise registry.error(source.key, "needs a fleet with a catch and a retention")
     catches, table = tables[f"fleets.{source.fleet}.catch"], tables[source.key]

@@ -123,6 +123,7 @@ def _read_measured(source: TableSource | pd.DataFrame, section: Measured) -> pd.
     if value.unit and not on_logs:
         se = replace(se, unit=value.unit, unit_of="value")
     errors = [se, Column("cv", required=False, minimum=0, maximum=np.inf, fraction=True)]
+    errors += [optional_column("fixed_expected")] * isinstance(section, Discards)
     unique = (*OBSERVATION, *(key.name for key in keys))
     table = read_table(source, [YEAR, *SAMPLING, *keys, value, *errors], unique=unique)
     _refuse_units(table, section)

@@ -78,6 +78,7 @@ class Lengths(Compositions):
     )
     omit_smaller: bool = False
     stepwise_bins: bool = False
+    borrowed_constant: bool = False
 
 
 class RetainedLengths(Lengths):

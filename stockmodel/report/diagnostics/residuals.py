@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from depm.common.page import PALETTE, Block, Chart, Heading, Paragraph, Table
-from depm.common.page.panels import MOST_PANELS, panels
+from depm.common.page.panels import MOST_PANELS, panels, set_title
 from stockmodel.diagnostics.residuals import Residuals
 from stockmodel.report.tables import headed
 
@@ -27,43 +27,48 @@ def runs_chart(series: pd.DataFrame, runs: pd.DataFrame) -> Chart:
         axes.axhline(0, color=PALETTE[7], linewidth=0.8)
         axes.vlines(time, 0, residuals, color=_COLOURS[test.outcome], linewidth=1)
         axes.plot(time, residuals, "o", color=_COLOURS[test.outcome])
-        axes.set_title(f"{test.source}: {_WORDS[test.outcome]}")
+        set_title(axes, f"{test.source}: {_WORDS[test.outcome]}")
     for axes in grid[::2]:
         axes.set_ylabel("Residual")
     return Chart("diagnostics_runs", figure, "Standardised residuals, and their runs tests.")
 
 
-def age_charts(ages: pd.DataFrame) -> list[Chart]:
-    if ages.empty:
+def bubble_charts(table: pd.DataFrame, axis: str) -> list[Chart]:
+    """`axis` is age or size. Ages at length have no one place on it, and are not drawn."""
+    table = table[table["length_from"].isna()] if "length_from" in table else table
+    if table.empty:
         return []
-    groups = list(ages.groupby(["source", "sex"], sort=False))[: MOST_PANELS // 2]
-    figure, grid = panels(2 * len(groups), 2, 1.9, sharex=True, sharey=True)
-    for row, ((source, sex), rows) in enumerate(groups):
-        name = source if sex == "combined" else f"{source}, {sex}"
+    groups = list(table.groupby(["source", "partition", "sex"], sort=False))[: MOST_PANELS // 2]
+    figure, grid = panels(2 * len(groups), 2, 1.9, sharex=True, sharey=axis == "age" or "row")
+    for row, (labels, rows) in enumerate(groups):
+        name = ", ".join(str(each) for each in labels if each not in ("all", "combined"))
+        area = 900 / (np.ptp(table["year"]) + 15) * min(10 / rows[axis].nunique(), 1)
         for axes, (column, kind) in zip(grid[2 * row :], _KINDS.items(), strict=False):
-            _bubbles(axes, rows.dropna(subset=column), column, 900 / (np.ptp(ages["year"]) + 15))
-            axes.set_title(f"{name}: {kind}")
-        grid[2 * row].set_ylabel("Age")
+            _bubbles(axes, rows.dropna(subset=column), axis, column, area)
+            set_title(axes, f"{name}: {kind}")
+        grid[2 * row].set_ylabel(axis.capitalize())
     caption = (
-        "Age residuals: blue where more fish were seen than expected, and orange where fewer. Area "
-        f"shows size, up to {_LARGEST_BUBBLE}; black rings mark those beyond 3. One-step-ahead "
-        "residuals are independent if the model is right, which Pearson residuals are not."
+        f"Residuals by {axis}: blue where more fish were seen than expected, and orange where "
+        f"fewer. Area shows size, up to {_LARGEST_BUBBLE}; black rings mark those beyond 3. "
+        "One-step-ahead residuals are independent if the model is right, which Pearson residuals "
+        "are not."
     )
-    return [Chart("diagnostics_age_residuals", figure, caption)]
+    return [Chart(f"diagnostics_{axis}_residuals", figure, caption)]
 
 
-def _bubbles(axes: Any, rows: pd.DataFrame, column: str, area: float) -> None:
+def _bubbles(axes: Any, rows: pd.DataFrame, axis: str, column: str, area: float) -> None:
     residuals = rows[column].to_numpy()
     axes.scatter(
         rows["year"] + (rows["month"] - rows["month"].min()) / 12,
-        rows["age"],
+        rows[axis],
         s=area * np.minimum(np.abs(residuals), _LARGEST_BUBBLE),
         c=np.where(residuals > 0, PALETTE[0], PALETTE[1]),
         edgecolors="black",
         linewidths=1.0 * (np.abs(residuals) > 3),
         alpha=0.7,
+        rasterized=len(rows) > 500,
     )
-    axes.locator_params(axis="y", integer=True)
+    axes.locator_params(axis="y", integer=axis == "age")
 
 
 def residual_blocks(found: Residuals) -> list[Block]:
@@ -74,7 +79,8 @@ def residual_blocks(found: Residuals) -> list[Block]:
             "A residual is the observation less the fit, in standard errors. Residuals should "
             "change sign at random, and have a standard deviation of about 1."
         ),
-        runs_chart(found.series, found.runs),
+        *([runs_chart(found.series, found.runs)] if len(runs) else []),
         Table(headed(runs), "Runs tests. A p-value under 0.05 means too few changes of sign."),
-        *age_charts(found.ages),
+        *bubble_charts(found.ages, "age"),
+        *bubble_charts(found.sizes, "size"),
     ]

@@ -7,12 +7,13 @@ import numpy as np
 from depm.common.page import Block, Heading, Paragraph, Report, Section
 from stockmodel.fitting.result import Fit
 from stockmodel.report.drawing import counts_females, mark_charts
-from stockmodel.report.fit import ages, biology, status, stock, tables
+from stockmodel.report.fit import biology, status, stock, tables
 from stockmodel.report.fit.areas import area_blocks
 from stockmodel.report.fit.correlations import correlation_blocks
 from stockmodel.report.fit.gear import gear_charts
 from stockmodel.report.fit.indices import index_charts
 from stockmodel.report.fit.random_effects import random_effect_blocks
+from stockmodel.report.fit.samples import sample_blocks
 
 
 def report(fit: Fit) -> Report:
@@ -72,15 +73,7 @@ def data_blocks(fit: Fit, *, age_residuals: bool = True) -> list[Block]:
         return blocks
     indices: list[Block] = list(index_charts(fit))
     blocks += [Heading("Indices"), *(indices or [Paragraph("The model has no index.")])]
-    blocks.append(Heading("Age compositions"))
-    groups = ages.age_groups(fit)
-    if not groups:
-        return [*blocks, Paragraph("The model has no age compositions.")]
-    blocks.append(ages.pooled_chart(groups))
-    for name, rows in groups.items():
-        blocks += ages.yearly_charts(name, rows)
-    residuals = ages.residual_chart(groups) if age_residuals else None
-    return [*blocks, residuals] if residuals else blocks
+    return [*blocks, *sample_blocks(fit, residuals=age_residuals)]
 
 
 def biology_blocks(fit: Fit) -> list[Block]:

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from depm.common.errors import warn
 from depm.common.files.tables import member_name
 from stockmodel.ss3.reading import weighting
 from stockmodel.ss3.reading.data_records import (
@@ -12,10 +11,8 @@ from stockmodel.ss3.reading.data_records import (
 )
 from stockmodel.ss3.translation.ageing import error_name
 from stockmodel.ss3.translation.context import Context, Document
-from stockmodel.ss3.translation.discarding import discarding
 from stockmodel.ss3.translation.timing import (
     Periods,
-    is_used,
     own_observations,
     sampling_columns,
     super_periods,
@@ -65,7 +62,7 @@ class Compositions:
         return sections
 
     def _lengths(self, fleet: int) -> Document:
-        """SS3 takes the minimum sample size from partition 0, and only for the multinomial."""
+        """SS3 takes the minimum sample size and the likelihood's constant from partition 0."""
         context, data = self._context, self._context.data
         options, edges = data.fleets[fleet].lengths, data.data_length_bins
         smallest = 0 if options[0].likelihood else options[0].smallest_sample
@@ -89,13 +86,10 @@ class Compositions:
         for section, samples in groups.items():
             if samples:
                 chosen = options[samples[0].partition]
-                if bool(chosen.likelihood) != bool(options[0].likelihood):
-                    warn(
-                        f"{samples[0].place}: SS3 measures these lengths from the constant of "
-                        "partition 0's likelihood, so its objective differs by a fixed amount"
-                    )
                 self._add_table(section, samples, periods, "length", edges, {})
                 sections[section] = shared | self._settings(section, samples, chosen)
+                borrows = bool(chosen.likelihood) != bool(options[0].likelihood)
+                sections[section]["borrowed_constant"] = borrows
         return sections
 
     def _size_frequencies(self, fleet: int) -> Document:
@@ -163,7 +157,6 @@ class Compositions:
         if any(each.partition for each in samples):
             labels["partition"] = [PARTITIONS[each.partition] for each in samples]
         columns = sampling_columns(context, samples, periods, labels | more)
-        _drop_impossible(context, samples, columns)
         columns["sample_size"] = [each.sample_size for each in samples]
         for at, edge in enumerate(edges):
             counts = [row.counts[at + bins * (row.sex == _MALE)] for row in samples]
@@ -177,15 +170,3 @@ class Compositions:
 
 def _rounded(edges: list[float]) -> list[float]:
     return [round(edge, 9) for edge in edges]
-
-
-def _drop_impossible(context: Context, samples: Samples, columns: Document) -> None:
-    """A fleet that keeps all of its catch expects no discards, at any parameters."""
-    for at, each in enumerate(samples):
-        is_discards = PARTITIONS[each.partition] == "discarded" and is_used(context, each)
-        if is_discards and not discarding(context, each.fleet):
-            columns["used"][at] = False
-            warn(
-                f"{each.place}: this sample is of discards, but its fleet has no retention. It is "
-                "left out, so the objective differs from SS3's by a fixed amount"
-            )

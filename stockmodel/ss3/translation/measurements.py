@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from math import nan
 
 from depm.common.errors import warn
 from stockmodel.ss3.reading import weighting
 from stockmodel.ss3.reading.data_records import (
     PARTITIONS,
     PREDATOR,
+    SURVEY,
     Observation,
     ValueObservation,
 )
@@ -15,8 +17,6 @@ from stockmodel.ss3.translation.ageing import error_name
 from stockmodel.ss3.translation.context import Context, Document
 from stockmodel.ss3.translation.discarding import discarding
 from stockmodel.ss3.translation.timing import (
-    Periods,
-    is_used,
     own_observations,
     sampling_columns,
     super_periods,
@@ -24,7 +24,7 @@ from stockmodel.ss3.translation.timing import (
 )
 
 _DISCARD_ERRORS = {-3: "truncated_normal", -2: "lognormal", -1: "normal", 0: "normal"}
-_GIVES_SE = (-2, -1)
+_LOGNORMAL, _GIVES_SE = -2, (-2, -1)
 _FRACTION, _NUMBERS = 2, 3
 _SMALLEST_ERROR = 0.001
 
@@ -47,7 +47,7 @@ def discards(context: Context, fleet: int) -> Document | None:
     periods = super_periods(context, context.data.discards, fleet, lambda each: each.se)
     columns = sampling_columns(context, own, periods)
     del columns["averaged"]
-    _check_times(context, own, periods, columns)
+    _mark_unfitted(context, own, columns)
     (units, error), values = source.discards, [each.value for each in own]
     stated = [each.se or _SMALLEST_ERROR for each in own]
     name, added = (
@@ -71,26 +71,26 @@ def discards(context: Context, fleet: int) -> Document | None:
     }
 
 
-def _check_times(
-    context: Context, own: list[ValueObservation], periods: Periods, columns: Document
-) -> None:
+def _mark_unfitted(context: Context, own: list[ValueObservation], columns: Document) -> None:
     """SS3 expects discards of −1 without a catch, and of 0 in a second row of one subseason."""
-    seen = set()
-    for at, each in enumerate(own):
+    seen, fixed, source = set(), [], context.data.fleets[own[0].fleet]
+    for each in own:
         catch = context.data.catches.get((each.timing.year, each.timing.season, each.fleet))
-        is_fished, is_first = bool(catch and catch.amount > 0), time_key(each) not in seen
+        is_fished = bool(catch and catch.amount > 0)
+        fixed.append(0.0 if time_key(each) in seen else nan if is_fished else -1.0)
         seen.add(time_key(each))
-        cause = "with a second row for its subseason" if is_fished else "in a season with no catch"
-        if is_fished and is_first:
-            continue
-        if id(each) in periods:
-            context.refuse(each.place, f"a super-period of discards {cause}")
-        elif is_used(context, each):
-            columns["used"][at] = False
-            warn(
-                f"{each.place}: SS3 cannot fit discards {cause}. The row is left out, so the "
-                "objective differs from SS3's by a fixed amount"
-            )
+    unfitted = [at for at, value in enumerate(fixed) if value <= 0]
+    if counted := [at for at in unfitted if columns["used"][at] or "period" in columns]:
+        warn(
+            f"{own[counted[0]].place}: as in SS3, the model does not fit discards of "
+            f"{source.name} in a season without catch, or in a second row of one subseason "
+            f"({len(counted)} rows)"
+        )
+        columns["fixed_expected"] = fixed
+        for at in counted if source.discards and source.discards.error == _LOGNORMAL else ():
+            columns["used"][at] = False  # SS3's objective is then not a number.
+    elif source.kind == SURVEY:
+        columns["fixed_expected"] = fixed
 
 
 def mean_size(context: Context, fleet: int) -> Document | None:

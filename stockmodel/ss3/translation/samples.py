@@ -1,11 +1,13 @@
 """All of the fleets' samples, and whether the model needs lengths to fit them."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import astuple, replace
 
 from stockmodel.ss3.reading import weighting
-from stockmodel.ss3.reading.data_records import Observation
+from stockmodel.ss3.reading.data_records import PARTITIONS, Observation
 from stockmodel.ss3.translation.compositions import Compositions
 from stockmodel.ss3.translation.context import Context, Document
+from stockmodel.ss3.translation.discarding import discarding
 from stockmodel.ss3.translation.measurements import discards, mean_size, size_at_age
 from stockmodel.ss3.translation.timing import is_used
 
@@ -29,8 +31,28 @@ def fits_sizes(context: Context) -> bool:
     )
 
 
+def _without_partitions(context: Context) -> None:
+    """SS3 takes every sample of a fleet that has no retention as one of its whole catch."""
+    data = context.data
+    keeps_all = [not discarding(context, fleet) for fleet in range(len(data.fleets))]
+    kinds: list[list] = [data.lengths, data.ages, data.sizes_at_age, data.mean_sizes]
+    for observations in kinds:
+        for at, each in enumerate(observations):
+            if not (each.partition and keeps_all[each.fleet]):
+                continue
+            observations[at], fleet = replace(each, partition=0), data.fleets[each.fleet]
+            if PARTITIONS[each.partition] == "discarded":
+                text = f"As in SS3, {fleet.name} has no retention, so its discards are its catch."
+                context.notes.append(text)
+            own, used = (astuple(fleet.lengths[part])[:4] for part in (each.partition, 0))
+            if observations is data.lengths and own != used:
+                feature = f"length settings by partition, but no retention ({fleet.name})"
+                context.refuse(each.place, feature)
+
+
 def samples(context: Context) -> list[Document]:
     """The sections of each fleet. If no data on sizes count, the model is spared their cost."""
+    _without_partitions(context)
     with_sizes = fits_sizes(context)
     for kind, observations, *_ in _size_data(context):
         if observations and not with_sizes:

@@ -131,6 +131,18 @@ LENGTHS = {
         ),
         dispersions=THETA[::2],
     ),
+    "length likelihoods by partition": keeping(
+        lengths(
+            *(length_rows(times(), partition=at) for at in (1, 2)),
+            length_rows(times(2, 4), partition=2),
+            options=(
+                (-1, 0, *PLAIN),
+                (1, 2, -1, 1e-3, 0, 0, 1, 1, 1),
+                (2, 0, -1, 1e-4, 0, 0, 1, 2, 1),
+            ),
+        ),
+        dispersions=THETA[::2],
+    ),
     "lengths in seasons and periods": keeping(
         lengths(
             length_rows(times(1, 3, period=PERIOD), partition=1),
@@ -245,6 +257,7 @@ SIZES = {
 DISCARDED = {
     "discards in tonnes, lognormal": discards(1, -2, 2500, 0.2, added=0.05),
     "discards in numbers, with a CV": discards(3, 0, 150_000, 0.3, period=PERIOD),
+    "discards in seasons without catch": discards(1, 0, 1200, 0.4, stock=SEASONS, period=PERIOD),
     "discards as a fraction, Student's t": discards(2, 5, 0.2, 0.3, added=0.01),
     "discards as a fraction of numbers, truncated": discards(
         2, -3, 0.4, 0.5, catch_units=2, catch=200_000
