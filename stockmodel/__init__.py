@@ -36,6 +36,7 @@ _HOMES = {
     "outlook": ".advice.outlook",
     "prepare": ".records",
     "profile": ".calls",
+    "project": ".calls",
     "refit": ".fitting.running",
     "retro": ".calls",
     "run_experiment": ".calls",

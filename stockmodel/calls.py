@@ -2,12 +2,19 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module
+from numbers import Real
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from depm.common.errors import InputError
 from stockmodel.batch import BatchOptions, Runner
+
+if TYPE_CHECKING:
+    from stockmodel.advice.result import Outlook
+    from stockmodel.fitting.result import Fit
+    from stockmodel.spec import Model
 
 # Each analysis that runs a batch: its module, its name there, and which argument is its model.
 _BATCHED = {
@@ -96,6 +103,59 @@ def _documented(call: Any, signature: inspect.Signature, added: tuple[str, ...],
     return call
 
 
+def project(
+    model: "Model | Fit | Path | str",
+    changes: Mapping[str, Any] | None = None,
+    *,
+    catch: float | Sequence[float] = (),
+    f: float | str | None = None,
+    rate: float | None = None,
+    strategy: Path | str | None = None,
+    tier: int | str | None = None,
+    years: int | None = None,
+    options: Sequence[float] = (),
+    risk: float | None = None,
+    replicates: int | None = None,
+    posterior: Path | str | None = None,
+    settings: Path | str | None = None,
+    par: Path | str | None = None,
+    fit: bool = True,
+    seed: int = 1,
+) -> "Outlook":
+    """Project the stock for `years`, with reference points and a decision table.
+
+    `model` is a model, a fit, or the path of a model, a result folder or a projection file. The
+    future fishing is `catch` (t, one for each year), `f` (apical F per year, or "msy"), `rate`
+    (catch over total spawning biomass), or the harvest `strategy` file and its `tier`. Without any
+    of those it is the model's own forecast, or else the latest catch.
+
+    `options` are the decision table's catches (t), and `risk` is the accepted chance of falling
+    below the limit. The other arguments are as in `stockmodel project --help`.
+    """
+    from stockmodel.advice.project_file import fishing_keys, run_projection
+
+    stated = {
+        "projection.years": years,
+        "advice.strategy": strategy and Path(strategy).absolute(),
+        "advice.tier": tier,
+        "advice.options": tuple(options) or None,
+        "advice.risk": risk,
+        "advice.replicates": replicates,
+        "advice.posterior": posterior and Path(posterior).absolute(),
+    }
+    catches = (float(catch),) if isinstance(catch, Real) else tuple(catch)  # type: ignore[arg-type]
+    keys = fishing_keys(catches, None if f is None else str(f), rate, bool(strategy or tier))
+    keys |= {**(changes or {}), **{key: x for key, x in stated.items() if x is not None}}
+    return run_projection(
+        Path(model) if isinstance(model, str) else model,
+        keys,
+        settings=Path(settings) if settings else None,
+        par=Path(par) if par else None,
+        fit=fit,
+        seed=seed,
+    )
+
+
 def example(folder: Path | str) -> Path:
     """Write an editable copy of the example `inputs/` and `runs/` into `folder`, and give its path.
 
@@ -108,18 +168,32 @@ def example(folder: Path | str) -> Path:
 
 
 def convert(
-    source: Path | str,
+    folder: Path | str,
     out: Path | str,
-    changes: Mapping[str, Any] | None = None,
     *,
     par: Path | str | None = None,
-) -> Path:
-    """Write a Stock Synthesis folder into `out` as model.toml and CSV tables. Gives the former.
+    plus_age: int | None = None,
+    f_ages: tuple[int, int] | None = None,
+) -> "Model":
+    """Write a folder of Stock Synthesis or ICES files into `out`, as model.toml and CSV tables.
 
-    `changes` sets dotted keys, and `par` is a .par file whose values replace the control file's.
+    Gives the model. `par` is an SS3 .par file, whose values replace the control file's. For ICES
+    files, `plus_age` gathers the oldest ages, and `f_ages` are the first and last ages of mean F.
     """
-    from stockmodel.loading import load
+    from stockmodel.ices import is_ices_folder, read_ices
     from stockmodel.problem import build_problem
     from stockmodel.spec import save_model
+    from stockmodel.ss3 import read_ss3
 
-    return save_model(build_problem(load(source, changes, par=par)).model, out)
+    folder = Path(folder)
+    if is_ices_folder(folder) and par is None:
+        model = read_ices(folder, plus_age=plus_age, f_ages=f_ages)
+    elif is_ices_folder(folder):
+        raise InputError("holds ICES files, and --par is for Stock Synthesis", file=folder)
+    elif plus_age is None and f_ages is None:
+        model = read_ss3(folder, par)
+    else:
+        raise InputError("holds no ICES files, which --plus-age and --f-ages are for", file=folder)
+    build_problem(model)  # Write only a model that will run.
+    save_model(model, out)
+    return model

@@ -12,8 +12,10 @@ from depm.common.errors import InputError
 from depm.common.files.output import output_folder
 from depm.common.results import collected_warnings, listed
 from stockmodel.compiling import compiled
-from stockmodel.engine.outputs import outputs
+from stockmodel.engine.outputs import Outputs, outputs
+from stockmodel.fitting.checks import check_fit
 from stockmodel.fitting.result import Fit
+from stockmodel.fitting.search import with_exact_f
 from stockmodel.loading import load
 from stockmodel.problem import Problem, build_problem
 from stockmodel.problem.doubts import input_doubts
@@ -67,10 +69,10 @@ def export(
         problem = build_problem(model)
         written = ss3_files(model)
         returned = build_problem(_read_back(written, model))
-        objective = _same_result(problem, returned, written)
+        objective, doubts = _check(problem, returned, written)
         for name, text in written.files.items():
             folder.write_text(name, text)
-    doubts = [*input_doubts(model), *_other_settings(model, returned.model, written)]
+    doubts += [*input_doubts(model), *_other_settings(model, returned.model, written)]
     return Export(Path(out), objective, doubts)
 
 
@@ -95,38 +97,51 @@ def _read_back(written: Written, model: Model) -> Model:
     return returned
 
 
-def _same_result(ours: Problem, theirs: Problem, written: Written) -> float:
-    """Gives the objective of the written files."""
-    first, second = (compiled(outputs)(x.shape, x.values, x.packed) for x in (ours, theirs))
-    components, faults = second.evaluation.components, []
-    gaps = {name: components[name] - x for name, x in first.evaluation.components.items()}
+def _check(ours: Problem, theirs: Problem, written: Written) -> tuple[float, list[str]]:
+    """Refuse files that give another result. Gives their objective, and any doubts."""
+    source, first = ours.model.source, _outputs(ours)
     if not np.isfinite(sum(first.evaluation.components.values())):
-        raise InputError(
-            "at these parameters the objective is not a number", file=ours.model.source
+        raise InputError("at these parameters the objective is not a number", file=source)
+    faults = list(
+        _changes(first, _outputs(theirs if ours.shape.tuning_steps else with_exact_f(theirs)))
+    )
+    if (count := theirs.estimated.sum()) != ours.estimated.sum():
+        faults.append(f"the number of estimated parameters, to {count} from {ours.estimated.sum()}")
+    if faults:
+        differences = _differences(ours.model, theirs.model, written)
+        quirks = [f"{key} = {_shown(now)}" for key, _, now in differences if key.endswith(QUIRKS)]
+        cause = f"cannot be written for Stock Synthesis, which would change {'; '.join(faults)}."
+        if quirks:
+            cause += f" SS3 always acts as if {listed(quirks)}. Set that, refit and export again."
+        raise InputError(cause, file=source)
+    tuned, doubts = _outputs(theirs), []
+    if shortfall := check_fit(ours, first, None).catch_not_taken:
+        doubts.append(
+            "At these parameter values the stock cannot supply its catches, so SS3 has a poor "
+            "start. To start from the estimates, export the result folder of a fit."
         )
+    if (changes := list(_changes(first, tuned))) and not shortfall:
+        doubts.append(
+            f"SS3 approximates F where we solve for it, which changes {'; '.join(changes)}."
+        )
+    return float(sum(tuned.evaluation.components.values())), doubts
+
+
+def _outputs(problem: Problem) -> Outputs:
+    return compiled(outputs)(problem.shape, problem.values, problem.packed)
+
+
+def _changes(first: Outputs, second: Outputs) -> Iterator[str]:
+    components = second.evaluation.components
+    gaps = {name: components[name] - x for name, x in first.evaluation.components.items()}
     if not sum(map(abs, gaps.values())) <= _SAME_OBJECTIVE:
         name = max(gaps, key=lambda each: np.nan_to_num(abs(gaps[each]), nan=np.inf))
-        faults.append(f"the objective's {name.replace('_', ' ')} part by {gaps[name]:+.3g}")
+        yield f"the objective's {name.replace('_', ' ')} part by {gaps[name]:+.3g}"
     for name in _SERIES:
         a, b = first.series[name], second.series[name]
         if not np.allclose(a, b, _SAME_BIOMASS, 1e-6 * np.max(a)):
             most = np.nanmax(np.abs(b - a) / np.maximum(a, 1e-9))
-            faults.append(f"{name.replace('_', ' ')} by up to {most:.2%}")
-    if (count := theirs.estimated.sum()) != ours.estimated.sum():
-        faults.append(f"the number of estimated parameters, {count} for {ours.estimated.sum()}")
-    if faults:
-        quirks = [
-            f"{key} = {_shown(value)}"
-            for key, _, value in _differences(ours.model, theirs.model, written)
-            if key.rpartition(".")[2] in (*QUIRKS, "tuning_steps")
-        ]
-        reason = (
-            f" SS3 always acts as if {listed(quirks)}; set that, refit and export again."
-            * bool(quirks)
-        )
-        cause = f"cannot be written for Stock Synthesis, which would change {'; '.join(faults)}."
-        raise InputError(cause + reason, file=ours.model.source)
-    return float(sum(components.values()))
+            yield f"{name.replace('_', ' ')} by up to {most:.2%}"
 
 
 def _other_settings(ours: Model, theirs: Model, written: Written) -> Iterator[str]:

@@ -31,6 +31,7 @@ from stockmodel.fitting import running
 from stockmodel.fitting.result import Fit
 from stockmodel.loading import load
 from stockmodel.problem import Problem, build_problem
+from stockmodel.spec import Model
 
 
 class ModelChoice(Settings):
@@ -91,7 +92,7 @@ def fishing_keys(
 
 
 def run_projection(
-    source: Path,
+    source: Path | Model | Fit,
     keys: Mapping[str, Any],
     *,
     settings: Path | None = None,
@@ -101,10 +102,13 @@ def run_projection(
 ) -> Outlook:
     """Project a model, or those of a projection file. `keys` change the file or its models."""
     BatchOptions(seed=seed)
-    is_listing = is_project_file(source)
-    if is_listing and settings:
-        raise InputError("already holds the settings; leave out --settings", file=source)
-    path = source if is_listing else settings or saved_advice_file(source)
+    path, is_listing = settings, False
+    if isinstance(source, Path):
+        if (is_listing := is_project_file(source)) and settings:
+            raise InputError("already holds the settings; leave out --settings", file=source)
+        path = source if is_listing else settings or saved_advice_file(source)
+    elif par:
+        raise TypeError("par goes with the path of a model; give a model its values by with_values")
     own = {key: each for key, each in keys.items() if key.startswith(("advice.", "projection."))}
     document = apply_overrides(read_toml(path) if path else {}, own)
     file = validate_settings(ProjectFile, document, file=path)
@@ -115,7 +119,7 @@ def run_projection(
 
 def run_project(
     file: ProjectFile,
-    model: Path | None = None,
+    model: Path | Model | Fit | None = None,
     changes: Mapping[str, Any] | None = None,
     par: Path | None = None,
     *,
@@ -126,14 +130,20 @@ def run_project(
     strategy = file.advice.load_strategy()
     if file.projection.follow_strategy and strategy is None:
         raise InputError("projection.follow_strategy: needs advice.strategy")
-    if model:
+    if isinstance(model, Fit) and changes:
+        raise InputError("a fit cannot be changed; give its model, which is then fitted again")
+    fits = {model.model.settings.name: model} if isinstance(model, Fit) else {}
+    if isinstance(model, Fit):
+        problems = {}
+    elif isinstance(model, Model):
+        problems = {model.settings.name: build_problem(model.with_changes(changes or {}))}
+    elif model:
         problem = ModelChoice(file=model).build(changes or {}, par)
         problems = {problem.model.settings.name: problem}
     else:
         problems = {name: each.build(changes or {}, par) for name, each in file.models.items()}
-    if not problems:
+    if not (problems or fits):
         raise InputError("models: list at least one")
-    fits = {}
     with progress(len(problems), "Fitting") as advance:
         for name, problem in problems.items():
             check_future(problem, file.advice.future)

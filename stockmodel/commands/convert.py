@@ -2,11 +2,7 @@
 
 from pathlib import Path
 
-from depm.common.errors import InputError
-from stockmodel.ices import is_ices_folder, read_ices
-from stockmodel.problem.building import build_problem
-from stockmodel.spec import save_model
-from stockmodel.ss3 import read_ss3
+from stockmodel import calls
 
 
 def convert(
@@ -36,16 +32,7 @@ def convert(
     f_ages
         For ICES files: the first and last ages of mean F, such as --f-ages 2 6.
     """
-    if is_ices_folder(folder) and par is None:
-        model = read_ices(folder, plus_age=plus_age, f_ages=f_ages)
-    elif is_ices_folder(folder):
-        raise InputError("holds ICES files, and --par is for Stock Synthesis", file=folder)
-    elif plus_age is None and f_ages is None:
-        model = read_ss3(folder, par)
-    else:
-        raise InputError("holds no ICES files, which --plus-age and --f-ages are for", file=folder)
-    build_problem(model)  # Write only a model that will run.
-    path = save_model(model, out)
+    model = calls.convert(folder, out, par=par, plus_age=plus_age, f_ages=f_ages)
     for note in model.settings.notes:
         print(note)
-    print(f"Wrote {path} and {len(model.tables)} tables.")
+    print(f"Wrote {out / 'model.toml'} and {len(model.tables)} tables.")

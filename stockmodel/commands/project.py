@@ -2,7 +2,7 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from cyclopts import Parameter
 
@@ -46,7 +46,8 @@ def project(
     Parameters
     ----------
     model
-        A TOML model, a Stock Synthesis folder, or a projection file that lists models.
+        A TOML model, a Stock Synthesis folder, a result folder, or a projection file that lists
+        models. A result folder brings the settings of any advice that it gave.
     catch
         Tonnes for each year from the first after the model. The last repeats, unless --f, --rate
         or a strategy follows.
@@ -75,17 +76,17 @@ def project(
     seed
         Seed of all random numbers.
     """
-    from stockmodel.advice.project_file import fishing_keys, run_projection
+    from stockmodel import calls
 
-    stated = {
-        "projection.years": years,
-        "advice.strategy": strategy and strategy.absolute(),
-        "advice.tier": tier,
-        "advice.options": options or None,
-        "advice.risk": risk,
-        "advice.replicates": replicates,
-        "advice.posterior": posterior and posterior.absolute(),
+    stated: dict[str, Any] = {
+        "catch": catch,
+        "f": f,
+        "rate": rate,
+        "strategy": strategy,
+        "tier": tier,
     }
-    keys = fishing_keys(catch, f, rate, bool(strategy or tier)) | parse_overrides(changes, **stated)
-    run = partial(run_projection, model, keys, settings=settings, par=par, fit=fit, seed=seed)
-    return run_command(run, out, report)
+    stated |= {"years": years, "options": options, "risk": risk, "replicates": replicates}
+    stated |= {"posterior": posterior, "settings": settings, "par": par, "fit": fit, "seed": seed}
+    return run_command(
+        partial(calls.project, model, parse_overrides(changes), **stated), out, report
+    )

@@ -68,11 +68,6 @@ class Bridge(Result):
         return found[:-1] or found
 
     @property
-    def units(self) -> list[str]:
-        """Of spawning biomass, at each step."""
-        return [step.fit.summary().get("spawning_biomass_unit", "t") for step in self.steps]
-
-    @property
     def table(self) -> pd.DataFrame:
         rows = []
         for number, (kind, words, fit, advice) in enumerate(self.steps):
@@ -83,11 +78,10 @@ class Bridge(Result):
             row["common_year_total_spawning_biomass"] = biomass.get(self.common_year, np.nan)
             row["depletion"] = float(fit.outputs.series["depletion"][-1])
             rows.append(row | {name: advice.get(name) for name in ("advice_year", *self.quotas)})
-        table = pd.DataFrame(rows).assign(unit=self.units)
+        table = pd.DataFrame(rows)
         for name in ("total_spawning_biomass", "common_year_total_spawning_biomass", *self.quotas):
             table[name] = table[name].astype(float)
-            comparable = (table["unit"] == table["unit"].shift()) | (name in QUOTAS)
-            table[f"{name}_change"] = table[name].diff().where(comparable)
+            table[f"{name}_change"] = table[name].diff()
         return table
 
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -111,20 +105,14 @@ class Bridge(Result):
         lines = []
         for name, (label, year) in subjects.items():
             ends, changes = table.iloc[[0, -1]], table[f"{name}_change"]
-            units = ["t", "t"] if name in QUOTAS else list(ends["unit"])
             if ends[name].isna().any():
                 continue
-            first, last = (
-                f"{a:,.0f} {u} in {y:.0f}"
-                for a, u, y in zip(ends[name], units, ends[year], strict=True)
-            )
-            lines.append(f"{label}: {first}, and now {last}.")
+            first, last = (f"{row[name]:,.0f} t in {row[year]:.0f}" for _, row in ends.iterrows())
+            line = f"{label}: {first}, and now {last}."
             if changes.abs().max() >= 0.5:
                 most = changes.abs().idxmax()
-                lines[-1] += (
-                    f" The largest step is {changes[most]:+,.0f} {units[1]}: "
-                    f"{table['change'][most]}."
-                )
+                line += f" The largest step is {changes[most]:+,.0f} t: {table['change'][most]}."
+            lines.append(line)
         return "\n".join(lines)
 
 
@@ -191,8 +179,9 @@ def _entry(source: Source | Model) -> Entry:
 def _steps(
     earlier: Entry, later: Entry, first: Rules, last: Rules, seed: int, notes: list[str]
 ) -> Iterator[Step]:
-    # A TACC needs only the estimate. A catch at a given risk needs its errors too.
-    needs_errors = any(strategy is None for _, strategy in (first, last))
+    # A TACC or a forecast needs only the estimate. A catch at a given risk needs its errors.
+    has_forecasts = all(each.fit.model.settings.forecast for each in (earlier, later))
+    needs_errors = not has_forecasts and any(strategy is None for _, strategy in (first, last))
 
     def step(kind: str, words: str, fit: Fit, rules: Rules) -> Step:
         settings, strategy = rules

@@ -64,8 +64,14 @@ class Entry:
         return int(self.timeseries["year"].iloc[-1])
 
     @property
-    def unit(self) -> str:
-        return self.summary.get("spawning_biomass_unit", "t")
+    def is_in_tonnes(self) -> bool:
+        """The first release gave total spawning biomass in eggs, if fecundity counted eggs."""
+        return "spawning_biomass_unit" in self.summary or not any(
+            name.endswith(("fecundity.a", "fecundity.b")) and value not in (0, 1)
+            for name, value in zip(
+                self.parameters["parameter"], self.parameters["value"], strict=True
+            )
+        )
 
     @property
     def failed(self) -> bool:
@@ -138,6 +144,6 @@ def advice_figures(advice: Mapping[str, Any]) -> dict[str, Any]:
     row = {"advice_year": advice["next_year"]["year"], "status": advice["status"]}
     row |= {f"tacc_by_{basis}": taccs[basis]["tacc"] for basis in bases}
     if forecast := advice.get("forecast"):
-        row["forecast_catch"] = forecast.get("catch")
+        row |= {"forecast_catch": forecast["catch"], "advice_year": forecast["year"]}
     largest = {"largest_catch": decision["largest_catch"], "risk": decision["risk"]}
     return row | largest | {"largest_catch_year": decision["first_year"]}

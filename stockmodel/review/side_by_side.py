@@ -46,7 +46,7 @@ class SideBySide(Result):
         for each in self.entries:
             series = each.timeseries.set_index("year")
             biomass = series["total_spawning_biomass"]
-            row = {"result": each.name, "status": each.summary["status"], "unit": each.unit}
+            row = {"result": each.name, "status": each.summary["status"]}
             row |= {"last_year": each.last_year, "objective": each.summary["objective"]["total"]}
             names = ("total_spawning_biomass", "total_spawning_biomass_se", "depletion")
             row |= {name: float(series[name].iloc[-1]) for name in names}
@@ -106,8 +106,8 @@ class SideBySide(Result):
 
     def describe(self) -> str:
         return "\n".join(
-            f"{row.result}: total spawning biomass (SSB) {row.total_spawning_biomass:,.0f} "
-            f"{row.unit} in {row.last_year}, {row.depletion:.0%} of unfished; {row.status}"
+            f"{row.result}: total spawning biomass (SSB) {row.total_spawning_biomass:,.0f} t "
+            f"in {row.last_year}, {row.depletion:.0%} of unfished; {row.status}"
             for row in self.headline.itertuples()
         )
 
@@ -186,8 +186,8 @@ def _doubts(entries: Sequence[Entry]) -> Iterator[str]:
         elif each.summary["status"] == "evaluated":
             yield f"{each.name} was evaluated at given parameters, and not fitted."
         yield from (f"{each.name}: {text}" for text in each.summary.get("warnings", ()))
-    if len({each.unit for each in entries}) > 1:
-        yield "Spawning is in different units in these results, so compare only its depletion."
+        if not each.is_in_tonnes:
+            yield f"{each.name} may give spawning in eggs and not tonnes, so compare its depletion."
 
 
 def _stacked(frames: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

@@ -144,8 +144,8 @@ def _read_root(path: Path, problem: Problem) -> np.ndarray:
     names = np.array(problem.names)[problem.estimated]
     content = io.BytesIO(read_bytes(path))
     try:
-        table = pd.read_csv(content, index_col="parameter", float_precision="round_trip")
-        root = table.loc[names].to_numpy(float)
+        table = pd.read_csv(content, index_col="parameter", dtype=str)  # Which keeps every digit.
+        root = table.loc[names].to_numpy(str).astype(float)
     except (ValueError, KeyError):
         root = np.full((1, 1), np.nan)
     if root.shape != (len(names), len(names)) or not np.isfinite(root).all():

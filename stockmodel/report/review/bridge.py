@@ -31,17 +31,14 @@ def blocks(result: Bridge) -> list[Block]:
         "change, keeps those before it, and fits the model again. Changes interact, so in another "
         "order the steps would differ in size, though their sum would not."
     )
-    found += [Paragraph(method), _table(result, table), _steps_chart(result, table)]
-    return [*found, _series_chart(result)] if table["unit"].nunique() == 1 else found
+    charts = [_steps_chart(result, table), _series_chart(result)]
+    return [*found, Paragraph(method), _table(result, table), *charts]
 
 
 def _table(result: Bridge, table: pd.DataFrame) -> Table:
-    unit = " or ".join(table["unit"].unique())
-    amounts = {"total_spawning_biomass": f"Total SSB in last year ({unit})"}
+    amounts = {"total_spawning_biomass": "Total SSB in last year (t)"}
     if table["last_year"].nunique() > 1:
-        amounts["common_year_total_spawning_biomass"] = (
-            f"Total SSB in {result.common_year} ({unit})"
-        )
+        amounts["common_year_total_spawning_biomass"] = f"Total SSB in {result.common_year} (t)"
     amounts |= {name: f"{QUOTAS[name]} (t)" for name in result.quotas}
     columns = {"step": "Step", "change": "Change", "last_year": "Last year"} | amounts
     frame = table[list(columns)].rename(columns=columns)
@@ -55,7 +52,7 @@ def _table(result: Bridge, table: pd.DataFrame) -> Table:
 
 
 def _steps_chart(result: Bridge, table: pd.DataFrame) -> Chart:
-    titles = {"total_spawning_biomass": f"Total SSB, last year ({table['unit'].iloc[-1]})"}
+    titles = {"total_spawning_biomass": "Total SSB, last year (t)"}
     titles |= {name: textwrap.fill(f"{QUOTAS[name]} (t)", 26) for name in result.quotas}
     height = min(1.3 + 0.42 * (len(table) + 1), 10.5)
     figure, grid = new_figure(1, len(titles), height=height, sharey=True, squeeze=False)
@@ -107,6 +104,6 @@ def _series_chart(result: Bridge) -> Chart:
         (line,) = axes.plot(step.fit.problem.years, series, **style)
         if count <= _MOST_NAMED or at in (0, count - 1):
             lines.append((line, f"Step {at}"))
-    axes.set(title=f"Total spawning biomass (SSB, {result.units[0]})", ylim=(0, None))
+    axes.set(title="Total spawning biomass (SSB, t)", ylim=(0, None))
     drawing.legend(axes, lines, loc="upper left", bbox_to_anchor=(1, 1))
     return Chart("bridge_biomass", figure, "Total spawning biomass after each step of the bridge.")

@@ -21,12 +21,12 @@ _OTHER_SERIES = {
     "exploitation_rate": ("Catch as % of total spawning biomass", 100),
 }
 _POINTS = {
-    ("unfished", "total_spawning_biomass"): "Unfished total spawning biomass (B0, {unit})",
+    ("unfished", "total_spawning_biomass"): "Unfished total spawning biomass (B0, t)",
     ("msy", "catch"): "Maximum sustainable yield (MSY, t)",
-    ("msy", "total_spawning_biomass"): "Total spawning biomass at MSY (BMSY, {unit})",
+    ("msy", "total_spawning_biomass"): "Total spawning biomass at MSY (BMSY, t)",
     ("msy", "fishing_mortality"): "Apical F at MSY (FMSY, per year)",
     ("spr_target", "fishing_mortality"): "Apical F at the SPR target (FSPR, per year)",
-    ("biomass_target", "total_spawning_biomass"): "Total spawning biomass at its target ({unit})",
+    ("biomass_target", "total_spawning_biomass"): "Total spawning biomass at its target (t)",
     ("biomass_target", "fishing_mortality"): "Apical F at the biomass target (per year)",
 }
 
@@ -60,17 +60,14 @@ def _marked(result: SideBySide, found: list[Section]) -> list[Section]:
 
 def _stock_blocks(result: SideBySide) -> list[Block]:
     table, entries = result.headline, result.entries
-    same_unit = table["unit"].nunique() == 1
-    unit = f" ({table['unit'][0]})" if same_unit else ""
     columns = {"result": "Result", "status": "Fit", "last_year": "Last year"}
-    columns |= {} if same_unit else {"unit": "Unit"}
     amounts = {
-        "total_spawning_biomass": f"Total SSB{unit}",
-        "total_spawning_biomass_se": f"SE{unit}",
+        "total_spawning_biomass": "Total SSB (t)",
+        "total_spawning_biomass_se": "SE (t)",
     }
     if result.common_year and table["last_year"].nunique() > 1:
-        amounts["common_year_total_spawning_biomass"] = f"Total SSB in {result.common_year}{unit}"
-    amounts["unfished_total_spawning_biomass"] = f"Total B0{unit}"
+        amounts["common_year_total_spawning_biomass"] = f"Total SSB in {result.common_year} (t)"
+    amounts["unfished_total_spawning_biomass"] = "Total B0 (t)"
     columns |= amounts | {"depletion": "SSB/B0"}
     caption = (
         "Total spawning biomass (SSB, both sexes) in each result's last year, with its standard "
@@ -79,15 +76,14 @@ def _stock_blocks(result: SideBySide) -> list[Block]:
     formats = dict.fromkeys(amounts.values(), ",.0f") | {"SSB/B0": ".0%"}
     found: list[Block] = [Table(table[list(columns)].rename(columns=columns), caption, formats)]
     bands = " Shading is the 95% interval." * (len(entries) <= _MOST_BANDS)
-    if same_unit:
-        figure, axes = new_figure(height=3.7)
-        _overlay(axes, result, "total_spawning_biomass", 1, named=True)
-        axes.set_title(f"Total spawning biomass (SSB, {table['unit'][0]})")
-        caption = f"Total spawning biomass in each result. A dot marks its last year.{bands}"
-        found.append(Chart("compared_biomass", figure, caption))
+    figure, axes = new_figure(height=3.7)
+    _overlay(axes, result, "total_spawning_biomass", 1, named=True)
+    axes.set_title("Total spawning biomass (SSB, t)")
+    caption = f"Total spawning biomass in each result. A dot marks its last year.{bands}"
+    found.append(Chart("compared_biomass", figure, caption))
     figure, grid = new_figure(2, 2, height=5.2)
     for axes, (name, (title, scale)) in zip(grid.flat, _OTHER_SERIES.items(), strict=True):
-        _overlay(axes, result, name, scale, named=name == "depletion" and not same_unit)
+        _overlay(axes, result, name, scale, named=False)
         axes.set_title(title)
     caption = f"Depletion, recruitment and fishing in each result, in the same colours.{bands}"
     return [*found, Chart("compared_series", figure, caption)]
@@ -158,10 +154,7 @@ def _reference_blocks(result: SideBySide) -> list[Block]:
     advised = [each for each in result.entries if each.advice][-_MOST_COLUMNS:]
     if not advised:
         return []
-    units = " or ".join(dict.fromkeys(each.unit for each in advised))
-    frame = pd.DataFrame(
-        {"Reference point": [label.format(unit=units) for label in _POINTS.values()]}
-    )
+    frame = pd.DataFrame({"Reference point": list(_POINTS.values())})
     for each in advised:
         points = (each.advice or {})["reference_points"]
         rows = [(points.get(point, {}), name) for point, name in _POINTS]

@@ -54,6 +54,9 @@ def write_biology(w: Writing, sheet: Sheet, closing: list[Line]) -> None:
     if not w.model.settings.growth:
         for line in found:
             line.label += f" ({_UNUSED})" * line.label.startswith("growth")
+    young = next(line for line in found if line.label.startswith("growth.young_length"))
+    if not young.estimates and young.value >= growth.length_bins[0]:
+        young.low = growth.length_bins[0]  # SS3 warns of a lower bound.
     fraction = w.settings.fraction_female
     share = lines.scalar(fraction) if fraction else fixed(0.5, "fraction_female (unused)")
     if not (fraction and fraction.bounds):
@@ -113,6 +116,9 @@ def _multiplied_ages(growth: Any) -> list[int]:
 
 
 def _write_maturity(w: Writing, sheet: Sheet) -> list[Line]:
+    stated = w.model.settings.maturity
+    if stated and stated.form not in _MATURITY:
+        w.code(w.settings.maturity, "form", _MATURITY)
     if from_weights := w.settings.weight_at_age is not None:
         w.settings.pass_over("maturity")
     maturity = Tracked(Maturity(form="by_age"), "maturity") if from_weights else w.settings.maturity
@@ -125,6 +131,7 @@ def _write_maturity(w: Writing, sheet: Sheet) -> list[Line]:
     fecundity = maturity.fecundity
     meanings = "1 W(a+bW); 2 aL^b; 3 aW^b; 4 a+bL; 5 a+bW"
     sheet.value(_FECUNDITY.index(fecundity.form) + 1, f"Fecundity: {meanings}")
+    maturity.pass_over(*(["values"] if kind in (1, 2) else ["inflection", "slope"]))
     curve = [fixed(1, "maturity.inflection (unused)"), fixed(-1, "maturity.slope (unused)")]
     if kind in (1, 2):
         curve = [parameter(w, maturity.inflection), lines.negated(w, parameter(w, maturity.slope))]
@@ -156,12 +163,14 @@ def _with_offsets(
 
     females = [*rates[0], *listed(growth)]
     females[-1] = females[-1] or same_as(females[-2].key, "growth.old_spread")
+    w.scalars.setdefault(females[-1].key, females[-1].stated)
     follows = {*range(1, len(rates[0])), len(females) - 1} if offsets == _CHAINED else set()
     found = [
         parameter(w, each, link=("relative_to", females[at - 1].key) if at in follows else None)
         for at, each in enumerate(females)
     ]
     if w.sexes == 1:
+        growth.pass_over("male")
         return [found]
     males = [*(rates[1] or [None] * len(rates[0])), *listed(growth.male)]
     if males[-2] and not males[-1] and not growth.old_spread:
@@ -178,7 +187,7 @@ def _with_offsets(
             own.append(same if is_offset or offsets == _DIRECT else copied(w, found[at], label))
         else:
             base = (males[at - 1] or females[at - 1]) if at in follows else female
-            stated = male or (female if female.key not in w.scalars else same_as(female.key, label))
+            stated = male or same_as(female.key, label)
             own.append(parameter(w, stated, link=("relative_to", base.key) if is_offset else None))
         if male and is_same:
             male.pass_over()

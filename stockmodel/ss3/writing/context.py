@@ -70,6 +70,8 @@ class Writing:
         """SS3's code for a setting's value."""
         if (value := section[name]) not in codes:
             self.refuse(f"{section.key}.{name}", f"SS3 has no {value!r}")
+            section.pass_over()  # The keys that go with it are no further news.
+            self.tables_taken.add(section.key)
         return codes.get(value, next(iter(codes.values())))
 
     def weigh(self, key: str, code: int, fleet: int, weight: float, method: int = 1) -> None:

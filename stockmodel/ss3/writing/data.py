@@ -1,5 +1,7 @@
 """The data file."""
 
+from typing import Any
+
 from stockmodel.ss3.writing import fishing, measurements, samples
 from stockmodel.ss3.writing.biology import growth_of
 from stockmodel.ss3.writing.context import Writing
@@ -46,15 +48,22 @@ def _write_fleets(w: Writing, sheet: Sheet) -> None:
     for name, fleet in w.fleets.items():
         catch, whole_season = fleet.catch, samples_the_season(w, name)
         kind = _BYCATCH if catch and catch.bycatch else _FISHERY if whole_season else _SURVEY
-        areas = {fleet.area} if isinstance(fleet.area, str) else set(fleet.area or ())
-        if 1 < len(areas) < len(w.settings.areas):
-            w.refuse(f"{fleet.key}.area", "a survey in SS3 covers one area, or all")
-        area = 1 if not areas else 0 if len(areas) > 1 else w.area_number(*areas)
+        area = _area(w, fleet)
         units = 1 + bool(catch and catch.units == "numbers")
         has_multiplier = bool(catch and catch.multiplier)
         sheet.row(kind, -1 if whole_season else 1, area, units, has_multiplier, w.names[name])
     for _ in range(len(w.fleets), w.fleet_count):
         sheet.row(_SURVEY, 1, 1, 1, 0, "Idle_parameters", note="It has no data")
+
+
+def _area(w: Writing, fleet: Any) -> int:
+    """SS3 3.30.25 reads an area of 0 as all of them, but then stops as it samples."""
+    areas = [fleet.area] if isinstance(fleet.area, str) else fleet.area or []
+    index, observed = fleet.stated.index, fleet.stated.observed
+    of_recruits = index and index.measures.startswith("recruit") and len(observed) == 1
+    if len(set(areas)) > 1 and observed and not of_recruits:
+        w.refuse(f"{fleet.key}.area", "a survey in SS3 covers only one area")
+    return w.area_number(areas[0]) if areas else 1
 
 
 def write_environment_and_end(w: Writing, sheet: Sheet, size_frequencies: Sheet) -> None:

@@ -24,6 +24,7 @@ QUIRKS = (
     "earlier_spawning_lost",
     "unfished_update_years",
     "ignores_size",
+    "spread_of_last_settlement",
     "latest_spawning",
     "mid_season_weights",
     "mid_season_lengths",

@@ -148,21 +148,22 @@ def _members(w: Writing, group: Any) -> list[str]:
 
 
 def _write_limits(w: Writing, sheet: Sheet, forecast: Any) -> None:
-    by_fleet, by_area = [], []
+    by_fleet, by_area = dict[int, float](), dict[int, float]()
     names = list(w.settings.areas) or [None]
     areas = [
         {x for x in fisheries(w) if len(names) == 1 or w.fleets[x].area in (y, [y])} for y in names
     ]
     for cap in forecast.caps:
         members, most = _members(w, cap), max(cap.catch, 1e-9)
-        if len(members) == 1:
-            by_fleet.append((w.number(members[0]), most))
-        elif set(members) in areas:
-            by_area.append((areas.index(set(members)) + 1, most))
-        else:
+        if len(members) > 1 and set(members) not in areas:
             w.refuse(cap.key, "SS3 caps one fleet, or all of those in one area")
-    sheet.listing("fleet largest_catch", by_fleet, 2)
-    sheet.listing("area largest_catch", by_area, 2)
+        elif len(members) > 1:
+            area = areas.index(set(members)) + 1
+            by_area[area] = min(most, by_area.get(area, most))
+        elif members:
+            by_fleet[w.number(*members)] = min(most, by_fleet.get(w.number(*members), most))
+    sheet.listing("fleet largest_catch", by_fleet.items(), 2)
+    sheet.listing("area largest_catch", by_area.items(), 2)
     groups = list(enumerate(forecast.allocations, start=1))
     members_of = [(w.number(name), at) for at, group in groups for name in _members(w, group)]
     sheet.listing("fleet allocation_group", members_of, 2)

@@ -31,7 +31,8 @@ def write_indices(w: Writing, sheet: Sheet) -> None:
         if index:
             units, error = w.code(index, "measures", _UNITS), w.code(index, "error", _ERRORS)
             error = degrees_of_freedom(w, index, 2) if index.error == "student_t" else error
-            rows += _rows(w, sheet, name, index)
+            index.pass_over("degrees_of_freedom")
+            rows += _rows(w, sheet, name, index) if index.measures in _UNITS else []
         sheet.row(w.number(name), units, error, 0, note=w.names[name])
     for number in range(len(w.fleets), w.fleet_count):
         sheet.row(number + 1, 1, 0, 0)

@@ -160,9 +160,19 @@ def _varying(w: Writing, stated: Any, line: Line) -> Line:
                 {x: covariate.values.get(x, 0) - shift for x in span},
             )
         line.extra.append(scalar(covariate.slope))
+        if covariate.effect == "logistic":
+            _check_logistic(w, covariate.key, *line.extra[-2:])
     if deviations := stated.deviations:
         _add_deviations(w, deviations, line)
     return line
+
+
+def _check_logistic(w: Writing, key: str, centre: Line, slope: Line) -> None:
+    """SS3 3.30.25 reads the slope's line over the centre's, so only ss3.par can tell them apart."""
+    w.needs_par = True
+    is_inside = slope.low <= centre.value <= slope.high or not slope.estimates
+    if (centre.phase, centre.prior) != (slope.phase, slope.prior) or not is_inside:
+        w.refuse(f"{key}.centre", "SS3 gives it the slope's bounds, prior and phase")
 
 
 def _add_deviations(w: Writing, deviations: Any, line: Line) -> None:

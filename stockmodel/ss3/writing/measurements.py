@@ -19,6 +19,7 @@ _AS_NORMAL = 1e7  # Degrees of freedom.
 def _with_errors(w: Writing, name: str, section: Any, **usual: Any) -> pd.DataFrame:
     """With the whole of each standard error in `se`, but for the section's `added_se`."""
     table = observations(w, name, section, ("value",), se=0.0, cv=0.0, **usual)
+    section.pass_over("degrees_of_freedom")
     scale = 1 if section.error == "lognormal" else table["value"]
     return table.assign(se=table["se"] + (table["cv"] + section.added_cv) * scale)
 

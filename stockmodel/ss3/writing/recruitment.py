@@ -65,6 +65,9 @@ def _write_options(w: Writing, sheet: Sheet, deviations: Any, main: range) -> No
     estimates_late = deviations.estimate_late and deviations.has_late
     if after and estimates_late:
         w.refuse(f"{deviations.key}.fixed_after", "SS3 estimates these with the late deviations")
+    if estimates_late and (memory := w.model.settings.recruitment.autocorrelation):
+        for year in range(w.years[-1] + 1, late.stop):  # Start the forecast's at their optimum.
+            values.setdefault(year, memory.value * values.get(year - 1, 0.0))
     estimates = deviations.estimate_early, deviations.estimate, estimates_late
     sheet.value(first if early else 0, "First year of the early deviations; 0 for none")
     sheet.value(OTHERS if early and estimates[0] else FIXED, "Their phase")

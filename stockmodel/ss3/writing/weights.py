@@ -24,7 +24,7 @@ def write_weights(w: Writing, sheet: Sheet) -> None:
         year, season = row.get("year"), row.get("season")
         own = {"female": [1], "male": [2]}.get(row.get("sex"), sexes)
         times = years if pd.isna(year) else [year], seasons if pd.isna(season) else [season]
-        given |= dict.fromkeys(product([code], *times, own), tuple(row[age] for age in ages))
+        given |= dict.fromkeys(product([code], *times, own), tuple(row.get(age, 0) for age in ages))
     rows = []
     codes = range(FECUNDITY, w.fleet_count + 1)
     for code, year, season, sex in product(codes, years, seasons, sexes):
