@@ -1,16 +1,24 @@
 """The advice as each sensitivity run would give it."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from depm.common.notices import Notice
 from depm.common.numbers import percent
 from depm.common.results import Result, labelled
-from stockmodel.advice.outlook import outlook
+from stockmodel.advice import quotas
+from stockmodel.advice.projection.decision_table import Decision, decide
+from stockmodel.advice.projection.replicates import biomass_levels, draw_ensemble
+from stockmodel.advice.proposal import Proposal, propose
+from stockmodel.advice.reference_points.estimates import reference_points
 from stockmodel.advice.result import Outlook
+from stockmodel.advice.stock.fitted import prepare_stock
+from stockmodel.advice.strategies import Strategy
+from stockmodel.advice.strategies.status import Status
 from stockmodel.batch import Runner
 from stockmodel.fitting.result import Fit
 
@@ -81,7 +89,9 @@ def advice_by_run(base: Fit, *, runs: Mapping[str, Fit], advice: Outlook, runner
     own["replicates"] = min(advice.settings.replicates, _MOST_REPLICATES)
     context = advice.settings.model_copy(update=own), advice.strategy, advice.seed, catch
     batch = runner.run(_judge, context, list(shown.values()), "Advice under each run")
-    rows = {"Base case": _row(advice, catch)} | dict(zip(shown, batch.rows, strict=True))
+    found = advice.quotas.get("model"), advice.status, advice.guidance.proposal, advice.decision
+    first = _row(base, advice.strategy, *found, catch)
+    rows = {"Base case": first} | dict(zip(shown, batch.rows, strict=True))
     failures = zip(shown, batch.errors, strict=True)
     return Risks(
         base=base,
@@ -105,22 +115,40 @@ def _catch_in_view(advice: Outlook) -> float:
 
 
 def _judge(context: tuple, fit: Fit, generator: object) -> dict[str, Any]:
+    """The parts of `outlook` that a row needs. The rest is most of its work."""
     settings, strategy, seed, catch = context
-    return _row(outlook(fit, settings, strategy, seed=seed), catch)
+    stock, judge = prepare_stock(fit, settings.future), quotas.in_total_spawning(fit, strategy)
+    central = replace(stock, uncertainty=None)
+    points = reference_points(central)
+    quota = strategy and quotas.current_quotas(fit, central, None, strategy, settings)["model"]
+    levels = biomass_levels(points.table["total_spawning_biomass"].to_numpy(), settings, judge)
+    status = quotas.model_status(fit, {k: float(at) for k, at in levels.items()}, points, settings)
+    (random,) = np.random.default_rng(seed).spawn(1)
+    years = len(settings.catch) + 2
+    ensemble = draw_ensemble(stock, 1.0, settings, judge, years, random, only_limit=True)
+    decision = decide({"run": ensemble}, settings, set())
+    proposal = propose(central, points, settings, strategy, quota)
+    return _row(fit, strategy, quota, status, proposal, decision, catch)
 
 
-def _row(advice: Outlook, catch: float) -> dict[str, Any]:
-    table, quota = advice.decision.table, advice.quotas.get("model")
-    series = advice.fits[advice.base].outputs.series
-    lower, upper = advice.decision.largest_catch_interval
-    by_quota = quota and advice.strategy and advice.strategy.reference_points
+def _row(
+    fit: Fit,
+    strategy: Strategy | None,
+    quota: quotas.Quota | None,
+    status: Status,
+    proposal: Proposal,
+    decision: Decision,
+    catch: float,
+) -> dict[str, Any]:
+    table, (lower, upper) = decision.table, decision.largest_catch_interval
+    by_quota = strategy and strategy.reference_points
     return {
-        "total_spawning_biomass": float(series["total_spawning_biomass"][-1]),
-        "status": quota.advice.status if quota and by_quota else advice.status.name,
+        "total_spawning_biomass": float(fit.outputs.series["total_spawning_biomass"][-1]),
+        "status": quota.advice.status if quota and by_quota else status.name,
         "tacc": quota.advice.tacc if quota else float("nan"),
-        "catch_by_rule": quota.advice.tacc if quota else advice.guidance.proposal.catch,
+        "catch_by_rule": quota.advice.tacc if quota else proposal.catch,
         "p_below_limit": float(table["p_below_limit"][table["catch"] == catch].iloc[0]),
-        "largest_catch": advice.decision.largest_catch,
+        "largest_catch": decision.largest_catch,
         "largest_catch_lower": lower,
         "largest_catch_upper": upper,
     }

@@ -9,10 +9,11 @@ from stockmodel.advice.projection.future_recruitment import random_chance
 from stockmodel.advice.projection.step import Chance
 from stockmodel.advice.reference_points.estimates import points_by_row
 from stockmodel.advice.settings import AdviceSettings
-from stockmodel.advice.stock.equilibrium import POINTS
+from stockmodel.advice.stock.equilibrium import POINTS, equilibria
 from stockmodel.advice.stock.fitted import Stock, rejection_warnings
 from stockmodel.advice.stock.starting_state import Origin
 from stockmodel.advice.strategies import Strategy
+from stockmodel.compiling.rows import take_rows
 
 COMBINED = "combined"
 
@@ -46,11 +47,21 @@ def draw_ensemble(
     strategy: Strategy | None,
     years: int,
     generator: np.random.Generator,
+    *,
+    only_limit: bool = False,
 ) -> Ensemble:
+    """`only_limit` spares the search for each replicate's fished reference points."""
     seed = int(generator.integers(2**63))
     draws = stock.draw(settings.replicates, generator)
-    points = points_by_row(stock.problem, draws.origin.reference)
+    if only_limit:
+        none = np.zeros(settings.replicates)
+        points = take_rows(points_by_row(stock.problem, stock.estimate.reference), none.astype(int))
+        unfished = equilibria(stock.problem.shape, draws.origin.reference, none)
+        points["total_spawning_biomass"][:, 0] = unfished.total_spawning_biomass
+    else:
+        points = points_by_row(stock.problem, draws.origin.reference)
     levels = biomass_levels(points["total_spawning_biomass"], settings, strategy)
+    levels = {"limit": levels["limit"]} if only_limit else levels
     chance = random_chance(stock.problem, draws.origin, stock.future, years, seed)
     forecast, overrun = stock.problem.model.settings.forecast, None
     if forecast and forecast.implementation_sd:

@@ -9,6 +9,8 @@ import pytest
 import stockmodel
 from depm.common.page import Notice
 from stockmodel.advice.projection.plans import Plan
+from stockmodel.assessment.risks import advice_by_run
+from stockmodel.batch import Runner
 from stockmodel.commands import main
 from stockmodel.diagnostics.self_test import SelfTest
 from stockmodel.report.assessment.first_screen import opening_blocks
@@ -160,3 +162,11 @@ def test_a_self_test_allows_for_its_own_chance(count, bias, coverage, outcome):
 def test_a_self_test_says_when_its_truths_are_a_selected_few():
     assert all("Only 7%" in each.text for each in self_test_outcomes(40, 0, 0.95, drawn=14))
     assert not any("selected" in each.text for each in self_test_outcomes(40, 0, 0.95))
+
+
+@pytest.mark.parametrize("tier", [None, 2])
+def test_the_advice_under_a_run_is_that_of_its_whole_outlook(sardine_fit, tier):
+    advice = stockmodel.outlook(sardine_fit, tier=tier, replicates=200, years=1)
+    table = advice_by_run(sardine_fit, runs={"Same": sardine_fit}, advice=advice, runner=Runner())
+    base, same = table.table.drop(columns="run").to_dict("records")
+    assert same == pytest.approx(base, rel=0.005, nan_ok=True)

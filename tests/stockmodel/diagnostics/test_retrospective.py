@@ -83,10 +83,10 @@ def test_hindcast_skill_from_the_written_series(small):
 
 
 def test_a_failed_peel_is_marked_and_left_out_of_rho(small_path, tmp_path, monkeypatch):
-    def optimise(problem, effort, usual=refits.optimise):
+    def optimise(problem, effort, near, usual=refits.optimise):
         if problem.data.indices[0].used.sum() == 14:
             raise FloatingPointError("no fit")
-        return usual(problem, effort)
+        return usual(problem, effort, near)
 
     monkeypatch.setattr(refits, "optimise", optimise)
     assert main(["retro", small_path, "--peels=3", "--out", tmp_path]) == 3

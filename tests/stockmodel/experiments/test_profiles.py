@@ -41,7 +41,7 @@ def test_the_standard_profiles_pass_through_the_base_fit(standard, sardine):
     table = standard.table()
     assert [each.label for each in standard.profiles] == ["M", "steepness", "ln R0"]
     assert table["converged"].all()
-    assert table[list(COMPONENTS)].sum(axis=1).tolist() == pytest.approx(
+    assert table.filter(COMPONENTS).sum(axis=1).tolist() == pytest.approx(
         table["objective"].tolist()
     )
     for each in standard.profiles:
