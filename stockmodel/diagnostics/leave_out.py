@@ -13,7 +13,7 @@ from stockmodel.diagnostics.variants import without_source
 from stockmodel.fitting.intervals import series_interval
 from stockmodel.fitting.result import Fit
 from stockmodel.fitting.verdicts import Verdict, change_in_words
-from stockmodel.problem.sources import data_sources
+from stockmodel.problem.sources import DataSource, data_sources
 
 
 def last_year_table(base: Fit, refits: list[Refit], label: str) -> pd.DataFrame:
@@ -68,8 +68,13 @@ class LeaveOut:
         return Verdict(check, "failed", text)
 
 
+def is_catch_at_age(fit: Fit, source: DataSource) -> bool:
+    """Such data set the scale of the stock, as a catch does, so no fit can do without them."""
+    return source.kind == "index" and source.of(fit.problem.shape).measures == "catch_at_age"
+
+
 def leave_out(fit: Fit, runner: Runner) -> LeaveOut:
-    sources = data_sources(fit.problem)
+    sources = [each for each in data_sources(fit.problem) if not is_catch_at_age(fit, each)]
     variants = {f"without {source}": without_source(fit.problem, source) for source in sources}
     return LeaveOut(
         fit, refit_all(fit, variants if len(sources) > 1 else {}, runner, "Leaving out")

@@ -21,6 +21,7 @@ class Series(NamedTuple):
     expected: np.ndarray
     standardised: np.ndarray
     on_logs: bool
+    age: np.ndarray | None = None  # Numbers at age run through time one age after another.
 
     def scaled(self, values: np.ndarray) -> np.ndarray:
         return np.log(values) if self.on_logs else values
@@ -48,8 +49,11 @@ def series_of(base: Fit, source: DataSource, fit: Fit | None = None) -> Series:
         standardised = (observed - expected) / se
         return Series(view, rows.year, rows.month, observed, expected, standardised, False)
     rows, found = source.used_rows(problem), source.of(outputs.evaluation)
+    if source.kind == "index" and "age" in rows.labels:
+        rows = rows.take(np.argsort(rows.labels["age"], kind="stable"))
     columns = source.of(problem.data).observed, found.expected, found.residual
     observed, expected, standardised = (each[rows.at] for each in columns)
     error = source.of(problem.shape).error
     on_logs = INDEX_ERRORS[error].on_logs if source.kind == "index" else error == "lognormal"
-    return Series(rows.layer, rows.year, rows.month, observed, expected, standardised, on_logs)
+    age = rows.labels.get("age") if source.kind == "index" else None
+    return Series(rows.layer, rows.year, rows.month, observed, expected, standardised, on_logs, age)

@@ -11,6 +11,7 @@ from stockmodel.diagnostics.one_step import composition_residuals
 from stockmodel.diagnostics.runs import SIGNIFICANCE, runs_test
 from stockmodel.fitting.result import Fit
 from stockmodel.fitting.verdicts import Verdict
+from stockmodel.problem.pooled_shares import one_step_residuals, pooled_samples
 from stockmodel.problem.simulation import concentration_of
 from stockmodel.problem.sources import DataSource, data_sources
 
@@ -90,6 +91,7 @@ def _error_is_estimated(fit: Fit, source: DataSource) -> bool:
     problem, shape, slots = fit.problem, source.of(fit.problem.shape), []
     if source.kind == "index":
         slots = [shape.extra_se_slot, shape.independent_se_slot]
+        slots += shape.by_age.se_slots if shape.by_age else ()
     elif source.family == "compositions":
         slots = [(each.added_to or each).slot for _, each in shape.parameters]
     return any(
@@ -121,6 +123,7 @@ def _series_rows(fit: Fit, source: DataSource) -> pd.DataFrame:
             "expected": series.expected,
             "pearson": pearson,
             "one_step_ahead": one_step,
+            **({} if series.age is None else {"of_age": series.age}),
         }
     )
 
@@ -129,21 +132,13 @@ def _bin_rows(fit: Fit, source: DataSource, generator: np.random.Generator) -> p
     problem, samples = fit.problem, source.used_rows(fit.problem)
     data, found, at = source.of(problem.data), source.of(fit.outputs.evaluation), samples.at
     observed, expected = data.observed[at], found.expected[at]
-    size, effective = data.sample_size[at], found.effective_size[at]
+    effective = found.effective_size[at]
     kept, one_step = data.kept[at] > 0, np.full(observed.shape, np.nan)
-    is_multinomial = source.of(problem.shape).likelihood == "multinomial"
-    for row, (bins, concentration) in enumerate(
-        zip(kept, concentration_of(size, effective), strict=True)
-    ):
-        # The constant that guards the likelihood's logarithm is no part of the count.
-        added = data.added_proportion
-        counts = size[row] * np.maximum(observed[row, bins] * (1 + added * bins.sum()) - added, 0)
-        one_step[row, bins] = composition_residuals(
-            counts,
-            expected[row, bins],
-            generator.random(bins.sum()),
-            None if is_multinomial else concentration,
-        )
+    if found.errors is None:
+        one_step = _count_residuals(fit, source, at, generator)
+    else:
+        for row, sample in enumerate(pooled_samples(data, found, at)):
+            one_step[row, sample.bins[:-1]] = one_step_residuals(sample)
     variance = np.maximum(expected * (1 - expected) / effective[:, None], 1e-300)
     rows, columns = np.nonzero(kept)
     sexes, edges = (np.array(each) for each in zip(*samples.bins, strict=True))
@@ -162,6 +157,28 @@ def _bin_rows(fit: Fit, source: DataSource, generator: np.random.Generator) -> p
             **samples.take(rows).labels,
         }
     )
+
+
+def _count_residuals(
+    fit: Fit, source: DataSource, at: tuple, generator: np.random.Generator
+) -> np.ndarray:
+    """[sample, bin]"""
+    data, found = source.of(fit.problem.data), source.of(fit.outputs.evaluation)
+    observed, expected, size = data.observed[at], found.expected[at], data.sample_size[at]
+    concentrations = concentration_of(size, found.effective_size[at])
+    is_multinomial = source.of(fit.problem.shape).likelihood == "multinomial"
+    residuals = np.full(observed.shape, np.nan)
+    for row, bins in enumerate(data.kept[at] > 0):
+        # The constant that guards the likelihood's logarithm is no part of the count.
+        added = data.added_proportion
+        counts = size[row] * np.maximum(observed[row, bins] * (1 + added * bins.sum()) - added, 0)
+        residuals[row, bins] = composition_residuals(
+            counts,
+            expected[row, bins],
+            generator.random(bins.sum()),
+            None if is_multinomial else concentrations[row],
+        )
+    return residuals
 
 
 def _runs_row(rows: pd.DataFrame) -> dict[str, Any]:

@@ -103,7 +103,10 @@ def diagnose(
             found["hindcast"] = hindcast(peeled)
     if "leave_out" in chosen:
         found["leave_out"] = leave_out(fit, runner)
-    if "production" in chosen:
+    if "production" in chosen and any(each.by_age for each in fit.problem.shape.indices):
+        text = "The check needs indices without ages, and this model has numbers at age."
+        remarks.append(Verdict("Production model", "note", text))
+    elif "production" in chosen:
         found["production"] = production(fit, runner)
     if "self_test" in chosen and replicates:
         found["self_test"] = self_test(fit, replicates, new_recruitment, runner)

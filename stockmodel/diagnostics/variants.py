@@ -36,7 +36,7 @@ def _with_late_recruitment(problem: Problem, years: int) -> Problem:
     moved = after & (data.penalised > 0)
     estimated, values = problem.data.estimated.copy(), problem.values.copy()
     values[slots[after & problem.estimated[slots]]] = 0
-    estimated[slots[moved]] *= settings.estimate_late
+    estimated[slots[moved]] *= settings.estimate_late or settings.random
     frozen = problem.estimated[slots] & (estimated[slots] == 0)
     averaged = data.averaged
     if averaged is not None:

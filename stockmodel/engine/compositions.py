@@ -10,7 +10,7 @@ from stockmodel.engine.ageing import as_read
 from stockmodel.engine.arrays import Array, log_gamma
 from stockmodel.engine.data import CompositionData, ModelData
 from stockmodel.engine.history import History
-from stockmodel.engine.logistic_normal import logistic_normal
+from stockmodel.engine.logistic_normal import logistic_normal, sample_errors
 from stockmodel.engine.pooling import pooled
 from stockmodel.engine.seen import seen_by_age, seen_by_size
 from stockmodel.engine.shape import CompositionShape, ModelShape
@@ -27,6 +27,7 @@ class CompositionFit(NamedTuple):
     expected: Array  # [layer, year, bin]
     effective_size: Array  # [layer, year]: the multinomial size with the same variance.
     terms: Array  # [layer, year], of the negative log likelihood, before the weight.
+    errors: Array | None = None  # [layer, year, 2]: the logistic-normal's sd and correlation.
 
 
 def multinomial(data: CompositionData, expected: Array, given: Given) -> tuple[Array, Array]:
@@ -88,7 +89,8 @@ def fit_composition(
     given = {name: yearly(each, values, shape.years)[-years:] for name, each in own.parameters}
     terms, effective_size = LIKELIHOODS[own.likelihood].terms(data, expected, given)
     terms = terms if data.constant is None else terms + data.constant
-    return CompositionFit(expected, effective_size, data.used * terms)
+    errors = sample_errors(data, given) if own.likelihood == "logistic_normal" else None
+    return CompositionFit(expected, effective_size, data.used * terms, errors)
 
 
 def _fish(

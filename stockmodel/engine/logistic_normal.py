@@ -12,7 +12,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from stockmodel.engine.arrays import Array
+from stockmodel.engine.arrays import Array, stack
 from stockmodel.engine.data import CompositionData
 
 _TINY = 1e-100
@@ -38,18 +38,18 @@ def pools_of(data: CompositionData) -> Pools:
     return Pools(has_fish, closes.reshape(layout), (closes * (so_far > 1)).reshape(layout))
 
 
-def sample_sd(data: CompositionData, sd: Array) -> Array:
-    """[layer, year]. `sd` is that of a sample of the mean size, and larger ones vary less."""
+def sample_errors(data: CompositionData, given: Mapping[str, Array]) -> Array:
+    """[layer, year, 2]: sd and correlation. The given sd is that of a sample of the mean size."""
     mean_size = (data.used * data.sample_size).sum() / (data.used.sum() + _TINY)
-    return sd * ((mean_size + _TINY) / data.sample_size) ** 0.5
+    sd = given["sd"] * jnp.sqrt((mean_size + _TINY) / data.sample_size)
+    return stack([sd, given["correlation"]], axis=-1)
 
 
 def logistic_normal(
     data: CompositionData, expected: Array, given: Mapping[str, Array]
 ) -> tuple[Array, Array]:
     """The whole negative log density of each sample's pooled shares, and its effective size."""
-    pools, sd = pools_of(data), sample_sd(data, given["sd"])
-    correlation = given["correlation"] + 0 * sd
+    pools, (sd, correlation) = pools_of(data), jnp.moveaxis(sample_errors(data, given), -1, 0)
 
     def add_bin(carried: tuple, each: tuple) -> tuple[tuple, tuple]:
         (seen, due, last), (observed, expected, closes, follows) = carried, each

@@ -9,6 +9,7 @@ import numpy as np
 from depm.common.results import listed
 from stockmodel.compiling import pack
 from stockmodel.experiments.misfit import composition_misfit, index_misfit
+from stockmodel.fitting.random_effects import distribution_slots
 from stockmodel.fitting.result import Fit
 from stockmodel.problem import Problem
 from stockmodel.problem.sources import observation_sets
@@ -91,12 +92,16 @@ def _observations(problem: Problem) -> bytes:
 
 
 def _errors(problem: Problem, of_fleets: bool) -> tuple:
-    """The parameters that act as weights: each one's value, or None if it is estimated."""
+    """The parameters that act as weights: each one's value, or None if it is estimated.
+
+    Those of random effects do not, since marginal objectives compare whatever their values.
+    """
+    of_effects = distribution_slots(problem)
     keys = tuple(f"{source.key}." for source in observation_sets(problem))
     return tuple(
         (problem.names[slot], None if problem.estimated[slot] else problem.values[slot])
         for slot in np.flatnonzero(problem.roles == "error")
-        if problem.names[slot].startswith(keys) == of_fleets
+        if problem.names[slot].startswith(keys) == of_fleets and slot not in of_effects
     )
 
 

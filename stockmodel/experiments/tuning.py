@@ -49,6 +49,8 @@ def prepare(problem: Problem, methods: Sequence[str], tuning: Tuning) -> tuple[d
             raise InputError(f"tuning.fleets: there is no {name!r}{suggest(name, problem.fleets)}")
     for method in methods:
         if method == "bias_ramp":
+            if problem.data.recruitment.random is not None:
+                raise InputError("bias_ramp has no use where recruitment deviations are random")
             if _estimated_deviations(problem).sum() < 5:
                 raise InputError("bias_ramp needs five or more estimated recruitment deviations")
             continue
@@ -96,7 +98,7 @@ def _counts(problem: Problem, family: str, tuning: Tuning) -> dict[DataSource, i
 def _likelihood(method: str, section: Any) -> dict[str, Any]:
     if method in MULTIPLIERS:
         return {} if section.likelihood == "multinomial" else {"likelihood": "multinomial"}
-    if section.likelihood != "multinomial" and (
+    if section.likelihood.startswith("dirichlet") and (
         section.log_theta.estimate or section.log_theta.added_to
     ):
         return {}
@@ -111,7 +113,8 @@ def _likelihood(method: str, section: Any) -> dict[str, Any]:
 
 def _extra_error(problem: Problem, source: DataSource) -> dict[str, Any]:
     data, shape = source.of(problem.data), source.of(problem.shape)
-    if problem.estimated[[shape.extra_se_slot, shape.independent_se_slot]].any():
+    by_age = shape.by_age.se_slots if shape.by_age else ()
+    if problem.estimated[[shape.extra_se_slot, shape.independent_se_slot, *by_age]].any():
         return {}
     largest = 2.0
     if shape.error == "normal":

@@ -42,7 +42,7 @@ class _Lines:
         # The title may be blank, or run over several lines.
         codes = next((at for at, line in enumerate(lines) if _is_numeric(line)), len(lines))
         self._left = lines[:codes:-1]
-        for line in filter(_is_numeric, self._left):
+        for line in filter(_is_numeric, lines[codes + 1 :]):
             if _DECIMAL_COMMA.search(line.text):
                 raise self.error(line, "has a comma within a number; write decimals with a point")
 

@@ -10,6 +10,7 @@ from stockmodel.engine.indices import INDEX_ERRORS, IndexFit
 from stockmodel.engine.measurements import MeasurementFit
 from stockmodel.engine.objective import Evaluation
 from stockmodel.engine.shape import CompositionShape, IndexShape, MeasurementShape
+from stockmodel.problem.pooled_shares import draw_shares
 from stockmodel.problem.problem import Problem
 from stockmodel.problem.sources import DataSource, with_each_set
 
@@ -110,6 +111,8 @@ def simulate_composition(
     generator: np.random.Generator,
 ) -> CompositionData:
     """Each sample has as many fish as the sample size that the likelihood gives it, rounded."""
+    if shape.likelihood == "logistic_normal":
+        return data._replace(observed=draw_shares(data, fit, generator))
     used, added = data.used > 0, data.added_proportion
     kept, size = data.kept[used], data.sample_size[used]
     scale = 1 + added * kept.sum(axis=-1, keepdims=True)

@@ -38,6 +38,13 @@ def spawning_unit(fit: Fit) -> str:
     return spawning_units.spawning_unit(fit.outputs.evaluation)
 
 
+def mean_f_label(fit: Fit) -> str:
+    """Empty unless the model reports F as a mean over ages, as ICES does."""
+    shape = fit.problem.shape
+    ages = "–".join(map(str, dict.fromkeys(shape.f_ages)))
+    return f"Mean F, ages {ages} (per year)" if shape.f_measure == "mean_of_ages" else ""
+
+
 def draw_series(axes: Any, fit: Fit, name: str, colour: str, scale: float = 1.0) -> None:
     """A time series with its interval, from zero."""
     years, estimate = fit.problem.years, scale * fit.outputs.series[name]

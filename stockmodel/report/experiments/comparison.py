@@ -85,6 +85,7 @@ def _headline_table(table: pd.DataFrame) -> Table:
 
 def _objective_table(table: pd.DataFrame) -> Table:
     shown = [name for name in COMPONENTS if table[name].abs().max() >= 0.005]
+    shown += [name for name in ("laplace", "aic") if name in table]
     names = {"objective_change": "change", "estimated_parameters": "parameters"}
     frame = table[["run", "weights", "objective", *names, *shown]].rename(columns=names)
     caption = "The objective by component. The change is given under the base case's weights only."
@@ -162,9 +163,11 @@ def _series_figure(fits: Mapping[str, Fit]) -> Any:
 
 def _data_series(fit: Fit) -> dict[str, tuple[np.ndarray, np.ndarray, np.ndarray]]:
     """Years, observed and expected, by the title of their panel."""
+    by_age = [source.fleet for source in fit.problem.index_sources if "age" in source.labels]
     series = {
         f"{fleet}: index": (each.years, each.observed, each.expected)
         for fleet, each in index_points(fit).items()
+        if fleet not in by_age
     }
     for source in data_sources(fit.problem):
         if source.family == "compositions":

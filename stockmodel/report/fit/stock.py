@@ -85,8 +85,9 @@ def exploitation_chart(fit: Fit) -> Chart:
     figure, (left, right) = new_figure(1, 2, height=2.8)
     draw_series(left, fit, "exploitation_rate", PALETTE[1], scale=100)
     left.set_title("Catch as % of total spawning biomass")
-    draw_series(right, fit, "fishing_mortality", PALETTE[1])
-    right.set_title("Fishing mortality at full selection (per year)")
+    mean_f = drawing.mean_f_label(fit)
+    draw_series(right, fit, "reported_f" if mean_f else "fishing_mortality", PALETTE[1])
+    right.set_title(mean_f or "Fishing mortality at full selection (per year)")
     caption = f"The exploitation rate, and F summed over fisheries. {interval_words(fit)}"
     return Chart("exploitation_rate", figure, caption)
 

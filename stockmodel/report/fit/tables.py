@@ -8,9 +8,14 @@ from stockmodel.fitting.intervals import series_interval
 from stockmodel.fitting.result import Fit
 from stockmodel.fitting.tables import likelihood_table
 from stockmodel.problem.sources import observation_sets
-from stockmodel.report.drawing import differs_from_total, spawning_label, spawning_unit
+from stockmodel.report.drawing import (
+    differs_from_total,
+    mean_f_label,
+    spawning_label,
+    spawning_unit,
+)
 
-_COMPONENTS = {"f_ballpark": "F ballpark"}
+_COMPONENTS = {"f_ballpark": "F ballpark", "laplace": "Laplace term (½ ln det H)"}
 _DATA = {"ages": "Age compositions", "lengths": "Length compositions"}
 _IDLE = r"(?:extra_se|independent_se|regime)$"  # Every model has these, at zero unless set.
 _DEVIATIONS = ("recruitment_deviation", "deviation")
@@ -80,8 +85,13 @@ def timeseries_block(fit: Fit) -> Table:
         "Relative to unfished": series["depletion"],
         "Exploitation rate": series["exploitation_rate"],
     }
-    frame = pd.DataFrame(columns | shares | {"F (per year)": series["fishing_mortality"]})
-    formats = dict.fromkeys(large, ",.0f") | dict.fromkeys(shares, ".1%") | {"F (per year)": ".3f"}
+    rates = {"F (per year)": series["fishing_mortality"]}
+    if label := mean_f_label(fit):
+        rates = {label: series["reported_f"]}
+    frame = pd.DataFrame(columns | shares | rates)
+    formats = (
+        dict.fromkeys(large, ",.0f") | dict.fromkeys(shares, ".1%") | dict.fromkeys(rates, ".3f")
+    )
     caption = "The stock by year, latest first. Exploitation is catch over total spawning biomass."
     return Table(frame.iloc[::-1], caption, formats)
 
@@ -97,6 +107,8 @@ def data_block(fit: Fit) -> Table:
     for source in observation_sets(problem):
         data, words = source.of(problem.data), str(source).removeprefix(f"{source.fleet} ")
         used = np.pad(data.used * data.weight > 0, ((0, 0), (source.rows(problem).skipped, 0)))
+        if source.kind == "index" and (index := source.of(problem.shape)).by_age:
+            words = index.measures.replace("_", " ")
         rows.append((source.fleet, _DATA.get(source.kind, words.capitalize()), used))
     frame = pd.DataFrame(
         [

@@ -109,9 +109,15 @@ def test_age_likelihoods(form):
         "multinomial": stats.multinomial.logpmf(counts, 20, expected) - saturated,
         "dirichlet_linear": stats.dirichlet_multinomial.logpmf(counts, 40 * expected, 20),
         "dirichlet_saturating": stats.dirichlet_multinomial.logpmf(counts, 2 * expected, 20),
+        # The logs of the ratios to the last bin are normal.
+        "logistic_normal": stats.multivariate_normal.logpdf(
+            np.log(counts[:2] / 3), np.log(expected[:2] / 0.2), [[0.24, 0.12], [0.12, 0.16]]
+        )
+        - np.log(counts / 20).sum(),
     }
     data = CompositionData(counts / 20, np.array(20.0), 1, 0, None, np.ones(3), 0, 1)
-    terms, _ = jax.jit(LIKELIHOODS[form].terms)(data, expected, {"log_theta": np.log(2.0)})
+    given = {"log_theta": np.log(2.0), "sd": 0.4, "correlation": 0.5}
+    terms, _ = jax.jit(LIKELIHOODS[form].terms)(data, expected, given)
     assert terms == pytest.approx(-reference[form], abs=1e-9)
 
 
