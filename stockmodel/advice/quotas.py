@@ -48,14 +48,15 @@ class Quota(NamedTuple):
 
 
 def find_survey(fit: Fit, name: str | None) -> Survey | None:
-    """The index called `name`, or else the latest that measures absolute spawning biomass."""
+    """The index called `name`, or else the latest that measures all absolute spawning biomass."""
     problem, surveys = fit.problem, {}
     history = fit.outputs.evaluation.history
     female_share = float(history.female_share)
     parts = problem.index_sources, problem.shape.indices, problem.data.indices
     for source, index, data, fitted in zip(*parts, fit.outputs.evaluation.indices, strict=True):
         layer, year = np.nonzero(data.used)
-        if index.measures in _SPAWNING_MEASURES and len(year):
+        is_whole = len(problem.shape.areas_of(index.fleet)) == problem.shape.areas
+        if index.measures in _SPAWNING_MEASURES and len(year) and is_whole:
             share = female_share if index.measures == "spawning_biomass" else 1
             rows = {"biomass": data.observed[layer, year] / share, "se": data.log_se[layer, year]}
             yearly = pd.DataFrame(rows).groupby(problem.years[year]).mean()
@@ -69,8 +70,8 @@ def find_survey(fit: Fit, name: str | None) -> Survey | None:
         absolute = [each for each in surveys.values() if np.isclose(each.catchability, 1)]
         return max(absolute, key=lambda each: each.biomass.index[-1], default=None)
     if name not in surveys:
-        cause = f"index: {name!r} is not an index of spawning biomass{suggest(name, surveys)}"
-        raise InputError(cause, file=fit.model.source)
+        cause = f"index: {name!r} is not an index of spawning biomass in all areas"
+        raise InputError(cause + suggest(name, surveys), file=fit.model.source)
     return surveys[name]
 
 

@@ -1,9 +1,11 @@
 """`stockmodel mse` and `stockmodel project`, as whole processes with a warm cache.
 
 The targets are 5 s for 10,000 replicates of 50 years under a survey-based rule, and 90 s for 100
-replicates of 20 years with a yearly refit, each in under 2 GB.
+replicates of 20 years with a yearly refit. Tuning one rule should take under 10 s, and the value of
+a survey under 60 s. Each should stay under 2 GB. With `--scheduler ADDRESS`, all run on Dask.
 """
 
+import sys
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -25,12 +27,16 @@ CASES = {
     "10,000 replicates of 50 years, survey-based": (SURVEY, 3),
     "the same without the report": ([*SURVEY, "--no-report"], 3),
     "100 replicates of 20 years, refitted yearly": (REFIT, 1),
-    "runs/mse.toml, six cases of 2,000 replicates": (["mse", RUNS / "mse.toml"], 3),
+    "tuning one rule on 2,000 replicates of 50 years": (["mse", RUNS / "mse-tuning.toml"], 3),
+    "runs/survey-value.toml, seven designs": (["mse", RUNS / "survey-value.toml"], 1),
+    "runs/mse.toml, 30 cases of 2,000 replicates": (["mse", RUNS / "mse.toml"], 1),
+    "ICES's reference points": (["refpoints", RUNS / "base.toml"], 1),
     "runs/projection.toml, three models": (["project", RUNS / "projection.toml"], 3),
 }
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         for name, (arguments, repeats) in CASES.items():
-            run = partial(toolkit, "stockmodel", *arguments, "--out", Path(folder) / "out")
+            more = [] if arguments[0] == "project" else sys.argv[1:]
+            run = partial(toolkit, "stockmodel", *arguments, *more, "--out", Path(folder) / "out")
             print(f"{name}: first run {run()}; then {median(run, repeats)}", flush=True)

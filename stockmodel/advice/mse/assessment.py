@@ -104,7 +104,7 @@ class Assessments:
         """With the refits' own selectivity, recruitment and reference points."""
         return Forecaster(
             self.stock.problem,
-            self.stock._origins(self.stock.problem, assessed.values),
+            self.stock.at(assessed.values),
             self.stock.future,
         )
 

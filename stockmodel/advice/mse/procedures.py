@@ -73,7 +73,7 @@ class Candidate:
 
 
 def survey_index(fit: Fit, name: str | None, path: Path) -> int | None:
-    """The index that goes on: by default that of spawning biomass, or else the latest."""
+    """The main index: by default that of spawning biomass, or else the latest."""
     problem = fit.problem
     usable = {
         source.fleet: at

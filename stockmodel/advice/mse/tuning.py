@@ -16,7 +16,7 @@ from stockmodel.advice.mse.settings import COMBINED, Tuning
 from stockmodel.advice.mse.study import Outcomes, Study, Trial
 
 MOST_ROUNDS = 10
-_CLOSE = 0.5  # Monte Carlo errors of the risk.
+_CLOSE = 1.0  # Monte Carlo errors of the risk. From so near, interpolation is enough.
 
 
 class Point(NamedTuple):

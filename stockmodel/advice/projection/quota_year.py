@@ -32,6 +32,17 @@ class Taken(NamedTuple):
     length: np.ndarray
 
 
+def _under_quota(regime: Regime) -> np.ndarray:
+    """[replicate, fishery]. A bycatch fleet with an F of its own fishes on top of the TACC."""
+    return regime.counted * ~regime.bycatch_f.any(axis=1)
+
+
+def quota_catch(step: Step, regime: Regime, strategy: Strategy) -> np.ndarray:
+    """The tonnes of a step that count against the TACC, [replicate]."""
+    taken = step.taken[:, LANDED if strategy.counts == "landings" else DEAD]
+    return (taken.sum(axis=1) * _under_quota(regime)).sum(axis=1)
+
+
 @dataclass(frozen=True, eq=False)
 class Fishery:
     """The fleets keep their usual shares, except that what a cap forbids is taken elsewhere."""
@@ -56,9 +67,11 @@ class Fishery:
                 advance(self.shape, regime, state, chance, tacc * overrun),
                 np.nan * tacc,
             )
-            return Taken(step, tacc * overrun, step.outcome.catch, nothing, nothing, nothing)
+            return Taken(
+                step, tacc * overrun, quota_catch(step, regime, self.strategy), *[nothing] * 3
+            )
         inside = self.zone.inside if self.zone else np.zeros(len(self.shape.fisheries))
-        parts = np.array([inside, 1 - inside])[:, None] * regime.counted[:, None, None]
+        parts = np.array([inside, 1 - inside])[:, None] * _under_quota(regime)[:, None, None]
         usual = parts * regime.catch_shares[:, None]  # [replicate, part, season, fishery]
         share = usual.sum(axis=(2, 3))
         # A part that is not usually fished is shared evenly, in the seasons that are.

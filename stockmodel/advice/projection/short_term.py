@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from stockmodel.advice.projection.future_recruitment import average_chance
-from stockmodel.advice.projection.quota_year import Fishery
+from stockmodel.advice.projection.quota_year import Fishery, quota_catch
 from stockmodel.advice.projection.step import Chance, Step, advance
 from stockmodel.advice.reference_points.estimates import point_fs
 from stockmodel.advice.settings import Future
@@ -131,8 +131,8 @@ class ShortTerm:
         return np.asarray(largest_f(self.forecaster.origin.future))
 
     def catch_at(self, f: np.ndarray) -> np.ndarray:
-        outcome = self.step_at(f).outcome
-        return outcome.landings if self.strategy.counts == "landings" else outcome.catch
+        regime = self.forecaster.origin.future_in(self.year)
+        return quota_catch(self.step_at(f), regime, self.strategy)
 
     def biomass_at(self, f: np.ndarray) -> np.ndarray:
         return self._indicator(self.step_at(f), self.year)

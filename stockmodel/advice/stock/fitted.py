@@ -117,6 +117,10 @@ class Stock:
         values, origin = join_rows(parts)
         return Draws(values, origin, tried - (count - missing))
 
+    def at(self, values: np.ndarray) -> Origin:
+        """For other estimates of the parameters, [row, parameter]."""
+        return self._origins(self.problem, values)
+
     def _origins(self, problem: Problem, values: np.ndarray) -> Origin:
         return _origins(problem, values, self.years_used)
 
