@@ -50,7 +50,6 @@ def announce(fit: "Fit") -> int:
     from stockmodel.fitting.spawning_units import TONNES, spawning_unit
 
     year, series = fit.problem.years[-1], fit.outputs.series
-    sexes = "Female" if fit.model.settings.fraction_female else "Total"
     print(f"{fit.model.settings.name}: {fit.status}, objective {fit.objective['total']:.3f}")
     if fit.optimum and fit.problem.random.any():
         print(f"That is the marginal objective, with {fit.problem.random.sum()} random effects.")
@@ -59,10 +58,11 @@ def announce(fit: "Fit") -> int:
                 print(f"{fit.problem.names[slot]}: {fit.problem.values[slot]:.3f}")
     if not fit.checks.failures:
         last, unit = series["spawning_biomass"][-1], spawning_unit(fit.outputs.evaluation)
-        if unit == TONNES:
-            print(f"{sexes} spawning biomass in {year}: {last:,.0f}")
-        else:
+        if unit != TONNES:
             print(f"Spawning output in {year}: {last:,.6g} {unit}")
+        elif fit.model.settings.fraction_female:
+            print(f"Female spawning biomass in {year}: {last:,.0f} t")
+        print(f"Total spawning biomass in {year}: {series['total_spawning_biomass'][-1]:,.0f} t")
     for note in fit.problem.notes:
         tell(f"note: {note}")
     tell_warnings(fit.warnings)

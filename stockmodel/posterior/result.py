@@ -52,8 +52,8 @@ class Posterior(Result):
     def __repr__(self) -> str:
         row = self.last_year("total_spawning_biomass")
         headline = (
-            f"Total spawning biomass in {row['year']}: median {row['median']:,.0f}, "
-            f"95% interval {row['lower_95']:,.0f} to {row['upper_95']:,.0f}"
+            f"Total spawning biomass in {row['year']}: median {row['median']:,.0f} t, "
+            f"95% interval {row['lower_95']:,.0f} to {row['upper_95']:,.0f} t"
         )
         return "\n".join([*map(str, self.verdicts), headline if self.converged else UNCONVERGED])
 

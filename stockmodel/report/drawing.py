@@ -10,7 +10,7 @@ from stockmodel.fitting import spawning_units
 from stockmodel.fitting.intervals import series_interval
 from stockmodel.fitting.result import Fit
 
-BIOMASS_LABEL = "Total spawning biomass (t)"
+BIOMASS_LABEL = "Total spawning biomass (SSB, t)"
 OBSERVED = "#374151"
 SHADE = "#d1d5db"
 _MARK: dict[str, Any] = {"color": PALETTE[3], "weight": "bold"}

@@ -112,6 +112,7 @@ def _draw_kobe(axes: Any, result: Outlook, point: str, name: str) -> None:
         axes.annotate(
             label, (biomass[end], f[end]), (6, 6), textcoords="offset points", weight="bold"
         )
-    axes.set(xlim=(0, right), ylim=(0, top), xlabel=f"Spawning biomass over that at {name}")
-    axes.set_ylabel(f"F over that at {name}")
+    ratios = (" (SSB/BMSY)", " (F/FMSY)") if point == "msy" else ("", "")
+    axes.set(xlim=(0, right), ylim=(0, top), ylabel=f"F over that at {name}{ratios[1]}")
+    axes.set_xlabel(f"Spawning biomass over that at {name}{ratios[0]}")
     axes.grid(False)

@@ -14,7 +14,7 @@ from stockmodel.advice.result import UNSOUND, Outlook
 from stockmodel.fitting.intervals import interval
 
 TONNES, CHANCE = ",.0f", ".0%"
-BIOMASS = "Total spawning biomass (t)"
+BIOMASS = "Total spawning biomass (SSB, t)"
 _RULES = {"strategy": "TACC", "forecast": "Forecast", "target": "Target F"}
 _UNCHECKED = "No diagnostics stand behind this: `stockmodel assess` runs them."
 
@@ -82,7 +82,7 @@ def _facts(result: Outlook) -> Facts:
         lower, upper = map(float, interval(biomass, se))
         note = f"; 95%: {_amount(lower)[:-2]} to {_amount(upper)}" if math.isfinite(upper) else ""
         source = "base case " * (len(result.fits) > 1 and source != "survey") + source
-        items.append((f"{when} spawning biomass", _amount(biomass), source + note))
+        items.append((f"{when} total spawning biomass (SSB)", _amount(biomass), source + note))
     if guidance.catch == guidance.proposal.catch:
         label = f"Risk in {guidance.proposal.year + 1}"
         note = f"of being below the limit; {percent(guidance.accepted_risk)} is accepted"

@@ -21,9 +21,9 @@ _OUTCOMES = {
     "note": ("Noted", "Findings that neither pass nor fail."),
 }
 _TERMS = {
-    "Total spawning biomass": "The weight of mature fish of both sexes. Advice is in these terms.",
+    "Total spawning biomass (SSB)": "The weight of mature fish of both sexes, as used in advice.",
     "Female spawning biomass": "The females' share of it, from which recruitment follows.",
-    "Unfished": "The long-term level if there were no fishing.",
+    "Unfished (B0)": "The long-term level if there were no fishing.",
     "Target and limit": "The biomass to stay above, and the one below which the stock is at risk.",
     "TACC": "Total allowable commercial catch.",
     "Risk": "The chance that total spawning biomass falls below the limit.",
@@ -31,8 +31,10 @@ _TERMS = {
     "Base case": "The model on which the advice rests.",
     "Recruits": "The young fish that join the stock in a year.",
     "F and M": "The yearly rates of death from fishing and from all other causes.",
+    "Apical F and Fbar": "F on the most selected age, and the mean F of a range of ages.",
     "Steepness": "Recruitment at 20% of unfished spawning biomass, as a share of unfished.",
     "MSY": "Maximum sustainable yield: the largest catch that could be taken for ever.",
+    "BMSY and FMSY": "The spawning biomass and the F at which MSY is taken.",
     "SPR": "Spawning per recruit, as a share of what it would be without fishing.",
     "Objective": "How badly a model fits its data. Fitting makes it as small as possible.",
 }

@@ -18,7 +18,7 @@ _HEADROOM = 3
 
 def series_title(fit: Fit, name: str) -> str:
     return {
-        BIOMASS: "Total spawning biomass (t)",
+        BIOMASS: "Total spawning biomass (SSB, t)",
         "recruits": "Recruits (millions)",
         "fishing_mortality": "Fishing mortality (per year)",
     }[name]

@@ -25,8 +25,8 @@ _MOST_BANDS = 3
 _MOST_PANELS = 12
 _OTHER_SERIES = {
     "recruits": "Recruits (thousands)",
-    "depletion": "Spawning biomass / unfished",
-    "exploitation_rate": "Catch / spawning biomass",
+    "depletion": "Spawning biomass / unfished (SSB/B0)",
+    "exploitation_rate": "Catch / total spawning biomass",
 }
 
 
@@ -62,11 +62,11 @@ def _headline_table(table: pd.DataFrame) -> Table:
         "run": "Run",
         "converged": "Converged",
         **({"last_year": "Year"} if len(years) > 1 else {}),
-        "total_spawning_biomass": "Total spawning biomass (t)",
+        "total_spawning_biomass": "Total spawning biomass (SSB, t)",
         "total_spawning_biomass_se": "SE (t)",
         "biomass_change": "Change",
         "depletion": "Of unfished",
-        "unfished_total_spawning_biomass": "Unfished (t)",
+        "unfished_total_spawning_biomass": "Unfished total (B0, t)",
         "index_misfit": "Index misfit",
         "age_misfit": "Age misfit",
         **({"length_misfit": "Length misfit"} if "length_misfit" in table else {}),

@@ -63,10 +63,10 @@ def headline_facts(fit: Fit) -> Facts:
         note = f"95%: {words[1]} to {words[2]}" if math.isfinite(limits[1]) else ""
         return f"{label}, {year}", words[0] if share else f"{words[0]} {unit}", note
 
-    items = [fact("Total spawning biomass", "total_spawning_biomass")]
+    items = [fact("Total spawning biomass (SSB)", "total_spawning_biomass")]
     if differs_from_total(fit):
         items.append(fact(spawning_label(fit), "spawning_biomass"))
-    items.append(fact("Spawning biomass relative to unfished", "depletion", share=True))
+    items.append(fact("Spawning biomass over unfished (SSB/B0)", "depletion", share=True))
     items.append(fact("Catch over total spawning biomass", "exploitation_rate", share=True))
     return Facts(items)
 

@@ -62,7 +62,8 @@ def _label_levels(axes: Any, levels: Mapping[str, float]) -> None:
     for name, level in sorted(levels.items(), key=lambda item: item[1]):
         if 0 <= level <= top:
             height = max(level / top, height + _LABEL_GAP)
-            text = f"{name.replace('_', ' ').capitalize()} {rounded(level)}"
+            words = "Unfished (B0)" if name == "unfished" else name.replace("_", " ").capitalize()
+            text = f"{words} {rounded(level)}"
             colour = _LEVEL_COLOURS.get(name, PALETTE[7])
             axes.text(1.01, height, text, transform=axes.transAxes, va="center", color=colour)
 
@@ -71,7 +72,7 @@ def relative_biomass_chart(fit: Fit) -> Chart:
     figure, (left, right) = new_figure(1, 2, height=2.8)
     left.axhline(100, color=PALETTE[7], linestyle="--", linewidth=1)
     draw_series(left, fit, "depletion", PALETTE[0], scale=100)
-    left.set_title(f"{drawing.spawning_label(fit)} (% of unfished)")
+    left.set_title(f"{drawing.spawning_label(fit)} (% of unfished, B0)")
     draw_series(right, fit, "summary_biomass", PALETTE[2])
     right.set_title(f"Total biomass, ages {fit.problem.shape.summary_age}+ (t)")
     caption = (
@@ -87,7 +88,7 @@ def exploitation_chart(fit: Fit) -> Chart:
     left.set_title("Catch as % of total spawning biomass")
     mean_f = drawing.mean_f_label(fit)
     draw_series(right, fit, "reported_f" if mean_f else "fishing_mortality", PALETTE[1])
-    right.set_title(mean_f or "Fishing mortality at full selection (per year)")
+    right.set_title(mean_f or "Fishing mortality (apical F, per year)")
     caption = f"The exploitation rate, and F summed over fisheries. {interval_words(fit)}"
     return Chart("exploitation_rate", figure, caption)
 

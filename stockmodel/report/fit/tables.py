@@ -72,7 +72,7 @@ def timeseries_block(fit: Fit) -> Table:
     columns = {
         "Year": series["year"],
         "Catch (t)": series["catch"],
-        "Total spawning biomass (t)": series["total_spawning_biomass"],
+        "Total spawning biomass (SSB, t)": series["total_spawning_biomass"],
     }
     if fit.uncertainty:
         limits = series_interval(fit, "total_spawning_biomass")
@@ -82,7 +82,7 @@ def timeseries_block(fit: Fit) -> Table:
     columns["Recruits (thousands)"] = series["recruits"]
     large = [name for name, values in columns.items() if name != "Year" and max(values) > 100]
     shares = {
-        "Relative to unfished": series["depletion"],
+        "Relative to unfished (SSB/B0)": series["depletion"],
         "Exploitation rate": series["exploitation_rate"],
     }
     rates = {"F (per year)": series["fishing_mortality"]}

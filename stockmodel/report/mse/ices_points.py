@@ -110,7 +110,10 @@ def _pairs(result: IcesPoints) -> Figure:
     for name, colour in (("Blim", PALETTE[3]), ("Bpa", PALETTE[1])):
         axes.axvline(result[name], color=colour, lw=1, label=name)
     axes.set(
-        xlabel="Spawning biomass (t)", ylabel="Recruits (thousands)", xlim=(0, None), ylim=(0, None)
+        xlabel="Total spawning biomass (SSB, t)",
+        ylabel="Recruits (thousands)",
+        xlim=(0, None),
+        ylim=(0, None),
     )
     axes.legend()
     return figure

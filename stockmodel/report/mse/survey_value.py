@@ -119,7 +119,7 @@ def _errors(result: StrategyEvaluation, errors: pd.DataFrame) -> Figure:
         style = styles[str(name)] = {"color": colour_of(result, str(name)), "marker": "o"}
         left.plot(rows["total_spawning_biomass"] / 1000, 100 * rows["cv"], **style)
         right.plot(rows["total_spawning_biomass"] / 1000, 100 * rows["bias"], **style)
-    left.set(ylabel="CV (%)", ylim=(0, None), xlabel="Spawning biomass (1,000 t)")
-    right.set(ylabel="Bias (%)", xlabel="Spawning biomass (1,000 t)")
+    left.set(ylabel="CV (%)", ylim=(0, None), xlabel="Total spawning biomass (1,000 t)")
+    right.set(ylabel="Bias (%)", xlabel="Total spawning biomass (1,000 t)")
     legend_beside(right, styles)
     return figure

@@ -63,10 +63,10 @@ def sections(result: Posterior) -> list[Section]:
 
 
 def _facts(result: Posterior) -> Facts:
-    labels = {"total_spawning_biomass": "Total spawning biomass in {} (t)"}
+    labels = {"total_spawning_biomass": "Total spawning biomass in {} (SSB, t)"}
     if differs_from_total(result.fit):
         labels["spawning_biomass"] = spawning_label(result.fit) + " in {} ({})"
-    labels["depletion"] = "Share of unfished in {}"
+    labels["depletion"] = "Share of unfished (SSB/B0) in {}"
     items = []
     for name, label in labels.items():
         row, in_words = result.last_year(name), percentage if name == "depletion" else rounded

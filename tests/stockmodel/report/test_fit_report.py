@@ -56,7 +56,7 @@ def test_a_good_fit_opens_with_convergence_and_the_published_biomass(report):
     verdict, facts = report.sections[0].blocks[:2]
     assert verdict.level == "good"
     assert [item[:2] for item in facts.items[:2]] == [
-        ("Total spawning biomass, 2017", "236,000 t"),
+        ("Total spawning biomass (SSB), 2017", "236,000 t"),
         ("Female spawning biomass, 2017", "127,000 t"),
     ]
     assert not any(chart.figure.texts for chart in blocks(report, Chart))
