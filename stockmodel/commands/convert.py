@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from depm.common.terminal import tell_warnings
 from stockmodel import calls
 
 
@@ -32,7 +33,10 @@ def convert(
     f_ages
         For ICES files: the first and last ages of mean F, such as --f-ages 2 6.
     """
+    from stockmodel.problem.doubts import input_doubts
+
     model = calls.convert(folder, out, par=par, plus_age=plus_age, f_ages=f_ages)
     for note in model.settings.notes:
         print(note)
+    tell_warnings(input_doubts(model))
     print(f"Wrote {out / 'model.toml'} and {len(model.tables)} tables.")

@@ -12,6 +12,7 @@ from stockmodel.experiments.misfit import composition_misfit, index_misfit
 from stockmodel.fitting.random_effects import distribution_slots
 from stockmodel.fitting.result import Fit
 from stockmodel.problem import Problem
+from stockmodel.problem.doubts import input_doubts
 from stockmodel.problem.sources import observation_sets
 
 
@@ -39,6 +40,7 @@ class Outcome:
     def warnings(self, base: Fit) -> list[str]:
         texts = [self.failure, *self.notes] if self.failure else list(self.notes)
         if self.fit:
+            texts += [text for text in input_doubts(self.fit.model) if text not in base.warnings]
             bounded = [n for n in self.fit.checks.at_bounds if n not in base.checks.at_bounds]
             roles = dict(zip(self.fit.problem.names, self.fit.problem.roles, strict=True))
             if bounded := [name for name in bounded if roles[name] != "selectivity"]:

@@ -12,7 +12,7 @@ from stockmodel.fitting.result import Fit
 from stockmodel.problem import Problem, build_problem
 
 _HEAVY = 20.0  # The sum of apical F over the years.
-_NOTE = (
+_WARNING = (
     "Fishing was so heavy for so long that the catches could not be solved for exactly. F is "
     "estimated for each year instead, and each catch is fitted within its standard error. "
     "A start_f column in the catch table asks for this from the start."
@@ -34,6 +34,7 @@ def with_estimated_f(failed: Fit) -> Problem | None:
         table = tables[key]
         year = np.clip(table["year"] - problem.years[0], 0, len(f) - 1)
         tables[key] = table.assign(start_f=f[year, table.get("season", 1) - 1, fishery])
-    model = model.with_changes({"notes": [*model.settings.notes, _NOTE]})
     estimates = dict(zip(problem.names, problem.values, strict=True))
-    return build_problem(replace(model, tables=tables)).with_values(estimates)
+    return build_problem(
+        replace(model, tables=tables, warnings=(*model.warnings, _WARNING))
+    ).with_values(estimates)

@@ -30,7 +30,7 @@ def build_catches(registry: Registry) -> tuple[CatchData, tuple[tuple[int, int, 
         table = catch_table(registry.model, name)
         if seasons > 1 and "season" not in table:
             raise InputError("has no column 'season'", file=table.attrs.get("file"))
-        rows = rows_in_years(registry, table, f"The {name} catch")
+        rows = rows_in_years(registry, table)
         season = column(table, "season", 1)[rows].astype(int)
         for row in rows[season > seasons]:
             raise row_error(table, table.index[row], f"season is beyond the model's {seasons}")

@@ -79,6 +79,15 @@ def _missing_catches(model: Model) -> Iterator[str]:
                 f"The {name} catch has no row for {_span(latest + 1, last)}, and is taken as zero. "
                 f"If it is not yet known, set fleets.{name}.catch.provisional."
             )
+        recorded = model.tables[f"fleets.{name}.catch"]
+        if "season" in recorded:
+            end = recorded["season"][recorded["year"] == (year := recorded["year"].max())].max()
+            later = recorded[(recorded["season"] > end) & (recorded["catch"] > 0)]
+            if year >= last - 2 and (later["year"] == year - 1).any():
+                yield (
+                    f"The {name} catch of {year:.0f} has no row after season {end:.0f}, so the "
+                    "rest of that year is taken as zero. Add rows, even if they are provisional."
+                )
 
 
 def _rows_left_out(model: Model) -> Iterator[str]:

@@ -23,19 +23,9 @@ def column(table: pd.DataFrame, name: str, default: Any) -> np.ndarray:
     return table[name].to_numpy() if name in table else np.full(len(table), default)
 
 
-def rows_in_years(registry: Registry, table: pd.DataFrame, what: str) -> np.ndarray:
-    """Positions of the rows within the model's years. The others are noted as left out."""
+def rows_in_years(registry: Registry, table: pd.DataFrame) -> np.ndarray:
+    """Positions of the rows within the model's years. `doubts` tells of the others."""
     year, model = table["year"].to_numpy(), registry.years
-    for outside, side in ((year < model[0], "before"), (year > model[-1], "after")):
-        if outside.any():
-            edge = model[0] if side == "before" else model[-1]
-            limit = "first year" if side == "before" else "last year"
-            if side == "after" and registry.settings.last_year is None:
-                limit = "last catch"
-            listed = ", ".join(map(str, np.unique(year[outside])))
-            registry.notes.append(
-                f"{what} years {side} {edge}, the {limit}, are left out: {listed}."
-            )
     return np.flatnonzero((model[0] <= year) & (year <= model[-1]))
 
 
@@ -83,8 +73,7 @@ def lay_out(
 ) -> Layout:
     """`cells` and `shared` are by row of the table. A view's rows in one year agree in `shared`."""
     table = registry.model.tables[f"fleets.{fleet}.{section}"]
-    what = {"ages": "age", "lengths": "length"}.get(section, section.replace("_", " "))
-    rows = rows_in_years(registry, table, f"The {fleet} {what}")
+    rows = rows_in_years(registry, table)
     months = column(table, "month", settings.month)[rows].astype(float)
     years = table["year"].to_numpy()[rows].astype(int) - registry.years[0]
     cells = np.zeros(len(rows), int) if cells is None else cells[rows]

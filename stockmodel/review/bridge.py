@@ -150,7 +150,8 @@ def bridge_entries(
             raise InputError(f"{entry.name} was evaluated and not fitted, so it cannot be bridged")
     last = later.rules or rules or earlier.rules or (AdviceSettings(), None)
     first = earlier.rules or rules or last
-    notes = [*warnings, *reopening]
+    doubts = (f"{each.name}: {text}" for each in (earlier, later) for text in each.fit.doubts)
+    notes = [*doubts, *warnings, *reopening]
     steps = list(_steps(earlier, later, first, last, seed, notes))
     notes += [
         f"Step {number} did not converge, so its change and the next are unsure."

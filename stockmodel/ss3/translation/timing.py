@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
+from depm.common.errors import warn
+from depm.common.results import listed
 from stockmodel.ss3.reading.data_records import Observation
 from stockmodel.ss3.translation.context import Context, Document
 
@@ -14,7 +16,14 @@ Periods = dict[int, tuple[str, float]]
 
 def own_observations(context: Context, observations: list[_Kind], fleet: int) -> list[_Kind]:
     last_year = context.calendar.last_year
-    return [each for each in observations if each.fleet == fleet and each.timing.year <= last_year]
+    own = [each for each in observations if each.fleet == fleet]
+    years = {each.timing.year for each in own if each.used}
+    if late := sorted(year for year in years if year > last_year):
+        warn(
+            f"{context.names[fleet]} has data for {listed(late)}, after the model's last year, "
+            f"{last_year}. They are left out, as in SS3; to use them, move the last year on"
+        )
+    return [each for each in own if each.timing.year <= last_year]
 
 
 def is_used(context: Context, observation: Observation) -> bool:

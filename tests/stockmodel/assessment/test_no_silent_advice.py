@@ -169,4 +169,5 @@ def test_the_advice_under_a_run_is_that_of_its_whole_outlook(sardine_fit, tier):
     advice = stockmodel.outlook(sardine_fit, tier=tier, replicates=200, years=1)
     table = advice_by_run(sardine_fit, runs={"Same": sardine_fit}, advice=advice, runner=Runner())
     base, same = table.table.drop(columns="run").to_dict("records")
+    assert same.pop("status") == base.pop("status")
     assert same == pytest.approx(base, rel=0.005, nan_ok=True)

@@ -48,7 +48,7 @@ def test_a_flat_or_falling_direction_is_found(curvature):
 def test_the_collapsed_stock(shared):
     fit = stockmodel.fit(stockmodel.load(shared / "faults/collapsed-stock/model.toml"))
     last = fit.timeseries.iloc[-1]
-    assert fit.converged and not fit.problem.notes
+    assert fit.converged and not fit.warnings
     assert last["spawning_biomass"] == pytest.approx(152_403, abs=1)
     assert last["spawning_biomass_se"] == pytest.approx(27_560, rel=1e-3)
 
@@ -66,7 +66,7 @@ def test_other_collapsed_stocks(tmp_path, seed, highest_f):
     exact, mild = both_ways(tmp_path, seed, highest_f)
     assert exact.converged and mild.converged
     if not 2 < highest_f < 3:  # In between, rounding decides whether exact catches can be solved.
-        assert any("F is estimated" in note for note in exact.problem.notes) == (highest_f > 3)
+        assert any("F is estimated" in text for text in exact.warnings) == (highest_f > 3)
     for name in ("spawning_biomass", "spawning_biomass_se"):
         ours, reference = (fit.timeseries[name].to_numpy()[-10:] for fit in (exact, mild))
         assert ours == pytest.approx(reference, rel=5e-3)

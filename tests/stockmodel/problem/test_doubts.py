@@ -1,5 +1,6 @@
 """Doubts about a model's inputs. None of these tests fits anything."""
 
+import re
 import shutil
 
 import numpy as np
@@ -55,6 +56,22 @@ def test_a_provisional_catch_keeps_the_shares_of_the_seasons(sardine):
     changes = {"calendar.season_months": [6, 6], "last_year": 2018, f"{CATCH}.provisional": 1000}
     model = sardine.with_table(CATCH, halves.reset_index(drop=True)).with_changes(changes)
     assert build_problem(model).data.catch.observed[-1, :, 0] == pytest.approx([250, 750])
+
+
+def test_a_last_year_that_lacks_a_season_is_said_to(sardine):
+    table = sardine.tables[CATCH]
+    halves = table.loc[table.index.repeat(2)].assign(season=[1, 2] * len(table)).iloc[:-1]
+    model = sardine.with_table(CATCH, halves.reset_index(drop=True))
+    (doubt,) = input_doubts(model.with_changes({"calendar.season_months": [6, 6]}))
+    assert "catch of 2017 has no row after season 1" in doubt
+
+
+def test_a_survey_after_an_ss3_models_last_year_is_said_to_be_left_out(shared, tmp_path):
+    folder = shutil.copytree(shared / "ss3/sardine-2017", tmp_path / "model")
+    (data := folder / "data.ss").chmod(0o644)
+    data.write_text(re.sub(r"(?m)^2017(\s+\S+\s+2\s+164)", r"2018\1", data.read_text()))
+    with pytest.warns(UserWarning, match="has data for 2018, after the model's last year"):
+        assert "left out" in input_doubts(stockmodel.load(folder))[0]
 
 
 def test_a_provisional_year_takes_the_latest_weights(tmp_path):
