@@ -126,6 +126,7 @@ def outlook(
             [each.by_fishery.assign(model=name) for name, each in projected.items()],
             ignore_index=True,
         ),
+        by_area={name: x.by_area for name, x in projected.items() if x.by_area is not None},
         ensembles=ensembles,
         warnings=warnings,
         inputs=[

@@ -61,6 +61,7 @@ class Outlook(Result):
     decision: Decision
     ensembles: dict[str, Ensemble]
     by_fishery: pd.DataFrame
+    by_area: dict[str, pd.DataFrame]  # The projection of each model that has areas.
     guidance: Guidance
     own_forecast: ForecastCatch | None = None
     recent_recruitment: RecentRecruitment | None = None
@@ -108,6 +109,10 @@ class Outlook(Result):
         }
         if len(self.by_fishery) > len(self.projection):
             tables["projection_by_fishery.csv"] = self.by_fishery
+        points = {name: each.by_area for name, each in self.points_by_model.items()}
+        for stem, found in {"projection": self.by_area, "reference_points": points}.items():
+            if parts := [x.assign(model=name) for name, x in found.items() if x is not None]:
+                tables[f"{stem}_by_area.csv"] = pd.concat(parts, ignore_index=True)
         if self.recent_recruitment:
             tables["decision_table_recent_recruitment.csv"] = self.recent_recruitment.decision.table
         if self.quotas:

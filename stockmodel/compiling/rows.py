@@ -17,7 +17,7 @@ _MOST_CELLS = 1_000_000
 
 def block_size(shape: ModelShape) -> int:
     """The rows that one compiled call holds."""
-    cells = shape.seasons * len(shape.fisheries) * shape.sexes * shape.ages
+    cells = shape.seasons * len(shape.fisheries) * shape.groups * shape.ages
     return int(np.clip(_MOST_CELLS // cells, 1, _MOST_ROWS))
 
 

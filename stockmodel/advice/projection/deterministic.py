@@ -13,6 +13,8 @@ from stockmodel.advice.projection.step import DEAD, LANDED
 from stockmodel.advice.stock.fisheries import fishery_names
 from stockmodel.advice.stock.fitted import NUDGE, Stock
 from stockmodel.compiling.rows import take_rows
+from stockmodel.engine.area_series import fisheries_by_area
+from stockmodel.fitting.tables import grid
 
 
 class Projected(NamedTuple):
@@ -21,6 +23,7 @@ class Projected(NamedTuple):
     table: pd.DataFrame
     by_fishery: pd.DataFrame
     own: OwnForecast | None
+    by_area: pd.DataFrame | None = None
 
 
 def deterministic_projection(stock: Stock, plan: Plan, years: int) -> pd.DataFrame:
@@ -48,9 +51,29 @@ def project(stock: Stock, plan: Plan, years: int) -> Projected:
         own = replace(own, overrun=np.exp(overrun_sd * nudges[years:]))
     chance = expected_chance(problem, origin, stock.future, nudges[:years])
     found = list(follow_plan(problem.shape, origin, chance, plan, own, stock))
-    return Projected(
-        _yearly_table(stock, found, own is not None), _fishery_table(stock, found), own
-    )
+    table = _yearly_table(stock, found, own is not None)
+    return Projected(table, _fishery_table(stock, found), own, _area_table(stock, found))
+
+
+def _area_table(stock: Stock, years: list[ForecastYear]) -> pd.DataFrame | None:
+    problem, steps = stock.problem, [each.step for each in years]
+    if problem.shape.areas == 1:
+        return None
+    in_area, durations = fisheries_by_area(problem.shape), problem.shape.calendar.durations
+    taken = np.stack([step.taken for step in steps], axis=2).sum(axis=3) @ in_area
+    series = {
+        "spawning_biomass": np.stack(
+            [np.asarray(step.year.spawning_by_area) for step in steps], axis=1
+        ),
+        "catch": taken[:, DEAD],
+        "landings": taken[:, LANDED],
+        "fishing_mortality": np.stack([durations @ step.year.f for step in steps], 1) @ in_area,
+    }
+    columns: dict[str, np.ndarray] = {}
+    for name, rows in series.items():
+        columns |= {name: rows[0], f"{name}_se": stock.standard_error(rows)}
+    labels = problem.years[-1] + 1 + np.arange(len(years))
+    return grid({"year": labels, "area": list(problem.model.settings.areas)}, **columns)
 
 
 def _yearly_table(stock: Stock, years: list[ForecastYear], has_ofl: bool) -> pd.DataFrame:

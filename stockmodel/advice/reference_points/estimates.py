@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from stockmodel.advice.reference_points.by_area import points_by_area
 from stockmodel.advice.stock.equilibrium import POINTS, Search, equilibria, largest_f
 from stockmodel.advice.stock.fitted import Stock
 from stockmodel.advice.stock.regimes import Regime
@@ -24,6 +25,7 @@ class ReferencePoints:
 
     table: pd.DataFrame
     curves: pd.DataFrame
+    by_area: pd.DataFrame | None = None
 
     def __getitem__(self, point: str) -> pd.Series:
         return self.table.iloc[list(self.table["point"]).index(point)]
@@ -65,7 +67,8 @@ def reference_points(stock: Stock) -> ReferencePoints:
     f = np.linspace(0, furthest, _CURVE_POINTS)[None]
     curves = _at(stock.problem, take_rows(regimes, slice(1)), f)
     curves = {name: rows[0] for name, rows in curves.items()}
-    return ReferencePoints(pd.DataFrame(columns), pd.DataFrame(curves))
+    by_area = points_by_area(stock, point_names(stock.problem), points)
+    return ReferencePoints(pd.DataFrame(columns), pd.DataFrame(curves), by_area)
 
 
 def points_by_row(problem: Problem, regimes: Regime) -> dict[str, np.ndarray]:

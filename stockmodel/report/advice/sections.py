@@ -8,7 +8,7 @@ from depm.common.page import Block, Chart, Notice, Paragraph, Report, Section, T
 from stockmodel.advice.projection.assumptions import PARAMETER_SOURCES, describe_future
 from stockmodel.advice.result import Outlook
 from stockmodel.advice.stock.reference_years import span
-from stockmodel.report.advice import figures
+from stockmodel.report.advice import areas, figures
 from stockmodel.report.advice.first_screen import BIOMASS, CHANCE, TONNES, catch_years, headline
 from stockmodel.report.advice.harvest_rule import harvest_rule_charts
 from stockmodel.report.drawing import differs_from_total, spawning_label, spawning_unit
@@ -59,6 +59,7 @@ def _projection_blocks(result: Outlook) -> list[Block]:
         Paragraph(method),
         Chart("projection", figures.fan_chart(result), fan),
         _projection_table(result),
+        *areas.projection_by_area(result),
         Chart("risk", figures.risk_chart(result), risk),
         _risk_table(result),
         *_recent_recruitment(result),
@@ -181,6 +182,7 @@ def _reference_blocks(result: Outlook) -> list[Block]:
     kobe = f"Kobe plot of the base case, with draws for the last year. F is {measure}."
     blocks: list[Block] = [
         Table(pd.DataFrame(columns), caption, {"SPR": CHANCE, "Of unfished": CHANCE}),
+        *areas.points_by_area(result, names),
         Chart(
             "equilibrium", figures.equilibrium_chart(result, names), "Yield and spawning curves."
         ),
