@@ -112,6 +112,10 @@ class Registry:
         slots = np.arange(len(self.entries) - np.prod(layout), len(self.entries))
         if not any(self.entries[slot].estimate for slot in slots):
             raise self.error(f"{key}.random", "needs estimate = true")
+        if not any(self.entries[slot].estimate or self.entries[slot].value for slot in sd):
+            for slot in slots:  # With a standard deviation of zero they do nothing.
+                self.entries[slot] = self.entries[slot]._replace(value=0.0, estimate=False)
+            return
         self.random_sets.append(RandomSet(key, slots.reshape(layout), sd, correlations))
 
     def parameter(self, name: str, parameter: Parameter, role: str) -> ParameterShape:

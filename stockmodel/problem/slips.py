@@ -15,7 +15,7 @@ _CERTAIN_FACTOR = 200.0  # Out of line in all but the wildest series.
 _MINOR_CATCH = 0.05  # Of all fleets' usual catch.
 _LARGE_LOG_SE = 3.0
 _MOST_FOR_A_TABLE = 3
-_SERIES_KEYS = ("season", "month", "kind", "fleet", "sex", "sample", "age")
+_SERIES_KEYS = ("season", "month", "kind", "fleet", "sex", "sample")
 _VALUES = {"catch": "catch", "index": "value"}
 
 
@@ -81,6 +81,9 @@ def _out_of_line(
     model: Model, key: str, rows: pd.DataFrame, totals: pd.Series
 ) -> Iterator[tuple[int, str]]:
     fleet, _, kind = key.removeprefix("fleets.").rpartition(".")
+    if kind == "index" and "age" in rows:  # Year classes differ too much to judge one age.
+        total = rows.groupby("year")["value"].transform("sum").to_numpy()
+        rows = rows.assign(value=total).drop_duplicates("year")
     if key == "weight_at_age":
         values, name = rows.filter(like="age_").mean(axis=1), "mean weight"
     elif kind in _VALUES and not _is_normal_index(model, key):
