@@ -12,7 +12,7 @@ from stockmodel.engine.growth import Body
 from stockmodel.engine.history import History, run_history
 from stockmodel.engine.indices import IndexFit, fit_index
 from stockmodel.engine.measurements import MeasurementFit, fit_measurement
-from stockmodel.engine.measures import f_on_ages
+from stockmodel.engine.measures import apical_f, f_on_ages
 from stockmodel.engine.priors import prior_terms, soft_bound_terms
 from stockmodel.engine.random_effects import age_year_density, recruitment_density, yearly_density
 from stockmodel.engine.recruitment import centring_penalty, deviation_terms, fixed_after_penalty
@@ -112,7 +112,9 @@ def _equilibrium_catch(shape: ModelShape, catch: CatchData, history: History) ->
 def _ballpark(shape: ModelShape, data: ModelData, history: History) -> Array:
     if not shape.has_ballpark:
         return jnp.zeros(())
-    f = jnp.maximum(f_on_ages(shape, history.years, history.conditions), 0)
+    f = apical_f(shape, history.years)  # With Pope's approximation, the summed harvest rates.
+    if not shape.pope:
+        f = jnp.maximum(f_on_ages(shape, history.years, history.conditions), 0)
     misfit = jnp.log((data.weights.ballpark_f + 1e-6) / (f + 1e-6))
     return 0.5 * jnp.sum(data.weights.ballpark * misfit**2)
 

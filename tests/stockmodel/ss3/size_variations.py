@@ -132,6 +132,7 @@ DISCARDS = {
 
 _MULTIPLIED = P(0.8, 0.1, 2, 2, blocks=(1, 2, [free(1.2, 0.1, 2), free(0.6, 0.1, 2)]))
 FISHING = {
+    "Pope with a ballpark": Stock(f_method=POPE, months=(4, 8), ballpark=(0.3, 2005)),
     "Pope": Stock(f_method=POPE, fleets=(fishery(equilibrium=FISHED_START, index=(7,)), survey())),
     "Pope in seasons, with discards": sized(
         1,
