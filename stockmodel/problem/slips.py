@@ -13,6 +13,7 @@ _LEAST_FACTOR = 8.0
 _USUAL_CHANGES = 6.0  # How many times the series' usual yearly change, on a log scale.
 _CERTAIN_FACTOR = 200.0  # Out of line in all but the wildest series.
 _MINOR_CATCH = 0.05  # Of all fleets' usual catch.
+_RECENT_YEARS = 3
 _LARGE_LOG_SE = 3.0
 _MOST_FOR_A_TABLE = 3
 _SERIES_KEYS = ("season", "month", "kind", "fleet", "sex", "sample")
@@ -98,6 +99,9 @@ def _out_of_line(
             other = at - 1 if at else 1
             if kind == "catch" and _is_ordinary(totals, years[at], amounts[[at, other]], factor):
                 continue
+            ended = at == len(years) - 1 and years[at] < model.years[-1] - _RECENT_YEARS
+            if kind == "catch" and ended and max(factor, 1 / factor) < _CERTAIN_FACTOR:
+                continue  # A fleet's last year is often odd.
             size = f"{factor:,.0f} times" if factor > 1 else f"1/{1 / factor:,.0f} of"
             yield (
                 series.index[at],
