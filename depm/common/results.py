@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from depm.common.errors import InputError, InputWarning
 from depm.common.files.output import OutputFolder, output_folder
-from depm.common.page import Block, Notice, Paragraph, Report, Section, Table, write_report
+from depm.common.page import Block, Facts, Notice, Paragraph, Report, Section, Table, write_report
 from depm.common.page.notebook import Figures, notebook_html
 from depm.common.page.publishing import named_charts
 from depm.common.report_options import ReportOptions
@@ -212,6 +212,11 @@ def labelled(tables: dict[str, "pd.DataFrame"], simulated: bool) -> dict[str, "p
     return {
         name: table.assign(simulated=True) if simulated else table for name, table in tables.items()
     }
+
+
+def facts_html(title: str, facts: Sequence[Sequence[Any]], notes: Iterable[str] = ()) -> str:
+    """For a notebook: a table of labels, values and remarks."""
+    return notebook_html(title, [Facts(facts), *map(Notice, notes)])
 
 
 def counted(number: int, noun: str) -> str:

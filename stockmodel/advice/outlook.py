@@ -1,6 +1,7 @@
 """From fitted models to advice, in one call."""
 
 from collections.abc import Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -27,18 +28,20 @@ from stockmodel.advice.proposal import propose
 from stockmodel.advice.reference_points.doubts import point_warnings
 from stockmodel.advice.reference_points.estimates import ReferencePoints, reference_points
 from stockmodel.advice.result import Outlook
+from stockmodel.advice.saving import saved_advice
 from stockmodel.advice.settings import AdviceSettings
 from stockmodel.advice.stock.equilibrium import largest_f
 from stockmodel.advice.stock.fitted import Stock, prepare_stock
 from stockmodel.advice.strategies import Strategy
 from stockmodel.advice.strategies.status import Status
+from stockmodel.fitting import running
 from stockmodel.fitting.result import Fit
 
 
 def outlook(
-    fits: Fit | Mapping[str, Fit],
+    fits: Fit | Path | str | Mapping[str, Fit],
     settings: AdviceSettings | None = None,
-    strategy: Strategy | None = None,
+    strategy: Strategy | Path | str | None = None,
     *,
     seed: int = 1,
     plan: Plan | None = None,
@@ -50,7 +53,14 @@ def outlook(
     The first of several named fits is the base case. The projection follows `plan` for `years`
     years. By default it holds the strategy's TACC, or else follows the model's own forecast, or
     else holds the latest catch. `keys` are those of `settings`, as in `outlook(fit, risk=0.05)`.
+
+    `fits` may be the path of a result folder or a model, and `strategy` that of a strategy file,
+    with its `tier`. `outlook(fit, tier=2)` uses the South Australian sardine strategy.
     """
+    if isinstance(fits, str | Path):
+        settings, fits = settings or saved_advice(Path(fits)), running.fit(fits)
+    if isinstance(strategy, str | Path):
+        keys, strategy = keys | {"strategy": strategy}, None
     named = {fits.model.settings.name: fits} if isinstance(fits, Fit) else dict(fits)
     settings = settings or AdviceSettings()
     if keys:

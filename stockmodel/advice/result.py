@@ -38,7 +38,11 @@ class NextYear(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Outlook(Result):
-    """`levels` are the base case's reference points in total spawning biomass (t).
+    """The advice: the stock's `status`, `quotas`, `reference_points` and the `decision` table.
+
+    Print it for the headline. `tables()`, `figures()` and `save(folder)` give the rest.
+
+    `levels` are the base case's reference points in total spawning biomass (t).
 
     `projection` is deterministic and `intervals` is its random counterpart; both follow `plan`.
     `own_forecast` is there if that is the model's own, and `recent_recruitment` if recent recruits

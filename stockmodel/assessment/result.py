@@ -22,7 +22,10 @@ _OUTCOMES: dict[str, Outcome] = {"good": "passed", "info": "note"}
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Assessment(Result):
-    """`fit` is the base case. Unless it has `converged` there is no `advice`."""
+    """A whole assessment: the fit, its `advice`, the `experiments` and every check's `verdicts`.
+
+    `fit` is the base case. Unless it has `converged` there is no `advice`.
+    """
 
     title = "Stock assessment"
     reported_by = "stockmodel.report.assessment.sections"

@@ -31,7 +31,10 @@ CHECKS = ("residuals", "retrospective", "hindcast", "leave_out", "production", "
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Diagnostics(Result):
-    """`checks` holds each check that was run, by name."""
+    """The checks on a fit. `verdicts` say in plain words which passed.
+
+    `checks` holds each check that was run, by name.
+    """
 
     title = "Diagnostics"
     reported_by = "stockmodel.report.diagnostics.sections"

@@ -29,7 +29,9 @@ _LARGE_CHANGE = 0.2
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Comparison(Analysis):
-    """`outcomes` begin with the base case.
+    """The runs of an experiment. `table()` compares them, and `fits` holds each by name.
+
+    `outcomes` begin with the base case.
 
     An assessment sets `advice_effect` to what the runs do to the catch advice.
     """

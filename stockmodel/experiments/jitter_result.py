@@ -22,7 +22,10 @@ from stockmodel.fitting.search import Effort
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Jitter(Analysis):
-    """`runs` has a row for each refit, and `starts` and `estimates` are [run, estimated]."""
+    """Refits from scattered starts. `verdict` says whether any found a better optimum.
+
+    `runs` has a row for each refit, and `starts` and `estimates` are [run, estimated].
+    """
 
     title = "Jitter"
     runs: pd.DataFrame

@@ -30,7 +30,14 @@ from stockmodel.spec import Model
 
 @dataclass(frozen=True, eq=False)
 class Fit(Result):
-    """`problem` holds the fitted values. `optimum` is None if the model was only evaluated."""
+    """A fitted model. Check `converged` and `warnings` before you use its numbers.
+
+    `timeseries` has biomass, recruits and F by year, and `parameters` the estimates, each with
+    standard errors. `tables()`, `figures()` and `summary()` give all that the report shows.
+    `save(folder)` writes it so that `load_fit` can reopen it, and `outlook` gives advice from it.
+
+    `problem` holds the fitted values. `optimum` is None if the model was only evaluated.
+    """
 
     title = "Model fit"
     reported_by = "stockmodel.report.fit.sections"
@@ -60,6 +67,7 @@ class Fit(Result):
 
     @property
     def model(self) -> Model:
+        """The model as it was stated, with its starting values."""
         return self.problem.model
 
     @property
@@ -73,13 +81,14 @@ class Fit(Result):
 
     @property
     def status(self) -> str:
+        """One of "converged", "NOT CONVERGED" and "evaluated"."""
         if self.optimum is None:
             return "evaluated"
         return "converged" if self.converged else "NOT CONVERGED"
 
     @property
     def objective(self) -> dict[str, float]:
-        """With random effects, the total is the marginal objective."""
+        """The misfit, by component. With random effects, the total is the marginal objective."""
         found = self.outputs.evaluation.components
         components = {name: float(found[name]) for name in (*COMPONENTS, LAPLACE) if name in found}
         return {"total": sum(components.values()), **components}
@@ -130,6 +139,7 @@ class Fit(Result):
 
     @cached_property
     def parameters(self) -> pd.DataFrame:
+        """Every parameter, with its standard error if it is estimated, and its bounds."""
         problem = self.problem
         return pd.DataFrame(
             {

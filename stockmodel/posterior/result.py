@@ -36,7 +36,9 @@ UNCONVERGED = "The chains did not converge. Do not rely on them."
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Posterior(Result):
-    """`groups` holds the xarray data sets of the NetCDF file, and `table` their summary.
+    """Draws from the posterior. `to_arviz()` gives them to ArviZ, and `table` sums them up.
+
+    `groups` holds the xarray data sets of the NetCDF file, and `table` their summary.
 
     It has `converged` if R-hat and the effective sample size pass for every quantity.
     """

@@ -42,7 +42,7 @@ def mean_f_label(fit: Fit) -> str:
     """Empty unless the model reports F as a mean over ages, as ICES does."""
     shape = fit.problem.shape
     ages = "–".join(map(str, dict.fromkeys(shape.f_ages)))
-    return f"Mean F, ages {ages} (per year)" if shape.f_measure == "mean_of_ages" else ""
+    return f"Mean F, ages {ages} (Fbar, per year)" if shape.f_measure == "mean_of_ages" else ""
 
 
 def draw_series(axes: Any, fit: Fit, name: str, colour: str, scale: float = 1.0) -> None:

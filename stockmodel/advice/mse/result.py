@@ -25,7 +25,9 @@ _KEYS = ("scenario", "procedure", "model")
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class StrategyEvaluation(Result):
-    """A case is a scenario and a procedure, on one operating model or on the `combined` set.
+    """How harvest strategies performed in simulated futures. `tables()` compares them.
+
+    A case is a scenario and a procedure, on one operating model or on the `combined` set.
 
     `futures` describe the scenarios in words. `searches` are the tunings, by procedure.
     """

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from depm.common.errors import InputError
+from depm.common.results import facts_html
 from stockmodel.advice.strategies.f_rules import Forecast
 from stockmodel.advice.strategies.status import stock_status
 from stockmodel.advice.strategies.strategy import Strategy
@@ -17,7 +18,7 @@ _DECIMALS = 6
 
 @dataclass(frozen=True)
 class Advice:
-    """Tonnes throughout. The zones' shares are None without a mean length.
+    """One year's TACC and stock status, in tonnes. The zones' shares need a mean length.
 
     `gulf_cap` is the most that the capped zone may take, and never exceeds the TACC.
     `outside_zone` is the rest.
@@ -34,6 +35,15 @@ class Advice:
     tier: str | None
     notes: tuple[str, ...]
     indicator: float | None = None  # What the rule read: the estimate, or an average.
+
+    def _repr_html_(self) -> str:
+        amounts = {"TACC": self.tacc, "Capped zone": self.gulf_cap, "Elsewhere": self.outside_zone}
+        amounts["Total spawning biomass (SSB)"] = self.total_spawning_biomass
+        facts = [(name, f"{each:,.0f} t", "") for name, each in amounts.items() if each is not None]
+        facts.append(("Suggested status", self.status, self.status_reason))
+        return facts_html(
+            self.strategy + f", tier {self.tier}" * bool(self.tier), facts, self.notes
+        )
 
 
 def advise(

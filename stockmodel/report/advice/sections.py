@@ -19,8 +19,9 @@ _F_MEASURES = {
     "numbers": "catch over summary numbers",
     "apical": "apical F",
     "ages": "F on the reporting ages",
-    "mean_of_ages": "mean F of the reporting ages",
+    "mean_of_ages": "the mean F of the reporting ages (Fbar)",
 }
+_SYMBOLS = {"unfished": " (B0)", "msy": " (BMSY, FMSY)", "spr_target": " (FSPR)"}
 _MOST_PROJECTED_ROWS = 12
 
 
@@ -164,7 +165,7 @@ def _reference_blocks(result: Outlook) -> list[Block]:
     has_discards = (table["landings"] < table["catch"] * (1 - 1e-6)).any()
     flags = np.where(table["at_f_limit"], " (at or past the limit of F)", "")
     columns = {
-        "Point": table["point"].map(names) + flags,
+        "Point": table["point"].map(names) + table["point"].map(_SYMBOLS).fillna("") + flags,
         BIOMASS: with_error("total_spawning_biomass", TONNES),
         "Yield (t)": with_error("catch", TONNES),
         **({"Landings (t)": with_error("landings", TONNES)} if has_discards else {}),
