@@ -90,6 +90,8 @@ def without_source(problem: Problem, source: DataSource) -> Problem:
     for section, informs in (("growth.", _tells_of_growth), ("ageing.", _was_aged)):
         if informs(source) and not any(map(informs, remaining)):
             own.append(section)
+    if _tells_of_selectivity(source) and not any(map(_tells_of_selectivity, remaining)):
+        own += ["movement.", "settlements."]
     held = [name for name in problem.names if name.startswith(tuple(own))]
     if any(each.family == source.family for each in remaining):
         held = [name for name in held if not _is_shared(problem, name)]

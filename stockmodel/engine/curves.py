@@ -87,6 +87,8 @@ def double_normal(
     shortest_top: Array | None = None,
     oldest_share: Array | None = None,
     oldest_value: Array | None = None,
+    youngest_is_free: Array | None = None,
+    oldest_is_free: Array | None = None,
 ) -> Array:
     """Two half normal curves joined by a plateau that starts at `peak`.
 
@@ -108,17 +110,23 @@ def double_normal(
         return logistic(-logit) if apex is None else 1 - logistic(logit) / apex
 
     if youngest is not None:
-        rise = 1 - drop(youngest) * (1 - rise) / (1 - rise[:, :1])
+        rise = _pinned(rise, rise[:, :1], drop(youngest), youngest_is_free)
     lost = None if oldest is None else drop(oldest)
     if oldest_share is not None:
         lost = logistic(-oldest_share)
     if oldest_value is not None:
         lost = 1 - oldest_value
     if lost is not None:
-        fall = 1 - lost * (1 - fall) / (1 - fall[:, -1:])
+        fall = _pinned(fall, fall[:, -1:], lost, oldest_is_free)
     past_peak, past_end = _join(x - peak), _join(x - end)
     curve = rise * (1 - past_peak) + past_peak * (1 - past_end + fall * past_end)
     return (curve if apex is None else apex * curve) * taper
+
+
+def _pinned(limb: Array, end: Array, drop: Array, is_free: Array | None) -> Array:
+    """The limb, stretched so that its end is `drop` below 1, in the years when it is not free."""
+    pinned = 1 - drop * (1 - limb) / (1 - end)
+    return pinned if is_free is None else jnp.where(is_free > 0, limb, pinned)
 
 
 def _join(distance: Array) -> Array:
@@ -228,6 +236,7 @@ SELECTIVITY = {
         (
             *("youngest", "oldest", "apex", "constant_from"),
             *("starts_at", "shortest_top", "oldest_share", "oldest_value"),
+            *("youngest_is_free", "oldest_is_free"),
         ),
     ),
     "plain_double_normal": Curve(plain_double_normal, _NORMAL_LIMBS),

@@ -1,16 +1,23 @@
-"""Selectivity at age. SS3 gives values of -999 and below special meanings."""
+"""Selectivity at age."""
 
 from collections.abc import Callable
 from math import ceil
 
-from stockmodel.ss3.reading.parameters import Line
-from stockmodel.ss3.reading.selectivity import MIRROR, AgeYearDeviations, Selectivity
+from stockmodel.ss3.reading.selectivity import MIRROR, Selectivity
 from stockmodel.ss3.translation.context import Context, Document
-
-_SPECIAL, _ZERO = -999, -1000
-DOUBLE_NORMAL_KEYS = ("peak", "top_width", "ascending_width", "descending_width")
-ZERO_BEFORE_KNOTS, _NATURAL_END = 10, 0.99e30
-_OUTSIDE_YEARS = {0: "none", 1: "nearest", 3: "mean"}
+from stockmodel.ss3.translation.curves import (
+    DOUBLE_NORMAL_KEYS,
+    SPECIAL,
+    ZERO,
+    age_year,
+    curve_end,
+    double_logistic,
+    is_special,
+    reference_range,
+    sex_ratio,
+    spline,
+    with_offsets,
+)
 
 
 def selectivity(context: Context, fleet: int) -> Document:
@@ -32,15 +39,6 @@ def selectivity(context: Context, fleet: int) -> Document:
     if source.deviations:
         document["deviations"] = age_year(context, source.deviations)
     return document
-
-
-def is_special(context: Context, line: Line) -> bool:
-    blocks = (block for _, block in line.blocks)
-    if line.varies and any(each.value <= _SPECIAL for each in (line, *blocks)):
-        context.refuse(line.place, f"variation in time with a value of -999 or less in {line.what}")
-    if line.value <= _SPECIAL:
-        line.phase = -1  # SS3 may still count its prior.
-    return line.value <= _SPECIAL
 
 
 def _ages(context: Context, youngest: int, oldest: int | None = None) -> Document:
@@ -92,7 +90,7 @@ def _random_walk(context: Context, source: Selectivity, key: str) -> Document:
             latest = f"age_{age}" if age else None
         else:
             latest = None
-    youngest = next((age for age, line in enumerate(lines) if line.value != _ZERO), None)
+    youngest = next((age for age, line in enumerate(lines) if line.value != ZERO), None)
     if youngest is None:
         raise source.place.error("expected a selectivity above -1000 at some age")
     ages = _ages(context, youngest, -source.special if source.special < 0 else None)
@@ -113,17 +111,15 @@ def _double_normal(context: Context, source: Selectivity, key: str) -> Document:
     *middle, first, last = source.lines
     document: Document = {"form": "double_normal", **_ages(context, source.youngest_age)}
     document |= dict(zip(DOUBLE_NORMAL_KEYS, map(context.parameter, middle), strict=True))
-    for name, line in (("youngest", first), ("oldest", last)):
-        if not is_special(context, line):
-            document[name] = context.parameter(line)
+    document |= curve_end(context, first, "youngest") | curve_end(context, last, "oldest")
     for line in (first, last):
-        if _ZERO - int(line.value) > context.data.oldest_age:
+        if ZERO - int(line.value) > context.data.oldest_age:
             raise line.place.error("expected -1000 less one of the model's ages")
-    if first.value < _ZERO:
+    if first.value < ZERO:
         document.pop("ages", None)
-        document |= {**_ages(context, _ZERO - int(first.value)), "outside": 1e-6}
-    if last.value < _ZERO:
-        document["constant_from"] = _ZERO - int(last.value)
+        document |= {**_ages(context, ZERO - int(first.value)), "outside": 1e-6}
+    if last.value < ZERO:
+        document["constant_from"] = ZERO - int(last.value)
     return document
 
 
@@ -140,51 +136,9 @@ def _half_normal(context: Context, source: Selectivity, key: str) -> Document:
     return {"form": "half_normal", **ages, "peak": peak, "ascending_width": width}
 
 
-def double_logistic(context: Context, source: Selectivity, key: str) -> tuple[Document, int]:
-    """Also gives the age or length bin at which it starts."""
-    names = "ascending_inflection", "ascending_slope", "descending_inflection", "descending_slope"
-    document: Document = dict(zip(names, map(context.parameter, source.lines[:4]), strict=True))
-    start, share = (context.constant(line)["value"] for line in source.lines[4:])
-    if share not in (0, 1) or context.estimates(source.lines[5].phase):
-        context.refuse(
-            source.lines[5].place, "a double logistic whose last parameter is not 0 or 1"
-        )
-    if share:
-        document["descending_inflection"]["added_to"] = f"{key}.ascending_inflection"
-    return {"form": "double_logistic", **document}, int(start)
-
-
 def _double_logistic(context: Context, source: Selectivity, key: str) -> Document:
     document, start = double_logistic(context, source, key)
     return document | {"starts_at": start, **_ages(context, start), "outside": 1e-6}
-
-
-def spline(context: Context, source: Selectivity) -> tuple[Document, float | None]:
-    """Also gives the first knot, if nothing is selected before it.
-
-    The last lines are a code, two end slopes, the knots and then the values.
-    """
-    code, first, last, *points = source.lines[-3 - 2 * source.special :]
-    knots, values = points[: source.special], points[source.special :]
-    # SS3 looks for the code in the control file's first line, even where that scales the curve.
-    stated = source.lines[0].variation[2] if source.lines[0].variation else 0
-    is_generated = int(stated) in ((2, 12) if code is source.lines[0] else (1, 2, 11, 12))
-    if context.constant(code.fix())["value"] % ZERO_BEFORE_KNOTS or is_generated:
-        context.refuse(code.place, "a spline whose knots SS3 places; give those of control.ss_new")
-    document: Document = {"form": "spline"}
-    for number, (knot, value) in enumerate(zip(knots, values, strict=True), start=1):
-        document[f"knot_{number}"] = context.constant(knot.fix())
-        document[f"value_{number}"] = context.parameter(value)
-    for name, line in (("first_slope", first), ("last_slope", last)):
-        if line.value <= _NATURAL_END:
-            document[name] = context.parameter(line)
-    return document, knots[0].value if code.value >= ZERO_BEFORE_KNOTS else None
-
-
-def reference_range(context: Context, lines: list[Line], least: int, most: int) -> tuple[int, int]:
-    """The ages or bins whose mean scales a curve."""
-    first, last = (int(context.constant(line.fix())["value"]) for line in lines)
-    return max(first, least), max(min(last, most), first, least)
 
 
 def _spline(context: Context, source: Selectivity, key: str) -> Document:
@@ -213,8 +167,8 @@ def _by_sex(context: Context, source: Selectivity, key: str) -> Document:
         for age, line in zip(ages, source.lines[2 + sexes + sex * count :], strict=False):
             if not is_special(context, line):
                 curve[f"age_{age}"] = context.parameter(line)
-            elif sex and line.value == _ZERO:
-                if source.lines[2 + sexes + age - ages[0]].value <= _SPECIAL:
+            elif sex and line.value == ZERO:
+                if source.lines[2 + sexes + age - ages[0]].value <= SPECIAL:
                     context.refuse(line.place, "a male selectivity that copies a special value")
                 curve[f"age_{age}"] = {"value": 0.0, "added_to": f"{key}.age_{age}"}
             else:
@@ -225,56 +179,6 @@ def _by_sex(context: Context, source: Selectivity, key: str) -> Document:
         return curves[0]
     scale = context.parameter(source.lines[3]) | {"relative_to": f"{key}.scale"}
     return curves[0] | {"scale": 1.0, "male": curves[1] | {"scale": scale}}
-
-
-def with_offsets(
-    context: Context, source: Selectivity, key: str, base: Document, names: tuple[str, ...]
-) -> Document:
-    """Option 3 offsets the males from the females, and option 4 the females from the males.
-
-    `names` are those of the offsets, and then that of the height.
-    """
-    base_key = key if source.male_option == 3 else f"{key}.male"
-    other = {
-        name: {"value": 0.0, "added_to": f"{base_key}.{name}"} if isinstance(item, dict) else item
-        for name, item in base.items()
-    }
-    for name, line in zip(names[:-1], source.male_lines, strict=False):
-        if name in other:
-            other[name] |= context.parameter(line)
-    other[names[-1]] = context.parameter(source.male_lines[-1])
-    return base | {"male": other} if source.male_option == 3 else other | {"male": base}
-
-
-def sex_ratio(context: Context, source: Selectivity) -> Document:
-    names = ("bend_age", "youngest", "at_bend", "oldest")
-    ratio = dict(zip(names, map(context.parameter, source.male_lines), strict=True))
-    return {"sex": "male" if source.male_option == 1 else "female", **ratio}
-
-
-def age_year(context: Context, source: AgeYearDeviations, first: int = 0) -> Document:
-    """`first` is SS3's number for the first age or length bin."""
-    data, count = context.data, len(source.ages)
-    values = context.vector(source.vector)
-    correlations = [line.value for line in source.correlations] or [0.0, 0.0]
-    if len(source.sds) > 1 and any(correlations):
-        context.refuse(source.place, "correlated age-by-year deviations with a sigma for each age")
-    if max(map(abs, correlations)) >= 1 or min(line.value for line in source.sds) <= 0:
-        raise source.place.error("expected sigmas above 0 and correlations between -1 and 1 below")
-    document = {
-        "years": (source.years[0], source.years[-1]),
-        "ages": (source.ages[0] - first, source.ages[-1] - first),
-        "sd": [context.scalar(line) for line in source.sds],
-        "year_correlation": correlations[0],
-        "age_correlation": correlations[1],
-        "before": _OUTSIDE_YEARS[source.before],
-        "after": _OUTSIDE_YEARS[source.after],
-        "estimate": context.estimates(source.vector.phase),
-    }
-    if any(values):
-        document["values"] = [values[at : at + count] for at in range(0, len(values), count)]
-    observed = len(data.observed_years & set(source.years))
-    return document | ({"observed_years": observed} if observed < len(source.years) else {})
 
 
 _PATTERNS: dict[int, Callable[[Context, Selectivity, str], Document]] = {

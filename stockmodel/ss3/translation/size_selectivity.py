@@ -7,7 +7,7 @@ import numpy as np
 
 from stockmodel.ss3.reading.parameters import Line
 from stockmodel.ss3.reading.selectivity import MIRROR, Selectivity
-from stockmodel.ss3.translation import selectivity as shared
+from stockmodel.ss3.translation import curves
 from stockmodel.ss3.translation.context import Context, Document
 from stockmodel.ss3.translation.growth import length_bins
 
@@ -46,11 +46,11 @@ def size_selectivity(context: Context, fleet: int) -> Document | None:
     key = f"fleets.{context.names[fleet]}.size_selectivity"
     document = _PATTERNS[source.pattern](context, source, key)
     if source.male_option in (1, 2):
-        document["sex_ratio"] = shared.sex_ratio(context, source)
+        document["sex_ratio"] = curves.sex_ratio(context, source)
     elif source.male_option:
         document = _with_offsets(context, source, key, document)
     if source.deviations:
-        document["deviations"] = shared.age_year(context, source.deviations, first=1)
+        document["deviations"] = curves.age_year(context, source.deviations, first=1)
     return document
 
 
@@ -101,13 +101,11 @@ def _double_normal(context: Context, source: Selectivity, key: str) -> Document:
     *middle, first, last = source.lines
     midpoints, edges = _midpoints(context), length_bins(context)
     document: Document = {"form": "double_normal"}
-    document |= dict(zip(shared.DOUBLE_NORMAL_KEYS, map(context.parameter, middle), strict=True))
-    for name, line in (
-        ("youngest", first),
-        ("oldest_value" if source.pattern == 23 else "oldest", last),
-    ):
-        if not shared.is_special(context, line):
-            document[name] = context.parameter(line)
+    document |= dict(zip(curves.DOUBLE_NORMAL_KEYS, map(context.parameter, middle), strict=True))
+    document |= curves.curve_end(context, first, "youngest")
+    document |= curves.curve_end(
+        context, last, "oldest_value" if source.pattern == 23 else "oldest"
+    )
     if first.value < _BIN_CODE:
         document |= {"lengths": _bins(context, _coded_bin(context, first)), "outside": 1e-6}
     elif below := sum(
@@ -131,17 +129,17 @@ def _coded_bin(context: Context, line: Line) -> int:
 
 def _with_offsets(context: Context, source: Selectivity, key: str, base: Document) -> Document:
     if source.pattern == 1:
-        return shared.with_offsets(context, source, key, base, ("inflection", "width", "scale"))
+        return curves.with_offsets(context, source, key, base, ("inflection", "width", "scale"))
     last = "oldest"
     if source.pattern == 24 and last in base and not context.data.old_layout:
         last = "oldest_share"
         base[last] = base.pop("oldest")
     names = "peak", "ascending_width", "descending_width", last, "apex"
-    return shared.with_offsets(context, source, key, base, names)
+    return curves.with_offsets(context, source, key, base, names)
 
 
 def _double_logistic(context: Context, source: Selectivity, key: str) -> Document:
-    document, start = shared.double_logistic(context, source, key)
+    document, start = curves.double_logistic(context, source, key)
     if not 1 <= start <= len(context.data.length_bins):
         raise source.lines[4].place.error("expected the number of one of the length bins")
     return document | {"starts_at": _bins(context, start)[0], "added": 1e-6}
@@ -150,12 +148,12 @@ def _double_logistic(context: Context, source: Selectivity, key: str) -> Documen
 def _reference(context: Context, source: Selectivity) -> Document:
     if source.pattern not in (42, 43):
         return {}
-    bins = shared.reference_range(context, source.lines[:2], 1, len(context.data.length_bins))
+    bins = curves.reference_range(context, source.lines[:2], 1, len(context.data.length_bins))
     return dict(zip(("first_reference", "last_reference"), _bins(context, *bins), strict=True))
 
 
 def _spline(context: Context, source: Selectivity, key: str) -> Document:
-    document, start = shared.spline(context, source)
+    document, start = curves.spline(context, source)
     if start and (below := sum(length < start for length in _midpoints(context))):
         document |= {"scaled_from": _bins(context, below)[0], "lengths": _bins(context, below + 1)}
     return document | _reference(context, source)
@@ -191,7 +189,7 @@ _PATTERNS: dict[int, Callable[[Context, Selectivity, str], Document]] = {
     6: _piecewise,
     9: _double_logistic,
     11: _range,
-    22: _named("plain_double_normal", *shared.DOUBLE_NORMAL_KEYS),
+    22: _named("plain_double_normal", *curves.DOUBLE_NORMAL_KEYS),
     23: _double_normal,
     24: _double_normal,
     25: _named("exponential_logistic", "rate", "peak", "doming"),

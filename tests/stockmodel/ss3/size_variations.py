@@ -48,6 +48,12 @@ SIZES = {
     "double normal in size, free limbs": sized(
         24, *LIMBS, -999, -999, stock={"data_bins": (7, 12)}
     ),
+    "double normal whose ends are free in some blocks": sized(
+        24,
+        *LIMBS,
+        P(-999, -999, 9, blocks=(1, 2, [P(-999, -999, 9), free(-2)])),
+        P(-1, -999, 9, 2, blocks=(1, 2, [P(-999, -999, 9), free(1)])),
+    ),
     "double normal in size, coded ends": sized(24, *LIMBS, -1005, -1011),
     "double normal in size, males offset": sized(
         24, *LIMBS, -4, -1, 1, -0.3, 0.2, 0.5, 0.8, male=3
