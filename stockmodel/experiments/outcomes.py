@@ -98,7 +98,8 @@ def _errors(problem: Problem, of_fleets: bool) -> tuple:
 
     Those of random effects do not, since marginal objectives compare whatever their values.
     """
-    of_effects = distribution_slots(problem)
+    is_off = ~problem.estimated & (problem.values == 0)
+    of_effects = {*distribution_slots(problem), *np.flatnonzero(is_off).tolist()}
     keys = tuple(f"{source.key}." for source in observation_sets(problem))
     return tuple(
         (problem.names[slot], None if problem.estimated[slot] else problem.values[slot])

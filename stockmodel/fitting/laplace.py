@@ -27,7 +27,7 @@ from stockmodel.fitting.surface import Surface
 
 _ROWS = 128
 # The optimiser's own loop needs no more compiling, but its cost grows with the square of the size.
-_FEW_PARAMETERS = 130
+_FEW_PARAMETERS = 200
 _MODE_TOLERANCE = 1e-6
 _SHORT_STEP = 1e-5  # For first differences.
 _WIDE_STEP = 7e-3  # For second differences, in standard errors. Rounding spoils a shorter one.
