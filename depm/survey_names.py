@@ -60,7 +60,8 @@ def joined_names(table: pd.DataFrame, columns: Sequence[str]) -> pd.Series:
 
 def station_names(rows: pd.DataFrame, survey: str = "year") -> pd.Series:
     """As in "station 141 in 2011"."""
-    return "station " + rows["station"].astype(str) + " in " + rows[survey].astype(str)
+    surveys = rows[survey].astype(str).str.replace(", ", " ")
+    return "station " + rows["station"].astype(str) + " in " + surveys
 
 
 def named_stations(rows: pd.DataFrame) -> str:

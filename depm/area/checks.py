@@ -9,6 +9,7 @@ from depm.common.errors import warn
 from depm.common.files.tables import row_error
 from depm.common.results import listed
 from depm.sphere import EARTH_RADIUS_KM, centre, unit_vectors
+from depm.survey_names import station_names
 
 OVERSIZED = 3.0
 # A station this many times further from the middle than nine in ten are is astray.
@@ -87,17 +88,18 @@ def warn_of_own_areas(stations: pd.DataFrame, voronoi_km2: np.ndarray) -> None:
 def warn_of_cells(cells: pd.DataFrame) -> None:
     """One warning of each kind, over all surveys."""
     names, positive, area = cells["station"].astype(str), cells["positive"], cells["area"]
+    names = "station " + names
     several = cells["survey"].nunique() > 1
     if several:
-        names = names + " (" + cells["survey"].astype(str) + ")"
+        names = station_names(cells, "survey")
     if len(empty := cells["survey"][~positive.groupby(cells["survey"]).transform("any")].unique()):
-        which = f" of {listed(empty)}" if several else ""
+        which = f" in {listed(empty)}" if several else ""
         warn(f"There are no eggs at any station{which}, so the spawning area is zero.")
     if (large := cells["oversized"]).any():
         share = area[large & positive].sum() / (area[positive].sum() or 1)
         warn(
             f"Oversized cells, over {OVERSIZED:g} times their survey's median, hold {share:.0%} "
-            f"of the spawning area: stations {listed(names[large])}."
+            f"of the spawning area: {listed(names[large])}."
         )
     if (edge := cells["on_edge"] & positive).any():
         warn(
@@ -106,8 +108,8 @@ def warn_of_cells(cells: pd.DataFrame) -> None:
         )
     if not cells["at_sea"].all():
         warn(
-            f"Stations {listed(names[~cells['at_sea']])} are on land or outside the boundary. "
+            f"Some stations are on land or outside the boundary: {listed(names[~cells['at_sea']])}. "
             "Each keeps only the part of its cell that is inside and at sea."
         )
     if (repeated := cells["repeated"]).any():
-        warn(f"Stations {listed(names[repeated])} repeat a position, and share its cell equally.")
+        warn(f"Some stations repeat a position, and share its cell: {listed(names[repeated])}.")

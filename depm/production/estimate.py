@@ -26,7 +26,7 @@ from depm.common.results import (
 )
 from depm.common.terminal import progress
 from depm.production.model_runs import ModelRun, run_model
-from depm.production.models import COUNTS, MEAN_DENSITY, MODELS, STAGE_PRODUCTION
+from depm.production.models import COUNTS, MEAN_DENSITY, MODELS, STAGE_PRODUCTION, TABLE_MODELS
 from depm.production.options import ProductionOptions, check_model
 from depm.production.records import USUAL_HATCH_DAYS
 from depm.resampling import MOST_RESAMPLES
@@ -196,7 +196,11 @@ def fit_models(
         surveys = {POOLED: staged if len(staged) else cohorts}
     if len(surveys) * sum(resamples.values()) > _MOST_DRAWS:
         raise InputError(f"resamples × surveys × models may be at most {_MOST_DRAWS:,}")
-    with progress(sum(resamples.values()), "Resampling egg production") as advance:
+    if options.by_blocks:
+        resamples = {
+            name: count if name in TABLE_MODELS else 1 for name, count in resamples.items()
+        }
+    with progress(sum(resamples.values()), "Fitting egg production") as advance:
         runs = {
             model: run_model(
                 surveys,

@@ -34,7 +34,14 @@ def test_the_first_format_opens_and_gives_the_biomass_by_hand(root):
 
 
 def test_the_example_runs_and_is_labelled(root, tmp_path):
-    quick = ["--set", "biomass.resamples=200", "--set", "production.compare_resamples=20"]
+    quick = [
+        "--preset",
+        "2020",
+        "--set",
+        "biomass.resamples=200",
+        "--set",
+        "production.compare_resamples=20",
+    ]
     assert main(["estimate", root / "runs/depm-survey.toml", "--out", tmp_path, *quick]) == 0
     index = depm.read_index(tmp_path / "index.csv")
     assert index.table["year"].tolist() == [2011, 2013, 2014, 2016]
