@@ -255,6 +255,9 @@ def _line_table(groups: Mapping[Any, Group], options: AdultOptions) -> pd.DataFr
     """Every model's line through each group's own hydrated females."""
     rows: list[tuple[Any, ...]] = []
     for year, group in groups.items():
+        if year == POOLED and len(groups) == 2:  # All years are the one year.
+            rows += [(POOLED, *row[1:]) for row in rows]
+            break
         hydrated = group.fish.dropna(subset="batch_fecundity")
         size, eggs = line_data(hydrated)
         for model in get_args(FecundityModel) if has_line(hydrated) else ():

@@ -108,7 +108,7 @@ def warn_of_cells(cells: pd.DataFrame) -> None:
         )
     if not cells["at_sea"].all():
         warn(
-            f"Some stations are on land or outside the boundary: {listed(names[~cells['at_sea']])}. "
+            f"Stations lie on land or outside the boundary: {listed(names[~cells['at_sea']])}. "
             "Each keeps only the part of its cell that is inside and at sea."
         )
     if (repeated := cells["repeated"]).any():

@@ -38,7 +38,8 @@ class LinkedFits:
 
 def linked_fits(surveys: Sequence[Records], parts: Sequence[str]) -> LinkedFits:
     """P0 is pooled only among surveys of the same one of `parts`."""
-    fitted_z = np.array([s.fit().z[0] if s.estimates_z else np.nan for s in surveys])
+    alone = [s.fit()[:2] if s.estimates_z else np.full((2, 1), np.nan) for s in surveys]
+    fitted_p0, fitted_z = np.array(alone)[..., 0].T
     sources = [z_source(*pair) for pair in zip(surveys, fitted_z, strict=True)]
     own_z = np.where(np.isin(sources, ["assumed", "other-years"]), np.nan, fitted_z)
     surveys = list(surveys)
@@ -58,6 +59,8 @@ def linked_fits(surveys: Sequence[Records], parts: Sequence[str]) -> LinkedFits:
     ]
     p0, nudged = np.array([fit.p0 for fit in fits]).T
     slope = np.nan_to_num(np.log(nudged / p0) / _Z_STEP)
+    # Holding Z fixed gives a model of logarithms one more degree of freedom, and so another P0.
+    p0 = np.where(np.equal(sources, "fitted") & np.isfinite(p0), fitted_p0, p0)
     level_errors = [
         _jackknife(s, rate) / value if np.isfinite(value) else np.zeros(0)
         for s, rate, value in zip(surveys, z.value, p0, strict=True)

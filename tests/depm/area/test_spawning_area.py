@@ -110,7 +110,7 @@ def test_repeated_positions_share_their_cell(boundary):
     assert result.summary()["spawning_area_km2"] == pytest.approx(
         THIRD - result.cells["area"].iloc[0], rel=1e-4
     )
-    assert any("Stations 1, 25 repeat" in text for text in result.warnings)
+    assert any("share its cell: station 1, station 25" in text for text in result.warnings)
 
 
 def test_oversized_cells_and_eggs_on_the_edge_are_warned_of(tmp_path):
