@@ -5,8 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from stockmodel.engine.data import CompositionData
 from stockmodel.engine.outputs import Outputs
 from stockmodel.problem import Problem
+from stockmodel.problem.problem import Source
 from stockmodel.problem.sources import DataSource, observation_sets
 
 _TABLE_OF = {
@@ -42,7 +44,7 @@ def composition_rows(problem: Problem, outputs: Outputs, source: DataSource) -> 
     cells = rows.take(row)
     observed, expected = data.observed[(*cells.at, column)], fit.expected[(*cells.at, column)]
     variance = expected * (1 - expected) / fit.effective_size[cells.at]
-    sexes, edges = (np.array(each)[column] for each in zip(*rows.bins, strict=True))
+    sexes, edges = bin_labels(cells, data, column)
     bins: dict[str, Any] = {rows.axis: edges}
     if rows.kind == "size_frequencies":
         bins = {"name": source.kind.partition(".")[2], "by": rows.axis, "size": edges}
@@ -63,6 +65,16 @@ def composition_rows(problem: Problem, outputs: Outputs, source: DataSource) -> 
             **cells.labels,
         }
     )
+
+
+def bin_labels(
+    rows: Source, data: CompositionData, column: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The sex and lower edge of one bin of each row. Unsexed fish are kept among the females."""
+    sexes, edges = (np.array(each)[column] for each in zip(*rows.bins, strict=True))
+    if data.sexes is not None:
+        sexes = np.where(2 * data.sexes[rows.at][:, 2] >= len(rows.bins), "combined", sexes)
+    return sexes, edges
 
 
 def measurement_rows(problem: Problem, outputs: Outputs, source: DataSource) -> pd.DataFrame:

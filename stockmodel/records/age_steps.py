@@ -156,6 +156,7 @@ def _compose(found: Findings, fish: pd.DataFrame, plus_group: int | None) -> Non
     fish = found.audit.keep(fish, name, {reason: fish["age_class"].isna()})
     if len(fish):
         oldest = plus_group or max(1, int(fish["age_class"].max()))
+        found.points["aged"] = fish
         found.tables["ages_by_zone"] = age_compositions(fish, oldest)
     else:
         found.not_fitted[name] = "no aged fish from the catch is usable"

@@ -16,10 +16,16 @@ def sample_numbers(fish: pd.DataFrame) -> pd.Series:
     return fish.groupby([*_CELL, "month", "date", "sample"], dropna=False).ngroup()
 
 
+def length_class(fish: pd.DataFrame, width_mm: float) -> pd.Series:
+    """The lower edge of each fish's class, in mm."""
+    return (np.floor((fish["length_mm"] / width_mm).round(9)) * width_mm).round(9)
+
+
 def length_frequencies(fish: pd.DataFrame, width_mm: float) -> pd.DataFrame:
     """Fish in each length class, which is named by its lower edge."""
-    edge = np.floor((fish["length_mm"] / width_mm).round(9)) * width_mm
-    counts = fish.assign(length_mm=edge.round(9)).groupby([*_CELL, "length_mm"]).size()
+    counts = (
+        fish.assign(length_mm=length_class(fish, width_mm)).groupby([*_CELL, "length_mm"]).size()
+    )
     shares = counts / counts.groupby(_CELL).transform("sum")
     return pd.DataFrame({"fish": counts, "proportion": shares}).reset_index()
 

@@ -90,6 +90,7 @@ def analyse_catch_samples(found: Findings, fish: pd.DataFrame) -> None:
     if fish["length_mm"].notna().any():
         rules = {"no usable length": fish["length_mm"].isna()}
         measured = found.audit.keep(fish, "lengths", rules, "method")
+        found.points["measured"] = measured[measured["year"].notna()]
         width = found.settings.lengths.bin_width_mm
         found.tables["length_frequencies"] = composition.length_frequencies(measured, width)
         found.tables["mean_length"] = composition.mean_lengths(measured)

@@ -26,6 +26,8 @@ def biology_document(found: Findings) -> dict[str, Any]:
         document |= {"sexes": 2, "fraction_female": _rounded(found.fraction_female)}
     offset = found.age_offset - found.frame.growth_start
     growth = _length_keys(found.growth, offset) if found.growth else {}
+    if growth and found.settings.model.compositions == "lengths" and "measured" in found.points:
+        growth |= _estimated_from_lengths(found, growth)
     if found.weight:
         growth |= _weight_keys(found.weight[_own_or_pooled(found, "weight", "female", two_sexes)])
         if two_sexes:
@@ -45,6 +47,19 @@ def biology_document(found: Findings) -> dict[str, Any]:
             error["mean"] = _rounded(table["mean"])
         document["ageing"] = {"errors": {AGEING_ERROR: error}}
     return document
+
+
+def _estimated_from_lengths(found: Findings, growth: dict[str, Any]) -> dict[str, Any]:
+    """The fitted curve becomes a start, on bins that halve the data's and cover every fish."""
+    lengths, width = found.points["measured"]["length_mm"] / 10, found.settings.lengths.bin_width_mm
+    width, edges = width / 20, growth["length_bins"]
+    first = max(np.floor(min(edges[0], lengths.min()) / width), 1)
+    last = np.ceil(max(edges[-1], lengths.max()) / width) + 2
+    starts = {key: growth[key] for key in ("young_length", "old_length", "rate", "young_spread")}
+    return {
+        key: {"value": value, "bounds": _rounded([value / 4, value * 4]), "estimate": True}
+        for key, value in starts.items()
+    } | {"length_bins": _rounded(width * np.arange(first, last + 1))}
 
 
 def _own_or_pooled(found: Findings, topic: str, sex: str, wanted: bool) -> str:

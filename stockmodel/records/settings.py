@@ -70,6 +70,8 @@ class Effort(Settings):
 
 class Lengths(Settings):
     bin_width_mm: float = Field(default=10, ge=0.1)
+    months_per_sample: Literal[1, 2, 3, 4, 6, 12] = 3
+    sample_size: Literal["fish", "samples"] = "fish"
 
 
 class Ageing(Settings):
@@ -107,6 +109,7 @@ class Maturity(Settings):
 class ModelOptions(Settings):
     template: FilePath | None = None
     single_fleet: str | None = Field(default=None, min_length=1)
+    compositions: Literal["ages", "lengths"] = "ages"
 
 
 class ModelFrame(Settings):

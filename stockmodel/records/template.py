@@ -73,10 +73,10 @@ def _require_estimates(keys: set[str]) -> None:
 def _check_fleets(model: Model, path: Path, audit: Audit) -> None:
     fisheries = [name for name, fleet in model.settings.fleets.items() if fleet.catch]
     for name, fleet in model.settings.fleets.items():
-        if not (fleet.catch or fleet.index or fleet.ages):
+        if not (fleet.catch or fleet.observed):
             hint = suggest(name, fisheries) or f"; the records give {', '.join(fisheries)}"
             raise InputError(f"fleets.{name} has no data{hint}", file=path)
-        if fleet.catch and "selectivity" not in fleet.model_fields_set:
+        if fleet.catch and not {"selectivity", "size_selectivity"} & fleet.model_fields_set:
             audit.warn(
                 f"The template gives fleet {name!r} no selectivity: it takes all ages alike."
             )
