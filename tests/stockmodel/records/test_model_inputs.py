@@ -154,3 +154,19 @@ def test_the_shipped_records_are_the_generators(generator, root, tmp_path):
 def test_the_first_settings_format_opens(root):
     result = prepare(root / "tests/formats/v1/prepare/prepare.toml")
     assert result.tables["catch_by_zone"]["catch_t"].tolist() == [1.5]
+
+
+def test_lengths_and_ages_at_length_hold_every_fish_once(root):
+    changes = {"model.compositions": "lengths", "ageing.method": "read"}
+    result = prepare(root / "runs/prepare.toml", QUICK | changes)
+    fleet, tables = result.model.settings.fleets["Gulfs"], result.model.tables
+    assert fleet.ages is None and result.model.settings.growth.rate.estimate
+    lengths, aged = tables["fleets.Gulfs.lengths"], tables["fleets.Gulfs.ages_at_length"]
+    measured = result.tables["length_frequencies"].query("zone == 'Gulfs'")
+    by_class = measured.groupby("length_mm")["fish"].sum()
+    assert [lengths[f"length_{mm / 10:g}"].sum() for mm in by_class.index] == by_class.tolist()
+    assert lengths["sample_size"].sum() == by_class.sum()
+    assert set(lengths["month"]) == {2, 6, 8, 11}  # Mid-February, 1 June, mid-August, mid-November.
+    read = result.tables["ages_by_zone"].query("zone == 'Gulfs'")["count"].sum()
+    assert read - 1 <= aged["sample_size"].sum() <= read < 0.4 * by_class.sum()
+    assert (aged.filter(like="age_").sum(axis=1) == aged["sample_size"]).all()
