@@ -10,6 +10,7 @@ from stockmodel.diagnostics.observations import series_label, series_of, series_
 from stockmodel.diagnostics.one_step import composition_residuals
 from stockmodel.diagnostics.runs import SIGNIFICANCE, runs_test
 from stockmodel.fitting.result import Fit
+from stockmodel.fitting.sample_tables import bin_labels
 from stockmodel.fitting.verdicts import Verdict
 from stockmodel.problem.pooled_shares import one_step_residuals, pooled_samples
 from stockmodel.problem.simulation import concentration_of
@@ -141,14 +142,14 @@ def _bin_rows(fit: Fit, source: DataSource, generator: np.random.Generator) -> p
             one_step[row, sample.bins[:-1]] = one_step_residuals(sample)
     variance = np.maximum(expected * (1 - expected) / effective[:, None], 1e-300)
     rows, columns = np.nonzero(kept)
-    sexes, edges = (np.array(each) for each in zip(*samples.bins, strict=True))
+    sexes, edges = bin_labels(samples.take(rows), data, columns)
     return pd.DataFrame(
         {
             "source": str(source),
             "year": problem.years[samples.year[rows]],
             "month": samples.month[rows],
-            "sex": sexes[columns],
-            "age" if samples.axis == "age" else "size": edges[columns],
+            "sex": sexes,
+            "age" if samples.axis == "age" else "size": edges,
             "observed": observed[kept],
             "expected": expected[kept],
             "effective_size": effective[rows],

@@ -60,6 +60,8 @@ def _measurement(
         raise row_error(table, table.index[row], "the standard error is not above zero")
     for row in rows[used & (value[rows] <= 0)] if error == "lognormal" else ():
         raise row_error(table, table.index[row], "value should be above zero for lognormal errors")
+    for row in rows[used & (value[rows] > 1)] if settings.measures.endswith("fraction") else ():
+        raise row_error(table, table.index[row], "value should be a fraction, from 0 to 1")
     if error == "lognormal":
         value = np.where(value > 0, value, 1)
     data = MeasurementData(
