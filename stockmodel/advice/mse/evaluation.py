@@ -117,7 +117,7 @@ def _check(file: EvaluationFile, candidate: Candidate) -> None:
         candidate.calibration(strategy)
     if (value := file.survey_value) is None:
         return
-    if candidate.settings.estimate != "survey" or candidate.settings.survey.cv is not None:
+    if candidate.settings.estimate != "survey" or file.survey_of(candidate.settings).cv is not None:
         raise candidate.problem("with survey_value, the designs give `estimate` and `survey.cv`")
     if strategy.indicator.measures == "biomass":
         raise candidate.problem("an egg survey measures spawning biomass, and not `biomass`")

@@ -154,8 +154,9 @@ class _Manager:
                 view.last_f / scale,
             )
         calendar_year = int(self._world.stock.problem.years[-1]) + 1 + year
+        estimates.flags.writeable = False  # This view goes to a user's function.
         new = strategy.tacc(
-            indicator, tacc, forecast=forecast, estimates=estimates.copy(), year=calendar_year
+            indicator, tacc, forecast=forecast, estimates=estimates, year=calendar_year
         )
         return np.where(is_new, new, tacc)
 

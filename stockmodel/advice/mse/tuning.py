@@ -53,7 +53,8 @@ class Search:
     @property
     def _is_close(self) -> bool:
         ends = self._bracket(self.points) or ()
-        return any(abs(at.risk - self.accepted) <= _CLOSE * at.risk_se for at in ends)
+        misses = [abs(at.risk - self.accepted) / max(at.risk_se, 1e-100) for at in ends]
+        return bool(misses) and (min(misses) <= _CLOSE or max(misses) <= 2 * _CLOSE)
 
     def _between(self) -> float:
         """A small risk grows about as the square of a rate, so its root is interpolated.

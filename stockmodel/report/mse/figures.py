@@ -12,7 +12,7 @@ from stockmodel.advice.mse.result import PERCENTILES, StrategyEvaluation
 from stockmodel.report.advice.figures import draw_fan
 
 _MARKERS = "osD^vP<>X*"
-_RISK_NAMES = {1: "Mean yearly chance", 2: "Chance of ever", 3: "Worst year's chance"}
+_RISK_NAMES = {1: "Mean yearly chance", 2: "Chance of ever being", 3: "Worst year's chance"}
 
 
 def colour_of(result: StrategyEvaluation, procedure: str) -> str:
