@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from depm.common.errors import warn
 from stockmodel.ss3.reading.data_records import Data
 from stockmodel.ss3.reading.problems import Place
 from stockmodel.ss3.reading.timing import Calendar
@@ -41,6 +42,8 @@ def year_range(row: Row, column: int, calendar: Calendar) -> Years:
         if year <= 0:
             year = calendar.first_year if year == _FIRST_YEAR else calendar.last_year + year
         years.append(min(max(year, calendar.first_year), calendar.last_year))
+    if years[1] < years[0] and row[column + 1] != _FIRST_YEAR:
+        warn(f"{row.place}: the years {years[0]} to {years[1]} run backward; {years[0]} is used")
     return years[0], max(years)
 
 
