@@ -25,7 +25,7 @@ from stockmodel.advice.projection.replicates import (
     draw_ensemble,
 )
 from stockmodel.advice.proposal import propose
-from stockmodel.advice.reference_points.doubts import point_warnings
+from stockmodel.advice.reference_points.doubts import point_warnings, slips_of_ss3
 from stockmodel.advice.reference_points.estimates import ReferencePoints, reference_points
 from stockmodel.advice.result import Outlook
 from stockmodel.advice.saving import saved_advice
@@ -36,6 +36,8 @@ from stockmodel.advice.strategies import Strategy
 from stockmodel.advice.strategies.status import Status
 from stockmodel.fitting import running
 from stockmodel.fitting.result import Fit
+
+_FEW_DISCARDS = 0.005
 
 
 def outlook(
@@ -222,6 +224,12 @@ def _model_warnings(
     projected: dict[str, Projected],
     plan: Plan,
 ) -> Iterator[str]:
+    future = next(iter(ensembles.values())).stock.future
+    if (future.catch_shares or future.allocations or future.caps) and (plan.forecast or plan.f):
+        yield (
+            "The catch shares, allocations and caps of advice.future act on catches in tonnes, as "
+            "in the decision table. The projection is by F, and does not follow them."
+        )
     lacking = [name for name, fit in fits.items() if fit.model.settings.forecast is None]
     if 0 < len(lacking) < len(fits):
         yield f"{lacking[0]} has no [forecast], so no model's own forecast is followed."
@@ -236,6 +244,12 @@ def _warnings(
     fit: Fit, ensemble: Ensemble, points: ReferencePoints, projection: pd.DataFrame
 ) -> Iterator[str]:
     yield from ensemble.warnings
+    caught, landed = projection[["catch", "landings"]].sum()
+    if landed < caught * (1 - _FEW_DISCARDS):
+        yield (
+            "Every catch here, in the options and any TACC too, counts all the fish that fishing "
+            f"kills. Landings are about {landed / caught:.0%} of it."
+        )
     short = projection[projection["shortfall"] > 0]
     if len(short):
         yield (
@@ -243,3 +257,4 @@ def _warnings(
             f"first in {short['year'].iloc[0]}: the shortfall is {short['shortfall'].sum():,.0f} t."
         )
     yield from point_warnings(fit.model, points)
+    yield from slips_of_ss3(fit.problem)

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 
 from stockmodel.advice.reference_points.estimates import ReferencePoints
+from stockmodel.advice.stock.later_years import ending_blocks
+from stockmodel.problem import Problem
 from stockmodel.spec import Model
 
 _SS3_SEARCH_BOUND = 3  # Times the F of the biomass target, or F0.1.
@@ -34,6 +36,33 @@ def point_warnings(model: Model, points: ReferencePoints) -> Iterator[str]:
         elif not is_virgin and abs(points[point][share] / wanted - 1) > 1e-3:
             reached = points[point][share]
             yield f"No F meets the {point} of {wanted:g}; the figures given are at {reached:.3g}."
+
+
+def slips_of_ss3(problem: Problem) -> Iterator[str]:
+    """Where SS3 3.30.25 does not do what its files ask, so that its figures differ from ours."""
+    if not _is_from_ss3(problem.model):
+        return
+    settings, calendar, last = problem.model.settings, problem.shape.calendar, problem.years[-1]
+    recruitment, growth = settings.recruitment, settings.growth
+    first, end = settings.reference_points.recruitment_years or (last, last)
+    if first < last and (recruitment.log_r0.varies or recruitment.steepness.varies):
+        yield (
+            f"The reference points use the mean stock-recruit curve of {first}–{end}, as the "
+            f"forecast file asks. SS3 uses that of {last} instead. For its figures, set "
+            f"reference_points.recruitment_years = {last}."
+        )
+    causes = []
+    if growth and settings.weight_at_age is None:
+        spreads = growth.young_spread, growth.old_spread or growth.young_spread
+        by_length = growth.spread.endswith("by_length") and spreads[0].value != spreads[1].value
+        if by_length and len(calendar.settlements) > 1:
+            causes.append("gives every settlement the last one's spread of lengths")
+        if any(key.endswith("young_length") for key in ending_blocks(problem)):
+            causes.append("gives the last year class the forecast's young length")
+    if problem.shape.pope and calendar.spawning_delay > 0:
+        causes.append("mistakes the first year's spawning biomass under Pope's approximation")
+    if causes and settings.forecast:
+        yield f"SS3's own forecast may differ by a few percent, since it {' and '.join(causes)}."
 
 
 def _is_from_ss3(model: Model) -> bool:

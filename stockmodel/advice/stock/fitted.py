@@ -155,6 +155,17 @@ def _require_equilibrium(problem: Problem, years_used: ReferenceYears) -> None:
         )
 
 
+def _unadjusted_late_recruits(problem: Problem) -> list[str]:
+    late = problem.model.settings.recruitment.late
+    if not (late and late.base == "mean" and problem.data.recruitment.late.any()):
+        return []
+    excess = np.expm1(problem.values[problem.shape.recruitment.sigma_slot] ** 2 / 2)
+    return [
+        "Late recruits vary about a mean without a bias adjustment, so in the posterior the least "
+        f"known of them average up to {excess:.0%} above that mean. Risks may be understated."
+    ]
+
+
 def prepare_stock(fit: Fit, future: Future, posterior: Path | None = None) -> Stock:
     problem, uncertainty = fit.problem, fit.uncertainty
     check_future(problem, future)
@@ -165,6 +176,7 @@ def prepare_stock(fit: Fit, future: Future, posterior: Path | None = None) -> St
         from stockmodel.posterior import fully_adjusted, read_draws, read_trust
 
         draws, trust = read_draws(posterior, problem), read_trust(posterior, problem)
+        trust = trust._replace(doubts=(*trust.doubts, *_unadjusted_late_recruits(problem)))
         return Stock(*known, fully_adjusted(problem), posterior=draws, **trust._asdict())
     if uncertainty is None:
         return Stock(*known, problem)

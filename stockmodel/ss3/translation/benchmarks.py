@@ -16,7 +16,7 @@ def reference_points(context: Context) -> Document:
     targets = {"spr_target": source.spr_target, "biomass_target": source.biomass_target}
     document: Document = {key: target for key, target in targets.items() if 0 < target < 1}
     for key in targets.keys() - document.keys():
-        context.notes.append(f"The {key} of {targets[key]:g} cannot be sought, so it is 0.4 here.")
+        warn(f"{source.place.file}: a {key} of {targets[key]:g} cannot be sought; it is 0.4 here")
     of_virgin = starter.depletion_basis == _VIRGIN
     if source.biomass_limit:
         basis = "msy" if source.biomass_limit > 0 else "virgin" if of_virgin else "unfished"
@@ -26,7 +26,6 @@ def reference_points(context: Context) -> Document:
         document["relative_f"] = listed_relative_f(context)
     # A regime that varies counts here as a curve that does, although SS3 then leaves it out.
     curve_varies = any(line.varies for line in (*recruitment.curve_lines, recruitment.regime))
-    _warn_of_curve_years(context)
     return {
         "biomass_target_of": "virgin" if of_virgin and starter.keeps_fitted_curve else "unfished",
         "f01": source.kind == WITH_F01,
@@ -84,15 +83,3 @@ def _msy(context: Context) -> str:
             "SS3 3.30.25 uses an F of 1 instead, so its figures at MSY differ"
         )
     return "f01" if proxy == "biomass_target" and source.kind == WITH_F01 else proxy
-
-
-def _warn_of_curve_years(context: Context) -> None:
-    source, last_year = context.files.forecast.benchmarks, context.calendar.last_year
-    varies = any(line.varies for line in context.control.recruitment.curve_lines)
-    if varies and source.recruitment_years[0] < last_year:
-        first, last = source.recruitment_years
-        context.notes.append(
-            f"The reference points use the mean stock-recruit curve of {first}–{last}, as "
-            f"forecast.ss asks. SS3 3.30.25 uses that of {last_year} instead, so its benchmarks "
-            f"may differ. For those, set reference_points.recruitment_years = {last_year}."
-        )

@@ -3,7 +3,7 @@
 from depm.common.errors import warn
 from stockmodel.ss3.reading import forecast as codes
 from stockmodel.ss3.reading.benchmarks import WITH_F01
-from stockmodel.ss3.reading.forecast_catches import DEAD, LANDED, RATE
+from stockmodel.ss3.reading.forecast_catches import DEAD, LANDED, RATE, ForecastCatches
 from stockmodel.ss3.translation.benchmarks import (
     is_fishery,
     listed_relative_f,
@@ -45,10 +45,10 @@ def forecast(context: Context) -> Document | None:
     if source.loops >= _RULE_LOOP:
         document |= {"fixed": _fixed(context), **_limits(context)}
         document["rule"] = _rule(context, document["fixed"])
-    else:
-        context.notes.append(
-            "With one forecast loop, SS3 fishes at the target F and leaves out the control rule, "
-            "caps, allocations and input catches. So does the forecast here."
+    elif (source.rule and source.rule.kind) or source.catches != ForecastCatches():
+        warn(
+            f"{source.place}: as in SS3, a forecast of one loop fishes at the target F, and leaves "
+            "out the control rule, caps, allocations and input catches"
         )
     if source.loops == _LAST_LOOP:
         document["implementation_sd"] = source.implementation_sd
@@ -133,8 +133,10 @@ def _fixed(context: Context) -> list[Document]:
     for (year, season, fleet), given in sorted(context.files.forecast.catches.inputs.items()):
         if year not in _years(context) or not is_fishery(context, fleet):
             if given.amount:
-                cause = "is not a fishery's" if year in _years(context) else "is outside its years"
-                context.notes.append(f"The forecast's input for {year} {cause}, and is left out.")
+                cause = (
+                    "is not a fishery's" if year in _years(context) else "is outside the forecast"
+                )
+                warn(f"{given.place}: as in SS3, this input for {year} is left out; it {cause}")
             continue
         entry = {"year": year, "season": season + 1, "fleet": context.names[fleet]}
         in_numbers = given.basis != RATE and context.data.fleets[fleet].catch_units != 1

@@ -121,7 +121,9 @@ def is_passed_over(places):
     [
         (("starter.ss", "forecast.ss"), {}),
         pytest.param(
-            ("data.ss", "control.ss", "wtatage.ss"), VARIATIONS | SAMPLES | FURTHER_STOCKS, marks=pytest.mark.slow
+            ("data.ss", "control.ss", "wtatage.ss"),
+            VARIATIONS | SAMPLES | FURTHER_STOCKS,
+            marks=pytest.mark.slow,
         ),
     ],
     ids=["starter and forecast", "data, control and weights"],
