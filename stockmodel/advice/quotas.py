@@ -218,7 +218,7 @@ def model_status(
             limit=levels["limit"], target=levels["target"], status_classes=settings.status_classes
         ),
         biomass[-1],
-        previous_biomass=biomass[-2],
+        previous_biomass=biomass[-2] if len(biomass) > 1 else None,
         environmental=settings.environmental,
         pressure=(bool(series["reported_f"][-1] > yardstick["reported_f"]), f"the F of {name}"),
     )
