@@ -13,7 +13,7 @@ from stockmodel.fitting.search import Optimum
 from stockmodel.fitting.uncertainty import Uncertainty
 from stockmodel.problem import Problem
 from stockmodel.saved.folder import COVARIANCE, FOLDER, RECORD, ROOT
-from stockmodel.saved.record import Search
+from stockmodel.saved.record import Search, with_fixed_values
 from stockmodel.spec import write_model
 
 
@@ -27,8 +27,9 @@ def write_fit(
 ) -> None:
     """Write `saved_fit/`: the model with its tables, the estimates and their covariance."""
     kept = out.subfolder(FOLDER)
-    write_model(kept, problem.model)
     free = np.array(problem.names)[problem.estimated].tolist()
+    values = dict(zip(problem.names, problem.values.tolist(), strict=True))
+    write_model(kept, with_fixed_values(problem.model, values, free))
     record = {
         "format_version": 1,
         "search": optimum and {name: getattr(optimum, name) for name in Search.model_fields},
@@ -37,7 +38,7 @@ def write_fit(
         "components": outputs.evaluation.components,
         "spawning_biomass": np.asarray(outputs.series["spawning_biomass"]),
         "estimated": free,
-        "values": dict(zip(problem.names, problem.values.tolist(), strict=True)),
+        "values": values,
     }
     kept.write_text(RECORD, json.dumps(plain(record), indent=1) + "\n")
     if uncertainty:

@@ -12,7 +12,7 @@ from depm.common.files.staging import file_hash
 from depm.common.files.tables import Column, read_table
 from depm.common.results import listed
 from stockmodel.saved.folder import no_fit_error, read_summary
-from stockmodel.saved.record import MismatchError, Record, SavedFit, at_record
+from stockmodel.saved.record import MismatchError, Record, SavedFit, at_record, with_fixed_values
 from stockmodel.shipped import example_folder
 from stockmodel.spec import Model
 
@@ -35,7 +35,8 @@ def read_first_release(
     for source, edited in sources:
         try:
             stated = source if isinstance(source, Model) else load(source)
-            problem = at_record(_to_year(stated, summary.get("last_year")), record)
+            stated = _to_year(stated, summary.get("last_year"))
+            problem = at_record(with_fixed_values(stated, record.values, record.estimated), record)
         except (MismatchError, InputError) as error:
             since = f" ({listed(edited)} changed since)" if edited else ""
             name = source.source if isinstance(source, Model) else source

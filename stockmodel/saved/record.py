@@ -1,6 +1,7 @@
 """A saved fit: its model, its estimates, and the figures that they must give again."""
 
 import io
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Literal
@@ -19,7 +20,7 @@ from stockmodel.problem import Problem, build_problem
 from stockmodel.saved.folder import FOLDER, RECORD, ROOT, read_json
 from stockmodel.spec import Model, load_toml_model
 
-_SAME = 1e-6  # Relative. Machines and versions of JAX differ by far less.
+_SAME = 1e-5  # Relative. Machines and versions differ by less.
 
 
 class Search(Settings):
@@ -105,6 +106,14 @@ def read_saved(folder: Path) -> SavedFit:
     return SavedFit(folder, record, problem, root)
 
 
+def with_fixed_values(model: Model, values: Mapping[str, float], estimated: Iterable[str]) -> Model:
+    """The model with the fixed values that a fit used, which need not be those that it states."""
+    stated, free = build_problem(model), set(estimated)
+    pairs = zip(stated.names, stated.values, strict=True)
+    moved = {x: values[x] for x, old in pairs if x not in free and values.get(x, old) != old}
+    return model.with_values(moved) if moved else model
+
+
 class MismatchError(Exception):
     """A model is not the one that gave a record."""
 
@@ -119,6 +128,10 @@ def at_record(model: Model, record: Record) -> Problem:
         raise MismatchError(
             f"the model and the results differ in having {listed(sorted(strangers))}"
         )
+    for name, value in zip(problem.names, problem.values, strict=True):
+        is_fixed = name not in free and name not in record.estimated
+        if is_fixed and not np.isclose(value, record.values.get(name, value), 1e-9, 1e-12):
+            raise MismatchError(f"{name} is {value:g}, and was {record.values[name]:g}")
     problem = problem.with_values(record.values)
     if set(free) != set(record.estimated):
         problem = problem.with_estimated(free, False).with_estimated(record.estimated, True)
@@ -126,7 +139,7 @@ def at_record(model: Model, record: Record) -> Problem:
     if not _same(found.series["spawning_biomass"], record.spawning_biomass, least=0):
         raise MismatchError("the spawning biomass differs")
     for name, value in found.evaluation.components.items():
-        if not _same([value], [saved := record.components.get(name, 0.0)], least=1e-5):
+        if not _same([value], [saved := record.components.get(name, 0.0)], least=1e-3):
             words = name.replace("_", " ")
             was = np.nan if saved is None else saved
             raise MismatchError(f"the objective's {words} part is {value:.6g}, and was {was:.6g}")

@@ -43,6 +43,7 @@ def test_help_explains_every_public_object(package):
             f"{name}.{key}": member
             for key, member in members
             if not key.startswith("_")
+            and not hasattr(Exception, key)
             and (
                 inspect.isfunction(member)
                 or inspect.isdatadescriptor(member)

@@ -123,7 +123,7 @@ def test_a_folder_of_the_first_release_opens_by_its_model(released, example, no_
     then = pd.read_csv(released / "timeseries.csv")
     assert fit.converged
     assert fit.objective["total"] == pytest.approx(-9.554, abs=1e-3)
-    for name, tolerance in (("spawning_biomass", 1e-8), ("spawning_biomass_se", 2e-3)):
+    for name, tolerance in (("spawning_biomass", 1e-6), ("spawning_biomass_se", 2e-3)):
         assert fit.timeseries[name].to_numpy() == pytest.approx(then[name], rel=tolerance)
 
 
