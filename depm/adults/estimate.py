@@ -3,25 +3,21 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import compress
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from depm.adults import fecundity
 from depm.adults.fish import read_fish
 from depm.adults.follicles import warn_of_uneven_days, warn_of_unexamined
 from depm.adults.groups import (
     Group,
-    fecundity_line,
     group_parameters,
-    has_line,
-    line_data,
     make_group,
 )
-from depm.adults.options import DAYS, AdultOptions, FecundityModel
-from depm.adults.power_law import fit_power_law
-from depm.adults.weight_classes import class_midpoints, class_table
+from depm.adults.options import AdultOptions
+from depm.adults.tables import classes_by_year, estimate_table, line_table
+from depm.adults.weight_classes import class_midpoints
 from depm.common.errors import warn
 from depm.common.files.settings import validate_settings
 from depm.common.files.tables import Source, row_error
@@ -100,10 +96,11 @@ def estimate_adults(
         if found is not None:
             used[name], sources[name] = found
     table = pd.concat(
-        [_table(by_year, yearly), _table({POOLED: everything}, overall)], ignore_index=True
+        [estimate_table(by_year, yearly), estimate_table({POOLED: everything}, overall)],
+        ignore_index=True,
     )
     groups: dict[Any, Group] = {**by_year, POOLED: everything}
-    lines, classes = _line_table(groups, options), _class_table(groups, options, random)
+    lines, classes = line_table(groups, options), classes_by_year(groups, options, random)
     if pooling:
         apart = options.model_copy(update={"pooling": "yearly"})
         by_year = _years(fish, apart)
@@ -130,21 +127,6 @@ def _years(fish: pd.DataFrame, options: AdultOptions) -> dict[int, Group]:
 def _own(name: str, groups: Mapping[int, Group], series: Series) -> tuple[list[int], Series]:
     able = [not _problem(name, *pair) for pair in zip(groups.values(), series.value, strict=True)]
     return list(compress(groups, able)), series.take(np.flatnonzero(able))
-
-
-def _class_table(
-    groups: Mapping[Any, Group], options: AdultOptions, random: np.random.Generator
-) -> pd.DataFrame:
-    tables = {
-        year: class_table(
-            group.fish,
-            fecundity_line(group, options, 0, random).coefficients,
-            group.power_law.beta if group.power_law else 1.0,
-        )
-        for year, group in groups.items()
-        if options.weight_classes is not None
-    }
-    return pd.concat(tables).reset_index(level=0, names="year") if tables else pd.DataFrame()
 
 
 def _warn_of_idle_borrowing(options: AdultOptions, years: set[int]) -> None:
@@ -233,45 +215,3 @@ def _same(first: str, second: str) -> bool:
 
 def _source(name: str, group: Group) -> str:
     return "pooled line" if name in _FECUNDITIES and not group.own_line else "yearly"
-
-
-def _table(groups: Mapping[Any, Group], estimates: Mapping[str, Series]) -> pd.DataFrame:
-    rows = []
-    for place, (year, group) in enumerate(groups.items()):
-        fish = group.fish
-        row = {"year": year, "samples": len(group.samples), "fish": len(fish)}
-        row |= {"females": fish["female"].sum(), "examined": fish["examined"].sum()}
-        row["hydrated"] = fish["batch_fecundity"].count()
-        for name in (name for name in estimates if not group.problem(name)):
-            row |= {name: estimates[name].value[place], f"{name}_sd": estimates[name].sd[place]}
-        examined = fish[fish["examined"] & fish["random"] & ("spawning" not in fish)]
-        for day in DAYS:
-            row[f"spawning_fraction_{day.replace('-', '_')}"] = examined[day].mean()
-        rows.append(row)
-    return pd.DataFrame(rows)
-
-
-def _line_table(groups: Mapping[Any, Group], options: AdultOptions) -> pd.DataFrame:
-    """Every model's line through each group's own hydrated females."""
-    rows: list[tuple[Any, ...]] = []
-    for year, group in groups.items():
-        if year == POOLED and len(groups) == 2:  # All years are the one year.
-            rows += [(POOLED, *row[1:]) for row in rows]
-            break
-        hydrated = group.fish.dropna(subset="batch_fecundity")
-        size, eggs = line_data(hydrated)
-        for model in get_args(FecundityModel) if has_line(hydrated) else ():
-            line = fecundity.fit_line(model, size, eggs, np.ones((1, len(size))))
-            mean = line.at(group.fish["gonad_free_weight"].mean()).item()
-            fit = (line.intercept[0], line.slope[0], fecundity.explained(model, line, size, eggs))
-            rows.append((year, model, len(size), *fit, mean, bool(np.isfinite(mean))))
-        if options.fecundity_model == "power" and has_line(hydrated):
-            alpha, beta, _ = fit_power_law(size, eggs)
-            mean = alpha * (group.fish["gonad_free_weight"] ** beta).mean()
-            r_squared = 1 - np.mean((eggs - alpha * size**beta) ** 2) / eggs.var()
-            rows.append(
-                (year, "power", len(size), np.nan, np.nan, r_squared, mean, True, alpha, beta)
-            )
-    names = ["year", "model", "hydrated", "intercept", "slope", "r_squared", "batch_fecundity"]
-    names += ["converged", *["alpha", "beta"] * (options.fecundity_model == "power")]
-    return pd.DataFrame([dict(zip(names, row, strict=False)) for row in rows], columns=names)

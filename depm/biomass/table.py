@@ -1,6 +1,6 @@
 """A table of the method's parameters becomes an index."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import get_args
 
@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from depm.biomass.checks import check_precision, warn_of_fecundity
+from depm.biomass.reading import is_complete, own_series, parameter_columns, read_pooled
 from depm.biomass.result import BiomassResult, biomass_tables
 from depm.biomass.uncertainty import by_summed_cvs
 from depm.common.errors import InputError, warn
@@ -16,7 +17,6 @@ from depm.common.files.tables import (
     Column,
     Source,
     missing_error,
-    optional_column,
     read_table,
     row_error,
 )
@@ -24,20 +24,7 @@ from depm.common.limits import check_limit
 from depm.common.results import collected_warnings, listed, source_files, split_names
 from depm.equation import ADULT_PARAMETERS, LABELS, POWERS, Formulation
 from depm.pooling import agreement_table, false_pooling, partly_pooled
-from depm.series import Series, borrowed, independent, pooled_mean
-from depm.survey_names import YEAR_COLUMNS, with_year
-
-_FRACTIONS = ("sex_ratio", "spawning_fraction")
-_UNITS = {
-    "p0": "eggs/m2/day",
-    "area": "km2",
-    "female_weight": "g",
-    "relative_fecundity": "eggs/g",
-    "annual_fecundity": "eggs/g",
-}
-_ALIASES = {"area": ("spawning_area",)}
-_OCEANS_KM2 = 3.6e8
-_LARGEST = {"area": _OCEANS_KM2, **dict.fromkeys(_FRACTIONS, 1.0)}
+from depm.series import Series, borrowed, pooled_mean
 
 
 def estimate_biomass(
@@ -76,7 +63,7 @@ def _estimate(
     shared: str | Sequence[str] | None,
     partial: str | Sequence[str] | None,
 ) -> BiomassResult:
-    columns = [Column("year", "integer"), *_columns(LABELS)]
+    columns = [Column("year", "integer"), *parameter_columns(LABELS)]
     yearly = read_table(table, columns, unique=["year"]).sort_values("year")
     check_limit("years", len(yearly), file=yearly.attrs.get("file"))
     overall = {} if pooled is None else read_pooled(pooled)
@@ -86,8 +73,8 @@ def _estimate(
     to_shrink, years = _parameter_names(partial or ()), yearly["year"].to_numpy()
     used, sources, tested = {}, {}, []
     for name in LABELS:
-        if name in POWERS[chosen] or name in overall or _is_complete(yearly, name):
-            own, is_pooled = _own_series(yearly, name, to_share), name in to_pool
+        if name in POWERS[chosen] or name in overall or is_complete(yearly, name):
+            own, is_pooled = own_series(yearly, name, to_share), name in to_pool
             is_partial = name in to_shrink and np.isfinite(own.value).any()
             pooling = "partial" if is_partial else "pooled" if is_pooled else "yearly"
             tested.append((name, "", own, pooling))
@@ -133,43 +120,6 @@ def _shrunk(table: pd.DataFrame, name: str, own: Series) -> tuple[Series, list[s
     return filled.take(order), np.where(known, "partly pooled", "borrowed").tolist()
 
 
-def read_given(source: Source) -> tuple[pd.DataFrame, dict[str, Series]]:
-    """A table of adult parameters from earlier work, and those that it gives in every row."""
-    names = [*ADULT_PARAMETERS, "annual_fecundity"]
-    labels = [replace(column, kind="text", allow_blank=True) for column in YEAR_COLUMNS]
-    table = with_year(read_table(source, [*labels, *_columns(names)]))
-    found = {name: _own_series(table, name, None) for name in names if _is_complete(table, name)}
-    if not found:
-        raise row_error(table, None, f"has none of the columns {', '.join(names)}")
-    return table, found
-
-
-def read_pooled(source: Source) -> dict[str, Series]:
-    """The parameters in a one-row table of all-years values."""
-    table = read_table(source, _columns(name for name in LABELS if name != "area"))
-    if len(table) != 1:
-        raise row_error(table, None, f"pooled parameters take one row, not {len(table)}")
-    found = {name: _own_series(table, name, []) for name in LABELS if _is_complete(table, name)}
-    if not found:
-        raise row_error(table, None, f"has none of the columns p0, {', '.join(ADULT_PARAMETERS)}")
-    return found
-
-
-def _columns(names: Iterable[str]) -> list[Column]:
-    columns = []
-    for name in names:
-        column = optional_column(name, fraction=name in _FRACTIONS, unit=_UNITS.get(name))
-        aliases, largest = _ALIASES.get(name, ()), _LARGEST.get(name)
-        errors = [f"{stem}_{end}" for stem in (name, *aliases) for end in ("sd", "se")]
-        columns += [
-            replace(column, above=0, maximum=largest, aliases=aliases, exclusive=True),
-            replace(
-                column, name=errors[0], minimum=0, aliases=errors[1:], unit_of=name, exclusive=True
-            ),
-        ]
-    return columns
-
-
 def _parameter_names(names: str | Sequence[str]) -> list[str]:
     groups = {"none": [], "adults": ADULT_PARAMETERS, "all": ["p0", *ADULT_PARAMETERS]}
     found: list[str] = []
@@ -181,10 +131,6 @@ def _parameter_names(names: str | Sequence[str]) -> list[str]:
     return found
 
 
-def _is_complete(table: pd.DataFrame, name: str) -> bool:
-    return name in table and bool(table[name].notna().all())
-
-
 def _formulation(yearly: pd.DataFrame, overall: dict[str, Series], asked: str | None) -> str:
     if asked is not None and asked not in (known := get_args(Formulation)):
         raise InputError(f"unknown formulation {asked!r}; use {' or '.join(known)}")
@@ -194,8 +140,8 @@ def _formulation(yearly: pd.DataFrame, overall: dict[str, Series], asked: str | 
         raise missing_error(yearly, "relative_fecundity", instead)
     if asked is None:
         has_both = present >= {"female_weight", "batch_fecundity"}
-        fuller = has_both and _is_complete(yearly, "batch_fecundity")
-        relative = "relative_fecundity" in overall or _is_complete(yearly, "relative_fecundity")
+        fuller = has_both and is_complete(yearly, "batch_fecundity")
+        relative = "relative_fecundity" in overall or is_complete(yearly, "relative_fecundity")
         relative |= "relative_fecundity" in present and not fuller
         asked = "relative-fecundity" if relative else "batch-fecundity"
     for name in (name for name in POWERS[asked] if name not in present):
@@ -203,15 +149,6 @@ def _formulation(yearly: pd.DataFrame, overall: dict[str, Series], asked: str | 
             raise row_error(yearly, None, f"column {name!r} is empty")
         raise missing_error(yearly, name)
     return asked
-
-
-def _own_series(table: pd.DataFrame, name: str, shared: list[str] | None) -> Series:
-    pairs = table.reindex(columns=[name, f"{name}_sd"]).astype(float)
-    series = independent(*pairs.to_numpy().T)
-    groups = pairs.groupby(list(pairs), dropna=False).ngroup().to_numpy()
-    if name in shared if shared is not None else groups.max() == 0:
-        return series.take(np.unique(groups, return_index=True)[1][groups])
-    return series
 
 
 def _fill(

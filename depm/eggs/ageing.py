@@ -12,16 +12,16 @@ import pandas as pd
 from depm.common.errors import InputError, warn
 from depm.common.files.settings import validate_settings
 from depm.common.files.tables import Source, row_error
-from depm.eggs.cohorts import DAY, daily_cohorts, day_classes, hours_since_spawning, nearest_night
+from depm.eggs.clock import stage_ages, warn_of_bunched_tows
+from depm.eggs.cohorts import DAY, daily_cohorts
 from depm.eggs.counts import counted_stations
 from depm.eggs.densities import station_densities, with_eggs
-from depm.eggs.development import Development, develop, hatching_hours, needed_column
+from depm.eggs.development import Development, develop, hatching_hours
 from depm.eggs.keys import read_key
 from depm.eggs.options import AgeingOptions
 from depm.eggs.stages import staged_amounts, used_stages
 from depm.survey_names import named_stations
 
-_MANY_TOWS = 20
 # A stage that lasts longer than this holds the eggs of more than one night.
 _LONGEST_DAILY_HOURS = 1.1 * DAY
 _CARRIED = (
@@ -72,6 +72,8 @@ def age_eggs(stations: pd.DataFrame, counts: pd.DataFrame, options: AgeingOption
         parts.append(build(rows, amount[staged], development, used, options))
     if len(rows := stations[unstaged & whole_survey]):
         hatch = hatching_hours(rows, key, options)
+        if options.curve is not None and options.curve.hatch is None:
+            warn("Unstaged eggs are taken to hatch as the curve's last stage ends; give its hatch.")
         parts.append(_cohort_table(rows, np.nan, np.nan, rows["eggs"].to_numpy(), hatch))
     cohorts = pd.concat(parts)
     order = pd.Index(stations.sort_values("year", kind="stable")["survey"].unique())
@@ -85,7 +87,9 @@ def _method(stations: pd.DataFrame, development: Development, options: AgeingOpt
     """The method asked for, unless the eggs cannot be put into days by it."""
     automatic, longest = options.method == "automatic", development.duration.max()
     by_stage = options.use_stages or options.spawning_time is None
-    if options.method == "stages" or (automatic and by_stage):
+    if automatic and options.spawning_time is None and longest < DAY and "time" in stations:
+        warn_of_bunched_tows(stations["time"].dropna().to_numpy(float))
+    if options.method == "stages" or (automatic and by_stage) or development.age.shape[1] == 1:
         return "stages"
     if longest > _LONGEST_DAILY_HOURS:
         cause = f"A stage lasts up to {longest:.0f} hours, so eggs cannot be put into daily cohorts"
@@ -136,7 +140,7 @@ def _daily_cohorts(
     options: AgeingOptions,
 ) -> pd.DataFrame:
     dropped = ~used
-    age, day = _stage_ages(stations, amount * used, amount, development, options)
+    age, day = stage_ages(stations, amount * used, amount, development, options)
     # A station with only dropped eggs still has its zeros, which those eggs date.
     keeps_some = (amount * ~dropped).any(axis=1, keepdims=True)
     dating = np.where(keeps_some, amount * ~dropped, amount)
@@ -172,62 +176,3 @@ def _cohort_table(
     table["station_density"] = stations["density"].to_numpy()
     carried = {n: stations[n].to_numpy() for n in ("one_egg", *_CARRIED) if n in stations}
     return table.assign(**carried, hatch_days=hatch_hours / DAY)
-
-
-def _stage_ages(
-    stations: pd.DataFrame,
-    kept: np.ndarray,
-    amount: np.ndarray,
-    key: Development,
-    options: AgeingOptions,
-) -> tuple[np.ndarray, np.ndarray]:
-    """The age (h) and day class of every stage at every station, both [station, stage]."""
-    method, unknown = options.method, np.isnan(key.age)
-    by_clock = np.full(amount.shape, np.nan)
-    by_key = method in ("key", "modal-stage")
-    timed = (unknown & (amount > 0)).any(axis=1) if by_key else np.ones(len(amount), bool)
-    if timed.any():
-        if options.spawning_time is None:
-            raise InputError("a stage has no age in the key, so a spawning_time is needed")
-        time = needed_column(stations[timed], "time", "eggs are aged from the time of spawning")
-        _warn_of_times(time, stations.attrs.get("file"))
-        elapsed = hours_since_spawning(time, options.spawning_time)
-        by_clock[timed] = elapsed[:, None] + DAY * key.day[timed]
-    if method.endswith("day-class"):
-        _warn_of_wrong_days(stations, (np.abs(by_clock - key.age) > DAY / 2) & (kept > 0))
-        return by_clock, key.day
-    # A stage without an age in the key is near the start of its day.
-    near_start = nearest_night(DAY * key.day + DAY / 4, by_clock)
-    age = np.where(unknown, near_start, key.age if by_key else nearest_night(key.age, by_clock))
-    if method == "modal-stage":
-        return _modal_ages(np.where(unknown, 1e-9 * kept, kept), age, key.day), key.day
-    return age, day_classes(amount, age)
-
-
-def _warn_of_times(time: np.ndarray, file: str | None) -> None:
-    if len(time) < _MANY_TOWS:
-        return
-    if not time.any():
-        warn("every tow is at midnight; do its dates lack a time of day?", file=file)
-    elif 1 <= time.min() < 4 and 10 <= time.max() < 13:
-        warn(
-            "all times lie from 1:00 to 12:59; a 12-hour clock needs am or pm in the cell",
-            file=file,
-        )
-
-
-def _modal_ages(amount: np.ndarray, age: np.ndarray, day: np.ndarray) -> np.ndarray:
-    """All of a day's eggs take the age of its most numerous stage, or the earlier of equals."""
-    modal = age.copy()
-    for each in np.unique(day):
-        stage = np.where(day == each, amount, -1).argmax(axis=1)
-        modal = np.where(day == each, np.take_along_axis(age, stage[:, None], axis=1), modal)
-    return modal
-
-
-def _warn_of_wrong_days(stations: pd.DataFrame, far: np.ndarray) -> None:
-    if len(rows := stations[far.any(axis=1)]):
-        warn(
-            f"At {named_stations(rows)} a stage's day class gives it an age over 12 hours "
-            "from the key's, as happens near the spawning peak. The nearest-night method does not."
-        )

@@ -137,8 +137,15 @@ def _band(
         if (np.diff(end) <= 0).any():
             raise row_error(table, rows.index[0], "stages with durations must be listed in order")
         return age, end, day - 1, end[-1] if np.isnan(hatch) else hatch
-    hatch = DAY * day.max() if np.isnan(hatch) else hatch
-    return age, stage_ends(_filled(age, hatch)[None], np.array([hatch]))[0], day - 1, hatch
+    day_end = DAY * day.max()
+    filled = _filled(age, day_end if np.isnan(hatch) else hatch)
+    last_end = hatch
+    if np.isnan(hatch):
+        hatch, last_end = (
+            day_end,
+            filled[-1] + (np.diff(filled)[-1] / 2 if len(age) > 1 else age[0]),
+        )
+    return age, stage_ends(filled[None], np.array([last_end]))[0], day - 1, hatch
 
 
 def stage_ends(age: np.ndarray, hatch: np.ndarray) -> np.ndarray:

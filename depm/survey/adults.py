@@ -8,7 +8,7 @@ import pandas as pd
 
 from depm import series
 from depm.adults.estimate import Adults, estimate_adults
-from depm.biomass.table import read_given
+from depm.biomass.reading import read_given
 from depm.common.errors import InputError, warn
 from depm.common.files.tables import TableSource, missing_error, row_error
 from depm.common.results import listed

@@ -26,6 +26,9 @@ def fitted_cohorts(cohorts: pd.DataFrame, settings: SurveySettings, file: Path) 
     if options.pooling == POOLED and "part" in cohorts and cohorts["part"].nunique() > 1:
         cause = 'production.pooling = "pooled" would give every region, stratum and period one P0'
         raise InputError(f'{cause}; use "partial", "common-z" or "yearly"', file=file)
+    if options.model == MEAN_DENSITY and settings.ageing.use_stages:
+        cause = f'{MEAN_DENSITY} uses every egg; for chosen stages, use "{STAGE_PRODUCTION}"'
+        raise InputError(cause, file=file)
     by_stage = "duration_days" in cohorts
     if options.model == STAGE_PRODUCTION:
         if not by_stage and cohorts["age_days"].notna().any():

@@ -116,7 +116,7 @@ def test_repeated_positions_share_their_cell(boundary):
 def test_oversized_cells_and_eggs_on_the_edge_are_warned_of(tmp_path):
     wide = save(tmp_path / "b.json", [ring(9, -40, 11.5, -39)])
     oversized, edge = depm.estimate_area(grid(), wide).warnings
-    assert "stations 1, 7, 13, 19" in oversized
+    assert "station 1, station 7, station 13, station 19" in oversized
     assert "eggs at 6 of the 16 stations" in edge
 
 

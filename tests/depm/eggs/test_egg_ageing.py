@@ -7,7 +7,7 @@ from depm.common.errors import InputWarning
 from depm.eggs.keys import read_key
 from depm.eggs.stages import stage_shares
 
-pytestmark = pytest.mark.filterwarnings("ignore:At 1 stations")
+pytestmark = pytest.mark.filterwarnings("ignore:At station a")
 
 
 def cohorts(counts, key="sardine-2018", time="08:00", temperature=20.0, **options):
@@ -114,3 +114,17 @@ def test_unstaged_eggs_are_shared_among_the_staged():
 def test_bad_input_is_named(counts, options, message):
     with pytest.raises(depm.InputError, match=message):
         cohorts(counts, **options)
+
+
+def test_without_hatching_the_last_stage_ends_as_long_after_its_age_as_it_began_before():
+    key = read_key(pd.DataFrame({"stage": [1, 2, 3], "age_hours": [4, 12, 26]}))
+    assert (key.end.tolist(), key.hatch.tolist()) == ([[8, 19, 33]], [48])
+
+
+def test_daytime_tows_are_warned_of_if_spawning_is_taken_to_be_round_the_clock():
+    tows = pd.DataFrame({"year": 1, "station": range(24), "depth": 1, "volume": 1, "stage_1": 4})
+    key = pd.DataFrame({"stage": [1, 2], "duration_hours": [6, 12]})
+    tows = tows.assign(stage_2=6, time=6 + tows["station"] / 2)
+    with pytest.warns(InputWarning, match="only part of the day"):
+        found = depm.egg_cohorts(tows, tows, key, method="automatic")
+    assert found[["age_days", "density"]][:2].to_numpy().tolist() == [[0.125, 16], [0.5, 12]]

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from depm.common.errors import InputError
-from depm.common.files.reading.choosing import header_position
+from depm.common.files.reading.choosing import fits, header_position
 from depm.common.files.reading.dates import month_number
 from depm.common.files.reading.grid import Grid, cell_text
 from depm.common.files.reading.headers import Match, Wanted
@@ -73,6 +73,7 @@ def _first_filled(
 
 def _joined(column: Column, parts: list[str], grid: Grid) -> str:
     """One cell from its parts: names, degrees and minutes, or year, month, day, hour and minute."""
+    parts = ["" if fits(part, "") else re.sub(r"(?<=\d)\.0$", "", part) for part in parts]
     if column.kind == "text":
         return "-".join(parts) if any(parts) else ""
     if column.kind in ("latitude", "longitude"):
