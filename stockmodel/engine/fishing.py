@@ -41,7 +41,45 @@ def fish(
     maximum: Array,
     multiplier: Array | None = None,
 ) -> Outcome:
-    """Each fishery takes its `catch`, or fishes at its `f`."""
+    """Each fishery takes its `catch`, or fishes at its `f`.
+
+    Areas are fished side by side, so that the work grows with their number and not its square.
+    """
+    if shape.areas == 1:
+        return _fish_area(shape, exposure, catch, f, maximum, multiplier)
+    homes = [shape.areas_of(fleet)[0] for fleet in shape.fisheries]
+    places = [(home, homes[:at].count(home)) for at, home in enumerate(homes)]
+    layout = shape.areas, max(map(homes.count, homes))
+
+    def by_area(rows: Array, blank: float = 0.0) -> Array:
+        """[area, fishery within it, ...]"""
+        own = dict(zip(places, rows, strict=True))
+        filled = [own.get(place, np.full(np.shape(rows[0]), blank)) for place in np.ndindex(layout)]
+        return jnp.stack(filled).reshape(*layout, *np.shape(rows[0]))
+
+    def own_cells(rows: Array) -> Array:
+        return by_area([rows[at].reshape(shape.areas, -1)[home] for at, home in enumerate(homes)])
+
+    def in_area(inputs: tuple) -> Outcome:
+        cells, catch, f, multiplier = inputs
+        return _fish_area(shape, Exposure(*cells, exposure.duration), catch, f, maximum, multiplier)
+
+    mortality = exposure.mortality.reshape(shape.areas, -1)
+    cells = own_cells(exposure.available), own_cells(exposure.selectivity), mortality
+    multiplier = None if multiplier is None else by_area(multiplier, 1.0)
+    found = jax.vmap(in_area)((cells, *jax.tree.map(by_area, (catch, f)), multiplier))
+    f, catch = (jnp.stack([each[place] for place in places]) for each in found[:2])
+    return Outcome(f, catch, *(each.ravel() for each in found[2:]))
+
+
+def _fish_area(
+    shape: ModelShape,
+    exposure: Exposure,
+    catch: Array | None,
+    f: Array | None,
+    maximum: Array,
+    multiplier: Array | None,
+) -> Outcome:
     if multiplier is not None:
         exposure = exposure._replace(available=exposure.available * multiplier[:, None])
     if shape.pope:
@@ -49,9 +87,8 @@ def fish(
     if catch is None:
         return fish_at(exposure, f)
     if shape.tuning_steps:
-        areas = np.array([shape.areas_of(fleet)[0] for fleet in shape.fisheries])
-        given, together = 0.0 if f is None else f, areas[:, None] == areas
-        tuned = tune_f(exposure, catch, maximum, shape.tuning_steps, given, multiplier, together)
+        given = 0.0 if f is None else f
+        tuned = tune_f(exposure, catch, maximum, shape.tuning_steps, given, multiplier)
         return fish_at(exposure, tuned)
     if f is None:
         return take_catch(exposure, catch, maximum)
@@ -165,20 +202,16 @@ def tune_f(
     steps: int,
     given: Array,
     multiplier: Array | None,
-    together: np.ndarray,
 ) -> Array:
     """Stock Synthesis's hybrid F: Pope's estimate, then `steps` − 1 rounds of tuning.
 
-    Fisheries without a catch fish at `given`. `together`, [fishery, fishery], marks those that
-    share an area. Pope's estimate ignores the `multiplier` that is part of `exposure`.
+    Fisheries without a catch fish at `given`. Pope's estimate ignores the `multiplier` that is
+    part of `exposure`.
     """
     fishes = catch > 0
 
-    def in_area(catches: Array) -> Array:
-        return catches.sum() if together.all() else jnp.sum(together * catches, axis=-1)
-
     def tune(f: Array, _: None) -> tuple[Array, None]:
-        f = f * in_area(catch) / (in_area(fishes * fish_at(exposure, f).catch) + 1e-4)
+        f = f * catch.sum() / (jnp.sum(fishes * fish_at(exposure, f).catch) + 1e-4)
         per_f = jnp.sum(exposure.available * fish_at(exposure, f).mean_survival, axis=-1)
         f = _capped(catch / (per_f + 1e-4), 0.95 * maximum, maximum)
         return jnp.where(fishes, f, given), None
