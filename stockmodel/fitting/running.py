@@ -9,6 +9,7 @@ from stockmodel.compiling import compiled
 from stockmodel.engine.outputs import outputs
 from stockmodel.fitting.checks import check_fit
 from stockmodel.fitting.hard_fishing import with_estimated_f
+from stockmodel.fitting.idle_sigma import with_held_sigma
 from stockmodel.fitting.result import Fit
 from stockmodel.fitting.search import Effort, Optimum, optimise, with_exact_f
 from stockmodel.fitting.surface import Surface
@@ -35,7 +36,9 @@ def fit(
     if (saved := saved_fit_of(problem)) and saved.record.search:
         return _reopen(saved, standard_errors=standard_errors)
     found = fit_at(problem, optimise(problem, effort), standard_errors=standard_errors)
-    if not found.converged and (easier := with_estimated_f(found)):
+    if not found.converged and (
+        easier := with_held_sigma(found, problem) or with_estimated_f(found)
+    ):
         second = fit_at(easier, optimise(easier, effort), standard_errors=standard_errors)
         return second if second.converged else found
     return found
