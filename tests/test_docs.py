@@ -71,3 +71,15 @@ def test_every_setting_and_form_is_documented():
     )
     text = "".join(page.read_text("utf-8") for page in PAGES if "guides" not in page.parts)
     assert words - set(re.findall(r"\w+", " ".join(re.findall(r"`[^`\n]+`", text)))) == set()
+
+
+def test_the_table_of_names_gives_keys_that_exist():
+    from stockmodel.spec import ModelSettings
+
+    schema = ModelSettings.model_json_schema()
+    keys = {key for each in (schema, *schema["$defs"].values()) for key in each["properties"]}
+    settings = (ROOT / "docs/reference/ss3-names.md").read_text("utf-8").split("**Results**")[0]
+    ours = " ".join(re.findall(r"(?m)^\|.*\|(.*)\|$", settings))
+    named = {part for key in re.findall(r"`([\w.]+)`", ours) for part in key.split(".")}
+    curve = {"peak", "top_width", "ascending_width", "descending_width", "FLEET"}
+    assert len(named) > 80 and named - keys - curve <= {"sample_size", "period"}  # Two columns.
