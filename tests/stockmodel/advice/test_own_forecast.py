@@ -45,7 +45,7 @@ def test_project_follows_the_forecast_unless_other_fishing_is_asked_for(seasonal
 def test_fixed_fishing_may_be_of_a_fleet_or_a_year(seasonal):
     fixed = [{"year": 2009, "fleet": "nets", "catch": 140}, {"year": 2010, "f": 0.25}]
     stock = prepare_stock(with_forecast(seasonal, f=0.0, fixed=fixed), Future())
-    table, by_fishery, _ = project(stock, Plan(forecast=True), 3)
+    table, by_fishery = project(stock, Plan(forecast=True), 3)[:2]
     assert by_fishery["catch"][:4].tolist() == pytest.approx([40, 0, 100, 0])
     assert table["fishing_mortality"][1:].tolist() == pytest.approx([0.25, 0])
 

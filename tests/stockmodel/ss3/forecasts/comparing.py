@@ -67,7 +67,7 @@ def _our_figures(fit, their_spr_at_msy):
     stock, forecast = prepare_stock(fit, Future()), fit.model.settings.forecast
     regime, names, figures = stock.estimate.reference, point_names(fit.problem), {}
     if forecast:
-        table, _, own = project(stock, Plan(forecast=True), forecast.years)
+        table, _, own = project(stock, Plan(forecast=True), forecast.years)[:3]
         for label, key in SERIES.items():
             figures |= {f"{label}_{y}": v for y, v in zip(table["year"], table[key], strict=True)}
     points = own.points if forecast else points_by_row(stock.problem, regime)
