@@ -1,6 +1,7 @@
 """A projection file: the models, the fishing to project, and the advice's settings."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -31,6 +32,8 @@ from stockmodel.fitting import running
 from stockmodel.fitting.result import Fit
 from stockmodel.loading import load
 from stockmodel.problem import Problem, build_problem
+from stockmodel.saved import FOLDER
+from stockmodel.saved.record import is_same_problem
 from stockmodel.spec import Model
 
 
@@ -147,10 +150,20 @@ def run_project(
     with progress(len(problems), "Fitting") as advance:
         for name, problem in problems.items():
             check_future(problem, file.advice.future)
-            fits[name] = running.fit(problem) if fit else running.evaluate(problem)
+            fits[name] = running.fit(problem) if fit else _as_it_stands(problem, par)
             advance(1)
     plan = _plan(file, strategy, fits)
     return outlook(fits, file.advice, strategy, seed=seed, plan=plan, years=file.projection.years)
+
+
+def _as_it_stands(problem: Problem, par: Path | None) -> Fit:
+    """The parameters.csv of this very model's fit brings that fit's covariance with it."""
+    if par and (par.parent / FOLDER).is_dir():
+        with suppress(InputError):
+            saved = running.load_fit(par.parent)
+            if is_same_problem(problem, saved.problem):
+                return replace(saved, problem=problem)
+    return running.evaluate(problem)
 
 
 def _plan(file: ProjectFile, strategy: Strategy | None, fits: dict[str, Fit]) -> Plan | None:

@@ -136,7 +136,8 @@ def bridge(
     rules = (settings, settings.load_strategy()) if settings.model_fields_set else None
     with collected_warnings() as warnings:
         first, last = _entry(earlier), _entry(later)
-    return bridge_entries(first, last, rules, seed, warnings)
+        doubts = [f"{each.name}: {text}" for each in (first, last) for text in each.fit.doubts]
+    return bridge_entries(first, last, rules, seed, [*warnings, *doubts])
 
 
 def bridge_entries(

@@ -82,10 +82,13 @@ def saved_fit_of(problem: Problem) -> SavedFit | None:
     model = problem.model
     if not isinstance(model, SavedModel) or model.saved is None:
         return None
-    loaded = build_problem(model)
-    pairs = [(each.packed.flat, each.values, each.lower, each.upper) for each in (problem, loaded)]
+    return model.saved if is_same_problem(problem, build_problem(model)) else None
+
+
+def is_same_problem(first: Problem, second: Problem) -> bool:
+    pairs = [(each.packed.flat, each.values, each.lower, each.upper) for each in (first, second)]
     same = all(np.array_equal(a, b, equal_nan=True) for a, b in zip(*pairs, strict=True))
-    return model.saved if same and problem.shape == loaded.shape else None
+    return same and first.shape == second.shape
 
 
 def read_saved(folder: Path) -> SavedFit:

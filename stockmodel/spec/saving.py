@@ -25,10 +25,14 @@ def write_model(out: OutputFolder, model: Model) -> None:
     document = model.settings.model_dump(exclude_defaults=True, exclude_none=True)
     if model.settings.recruitment.deviations is None:
         document["recruitment"]["deviations"] = False
+    taken: set[str] = set()
     for key, table in model.tables.items():
         path = split_key(key, document)
         section = reduce(dict.__getitem__, path, document)
         name = "_".join(map(safe_name, path[path[0] == "fleets" :])) + ".csv"
+        if name.lower() in taken:  # Windows ignores letter case.
+            name = f"{len(taken)}_{name}"
+        taken.add(name.lower())
         section["table"] = name
         out.write_table(name, as_written(table))
     out.write_text("model.toml", toml_text({"format_version": 1, **document}))

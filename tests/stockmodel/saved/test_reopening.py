@@ -63,6 +63,22 @@ def test_commands_take_it_without_refitting(command, saved, tmp_path, no_search,
     assert "no covariance" not in capsys.readouterr().err
 
 
+def test_its_parameters_bring_their_covariance_only_to_the_same_model(saved, root, no_search):
+    model, stated = root / "runs" / "base.toml", {"par": saved / "parameters.csv", "fit": False}
+    same = stockmodel.project(model, **stated, **QUICK)
+    assert same.summary()["decision"] == stockmodel.project(saved, **QUICK).summary()["decision"]
+    other = stockmodel.project(model, {"fleets.depm.index.weight": 2}, **stated, **QUICK)
+    assert other.fits[other.base].uncertainty is None
+
+
+def test_fleets_whose_names_differ_only_in_case_can_be_saved(sardine, root, tmp_path):
+    index = {"table": str(root / "inputs" / "depm_index.csv"), "measures": "biomass"}
+    model = sardine.with_changes({"fleets.DEPM": {"index": index}})
+    assert (
+        stockmodel.load(stockmodel.save_model(model, tmp_path)).tables.keys() == model.tables.keys()
+    )
+
+
 def test_a_change_is_fitted_afresh(saved, sardine, sardine_fit):
     change = {"natural_mortality.rates.young": 0.5}
     expected = stockmodel.refit(sardine_fit, sardine.with_changes(change)).objective["total"]
