@@ -43,7 +43,8 @@ def _table(
         catch, before = forecast.catch_at(f)[0], outcome.total_spawning_biomass[0]
         rows.append(
             {
-                "basis": name,
+                "basis": name
+                + " (beyond the model's maximum F)" * bool(f[0] >= forecast.largest_f[0]),
                 "year": first_year + forecast.year,
                 "fishing_mortality": f[0],
                 "reported_f": outcome.reported_f[0],

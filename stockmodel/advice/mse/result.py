@@ -221,8 +221,9 @@ class StrategyEvaluation(Result):
         if self.survey_values:
             for row in self.survey_values.table.to_dict("records"):
                 stations = row["stations_a_year"]
+                risk = "the same risk" if row["reaches_risk"] else f"a risk of {row['risk']:.1%}"
                 yield (
-                    f"{row['design']}: {row['mean_catch']:,.0f} t a year at the same risk "
+                    f"{row['design']}: {row['mean_catch']:,.0f} t a year at {risk} "
                     f"({row['catch_gained']:+,.0f} ± {row['catch_gained_se']:,.0f} t)"
                     + ("" if np.isnan(stations) else f", for {stations:,.0f} stations a year")
                 )

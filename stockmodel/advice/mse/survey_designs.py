@@ -28,6 +28,7 @@ from stockmodel.fitting.result import Fit
 PERFECT = "Perfect survey"
 _FEWEST_STATIONS = 3
 _MANY_FAILED = 0.05
+_USELESS = 5.0  # The interquartile range of log estimates: a factor of 150.
 _WILD = 3.0  # Interquartile ranges from the median: four standard deviations, if normal.
 
 
@@ -152,7 +153,7 @@ def _survey(_: None, cruise: _Cruise, __: np.random.Generator) -> dict[str, floa
     trial = run_trial(design, true_development(settings.development), settings, lambda _: None)
     p0 = next(iter(trial.fits.values()))[0]
     logs = np.log(p0[np.isfinite(p0) & (p0 > 0)] / design.spawning.p0)
-    if len(logs) < 2:
+    if len(logs) < 2 or np.subtract(*np.quantile(logs, [0.75, 0.25])) > _USELESS:
         return {"log_mean": np.nan, "log_sd": np.nan, "log_sd_se": np.nan, "failed": len(p0)}
     # One wild fit, which no analyst would accept, would otherwise set the SD.
     lower, middle, upper = np.quantile(logs, [0.25, 0.5, 0.75])
@@ -185,7 +186,7 @@ def _with_adults(eggs: dict[str, float], value: SurveyValue, design: SurveyDesig
 def _error(rows: pd.DataFrame, value: SurveyValue, name: str, path: Path) -> SurveyError:
     """A bias that is the same at every size would only move the rule's thresholds."""
     if (blind := rows["total_spawning_biomass"][rows["log_sd"].isna()]).any():
-        cause = f"survey_value.designs.{name}: gives no estimate at {blind.max():,.0f} t"
+        cause = f"survey_value.designs.{name}: gives no usable estimate at {blind.max():,.0f} t"
         raise InputError(cause, file=path)
     correction = np.log1p(rows["bias"]).mean() if value.correct_bias else 0.0
     return SurveyError(

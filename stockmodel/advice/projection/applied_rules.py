@@ -69,8 +69,8 @@ def strategy_doubts(stock: Stock, strategy: Strategy) -> Iterator[str]:
         )
     forecast = look_ahead(stock, strategy)
     for level in levels:
-        if type(level) is not float and forecast.f_of(level)[0] >= 0.999 * forecast.largest_f[0]:
+        if forecast.f_of(level)[0] >= 0.999 * forecast.largest_f[0]:
             yield (
                 f"{strategy.name}: the rule's F lies at or beyond the model's maximum F, so its "
-                "TACC is about as much as can be caught. Give F as a number, or choose another."
+                "TACC is about as much as can be caught. Choose a lower F."
             )

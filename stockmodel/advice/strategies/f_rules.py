@@ -6,10 +6,16 @@ their keys in a strategy file.
 
 from collections.abc import Callable
 from statistics import NormalDist
-from typing import Annotated, Literal, Protocol, Self
+from typing import Annotated, Any, Literal, Protocol, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import (
+    Field,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    model_validator,
+)
 
 from depm.common.files.settings import Settings
 
@@ -35,7 +41,22 @@ class EquilibriumF(Settings):
         return self
 
 
-FishingLevel = Amount | Literal["msy", "spr_target", "biomass_target"] | EquilibriumF
+def _one_message(value: Any, handler: ValidatorFunctionWrapHandler) -> Any:
+    if isinstance(value, dict):
+        return EquilibriumF.model_validate(value)
+    try:
+        return handler(value)
+    except ValidationError:
+        raise ValueError(
+            'should be a number, 0 or more; "msy", "spr_target" or "biomass_target"; or a table '
+            f"such as {{ spr = 0.4 }}; not {value!r:.60}"
+        ) from None
+
+
+FishingLevel = Annotated[
+    Amount | Literal["msy", "spr_target", "biomass_target"] | EquilibriumF,
+    WrapValidator(_one_message),
+]
 
 
 class Forecast(Protocol):

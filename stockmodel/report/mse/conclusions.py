@@ -48,7 +48,9 @@ def conclusions(result: StrategyEvaluation) -> list[Block]:
 def _futures(result: StrategyEvaluation) -> pd.DataFrame:
     table = result.performance[result.performance["model"] != COMBINED]
     names = [key for key in ("scenario", "model") if table[key].nunique() > 1] or ["scenario"]
-    return table.assign(future=table[names].agg(" / ".join, axis=1))
+    return table.assign(
+        replicates=result.file.replicates, future=table[names].agg(" / ".join, axis=1)
+    )
 
 
 def _verdicts(futures: pd.DataFrame, risk: str, accepted: float) -> Iterator[Notice]:
@@ -58,7 +60,10 @@ def _verdicts(futures: pd.DataFrame, risk: str, accepted: float) -> Iterator[Not
     groups: dict[tuple[str, str], list[str]] = {}
     for name, rows in futures.groupby("procedure", sort=False):
         passes = rows[risk] < accepted
-        close = (rows[risk] - accepted).abs() < 2 * rows[f"{risk}_se"]
+        # A few replicates that all agree have no error of their own, but prove little.
+        binomial = (accepted * (1 - accepted) / rows["replicates"]) ** 0.5
+        error = rows[f"{risk}_se"].replace(0, binomial.iloc[0]) if risk == "risk_1" else binomial
+        close = (rows[risk] - accepted).abs() < 2 * error
         if (~passes & ~close).all():
             key = f"Fail{everywhere}", "failure"
         elif (passes & ~close).all():

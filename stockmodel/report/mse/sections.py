@@ -153,7 +153,7 @@ def _risks(result: StrategyEvaluation) -> list[Block]:
 def _tuning(result: StrategyEvaluation) -> list[Block]:
     table, risk = result.tuned, percent(result.file.risk)
     where = " in its worst scenario" * (len(result.file.scenarios) > 1)
-    text = f"Each rule was tuned until the {result.standard.describe()} was {risk}{where}."
+    text = f"Tuning sought the rule with a {risk} {result.standard.describe()}{where}."
     blocks: list[Block] = [Paragraph(text)]
     if len(confirmed := table["procedure"][table["confirmed"] & table["reaches_risk"]]):
         text = (

@@ -20,6 +20,10 @@ def value_blocks(result: StrategyEvaluation, values: SurveyValues) -> list[Block
         f"{first['mean_catch']:,.0f} t a year. A perfect survey would add "
         f"{table['catch_gained'].iloc[-1]:,.0f} t, which is the most that precision can gain."
     )
+    if len(missed := table["design"][~table["reaches_risk"]]):
+        text += (
+            f" But tuning did not reach that risk for {'; '.join(missed)}, so do not compare those."
+        )
     columns = {
         "design": "Design",
         "stations_a_year": "Stations a year",

@@ -26,6 +26,7 @@ from stockmodel.advice.strategies import load_strategy
 from stockmodel.advice.strategies.calibration import AreaCalibration
 from stockmodel.batch import BatchOptions, Runner
 from stockmodel.commands import main
+from stockmodel.report.mse.conclusions import conclusions
 
 ONE_FUTURE = {"scenarios": {"Base": {}}}
 TIERS = {
@@ -178,9 +179,15 @@ def test_the_review_says_what_holds_in_every_future(root):
     assert calm["risk_2"]["Tier 2 (biennial)"] > 1.5 * calm["risk_2"]["Tier 2"]
     assert calm["survey_share"].tolist() == [1, 1, 0.5, 0.5, 1]
     assert result.differences["mean_depletion_se"][0] < calm["mean_depletion_se"].iloc[0] / 3
-    texts = " ".join(getattr(block, "text", "") for block in result.sections()[0].blocks)
+    texts = " ".join(getattr(block, "text", "") for block in conclusions(result))
     assert "Pass only in “Calmer recruitment”: Tier 1" in texts
     assert "In every future, catch falls in this order: Tier 1 > Tier 2" in texts
+
+
+def test_a_few_replicates_that_all_pass_earn_no_green(root):
+    result = evaluate(root, ONE_FUTURE | {"replicates": 5, "years": 2, "procedures": TIERS})
+    assert (result.performance["risk_2"] == 0).all()
+    assert "good" not in [getattr(block, "level", "") for block in conclusions(result)]
 
 
 def test_the_user_chooses_the_risk_that_decides(root):
@@ -260,6 +267,8 @@ def test_the_command_and_the_first_format(root, tmp_path):
         ({"procedures.x": {}}, "procedures.x: needs a `strategy`"),
         ({"procedures.Tier 1.estimate": "area"}, r"needs \[spawning_area\]"),
         ({"procedures.Tier 1.tune": {"parameter": "rate", "range": [0, 1]}}, "rate: unknown key"),
+        ({"procedures.x.set.rule": {"kind": "constant_f", "f": "fmsy"}}, "rule.f: should be a num"),
+        ({"procedures.x.set.rule": {"kind": "constant_f", "f": {"spr": 40}}}, "rule.f.spr: should"),
         ({"index": "dep"}, "did you mean 'depm'"),
         ({"risk_level": "B30"}, "there is no 'B30'"),
         ({"risk_span": "Last 20 years", "years": 20}, "starts after the 20 years"),
