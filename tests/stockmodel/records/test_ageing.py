@@ -26,7 +26,7 @@ def test_one_cohort_has_one_year_class_in_every_month(run, rule, expected):
 
 
 def test_whole_ages_are_age_classes_whatever_the_month(run):
-    samples = "date,age_years\n2020-01-02,1\n2020-12-30,1\n2020-12-30,7\n"
+    samples = "date,age_years\n2020-01-02,1\n2020-12-30,1\n2020-12-30,5\n"
     table = run("ageing.plus_group = 3", samples=samples).tables["ages_by_zone"]
     assert table["count"].tolist() == [0, 2, 0, 1]
     assert table[["fish", "samples"]].iloc[0].tolist() == [3, 2]
