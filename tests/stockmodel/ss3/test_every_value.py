@@ -11,7 +11,6 @@ from tests.stockmodel.ss3.changed_values import read, unnoticed_numbers
 from tests.stockmodel.ss3.forecasts.variations import CASES
 from tests.stockmodel.ss3.forecasts.writing import write_case
 from tests.stockmodel.ss3.invented import Stock
-from tests.stockmodel.ss3.sample_variations import SAMPLES
 from tests.stockmodel.ss3.variations import VARIATIONS
 from tests.stockmodel.ss3.writing import write_stock
 from tests.stockmodel.ss3.writing_old import write_old_stock
@@ -122,7 +121,7 @@ def is_passed_over(places):
         (("starter.ss", "forecast.ss"), {}),
         pytest.param(
             ("data.ss", "control.ss", "wtatage.ss"),
-            VARIATIONS | SAMPLES | FURTHER_STOCKS,
+            VARIATIONS | FURTHER_STOCKS,
             marks=pytest.mark.slow,
         ),
     ],

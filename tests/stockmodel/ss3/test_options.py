@@ -19,6 +19,7 @@ STORED = json.loads(FIGURES.read_text(encoding="utf-8"))
 
 
 @pytest.mark.filterwarnings("ignore:.*this M follows SS3", "ignore:.*stray fish")
+@pytest.mark.filterwarnings("ignore:.*does not fit discards")
 @pytest.mark.parametrize("name", VARIATIONS)
 def test_variation_matches_ss3_before_and_after_conversion(name, tmp_path):
     stock = VARIATIONS[name]

@@ -19,6 +19,7 @@ from tests.stockmodel.ss3.parts import (
     varying,
 )
 from tests.stockmodel.ss3.population_variations import BIOLOGY, CALENDARS, RECRUITMENT
+from tests.stockmodel.ss3.sample_variations import SAMPLES
 from tests.stockmodel.ss3.size_variations import DISCARDS, FISHING, SIZES
 
 SELECTIVITY = {
@@ -257,4 +258,4 @@ BOTH_LAYOUTS = Stock(
 
 VARIATIONS = CALENDARS | BIOLOGY | RECRUITMENT | SELECTIVITY | VARIATION | INDICES | COMPOSITIONS
 VARIATIONS |= WEIGHTING | {"both layouts": BOTH_LAYOUTS}
-VARIATIONS |= SIZES | DISCARDS | GROWTH | FISHING | CURVES | AREAS
+VARIATIONS |= SIZES | DISCARDS | GROWTH | FISHING | CURVES | AREAS | SAMPLES
