@@ -105,7 +105,7 @@ class Guidance:
         return f"{text} Across the 95% interval of the stock's size, the rule gives {spread}."
 
     def cautions(self) -> list[str]:
-        texts = []
+        texts = [self.proposal.caution] if self.proposal.caution else []
         if self.is_too_risky and self.proposal.basis != "target":
             within = "Not even a closure is within it."
             if np.isfinite(self.ceiling):

@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 from depm.common.numbers import percent, three_figures
 from stockmodel.advice.projection.deterministic import project
-from stockmodel.advice.projection.forecast_catch import forecast_catch
+from stockmodel.advice.projection.forecast_catch import ALL_FIXED, forecast_catch
 from stockmodel.advice.projection.plans import Plan
 from stockmodel.advice.quotas import Quota
 from stockmodel.advice.reference_points.estimates import ReferencePoints
@@ -28,6 +28,7 @@ class Proposal(NamedTuple):
     interval: tuple[float, float]
     source: str
     earlier: tuple[float, ...]
+    caution: str = ""
 
 
 def propose(
@@ -42,12 +43,18 @@ def propose(
         return _from_strategy(strategy, quota, int(stock.problem.years[-1]) + 1, settings.catch)
     model, already_set = stock.problem.model.settings, len(settings.catch)
     basis: Basis = "forecast" if model.forecast and not model.forecast.unsupported else "target"
+    caution = ""
     if model.forecast and basis == "forecast":
         years = max(model.forecast.years, already_set + 1)
         projected = project(stock, Plan(settings.catch, forecast=True), years)
         own = forecast_catch(projected, already_set)
         at, source = own.year - int(stock.problem.years[-1]) - 1, own.rule
         source = f"The model's own forecast sets it, from {source}."
+        if own.rule == ALL_FIXED:
+            caution = (
+                "The forecast fixes the fishing of every year, so this is what it assumes, and no "
+                f"harvest rule has set it. Its overfishing limit is {own.ofl:,.0f} t."
+            )
     else:
         f, at = float(points["biomass_target"]["fishing_mortality"]), already_set
         projected = project(stock, Plan(settings.catch, f=f), at + 1)
@@ -58,7 +65,7 @@ def propose(
     row, catches = projected.table.iloc[at], projected.table["catch"].map("{:.6g}".format)
     lower, upper = map(float, interval(row["catch"], row["catch_se"]))
     *earlier, catch = map(float, catches[: at + 1])
-    return Proposal(basis, int(row["year"]), catch, (lower, upper), source, tuple(earlier))
+    return Proposal(basis, int(row["year"]), catch, (lower, upper), source, tuple(earlier), caution)
 
 
 def _from_strategy(

@@ -17,19 +17,15 @@ from stockmodel.engine.outputs import outputs
 from stockmodel.engine.shape import ModelShape
 from stockmodel.fitting.bfgs import Minimum
 from stockmodel.fitting.cores import side_by_side
+from stockmodel.fitting.descent import GRADIENT_LIMIT, descend, followed, is_flat
 from stockmodel.fitting.marginal import minimise_marginal
 from stockmodel.fitting.surface import Surface
 from stockmodel.problem import Problem
 
-GRADIENT_LIMIT = 1e-4
-_TOLERANCE = 1e-6
 _GUIDED_TOLERANCE = 1e-2
 _SAME_OBJECTIVE = 1e-3
 _OFF_THE_BOUNDS = 1e-3
 _SCATTERED_STARTS = 4
-_STRETCHES = 4
-_LONGEST_VALLEY = 80  # Stretches.
-_LEAST_PROGRESS = 1e-6
 _LARGER_STOCK = 2.0  # Added to ln R0.
 
 Effort = Literal["local", "wide", "thorough"]
@@ -115,51 +111,57 @@ def _marginal(
 
 def _penalised(problem: Problem, effort: Effort, near: Optimum | None, goal: float) -> Optimum:
     surface = Surface(with_exact_f(problem))
-    best = _search(surface, effort, near, goal)
-    if surface.problem is problem:
+    # Exact F has a kink at its cap and tuned F has none, so tuning may finish a stalled descent.
+    is_tuned = surface.problem is not problem
+    best = _search(surface, effort, near, goal, may_stall=is_tuned and effort == "local")
+    if not is_tuned:
         return _optimum(surface, best)
     found = compiled(outputs)(problem.shape, surface.values(best.point), problem.packed)
     tuned_value = sum(found.evaluation.components.values())
-    if _is_flat(best) and abs(tuned_value - best.value) < _SAME_OBJECTIVE:
+    if is_flat(best) and abs(tuned_value - best.value) < _SAME_OBJECTIVE:
         return _optimum(surface, best._replace(value=tuned_value))
     tuned = Surface(problem)
     tuned.evaluations = surface.evaluations
-    best = _descend(tuned, best.point, best.inverse_hessian if _is_flat(best) else None)
+    best = descend(tuned, best.point, best.inverse_hessian if is_flat(best) else None)
+    if effort == "local" and not is_flat(best):
+        return _penalised(problem, "wide", near, -np.inf)
     return _optimum(tuned, best)._replace(exact_f=False)
 
 
-def _search(surface: Surface, effort: Effort, near: Optimum | None, goal: float) -> Minimum:
+def _search(
+    surface: Surface, effort: Effort, near: Optimum | None, goal: float, *, may_stall: bool
+) -> Minimum:
     def is_enough(found: Minimum) -> bool:
-        return effort == "wide" and _is_flat(found) and found.value < goal + _SAME_OBJECTIVE
+        return effort == "wide" and is_flat(found) and found.value < goal + _SAME_OBJECTIVE
 
     start = surface.scaling.to_point(surface.problem.values, _OFF_THE_BOUNDS)
     if effort == "thorough":
         return _thorough(surface, _feasible(surface, start), _borrowed_curvature(surface, near))
-    best = _descend(surface, start, _borrowed_curvature(surface, near))
+    best = descend(surface, start, _borrowed_curvature(surface, near))
     if not np.isfinite(best.value):
         start = _feasible(surface, start)
-        best = _descend(surface, start)
-    if (effort == "local" and _is_flat(best)) or is_enough(best):
+        best = descend(surface, start)
+    if may_stall or (effort == "local" and is_flat(best)) or is_enough(best):
         return best
     guided = _guided(surface, start)
-    agree = _is_flat(guided) and guided.value < best.value + 1
+    agree = is_flat(guided) and guided.value < best.value + 1
     best = _better(best, guided)
     if is_enough(best):
         return best
     if not agree or _on_a_bound(surface, best.point):
         best = _better(best, _guided(surface, _neutral(surface, start)))
-    return _followed(surface, best)
+    return followed(surface, best)
 
 
 def _thorough(surface: Surface, start: np.ndarray, curvature: np.ndarray | None) -> Minimum:
     descents = [
-        lambda: _descend(surface, start, curvature),
+        lambda: descend(surface, start, curvature),
         lambda: _guided(surface, start),
         lambda: _guided(surface, _neutral(surface, start)),
     ]
     best = functools.reduce(_better, side_by_side(operator.call, descents))
-    scattered = side_by_side(functools.partial(_descend, surface), _scattered(surface, best.point))
-    return _followed(surface, functools.reduce(_better, scattered, best))
+    scattered = side_by_side(functools.partial(descend, surface), _scattered(surface, best.point))
+    return followed(surface, functools.reduce(_better, scattered, best))
 
 
 def _feasible(surface: Surface, start: np.ndarray) -> np.ndarray:
@@ -171,44 +173,6 @@ def _feasible(surface: Surface, start: np.ndarray) -> np.ndarray:
     return start
 
 
-def _followed(surface: Surface, found: Minimum) -> Minimum:
-    """Go on down a narrow, bent valley, as a hard-fished stock has, for as long as it falls."""
-    if _is_flat(found) or found.evaluations < _stretch(surface):
-        return found
-    return _in_stretches(surface, found.point, found.inverse_hessian, _LONGEST_VALLEY)
-
-
-def _stretch(surface: Surface) -> int:
-    return 125 + 3 * int(surface.free.sum())
-
-
-def _descend(surface: Surface, start: np.ndarray, curvature: np.ndarray | None = None) -> Minimum:
-    found = _in_stretches(surface, start, curvature, _STRETCHES)
-    if np.isfinite(found.value) and not _is_flat(found):  # Its curvature may have gone stale.
-        return _in_stretches(surface, found.point, None, _STRETCHES)
-    return found
-
-
-def _in_stretches(
-    surface: Surface, point: np.ndarray, curvature: np.ndarray | None, count: int
-) -> Minimum:
-    """One descent, which ends early if it stalls, as it does on the kink where F meets its cap."""
-    most, before = _stretch(surface), None
-    for _ in range(count):
-        found = surface.descend(
-            point, tolerance=_TOLERANCE, most_evaluations=most, inverse_hessian=curvature
-        )
-        if found.evaluations < most or (before is not None and _has_stalled(before, found)):
-            break
-        before, point, curvature = found, found.point, found.inverse_hessian
-    return found
-
-
-def _has_stalled(before: Minimum, after: Minimum) -> bool:
-    flatter = np.abs(after.gradient).max() < 0.1 * np.abs(before.gradient).max()
-    return not (flatter or after.value < before.value - _LEAST_PROGRESS)
-
-
 def _guided(surface: Surface, start: np.ndarray) -> Minimum:
     rough = surface.descend(
         start,
@@ -217,7 +181,7 @@ def _guided(surface: Surface, start: np.ndarray) -> Minimum:
         anchor=np.where(surface.scaling.turn > 0, 0, start),
         pull=1.0 * (surface.problem.roles == "selectivity") * surface.free,
     )
-    return _descend(surface, rough.point, rough.inverse_hessian)
+    return descend(surface, rough.point, rough.inverse_hessian)
 
 
 def _neutral(surface: Surface, start: np.ndarray) -> np.ndarray:
@@ -247,14 +211,10 @@ def _borrowed_curvature(surface: Surface, near: Optimum | None) -> np.ndarray | 
     return near.inverse_hessian * np.outer(surface.free, surface.free) + np.diag(~surface.free)
 
 
-def _is_flat(found: Minimum) -> bool:
-    return bool(np.isfinite(found.value) and np.abs(found.gradient).max() < GRADIENT_LIMIT)
-
-
 def _better(first: Minimum, second: Minimum) -> Minimum:
     """The lower one. Of two that are about level, a converged one, and then the first."""
-    if _is_flat(first) != _is_flat(second) and abs(first.value - second.value) < _SAME_OBJECTIVE:
-        return first if _is_flat(first) else second
+    if is_flat(first) != is_flat(second) and abs(first.value - second.value) < _SAME_OBJECTIVE:
+        return first if is_flat(first) else second
     return second if second.value < first.value - 1e-7 else first
 
 

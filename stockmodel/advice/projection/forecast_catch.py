@@ -5,6 +5,8 @@ from typing import NamedTuple
 from stockmodel.advice.projection.control_rule import describe_fishing
 from stockmodel.advice.projection.deterministic import Projected
 
+ALL_FIXED = "the fishing already fixed"
+
 
 class ForecastCatch(NamedTuple):
     """The first year whose fishing is not all fixed, or else the first. Tonnes.
@@ -33,7 +35,7 @@ def forecast_catch(projected: Projected, already_set: int) -> ForecastCatch:
     assert own is not None
     free = [at for at in range(already_set, len(table)) if not own.is_fixed(at)]
     row = table.iloc[free[0] if free else 0]
-    year, rule = int(row["year"]), "the fishing already fixed"
+    year, rule = int(row["year"]), ALL_FIXED
     if free:
         rule = describe_fishing(own.problem.model.settings, year) + own.other_limits(free[0])
     return ForecastCatch(year, float(row["catch"]), float(row["landings"]), float(row["ofl"]), rule)

@@ -47,7 +47,7 @@ def opening_blocks(result: Assessment) -> list[Block]:
 def _support(result: Assessment) -> tuple[str, Level]:
     """Green needs the diagnostics to have been run, and every check to have passed."""
     if failed := sum(each.outcome == "failed" for each in result.verdicts):
-        return f"But {counted(failed, 'check')} did not pass; see below.", "warning"
+        return f"{counted(failed, 'check')} did not pass; see below.", "warning"
     if not any(each.checks for each in result.results("diagnostics")):
         return "No diagnostics were run.", "info"
     return "No check failed.", "info" if result.doubts else "good"
