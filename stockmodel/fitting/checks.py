@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from stockmodel.engine.outputs import Outputs
+from stockmodel.fitting.descent import GRADIENT_LIMIT
 from stockmodel.fitting.random_effects import vanished_variances
-from stockmodel.fitting.search import GRADIENT_LIMIT
 from stockmodel.problem import Problem
 
 _NEAR_BOUND = 1e-3  # Of the range.

@@ -7,9 +7,9 @@ import pandas as pd
 from depm.common.numbers import format_number, three_figures
 from depm.common.page import Block, Facts, Notice, Table
 from depm.common.results import listed
+from stockmodel.fitting.descent import GRADIENT_LIMIT
 from stockmodel.fitting.intervals import series_interval
 from stockmodel.fitting.result import Fit
-from stockmodel.fitting.search import GRADIENT_LIMIT
 from stockmodel.report.drawing import differs_from_total, spawning_label, spawning_unit
 
 
