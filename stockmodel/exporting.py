@@ -134,6 +134,7 @@ def _outputs(problem: Problem) -> Outputs:
 def _changes(first: Outputs, second: Outputs) -> Iterator[str]:
     components = second.evaluation.components
     gaps = {name: components[name] - x for name, x in first.evaluation.components.items()}
+    gaps["length_composition"] += gaps.pop("size_frequency")  # Lengths may be written as either.
     if not sum(map(abs, gaps.values())) <= _SAME_OBJECTIVE:
         name = max(gaps, key=lambda each: np.nan_to_num(abs(gaps[each]), nan=np.inf))
         yield f"the objective's {name.replace('_', ' ')} part by {gaps[name]:+.3g}"

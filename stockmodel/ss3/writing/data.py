@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from stockmodel.ss3.writing import fishing, measurements, samples
+from stockmodel.ss3.writing import ages, fishing, lengths, measurements
 from stockmodel.ss3.writing.biology import growth_of
 from stockmodel.ss3.writing.context import Writing
 from stockmodel.ss3.writing.indices import write_indices
@@ -36,9 +36,9 @@ def write_data(w: Writing, sheet: Sheet) -> Sheet:
     sheet.value(3, "The population's length bins are listed")
     sheet.value(len(bins), "Their number")
     sheet.row(*bins)
-    samples.write_lengths(w, sheet, bins)
-    measurements.write_sizes_at_age(w, sheet, samples.write_ages(w, sheet, bins))
-    return samples.size_frequency_sheet(w)
+    lengths.write_lengths(w, sheet, bins)
+    measurements.write_sizes_at_age(w, sheet, ages.write_ages(w, sheet, bins))
+    return lengths.size_frequency_sheet(w)
 
 
 def _write_fleets(w: Writing, sheet: Sheet) -> None:

@@ -6,12 +6,12 @@ from depm.common import __version__
 from depm.common.errors import InputError
 from stockmodel.spec import Model
 from stockmodel.ss3.writing import biology, fishing, lines, structure
+from stockmodel.ss3.writing.ages import ageing_lines
 from stockmodel.ss3.writing.context import Writing
 from stockmodel.ss3.writing.data import write_data, write_environment_and_end
 from stockmodel.ss3.writing.forecast import forecast_years, write_forecast
 from stockmodel.ss3.writing.indices import write_catchability
 from stockmodel.ss3.writing.recruitment import write_recruitment
-from stockmodel.ss3.writing.samples import ageing_lines
 from stockmodel.ss3.writing.selectivity import write_selectivity
 from stockmodel.ss3.writing.sheet import Sheet, number_text
 from stockmodel.ss3.writing.weights import write_weights
@@ -29,6 +29,7 @@ QUIRKS = (
     "mid_season_weights",
     "mid_season_lengths",
     "stepwise_bins",
+    "borrowed_constant",
     "added_to_both_sexes",
     "buffer_cuts_fixed",
     "summed_seasons",

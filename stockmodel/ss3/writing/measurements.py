@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from stockmodel.ss3.writing.ages import error_names
 from stockmodel.ss3.writing.context import Writing
 from stockmodel.ss3.writing.indices import degrees_of_freedom
-from stockmodel.ss3.writing.samples import PARTITIONS, error_names, sections
+from stockmodel.ss3.writing.samples import PARTITIONS, sections
 from stockmodel.ss3.writing.sheet import Sheet
 from stockmodel.ss3.writing.timing import error_or_share, observations
 
@@ -18,7 +19,7 @@ _AS_NORMAL = 1e7  # Degrees of freedom.
 
 def _with_errors(w: Writing, name: str, section: Any, **usual: Any) -> pd.DataFrame:
     """With the whole of each standard error in `se`, but for the section's `added_se`."""
-    table = observations(w, name, section, ("value",), se=0.0, cv=0.0, **usual)
+    table = observations(w, name, section, ("value", "fixed_expected"), se=0.0, cv=0.0, **usual)
     section.pass_over("degrees_of_freedom")
     scale = 1 if section.error == "lognormal" else table["value"]
     return table.assign(se=table["se"] + (table["cv"] + section.added_cv) * scale)
@@ -31,7 +32,7 @@ def write_discards(w: Writing, sheet: Sheet) -> None:
     for name, section in own:
         number, error = w.number(name), w.code(section, "error", _DISCARD_ERRORS)
         error = degrees_of_freedom(w, section, 1) if error > 0 else error
-        of_catch = w.fleets[name].catch.units
+        of_catch = w.fleets[name].catch.units if w.fleets[name].catch else "biomass"
         units = {"numbers": 3, of_catch: 1, f"{of_catch}_fraction": 2}
         note = "Fleet; units: 1 the catch's, 2 a fraction, 3 numbers; error"
         sheet.row(number, w.code(section, "measures", units), error, note=note)

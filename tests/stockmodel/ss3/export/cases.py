@@ -14,8 +14,9 @@ import stockmodel
 from stockmodel.ss3.writing.folder import ss3_files
 from tests.stockmodel.ss3.running import run_ss3
 
-FIGURES = Path(__file__).with_name("ss3_figures.json")
-RUNS = Path(__file__).resolve().parents[4] / "runs"
+HERE = Path(__file__).resolve().parent
+FIGURES = HERE / "ss3_figures.json"
+RUNS = HERE.parents[3] / "runs"
 CURVE, INDEX, AGES = "fleets.commercial.selectivity", "fleets.depm.index", "fleets.commercial.ages"
 AMPLE = {"recruitment.log_r0": 16.8}
 
@@ -88,6 +89,21 @@ CHANGES = {
         "fleets.commercial.size_selectivity": LOGISTIC | {"inflection": free(14)},
         "fleets.commercial.retention": {"inflection": 12, "width": 1},
         "fleets.commercial.discard_mortality": {"rate": 0.5},
+    },
+    "lengths on two sets of bins": {
+        "growth.length_bins": list(range(4, 23)),
+        "ageing.bins": list(range(9)),
+        "fleets.commercial.lengths": {"table": str(HERE / "simulated_lengths.csv")},
+        "fleets.commercial.ages_at_length": {
+            "table": str(HERE / "simulated_ages_at_length.csv"),
+            "length_width": 2,
+            "ageing_error": "otoliths",
+        },
+        "fleets.trawl.lengths": {
+            "table": str(HERE / "simulated_lengths.csv"),
+            "bins": [8, 10, 12, 14, 16, 18],
+        },
+        "fleets.trawl.size_selectivity": NORMAL | {"peak": free(13)},
     },
     "two areas": {
         "areas": {"gulf": {}, "shelf": {"log_share": free(-1)}},
