@@ -7,7 +7,7 @@ import numpy as np
 
 from stockmodel.engine.outputs import Outputs
 from stockmodel.fitting.descent import GRADIENT_LIMIT
-from stockmodel.fitting.random_effects import vanished_variances
+from stockmodel.fitting.random_effects import breakdown_hint, vanished_variances
 from stockmodel.problem import Problem
 
 _NEAR_BOUND = 1e-3  # Of the range.
@@ -39,6 +39,7 @@ def check_fit(
         failures.append("The objective is not a finite number at these parameters.")
     elif max_gradient is not None and not max_gradient < GRADIENT_LIMIT:
         failures.append(f"The largest gradient is {max_gradient:.2g}, above {GRADIENT_LIMIT:g}.")
+        failures[-1] += breakdown_hint(problem, max_gradient)
     if undetermined:
         failures.append(
             "The Hessian is not positive definite, so there are no standard errors. "

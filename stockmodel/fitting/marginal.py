@@ -15,6 +15,9 @@ from stockmodel.fitting.surface import Surface
 _TOLERANCE = 7e-5
 _LEAST_GAIN = 1e-8
 _LONGEST_STEP = 1.0
+_OTHERS_ROOM = 3.0  # How much further than a variance any other parameter may step.
+# Where H turns singular the slope grows without limit, and the value only creeps down.
+_BROKEN_DOWN, _PATIENCE = 300.0, 12
 _MOST_EVALUATIONS = 150
 _STEPS_TO_REMEASURE = 6
 _FAR = 0.05
@@ -35,19 +38,23 @@ def minimise_marginal(
     curvature = _recalled_curvature(laplace, covariance)
     if curvature is None:
         curvature = _hessian(laplace, best, is_variance)
-    reach, stalled = _LONGEST_STEP / 2, 0
+    reach, stalled, values = _LONGEST_STEP / 2, 0, []
+    room = np.where(is_variance, 1, _OTHERS_ROOM)
     for count in range(1, _MOST_EVALUATIONS if len(laplace.fixed) else 0):
         if count % _STEPS_TO_REMEASURE == 0 and np.abs(best.gradient).max() > _FAR:
             curvature = _hessian(laplace, best, is_variance)
         curvature = positive_definite(curvature)
-        step = _step(curvature, best.gradient, reach)
+        step = room * _step(curvature * np.outer(room, room), room * best.gradient, reach)
         steepest = np.abs(best.gradient).max()
         flat = steepest < _TOLERANCE
         if (flat and -step @ best.gradient < 2 * _LEAST_GAIN) or stalled > (0 if flat else 7):
             break
+        values.append(best.value)
+        if steepest > _BROKEN_DOWN and count > _PATIENCE and values[-_PATIENCE] < best.value + 1:
+            break
         trial = laplace.at(best.point + step @ best.paths, best.root)
         if trial is None or not _improves(trial, best, step):
-            reach, stalled = 0.3 * np.abs(step).max(), stalled + 1
+            reach, stalled = 0.3 * np.abs(step / room).max(), stalled + 1
             continue
         curvature += (trial.profile_curvature - best.profile_curvature) * np.outer(
             ~is_variance, ~is_variance

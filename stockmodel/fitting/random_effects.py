@@ -9,6 +9,7 @@ from stockmodel.fitting.search import Optimum
 from stockmodel.problem import Problem
 
 LAPLACE = "laplace"
+_VERY_STEEP = 10.0
 _VANISHED = 1.5  # Times the lower bound.
 
 
@@ -40,6 +41,17 @@ def marginal_summary(problem: Problem, optimum: Optimum | None) -> dict[str, Any
         "fixed_effects": fixed,
         "random_effects": int(problem.random.sum()),
     }
+
+
+def breakdown_hint(problem: Problem, max_gradient: float) -> str:
+    """Words to follow a failure to converge, where the approximation itself is the likely cause."""
+    if not problem.random.any() or max_gradient < _VERY_STEEP:
+        return ""
+    return (
+        " The Laplace approximation may have broken down, as it does when random effects have two "
+        "modes. Deviations in a steep curve's parameters often do. Fix their standard deviation "
+        "at a smaller value, or use deviations of selectivity by year and age."
+    )
 
 
 def vanished_variances(problem: Problem) -> list[str]:
