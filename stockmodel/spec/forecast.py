@@ -149,3 +149,9 @@ class Forecast(Settings):
     relative_f: dict[str, list[Weight]] = Field(default_factory=dict)
     summed_seasons: bool = False
     unsupported: list[str] = Field(default_factory=list)
+
+    @model_validator(mode="after")
+    def _averages_only_a_mean(self) -> Self:
+        if self.recruitment.years and self.recruitment.base != "mean":
+            raise ValueError('recruitment.years needs recruitment.base = "mean"')
+        return self

@@ -2,7 +2,7 @@
 
 from depm.common.numbers import percent
 from stockmodel.advice.stock.fitted import Stock
-from stockmodel.advice.stock.reference_years import span
+from stockmodel.advice.stock.year_ranges import span
 
 PARAMETER_SOURCES = {
     "estimate": "fixed at their estimates",

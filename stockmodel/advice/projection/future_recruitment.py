@@ -4,8 +4,8 @@ import numpy as np
 
 from stockmodel.advice.projection.step import Chance
 from stockmodel.advice.settings import Future
-from stockmodel.advice.stock.reference_years import resampled_years
 from stockmodel.advice.stock.starting_state import Origin
+from stockmodel.advice.stock.year_ranges import resampled_years
 from stockmodel.problem import Problem
 
 

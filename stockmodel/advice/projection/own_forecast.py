@@ -93,6 +93,9 @@ class OwnForecast:
         if passed := sorted({each.year for each in self.settings.fixed if each.year <= last}):
             listed = ", ".join(map(str, passed))
             yield f"forecast.fixed is left out for {listed}, since the model runs to {last}."
+        end = last + self.settings.years
+        if later := [each.year for each in self.settings.fixed if each.year > end]:
+            yield f"forecast.fixed has fishing for {min(later)}, but the forecast ends in {end}."
 
     def _plan(self, year: int, state: State, chance: Chance) -> ForecastYear:
         rule, calendar_year = self.settings.rule, self._calendar_year(year)

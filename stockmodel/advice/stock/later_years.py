@@ -14,6 +14,7 @@ from stockmodel.spec import Model, ModelSettings
 from stockmodel.spec.provisional import catch_table
 
 _WEIGHTS = "weight_at_age"
+_OPEN_ENDED = 50  # Years. A block that ends further ahead is meant to go on.
 _OF_BODY = ("growth", "maturity")
 
 
@@ -51,6 +52,17 @@ def later_years(problem: Problem) -> Later | None:
         longer = build_problem(replace(model, settings=settings, tables=tables))
     slots = {name: slot for slot, name in enumerate(problem.names)}
     return Later(longer, np.array([slots.get(name, -1) for name in longer.names]))
+
+
+def is_stated_further(problem: Problem) -> bool:
+    """Whether a model without a forecast states changes that projections then leave out."""
+    last, years = int(problem.years[-1]), []
+    for _, node in _population(problem.model.settings.model_dump()):
+        for first, end in (block["years"] for block in node.get("blocks", ())):
+            years += [first, end + 1] if end > last else []
+        years += (node.get("covariate") or {}).get("values", ())
+    years += [year for year in _weight_changes(problem.model, last) if year > last + 1]
+    return any(last < year <= last + _OPEN_ENDED for year in years)
 
 
 def ending_blocks(problem: Problem) -> Iterator[str]:

@@ -6,15 +6,17 @@ import numpy as np
 
 from depm.common.errors import InputError
 from stockmodel.advice.settings import Future
-from stockmodel.advice.stock.fisheries import by_fishery, fishery_names
-from stockmodel.advice.stock.later_years import Later, ending_blocks, later_years
+from stockmodel.advice.stock.bycatch import bycatch_of
+from stockmodel.advice.stock.fisheries import by_fishery
+from stockmodel.advice.stock.later_years import Later, ending_blocks, is_stated_further, later_years
 from stockmodel.advice.stock.mortality_events import (
     mortality_events,
     mortality_level,
     without_events,
 )
 from stockmodel.advice.stock.regimes import Averaging, Bycatch
-from stockmodel.advice.stock.zones import Zones, groups_of
+from stockmodel.advice.stock.year_ranges import main_years, resampled_years, span, year_weights
+from stockmodel.advice.stock.zones import Zones, zones_of
 from stockmodel.fitting.result import Fit
 from stockmodel.problem import Problem
 
@@ -51,7 +53,7 @@ def choose_years(fit: Fit, future: Future) -> ReferenceYears:
         choice.check_mortality(ahead[-1].mortality)
         choice.check_blocks()
     warnings = tuple(dict.fromkeys(choice.warnings))
-    fleets = _bycatch(problem), _zones(problem, future)
+    fleets = bycatch_of(problem), zones_of(problem, future)
     return ReferenceYears(tuple(ahead), reference, choice.later, *fleets, warnings)
 
 
@@ -139,7 +141,7 @@ class _Choice:
             return averaging
         stated, weights = self.forecast.recruitment, averaging.mean_recruits
         if stated.base == "mean":
-            weights = _main_years(self.problem) / _main_years(self.problem).sum()
+            weights = main_years(self.problem) / main_years(self.problem).sum()
             if stated.years:
                 weights = year_weights(self.problem, "forecast.recruitment.years", stated.years)
         if stated.base != "curve":
@@ -174,6 +176,11 @@ class _Choice:
                 getattr(s, key, None) for s in (self.future, self.forecast) for key in stated
             )
 
+        if self.forecast is None and is_stated_further(self.problem):
+            self.warnings.append(
+                "Some blocks, covariates or weights are stated for years that the projection does "
+                "not take from the model. Give the model a [forecast] to follow them."
+            )
         names = [name for name in ending_blocks(self.problem) if not is_averaged(name)]
         if names and self.forecast:
             more = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
@@ -198,7 +205,7 @@ class _Choice:
     def _fished(self, years: np.ndarray) -> np.ndarray:
         """Years without a catch cannot show how it is shared, so the latest with one stands in."""
         problem = self.problem
-        catches = problem.data.catch.observed * _bycatch(problem).scaled
+        catches = problem.data.catch.observed * bycatch_of(problem).scaled
         caught = catches.sum(axis=(1, 2)) > 0
         if caught[years > 0].any() or not caught.any():
             return years
@@ -211,70 +218,11 @@ class _Choice:
         return latest
 
 
-def _bycatch(problem: Problem) -> Bycatch:
-    shape, names = problem.shape, fishery_names(problem)
-    scaled, counted = np.ones((2, len(names)))
-    f, f_years = np.zeros((shape.seasons, len(names))), np.zeros((shape.years, len(names)))
-    for at, name in enumerate(names):
-        catch = problem.model.settings.fleets[name].catch
-        if catch is None or (stated := catch.bycatch) is None:
-            continue
-        scaled[at] = stated.future_f is None and stated.future_f_years is None
-        counted[at], f[:, at] = stated.in_yield, stated.future_f or 0.0
-        if years := stated.future_f_years:
-            key = f"fleets.{name}.catch.bycatch.future_f_years"
-            f_years[:, at] = year_weights(problem, key, years)
-    if not (scaled * counted).any():
-        cause = "every fishery is bycatch with a set F or outside the yield, so none takes a quota"
-        raise InputError(cause, file=problem.model.source)
-    return Bycatch(scaled, counted, f, f_years)
-
-
-def _zones(problem: Problem, future: Future) -> Zones | None:
-    if not (future.allocations or future.caps):
-        return None
-    return Zones(
-        groups_of(problem, "future.allocations", future.allocations),
-        np.array([each.share for each in future.allocations], float),
-        groups_of(problem, "future.caps", future.caps),
-        np.array([each.catch for each in future.caps], float),
-    )
-
-
-def year_weights(problem: Problem, key: str, years: tuple[int, int] | None) -> np.ndarray:
-    """[year]: equal weights on a range of years, by default the last year alone."""
-    known = problem.years
-    first, last = years or (known[-1], known[-1])
-    if first < known[0] or last > known[-1]:
-        cause = f"{key}: should lie within the model's years, {known[0]} to {known[-1]}"
-        raise InputError(cause, file=problem.model.source)
-    inside = (first <= known) & (known <= last)
-    return inside / inside.sum()
-
-
-def span(problem: Problem, weights: np.ndarray) -> str:
-    years = problem.years[0] + np.flatnonzero(weights)
-    return str(years[0]) if len(years) == 1 else f"{years[0]}–{years[-1]}"
-
-
 def check_future(problem: Problem, future: Future) -> None:
     """Refuse settings that do not suit the model."""
     resampled_years(problem, future)
-    _zones(problem, future)
+    zones_of(problem, future)
     event, oldest = future.mass_mortality, problem.shape.ages - 1
     if event and event.first_age > oldest:
         cause = f"mass_mortality.first_age: is beyond the plus age, {oldest}"
         raise InputError(cause, file=problem.model.source)
-
-
-def resampled_years(problem: Problem, future: Future) -> np.ndarray:
-    """Positions; by default, of the years that have a main deviation, or else of all."""
-    if future.recruitment_years:
-        weights = year_weights(problem, "future.recruitment_years", future.recruitment_years)
-        return np.flatnonzero(weights)
-    return np.flatnonzero(_main_years(problem))
-
-
-def _main_years(problem: Problem) -> np.ndarray:
-    main = problem.data.recruitment.penalised[-problem.shape.years :] > 0
-    return main | ~main.any()

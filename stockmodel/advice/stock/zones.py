@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from depm.common.errors import InputError
+from stockmodel.advice.settings import Future
 from stockmodel.advice.stock.fisheries import members
 from stockmodel.problem import Problem
 from stockmodel.spec.forecast import Allocation, Cap
@@ -20,6 +21,17 @@ class Zones(NamedTuple):
     shares: np.ndarray
     capped: np.ndarray
     caps: np.ndarray
+
+
+def zones_of(problem: Problem, future: Future) -> Zones | None:
+    if not (future.allocations or future.caps):
+        return None
+    return Zones(
+        groups_of(problem, "future.allocations", future.allocations),
+        np.array([each.share for each in future.allocations], float),
+        groups_of(problem, "future.caps", future.caps),
+        np.array([each.catch for each in future.caps], float),
+    )
 
 
 def groups_of(problem: Problem, key: str, stated: Sequence[Allocation | Cap]) -> np.ndarray:
@@ -39,8 +51,10 @@ def total_of(catch: np.ndarray, group: np.ndarray) -> np.ndarray:
 
 def allocated(catch: np.ndarray, groups: np.ndarray, shares: np.ndarray) -> np.ndarray:
     """Share out the groups' catch again. Each keeps the pattern of its own, or takes it evenly."""
-    whole, shares = total_of(catch, groups.sum(axis=0)), shares if shares.any() else shares + 1
-    for share, group in zip(shares / max(shares.sum(), _TINY), groups, strict=True):
+    if not shares.any():
+        return catch
+    whole = total_of(catch, groups.sum(axis=0))
+    for share, group in zip(shares / shares.sum(), groups, strict=True):
         pattern = (catch + _TINY) / total_of(catch + _TINY, group)
         catch = np.where(group, share * whole * pattern, catch)
     return catch

@@ -7,7 +7,7 @@ from depm.common.numbers import percent
 from depm.common.page import Block, Chart, Notice, Paragraph, Report, Section, Table
 from stockmodel.advice.projection.assumptions import PARAMETER_SOURCES, describe_future
 from stockmodel.advice.result import Outlook
-from stockmodel.advice.stock.reference_years import span
+from stockmodel.advice.stock.year_ranges import span
 from stockmodel.report.advice import areas, figures
 from stockmodel.report.advice.first_screen import BIOMASS, CHANCE, TONNES, catch_years, headline
 from stockmodel.report.advice.harvest_rule import harvest_rule_charts

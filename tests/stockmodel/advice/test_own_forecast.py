@@ -76,6 +76,12 @@ def test_a_block_that_ends_with_the_model_is_pointed_out(seasonal):
     assert "returns to the base value of natural_mortality.rate" in stock.warnings[0]
 
 
+def test_a_block_ahead_of_a_model_without_a_forecast_is_pointed_out(seasonal):
+    blocks = {"natural_mortality.rate.blocks": [{"years": [2010, 2011], "value": 0.9}]}
+    stock = prepare_stock(stockmodel.evaluate(seasonal.model.with_changes(blocks)), Future())
+    assert any("Give the model a [forecast]" in text for text in stock.warnings)
+
+
 @pytest.mark.parametrize(
     ("forecast", "cause"),
     [
@@ -85,6 +91,7 @@ def test_a_block_that_ends_with_the_model_is_pointed_out(seasonal):
         ({"fixed": [{"year": 2009, "catch": 1, "f": 1}]}, "one of catch, landings and f"),
         ({"caps": [{"area": "gulf", "catch": 1}]}, "no area 'gulf'"),
         ({"allocations": [{"share": 1}, {"fleets": ["nets"], "share": 1}]}, "only one group"),
+        ({"recruitment": {"years": [2002, 2005]}}, "needs recruitment.base"),
         ({"rule": {"upper": 0.5}}, "need ramp"),
         ({"selectivity_years": [2005, 2012]}, "within the model's years"),
         ({"unsupported": ["an MSY that maximises profit"]}, "maximises profit"),
