@@ -23,7 +23,7 @@ from stockmodel.advice.quotas import require_spawning_tonnes
 from stockmodel.advice.settings import Future
 from stockmodel.advice.stock.equilibrium import POINTS, equilibria, largest_f, reference_f
 from stockmodel.advice.stock.fitted import Stock, prepare_stock, rejection_warnings
-from stockmodel.advice.stock.reference_years import resampled_years
+from stockmodel.advice.stock.year_ranges import resampled_years
 from stockmodel.batch import Runner
 from stockmodel.compiling.rows import take_rows
 from stockmodel.fitting import running
