@@ -31,6 +31,7 @@ QUIRKS = (
     "stepwise_bins",
     "borrowed_constant",
     "added_to_both_sexes",
+    "borrowed_constant",
     "buffer_cuts_fixed",
     "summed_seasons",
 )

@@ -38,7 +38,7 @@ def write_discards(w: Writing, sheet: Sheet) -> None:
         sheet.row(number, w.code(section, "measures", units), error, note=note)
         w.weigh(section.key, _DISCARDS, number, section.weight)
         w.adjustments |= {(_DISCARDS, number): section.added_se} if section.added_se else {}
-        for row in _with_errors(w, name, section).to_dict("records"):
+        for row in _with_errors(w, name, section, fixed_expected=0.0).to_dict("records"):
             stated = row["se"] if error in (-1, -2) else row["se"] / (row["value"] or 1)
             rows.append((*row["opening"], row["value"], error_or_share(row, stated)))
     if own:

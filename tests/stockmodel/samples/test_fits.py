@@ -88,21 +88,22 @@ def test_the_posterior_has_each_observations_density(fit):
     kinds, discards = observation_table(problem)["kind"], tables["discard_fit"]
     by_hand = stats.lognorm.logpdf(discards["observed"], DISCARD_SE, scale=discards["expected"])
     assert densities[kinds == "discards"] == pytest.approx(by_hand)
+    samples = tables["length_fit"].groupby("sample")
     by_hand = [
-        stats.multinomial.logpmf((200 * rows["observed"]).round(), 200, rows["expected"])
-        for _, rows in tables["length_fit"].groupby("sample")
+        stats.multinomial.logpmf(np.rint(200 * seen), 200, expected)
+        for seen, expected in (rows[["observed", "expected"]].to_numpy().T for _, rows in samples)
     ]
     assert densities[kinds == "lengths"] == pytest.approx(by_hand, abs=0.01)
 
 
 def test_a_strategy_is_tested_on_new_samples_of_every_kind(fit, tmp_path):
     continued = extend(fit.problem, 2, 0, 0.2).continued
-    assert all(layers.any() for layers in continued.values()) and len(continued) == 5
+    assert all(layers.any() for layers in continued.values()) and len(continued) == 6
     stockmodel.save_model(fit.model, tmp_path / "model")
     (tmp_path / "mse.toml").write_text(MSE)
     (tmp_path / "rule.toml").write_text(RULE)
-    stockmodel.evaluate_strategies(tmp_path / "mse.toml").save(tmp_path / "out", report=False)
-    print(pd.read_csv(tmp_path / "out/performance.csv").T)
+    case = stockmodel.mse(tmp_path / "mse.toml").performance.iloc[0]
+    assert case["refits"] > 0 and case["failed_refits"] == 0
 
 
 def test_the_report_draws_every_kind(fit, tmp_path):
@@ -129,10 +130,10 @@ name = "Constant rate"
 
 [rule]
 kind = "constant_rate"
-rate = 0.175  # the highest rate that was used from 1997 to 2006
+rate = 0.1
 
 [reference_points]
-limit = 75_000
-target = 150_000
+limit = 500
+target = 1000
 maximum_exploitation_rate = 0.25
 """
