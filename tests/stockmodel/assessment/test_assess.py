@@ -64,6 +64,17 @@ def test_the_shipped_assessment_gives_the_published_figures(sardine):
     assert all((sardine / each["folder"] / "summary.json").is_file() for each in found["analyses"])
 
 
+def test_changing_selectivity_narrows_the_conflict_and_does_not_close_it(sardine):
+    runs = pd.read_csv(sardine / "experiments/data-conflict/comparison.csv")
+    assert runs["converged"].all() and "Data conflict" in page(sardine)
+    biomass = runs.pivot(
+        index="grid.model", columns="grid.weighting", values="total_spawning_biomass"
+    )
+    gaps = biomass["base weights"] - biomass["variance adjustment"]
+    stated = {"Estimated σ": 96_000, "Shift in 2012": 64_000, "Random selectivity": 58_000}
+    assert gaps[list(stated)].to_dict() == pytest.approx(stated, abs=1_500)
+
+
 def test_the_conflict_between_weightings_reaches_the_advice(sardine):
     runs = pd.read_csv(sardine / "advice_by_run/advice_by_run.csv").set_index("run")
     base, other = runs.loc["Base case"], runs.loc["Variance adjustment"]
@@ -172,8 +183,10 @@ def test_adding_a_year_of_data_moves_everything_on(example):
     for name, row in additions.items():
         with (example / "inputs" / name).open("a") as file:
             print(row, file=file)
-    out = example / "results"
-    assert assess(example / "runs/assessment.toml", "--no-report", out=out, changes=LIGHT) == 0
+    out, settings = example / "results", example / "runs/assessment.toml"
+    # That experiment would compile two more models for the longer series.
+    settings.write_text(settings.read_text().replace(', "data-conflict.toml"', ""))
+    assert assess(settings, "--no-report", out=out, changes=LIGHT) == 0
     found = summary(out)
     assert (found["last_year"], found["advice"]["next_year"]["year"]) == (2018, 2019)
     survey = found["advice"]["tacc"]["survey"]
