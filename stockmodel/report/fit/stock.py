@@ -109,10 +109,8 @@ def catch_chart(fit: Fit) -> Chart:
     axes.set_title("Catch (t)")
     caption = "The catch that the model takes."
     if history.conditions.landed:
-        axes.plot(problem.years, fit.timeseries["landings"], color=drawing.OBSERVED, linewidth=1)
-        caption = (
-            "All the fish that fishing kills. The line is the landings; the rest are discards."
-        )
+        axes.stairs(fit.timeseries["landings"], edges, baseline=None, color="white", linewidth=1)
+        caption = "All the fish that fishing kills. Above the white line are dead discards."
     if fit.checks.catch_not_taken:
         caption += " It is less than the recorded catch in some years: see catch_fit.csv."
     return Chart("catch", figure, caption)
