@@ -1,9 +1,11 @@
 """A strategy applied to a fitted stock at its estimates."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from depm.common.errors import InputError
 from stockmodel.advice.projection.short_term import Forecaster, ShortTerm, scaled_state
 from stockmodel.advice.projection.zones import zone_fisheries
 from stockmodel.advice.stock.fitted import Stock
@@ -12,6 +14,8 @@ from stockmodel.advice.strategies.own_rule import OwnRule
 from stockmodel.compiling.rows import take_rows
 from stockmodel.engine import measures
 from stockmodel.engine.outputs import Outputs
+
+_SETTLING_YEARS = 30
 
 
 def indicator_series(found: Outputs, strategy: Strategy) -> np.ndarray:
@@ -45,10 +49,25 @@ def rule_curve(stock: Stock, strategy: Strategy, biomass: np.ndarray) -> np.ndar
     """The TACC (t) at each value of the indicator, without the limit on yearly change.
 
     A rule in F sees a stock of that size in the first year after the model, with today's ages.
+    A rule in Python may remember, so it gives the TACC that it settles at while every estimate is
+    that value, or NaN if it cannot work from such a history.
     """
     scale = biomass / look_ahead(stock, strategy).biomass_at(np.zeros(1))
     year = int(stock.problem.years[-1]) + 1
-    return strategy.tacc(biomass, forecast=look_ahead(stock, strategy, scale), year=year)
+    forecast = look_ahead(stock, strategy, scale)
+    if not isinstance(strategy.rule, OwnRule):
+        return strategy.tacc(biomass, forecast=forecast, year=year)
+    unlimited, tacc = replace(strategy, change_limit=None), 0.1 * biomass
+    estimates = np.tile(biomass, (_SETTLING_YEARS, 1))
+    try:
+        with np.errstate(all="ignore"):
+            for _ in range(_SETTLING_YEARS):
+                tacc = unlimited.tacc(
+                    biomass, tacc, forecast=forecast, estimates=estimates, year=year
+                )
+    except InputError:
+        return np.nan * biomass
+    return tacc
 
 
 def strategy_doubts(stock: Stock, strategy: Strategy) -> Iterator[str]:

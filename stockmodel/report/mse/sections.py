@@ -37,7 +37,7 @@ def sections(result: StrategyEvaluation) -> list[Section]:
         first = [Section("Conclusions", [*start, *conclusions(result)]), Section("Tuning", tuning)]
     caption = (
         "Each rule's TACC, without any limit on yearly change. A rule in F is drawn for a stock "
-        f"with the ages of {result.standard.years[0]}."
+        f"with the ages of {result.standard.years[0]}, and one in Python for a steady stock."
     )
     rest = [
         Section("Performance", _performance(result)),
