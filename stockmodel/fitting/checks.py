@@ -48,7 +48,7 @@ def check_fit(
     bounded = at_bounds(problem)
     if bounded:
         warnings.append(f"At a bound, and treated as fixed in the errors: {_listed(bounded)}.")
-    warnings += [*_vanished_errors(problem, bounded), *vanished_variances(problem)]
+    warnings += [*_vanished_errors(problem, bounded), *vanished_variances(problem, bounded)]
     shortfalls, severe = _shortfalls(problem, outputs)
     if shortfalls:
         years = _listed(list(dict.fromkeys(str(each["year"]) for each in shortfalls)))

@@ -10,7 +10,6 @@ from stockmodel.problem import Problem
 
 LAPLACE = "laplace"
 _VERY_STEEP = 10.0
-_VANISHED = 1.5  # Times the lower bound.
 
 
 def with_laplace_term(problem: Problem, outputs: Outputs, optimum: Optimum | None) -> Outputs:
@@ -54,11 +53,13 @@ def breakdown_hint(problem: Problem, max_gradient: float) -> str:
     )
 
 
-def vanished_variances(problem: Problem) -> list[str]:
+def vanished_variances(problem: Problem, bounded: list[str]) -> list[str]:
+    """`bounded` names the parameters that are at a bound."""
     warnings = []
     for each in problem.random_sets:
         for slot in dict.fromkeys(each.sd_slots):
-            if problem.estimated[slot] and problem.values[slot] < _VANISHED * problem.lower[slot]:
+            is_low = 2 * problem.values[slot] < problem.lower[slot] + problem.upper[slot]
+            if is_low and problem.names[slot] in bounded:
                 warnings.append(
                     f"A variance went to zero: {problem.names[slot]} is at its lower bound, "
                     f"{problem.lower[slot]:.2g}. The data show no sign of these deviations, so "
