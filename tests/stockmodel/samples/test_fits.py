@@ -93,7 +93,7 @@ def test_the_posterior_has_each_observations_density(fit):
         stats.multinomial.logpmf(np.rint(200 * seen), 200, expected)
         for seen, expected in (rows[["observed", "expected"]].to_numpy().T for _, rows in samples)
     ]
-    assert densities[kinds == "lengths"] == pytest.approx(by_hand, abs=0.01)
+    assert densities[kinds == "lengths"] == pytest.approx(np.array(by_hand), abs=0.01)
 
 
 def test_a_strategy_is_tested_on_new_samples_of_every_kind(fit, tmp_path):
