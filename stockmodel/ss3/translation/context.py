@@ -221,7 +221,8 @@ def _prior_form(line: Line) -> str | None:
     """SS3 passes over codes that it does not know, and priors that the bounds rule out."""
     form = _PRIORS.get(line.prior_code, "")
     ruled_out = line.low <= 0 if form.startswith("log") else form == "gamma" and line.low < 0
-    return form if form and not ruled_out else None
+    is_flat = form == "symmetric_beta" and line.prior_sd == 0
+    return form if form and not (ruled_out or is_flat) else None
 
 
 def _prior(line: Line) -> Document:

@@ -9,7 +9,8 @@ from depm.common.errors import InputError
 from stockmodel.commands import main
 from stockmodel.problem import build_problem
 from tests.stockmodel.ss3.comparing import differences, evaluate, evaluate_model
-from tests.stockmodel.ss3.invented import Stock
+from tests.stockmodel.ss3.invented import Stock, free
+from tests.stockmodel.ss3.parts import selecting
 from tests.stockmodel.ss3.running import FIGURES
 from tests.stockmodel.ss3.variations import VARIATIONS
 from tests.stockmodel.ss3.writing import write_stock
@@ -37,6 +38,12 @@ def test_old_layout_matches_the_same_model_in_the_new(tmp_path):
     folder = write_old_stock(tmp_path)
     fit = evaluate(folder, folder / "given.par")
     assert differences(fit, STORED["both layouts"], objective=0.002, biomass=2e-5) == {}
+
+
+def test_a_symmetric_beta_prior_with_an_sd_of_zero_counts_for_nothing(tmp_path):
+    """SS3's own example of the 3.24 layout has one."""
+    stock = selecting(12, free(1.4, 0, 5, prior=(1, 0.05, 0)), 1.1)
+    assert evaluate(write_stock(stock, tmp_path)).objective["priors"] == 0
 
 
 def test_commands_evaluate_a_folder_and_its_conversion_as_ss3_does(tmp_path):
