@@ -219,6 +219,7 @@ def _agree(first: Fit, second: Fit) -> bool:
 
 def _changed_rules(first: Rules, last: Rules) -> str:
     unused = {"strategy", "posterior", "options", "tier"}
+    unused |= {"replicates"} if first[1] and last[1] else set()  # A TACC does not depend on them.
     old, new = (settings.model_dump(exclude=unused) for settings, _ in (first, last))
     was, now = (strategy and vars(strategy) | {"sources": ()} for _, strategy in (first, last))
     names = [name for name in new if old[name] != new[name]]

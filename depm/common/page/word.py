@@ -27,6 +27,7 @@ _TEXT_MM = _PAGE_MM[0] - 2 * _MARGIN_MM
 _TALLEST_FIGURE_MM = 215
 _ROWS_KEPT_TOGETHER = 15
 _WIDE_COLUMNS = 8
+_BOLD = 1.1  # How much wider a word may be in a header or a marked row.
 _ACCENT, _HEADER_FILL, _MARKED_FILL = "1F5F8B", "E9EDF2", "EEF4F9"
 _NOTICES = {
     "info": ("", _MARKED_FILL),
@@ -143,7 +144,7 @@ def _column_widths(headers: Sequence[str], rows: Sequence[Sequence[str]]) -> lis
     least, wanted = [], []
     for header, *texts in zip(headers, *rows, strict=True):
         words = " ".join([header, *texts]).split(" ")
-        least.append(padding + letter * max(map(len, words)))
+        least.append(padding + letter * _BOLD * max(map(len, words)))
         longest = max(min(len(header), 22), *map(len, texts), 0)
         wanted.append(max(least[-1], padding + letter * min(longest, 120)))
     if sum(wanted) <= _TEXT_MM:

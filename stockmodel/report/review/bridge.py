@@ -11,7 +11,7 @@ from stockmodel.report import drawing
 from stockmodel.review.bridge import QUOTAS, Bridge
 
 _MOST_NAMED = 12
-_LABEL_LETTERS = 34
+_LABEL_LETTERS = 38
 
 
 def sections(result: Bridge) -> list[Section]:
@@ -59,7 +59,10 @@ def _steps_chart(result: Bridge, table: pd.DataFrame) -> Chart:
     for axes, (name, title) in zip(grid[0], titles.items(), strict=True):
         _waterfall(axes, table[name].to_numpy(), table[f"{name}_change"].to_numpy())
         axes.set_title(title, size=9)
-    names = [result.earlier, *(f"{row.step}. {row.change}" for row in table[1:].itertuples())]
+    names = [
+        result.earlier,
+        *(f"{row.step}.\N{NO-BREAK SPACE}{row.change}" for row in table[1:].itertuples()),
+    ]
     labels = [textwrap.fill(each, _LABEL_LETTERS, max_lines=2, placeholder="…") for each in names]
     grid[0, 0].set_yticks(range(len(table) + 1), [*labels, result.later], size=8)
     grid[0, 0].invert_yaxis()
