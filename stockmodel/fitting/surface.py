@@ -86,9 +86,15 @@ def _moving_count(free: np.ndarray) -> int:
 def is_light(problem: Problem) -> bool:
     """Whether one fit is so little work that optimising its code would take longer than it saves.
 
-    The gradients needed grow with the estimated parameters, and each one's cost with the data.
+    The gradients needed grow with the estimated parameters, and each one's cost with the data, the
+    numbers that each fleet sees, and the age-length keys.
     """
-    return bool(problem.estimated.sum() * problem.packed.flat.size < _LIGHT_WORK)
+    shape, growth = problem.shape, problem.shape.growth
+    cells = shape.seasons * shape.groups * shape.ages
+    size = problem.packed.flat.size + cells * shape.years * len(shape.fisheries)
+    if growth and shape.growth_is_estimated:
+        size += cells * len(growth.length_bins) * (shape.years if growth.changes else 1)
+    return bool(problem.estimated.sum() * size < _LIGHT_WORK)
 
 
 class Surface:

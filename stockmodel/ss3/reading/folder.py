@@ -74,6 +74,8 @@ def _read_files(folder: Path, par: Path | None, unsupported: Unsupported, all_ye
     if par is not None and not unsupported:
         paths.append(par)
         apply_par(par, control)
+    else:
+        _warn_of_lost_centres(control)
     return Files(starter, data, forecast, control, weights, par is not None, paths, unsupported)
 
 
@@ -84,3 +86,13 @@ def _is_new_layout(data_file: Path) -> bool:
     except InputError:
         return False
     return True
+
+
+def _warn_of_lost_centres(control: Control) -> None:
+    links = (line.link for lines in control.lines.values() for line in lines if line.link)
+    for link in links:
+        if link.centre and link.centre.value != link.slope.value:
+            warn(
+                f"{link.centre.place}: SS3 3.30.25 reads the slope of a logistic environmental "
+                "link over its centre. We keep the centre that is stated, so results may differ"
+            )

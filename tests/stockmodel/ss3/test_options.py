@@ -34,6 +34,12 @@ def test_variation_matches_ss3_before_and_after_conversion(name, tmp_path):
     assert (converted.problem.estimated == direct.problem.estimated).all()
 
 
+def test_the_centre_that_ss3_would_lose_is_warned_of(tmp_path):
+    folder = write_stock(VARIATIONS["logistic covariate"], tmp_path)
+    with pytest.warns(UserWarning, match="reads the slope of a logistic environmental link"):
+        stockmodel.load(folder)
+
+
 def test_old_layout_matches_the_same_model_in_the_new(tmp_path):
     folder = write_old_stock(tmp_path)
     fit = evaluate(folder, folder / "given.par")
