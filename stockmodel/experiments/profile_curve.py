@@ -49,6 +49,7 @@ class Profile:
     table: pd.DataFrame
     components: pd.DataFrame
     unlisted: tuple[pd.DataFrame, pd.DataFrame]
+    of_random_effects: bool = False  # Whether it is their standard deviation or correlation.
 
     @cached_property
     def usable(self) -> pd.DataFrame:
@@ -64,7 +65,8 @@ class Profile:
     def warnings(self) -> list[str]:
         failed = [f"{value:.4g}" for value in self.table["value"][~self.table["converged"]]]
         texts = [f"No fit converged with {self.label} at {listed(failed)}."] if failed else []
-        if self.key.endswith((".sigma", ".sd")) or ".sd." in self.key:
+        is_spread = self.key == "recruitment.sigma" or ".deviations.sd" in self.key
+        if is_spread and not self.of_random_effects:
             texts.append(
                 f"The profile of {self.label} is no guide to its value: the deviations are "
                 "estimated, not integrated out, which favours a small spread."
@@ -85,10 +87,13 @@ class Profile:
             return found
         lower, upper = likelihood_interval(values, objectives)
         best = objectives.argmin()
+        # The density of random effects and the Laplace term always pull a variance opposite ways.
+        densities = ("recruitment", "parameter_deviations") if self.of_random_effects else ()
+        offsetting = ("laplace", *densities)
         opposed = {
             component_name(part): "lower" if rise.argmin() < best else "higher"
             for part, rise in self.rises.loc[self.usable.index].items()
-            if rise.iloc[best] > CRITICAL_RISE
+            if rise.iloc[best] > CRITICAL_RISE and part[0] not in offsetting
         }
         return found | {
             "best_value": float(values[best]),

@@ -18,6 +18,7 @@ from stockmodel.experiments.analysis import (
 from stockmodel.experiments.profile_curve import Profile
 from stockmodel.experiments.profile_result import Profiles
 from stockmodel.experiments.profile_values import current_value, default_values, held_slots, widened
+from stockmodel.fitting.random_effects import distribution_slots
 from stockmodel.fitting.result import Fit
 from stockmodel.fitting.running import as_fit, fit_at
 from stockmodel.fitting.search import Optimum, optimise
@@ -221,4 +222,6 @@ def _profile(base: Fit, key: str, found: list[tuple[_Point, dict[str, Any]]]) ->
         table=table[:listed],
         components=components[:listed],
         unlisted=(table[listed:], components[listed:]),
+        of_random_effects=key
+        in (base.problem.names[at] for at in distribution_slots(base.problem)),
     )

@@ -139,6 +139,7 @@ def test_a_profile_of_sigma_is_of_the_marginal_objective(fit):
     (profile,) = stockmodel.run_profiles(fit, {SIGMA: [0.3, 0.8, 1.5]}).profiles
     objectives = profile.table["objective"].to_numpy()
     assert 4.4428 < objectives[1] < 4.525  # TMB with σ free, and with σ and selectivity fixed.
+    assert not profile.warnings()
     assert objectives[[0, 2]].min() > objectives[1] + 2
     assert profile.components.sum(axis=1).to_numpy() == pytest.approx(objectives)
 
