@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import depm
-from depm.common.errors import InputWarning
+from depm.common.errors import InputError, InputWarning
 
 STATIONS = pd.DataFrame({"year": 2020, "station": list("abcd"), "depth": 70.0, "volume": 10.0})
 EGGS = pd.DataFrame(
@@ -146,7 +146,10 @@ def test_times_that_are_not_times_of_day_are_warned_of(times, message):
         depm.egg_cohorts(stations, rows, "sardine-2018", method="nearest-night", spawning_time=2)
 
 
-def test_a_key_whose_ages_fall_is_warned_of():
+def test_a_key_whose_ages_fall_is_refused_and_the_row_named():
     key = pd.DataFrame({"stage": [2, 3, 7], "age_hours": [5, 110, 28]})
-    with pytest.warns(InputWarning, match="row 3: stage 7 is younger"):
+    with (
+        pytest.warns(InputWarning, match="row 3: stage 7 is younger"),
+        pytest.raises(InputError, match="leave a stage no time"),
+    ):
         depm.egg_cohorts(STATIONS, EGGS, key)
