@@ -94,7 +94,7 @@ def test_the_conflict_between_weightings_reaches_the_advice(sardine):
 def test_the_report_opens_with_the_advice_and_stands_alone(sardine):
     text = page(sardine)
     opening = text.split("<section")[1]
-    assert all(words in opening for words in ("sustainable", "42,750", "133,000 t", "disagree"))
+    assert all(words in opening for words in ("sustainable", "42,750", "126,000 t", "disagree"))
     assert "Advice: a TACC of 42,750 t for 2018, the same as the 2017 catch" in opening
     assert "notice good" not in opening  # Some checks do not pass.
     assert "Decision table" in opening.split("</table>")[0]

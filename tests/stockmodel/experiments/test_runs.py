@@ -160,10 +160,10 @@ def test_a_table_is_found_beside_the_experiment(root, sardine, tmp_path):
 def test_a_run_that_raises_is_a_marked_row(sardine, monkeypatch, tmp_path):
     optimise = runs.optimise
 
-    def fragile(problem, effort):
+    def fragile(problem, *arguments):
         if problem.model.settings.recruitment.steepness.value == 0.5:
             raise FloatingPointError("broken")
-        return optimise(problem, effort)
+        return optimise(problem, *arguments)
 
     monkeypatch.setattr(runs, "optimise", fragile)
     result = run_experiment({"grid": {"steepness": [0.5, 0.8]}}, sardine)
