@@ -18,8 +18,11 @@ def blocks(page):
     return re.findall(r"(?ms)^```(\w+)\n(.*?)^```", page.read_text(encoding="utf-8"))
 
 
+SLOW = ("tutorial", "lengths", "posterior", "quota", "yearly-update", "additive-models")
 RUNNABLE = [
-    page for page in PAGES if any(kind in ("console", "python") for kind, _ in blocks(page))
+    pytest.param(page, marks=[pytest.mark.slow] * (page.stem in SLOW))
+    for page in PAGES
+    if any(kind in ("console", "python") for kind, _ in blocks(page))
 ]
 
 

@@ -21,7 +21,7 @@ DOCUMENTED = {
 def arguments(name, function):
     yield name
     for position, each in enumerate(inspect.signature(function).parameters.values()):
-        if each.name != "self" and each.kind is not each.KEYWORD_ONLY:
+        if each.name != "self" and each.kind not in (each.KEYWORD_ONLY, each.VAR_KEYWORD):
             yield f"{name}({position}: {each.name})"
         if each.name != "self" and each.kind is not each.POSITIONAL_ONLY:
             yield f"{name}({each.name})"

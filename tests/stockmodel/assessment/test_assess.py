@@ -174,6 +174,7 @@ def test_the_opening_counts_the_checks_that_could_not_be_judged():
     assert "self-test on simulated data was not run" in chapters._diagnostic_blocks(result)[0].text
 
 
+@pytest.mark.slow
 def test_adding_a_year_of_data_moves_everything_on(example):
     additions = {
         "catch.csv": "2018,40000",

@@ -28,6 +28,7 @@ def test_sardine_matches_stock_synthesis(root, tmp_path):
     assert excess.between(-0.05, 1e-3).all()
 
 
+@pytest.mark.slow
 def test_iberian_sardine_matches_stock_synthesis(shared):
     result = stockmodel.retro(stockmodel.load(shared / "ss3/iberian-sardine-2025"))
     assert result.converged

@@ -193,4 +193,6 @@ def test_a_catch_that_is_only_fitted_is_no_shortfall(sardine):
 
 def test_a_path_in_place_of_a_model_says_what_to_do():
     with pytest.raises(TypeError, match=r"stockmodel\.load\('base\.toml'\)"):
+        build_problem("base.toml")
+    with pytest.raises(stockmodel.InputError, match=r"base\.toml: no such file"):
         stockmodel.fit("base.toml")
