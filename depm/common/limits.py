@@ -11,6 +11,7 @@ LIMITS = {
     "observations of one kind": 1_000_000,
     "seasons": 52,
     "fleets": 100,
+    "areas": 100,
     "parameters": 10_000,
     "random effects": 3_000,
     "replicates": 100_000,

@@ -84,7 +84,7 @@ class ModelSettings(Settings):
     sexes: Literal[1, 2] = 1
     fraction_female: Scalar | None = None
     calendar: Calendar = Field(default_factory=Calendar)
-    areas: dict[str, Area] = Field(default_factory=dict, max_length=LIMITS["fleets"])
+    areas: dict[str, Area] = Field(default_factory=dict, max_length=LIMITS["areas"])
     settlements: dict[str, Settlement] = Field(default_factory=dict, max_length=LIMITS["seasons"])
     movement: dict[str, Route] = Field(default_factory=dict)
     growth: Growth | None = None

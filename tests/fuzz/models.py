@@ -19,6 +19,8 @@ from depm.common.errors import InputError, InputWarning
 from depm.common.files.settings import parse_overrides
 from stockmodel.problem import build_problem
 from stockmodel.shipped import copy_example
+from tests.stockmodel.ices import simulated_stock
+from tests.stockmodel.samples import measured_stock
 from tests.stockmodel.spec.own_stock import write_own_stock
 
 SLOW_SECONDS = 2
@@ -50,6 +52,10 @@ def damaged(path, dice):
         words = list(re.finditer(r'(?<== )("[^"]*"|\[[^]]*\]|[-\w.]+)', lines[at]))
         for word in dice.sample(words, min(len(words), 1)):
             lines[at] = lines[at][: word.start()] + dice.choice(VALUES) + lines[at][word.end() :]
+    elif path.suffix == ".dat":
+        words = lines[at].split() or [""]
+        words[dice.randrange(len(words))] = dice.choice(CELLS)
+        lines[at] = " ".join(words)
     elif way == 2:
         added = [dice.choice(COLUMNS), *[dice.choice(CELLS)] * (len(lines) - 1)]
         lines = [f"{line},{cell}" for line, cell in zip(lines, added, strict=True)]
@@ -62,7 +68,7 @@ def damaged(path, dice):
 
 def attempt(model, keys, dice):
     """Says how the attempt ended, and leaves the files as they were."""
-    path = dice.choice([model.source, *model.files])
+    path = dice.choice([each for each in (model.source, *model.files) if each.is_file()])
     original, way = path.read_bytes(), dice.randrange(4)
     pairs = [f"{dice.choice(keys)}={dice.choice(VALUES)}"] if way else []
     try:
@@ -81,12 +87,17 @@ def attempt(model, keys, dice):
 
 def faults(folder, seeds):
     copy_example(folder / "sardine")
-    paths = (folder / "sardine/runs/base.toml", write_own_stock(folder / "own"))
+    for name in ("lengths", "ices"):
+        (folder / name).mkdir()
+    measured_stock.write_stock(folder / "lengths")
+    simulated_stock.write_stock(folder / "ices")
+    paths = [folder / f"sardine/runs/{name}.toml" for name in ("base", "two-areas", "flexible")]
+    paths += [write_own_stock(folder / "own"), folder / "lengths/model.toml", folder / "ices"]
     models = [stockmodel.load(path) for path in paths]
     keys = [list(keys_in(model.settings.model_dump())) for model in models]
     for seed in seeds:
         start = time.process_time()
-        outcome = attempt(models[seed % 2], keys[seed % 2], random.Random(seed))
+        outcome = attempt(models[seed % len(models)], keys[seed % len(models)], random.Random(seed))
         if outcome not in ("built", "refused") or time.process_time() - start > SLOW_SECONDS:
             yield f"seed {seed}: {outcome}"
 

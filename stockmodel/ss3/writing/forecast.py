@@ -71,7 +71,11 @@ def write_forecast(w: Writing, sheet: Sheet) -> None:
     basis = 2 + (forecast.catch_basis == "landed") + 3 * (forecast.catch_units == "numbers")
     sheet.value(basis, "Caps count: 2 dead, 3 landed biomass; 5 dead, 6 landed numbers")
     if listed := forecast.relative_f.items():
-        shares = [(at, w.number(name), f) for name, x in listed for at, f in enumerate(x, start=1)]
+        shares = [
+            (at, w.number(name), _rate(w, f, at))
+            for name, x in listed
+            for at, f in enumerate(x, start=1)
+        ]
         sheet.listing("season fleet relative_F", shares, 3)
     _write_limits(w, sheet, forecast)
     sheet.value(-1, "Each catch that is already set gives its basis: 2 dead; 3 landed; 99 F")
@@ -182,4 +186,13 @@ def _fixed(w: Writing, fixed: Any) -> tuple:
     basis, amount = next(each for each in amounts.items() if each[1] is not None)
     if fixed.units != fleets[name].units and basis != 99:
         w.refuse(f"{fixed.key}.units", "SS3 needs the units of the fleet's own catch")
-    return fixed.year, fixed.season or 1, w.number(name), amount, basis
+    season = fixed.season or 1
+    amount = _rate(w, amount, season) if basis == 99 else amount
+    return fixed.year, season, w.number(name), amount, basis
+
+
+def _rate(w: Writing, f: float, season: int) -> float:
+    """Under Pope's approximation, SS3 takes a season's harvest rate in place of F per year."""
+    settings = w.model.settings
+    months = settings.calendar.season_months
+    return f * months[season - 1] / sum(months) if settings.fishing.method == "pope" else f

@@ -59,6 +59,9 @@ def _double_normal(w: Writing, curve: Any) -> Pattern:
     """SS3 tapers the curve below the data's first length bin, unless it is told where to start."""
     starts_at, level = w.setting(curve.starts_at), w.setting(curve.constant_from)
     w.setting(curve.shortest_top)  # SS3 takes it from the bins. The check will see any difference.
+    for switch in ("youngest_is_free", "oldest_is_free"):  # The ends themselves hold SS3's code.
+        if curve[switch]:
+            curve[switch].pass_over()
     start = _start(w, curve)
     tapers = min(w.data_length_bins, default=0) > w.settings.growth.length_bins[0] + 1e-9
     if start is None and starts_at is None and tapers and not curve.youngest:

@@ -64,11 +64,23 @@ def test_every_forecast_survives_the_round_trip(name, tmp_path):
     model = stockmodel.load(folder, par=folder / "given.par")
     first = ss3_files(model).files["forecast.ss"]
     again = stockmodel.load(write_files(model, tmp_path / "ss3"))
+    if model.settings.forecast is None:  # SS3 needs one year of it to have late deviations.
+        note = "# The model has no forecast of its own. This one is a year at the latest F\n"
+        assert note in first and ss3_files(again).files["forecast.ss"] == first.replace(note, "")
+        return
     assert ss3_files(again).files["forecast.ss"] == first
     for name in ("years", "f", "fixed", "recruitment", "deviations", "catch_basis"):
         assert getattr(again.settings.forecast, name, 0) == getattr(
             model.settings.forecast, name, 0
         )
+
+
+def test_rates_and_shares_of_f_become_harvest_rates_under_popes_approximation(tmp_path):
+    folder = write_case(CASES["Pope"], tmp_path / "ss3")
+    model = stockmodel.load(folder, {"forecast.relative_f.Seine": [3, 3]}, par=folder / "given.par")
+    again = stockmodel.load(write_files(model, tmp_path / "ss3")).settings.forecast
+    assert again.relative_f["Seine"] == pytest.approx([3, 3])
+    assert again.fixed[0].f == pytest.approx(model.settings.forecast.fixed[0].f)
 
 
 @pytest.mark.slow

@@ -18,10 +18,7 @@ from tests.stockmodel.ss3.test_references import MODELS
 STORED = json.loads(FIGURES.read_text(encoding="utf-8"))
 EDITS = ["f01", "fixed-catch", "future-mortality", "future-weights", "listed-shares"]
 EDITS += ["low-recruitment", "mean-recruitment", "msy-proxy", "regime-ends", "virgin-target"]
-WITH_SIZES = ["growth-time-varying", "pacific-sardine-2020-lengths", "petrale-sole-2023", "simple"]
-WITH_SIZES += ["simple-discards", "three-areas", "vermilion-snapper", "yellowtail-snapper"]
-FOLDERS = {"ss3": MODELS, "ss3-forecasts": EDITS, "ss3-more": WITH_SIZES}
-PUBLISHED = [f"{folder}/{name}" for folder, names in FOLDERS.items() for name in names]
+PUBLISHED = [*MODELS, *(f"ss3-forecasts/{name}" for name in EDITS)]
 pytestmark = pytest.mark.filterwarnings("ignore:.*(follows SS3|as in SS3)")
 
 
