@@ -11,8 +11,9 @@ from stockmodel.advice.projection.replicates import Ensemble
 from stockmodel.advice.proposal import Proposal
 from stockmodel.advice.reference_points.estimates import ReferencePoints
 from stockmodel.advice.settings import AdviceSettings
+from stockmodel.engine.measures import landed_biomass
 from stockmodel.fitting.result import Fit
-from stockmodel.spec.provisional import provisional_rows
+from stockmodel.spec.provisional import ends_on_unknown_catch
 
 _SAME = 0.005  # Of a catch.
 
@@ -55,7 +56,7 @@ class Guidance:
 
     @property
     def is_above_msy(self) -> bool:
-        return self.catch > self.maximum_yield * (1 + _SAME)
+        return self.catch * self.proposal.killed > self.maximum_yield * (1 + _SAME)
 
     @property
     def label(self) -> str:
@@ -108,8 +109,8 @@ class Guidance:
         texts = [self.proposal.caution] if self.proposal.caution else []
         if self.is_too_risky and self.proposal.basis != "target":
             within = "Not even a closure is within it."
-            if np.isfinite(self.ceiling):
-                within = f"To stay within it, take no more than {self.ceiling:,.0f} t."
+            if np.isfinite(most := self.ceiling / self.proposal.killed):
+                within = f"To stay within it, take no more than {most:,.0f} t."
             texts.append(f"That risk is above the accepted {percent(self.accepted_risk)}. {within}")
         if self.is_above_msy:
             texts.append(
@@ -152,15 +153,17 @@ def guide(
     alone = settings.model_copy(update={"catch": proposal.earlier, "years": 1, "options": (0.0,)})
     if decision.first_year != proposal.year:
         decision = decide(ensembles, alone, set())
-    fisheries = (name for name, fleet in fit.model.settings.fleets.items() if fleet.catch)
+    history, latest = fit.outputs.evaluation.history, fit.outputs.series["catch"][-1]
+    if proposal.killed != 1:
+        latest = landed_biomass(history.years, history.conditions)[-1].sum()
     return Guidance(
         proposal=proposal,
-        risk=risk_of(proposal.catch, ensembles, alone),
+        risk=risk_of(proposal.dead_catch, ensembles, alone),
         accepted_risk=settings.risk,
         limit=limit,
         ceiling=decision.largest_catch,
         maximum_yield=float(points.maximum_yield["catch"]),
-        latest_catch=float(fit.outputs.series["catch"][-1]),
+        latest_catch=float(latest),
         latest_year=int(fit.problem.years[-1]),
-        latest_is_provisional=any(len(provisional_rows(fit.model, name)) for name in fisheries),
+        latest_is_provisional=ends_on_unknown_catch(fit.model),
     )

@@ -78,15 +78,16 @@ def outlook(
     }
     stock, judge = next(iter(stocks.values())), quotas.in_total_spawning(base, strategy)
     found = quotas.current_quotas(base, stock, survey, strategy, settings) if strategy else {}
-    plan = plan or _default_plan(named, settings, found)
-    if years is None:
-        forecast = base.model.settings.forecast if plan.forecast else None
-        years = max(forecast.years, len(plan.catches) + 1) if forecast else judged
-    _check_size(years, len(named) * settings.replicates * max(years, judged))
     points = {name: reference_points(stock) for name, stock in stocks.items()}
     base_points = next(iter(points.values()))
     indicator = next(iter(found.values()), None)
     proposal = propose(stock, base_points, settings, strategy, indicator)
+    tacc = proposal.dead_catch if found else None
+    plan = plan or _default_plan(named, settings, tacc)
+    if years is None:
+        forecast = base.model.settings.forecast if plan.forecast else None
+        years = max(forecast.years, len(plan.catches) + 1) if forecast else judged
+    _check_size(years, len(named) * settings.replicates * max(years, judged))
     horizon = max(years, judged, len(proposal.earlier) + 2)
     ensembles = _ensembles(stocks, weights, settings, judge, horizon, seed)
     projected = {name: project(stock, plan, years) for name, stock in stocks.items()}
@@ -103,9 +104,9 @@ def outlook(
     else:
         status = quotas.model_status(base, levels, base_points, settings)
     warnings = list(_model_warnings(named, ensembles, points, projected, plan))
-    in_view = _catches_in_view(plan, own.catch if own else projections[0]["catch"][0], found)
+    in_view = _catches_in_view(plan, own.catch if own else projections[0]["catch"][0], tacc)
     if len(proposal.earlier) == len(settings.catch):
-        in_view.add(proposal.catch)
+        in_view.add(proposal.dead_catch)
     decision = decide(ensembles, settings, in_view)
     guidance = guide(proposal, base, ensembles, settings, decision, base_points, levels["limit"])
     if recent := recent_recruitment(ensembles, settings, decision, seed):
@@ -153,21 +154,19 @@ def outlook(
     )
 
 
-def _default_plan(
-    fits: dict[str, Fit], settings: AdviceSettings, found: dict[str, quotas.Quota]
-) -> Plan:
-    if not found and all(fit.model.settings.forecast for fit in fits.values()):
+def _default_plan(fits: dict[str, Fit], settings: AdviceSettings, tacc: float | None) -> Plan:
+    if tacc is None and all(fit.model.settings.forecast for fit in fits.values()):
         return Plan(settings.catch, forecast=True)
     latest = float(f"{next(iter(fits.values())).outputs.series['catch'][-1]:.6g}")
-    return Plan(settings.catch or (next((each.advice.tacc for each in found.values()), latest),))
+    return Plan(settings.catch or (latest if tacc is None else tacc,))
 
 
-def _catches_in_view(plan: Plan, first_catch: float, found: dict[str, quotas.Quota]) -> set[float]:
+def _catches_in_view(plan: Plan, first_catch: float, tacc: float | None) -> set[float]:
     """The projected catch, and the TACC if there is one."""
     projected = (
         plan.catches[-1] if plan.catches and not plan.forecast else float(f"{first_catch:.6g}")
     )
-    return {projected, next((each.advice.tacc for each in found.values()), projected)}
+    return {projected, projected if tacc is None else tacc}
 
 
 def _ensembles(
@@ -247,8 +246,8 @@ def _warnings(
     caught, landed = projection[["catch", "landings"]].sum()
     if landed < caught * (1 - _FEW_DISCARDS):
         yield (
-            "Every catch here, in the options and any TACC too, counts all the fish that fishing "
-            f"kills. Landings are about {landed / caught:.0%} of it."
+            "Every catch here counts all the fish that fishing kills, and so does a TACC unless "
+            f"its strategy counts landings. Landings are about {landed / caught:.0%} of the catch."
         )
     short = projection[projection["shortfall"] > 0]
     if len(short):

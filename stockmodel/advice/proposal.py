@@ -3,6 +3,7 @@
 from typing import Literal, NamedTuple
 
 from depm.common.numbers import percent, three_figures
+from stockmodel.advice.projection.applied_rules import look_ahead
 from stockmodel.advice.projection.deterministic import project
 from stockmodel.advice.projection.forecast_catch import ALL_FIXED, forecast_catch
 from stockmodel.advice.projection.plans import Plan
@@ -19,7 +20,8 @@ Basis = Literal["strategy", "forecast", "target"]
 class Proposal(NamedTuple):
     """What a rule gives for `year`, in tonnes, after the `earlier` catches of the years between.
 
-    `interval` is what it gives across the 95% interval of the stock's size.
+    `interval` is what it gives across the 95% interval of the stock's size. Where `catch` counts
+    landings, `killed` tonnes of fish die for each one landed.
     """
 
     basis: Basis
@@ -29,6 +31,11 @@ class Proposal(NamedTuple):
     source: str
     earlier: tuple[float, ...]
     caution: str = ""
+    killed: float = 1.0
+
+    @property
+    def dead_catch(self) -> float:
+        return self.catch if self.killed == 1 else float(f"{self.catch * self.killed:.6g}")
 
 
 def propose(
@@ -40,7 +47,8 @@ def propose(
 ) -> Proposal:
     """From the harvest strategy, or else the model's own forecast, or else its biomass target."""
     if strategy and quota:
-        return _from_strategy(strategy, quota, int(stock.problem.years[-1]) + 1, settings.catch)
+        found = _from_strategy(strategy, quota, int(stock.problem.years[-1]) + 1, settings.catch)
+        return _with_discards(found, stock, strategy) if strategy.counts == "landings" else found
     model, already_set = stock.problem.model.settings, len(settings.catch)
     basis: Basis = "forecast" if model.forecast and not model.forecast.unsupported else "target"
     caution = ""
@@ -83,3 +91,14 @@ def _from_strategy(
     source = f"The harvest strategy ({strategy.title}) sets it from the {estimate}'s {basis}."
     tacc = quota.advice.tacc, quota.tacc_interval
     return Proposal("strategy", year + len(earlier), *tacc, source, earlier)
+
+
+def _with_discards(proposal: Proposal, stock: Stock, strategy: Strategy) -> Proposal:
+    """Risks and projections go by all the fish that a TACC of landings kills."""
+    ahead = look_ahead(stock, strategy, catches=(*proposal.earlier, proposal.catch))
+    took = ahead.intermediate[-1].outcome
+    if not took.catch[0] > took.landings[0] > 0:
+        return proposal
+    found = proposal._replace(killed=float(took.catch[0] / took.landings[0]))
+    text = f" It counts landings. With discards, it kills {three_figures(found.dead_catch):,.0f} t."
+    return found._replace(source=found.source + text)

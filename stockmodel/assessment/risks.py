@@ -110,7 +110,7 @@ def advice_by_run(base: Fit, *, runs: Mapping[str, Fit], advice: Outlook, runner
 
 def _catch_in_view(advice: Outlook) -> float:
     """The decision table's option nearest to the advised catch."""
-    aim = advice.guidance.proposal.catch
+    aim = advice.guidance.proposal.dead_catch
     return float(min(advice.decision.table["catch"], key=lambda option: abs(option - aim)))
 
 

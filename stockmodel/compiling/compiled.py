@@ -62,7 +62,7 @@ class Compiled:
         self._find(static, arguments)
 
     def prepare_meanwhile(self, static: Hashable, *arguments: Any) -> None:
-        """Prepare on a second thread, if and when this one next has to wait for the compiler."""
+        """Prepare on a second thread, if and when this one next has to wait for XLA."""
         _deferred.job = functools.partial(self.prepare, static, *arguments)
 
     def __reduce__(self) -> tuple:
@@ -126,13 +126,18 @@ class Compiled:
             jax.default_device(jax.devices("cpu")[0]),
         ):
             finish = lower_whole(flat_function, leaves, quick=quick)
-            if job := vars(_deferred).pop("job", None):
-                threading.Thread(target=job).start()
+            _start_deferred()
             return finish(), found[0]
+
+
+def _start_deferred() -> None:
+    if job := vars(_deferred).pop("job", None):
+        threading.Thread(target=job).start()
 
 
 def _load(name: str) -> _Code | None:
     if content := store.read_entry(name):
+        _start_deferred()
         with contextlib.suppress(Exception):  # Compiling again mends whatever went wrong.
             (code, inputs, results), layout = pickle.loads(content)
             load = serialize_executable.deserialize_and_load

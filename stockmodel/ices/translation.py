@@ -141,6 +141,7 @@ def _fishery(stock: Stock, f_ages: tuple[int, int]) -> Document:
                 "sd": [_free(0.4) for _ in ages[: min(3, len(ages) - 1)]],
                 "year_correlation": _free(0.8),
                 "age_correlation": _free(0.5),
+                "after": "nearest",
                 "random": True,
             },
         },

@@ -28,6 +28,9 @@ def build_catches(registry: Registry) -> tuple[CatchData, tuple[tuple[int, int, 
     for fishery, (name, catch) in enumerate(fisheries.items()):
         key = f"fleets.{name}.catch"
         table = catch_table(registry.model, name)
+        if catch.bycatch and table["catch"].iloc[len(registry.model.tables[key]) :].any():
+            cause = f"give it rows with start_f up to {registry.years[-1]}"
+            raise registry.error(key, f"a bycatch fleet can have no provisional catch; {cause}")
         if seasons > 1 and "season" not in table:
             raise InputError("has no column 'season'", file=table.attrs.get("file"))
         rows = rows_in_years(registry, table)

@@ -17,7 +17,7 @@ from stockmodel.advice.strategies.f_rules import ices_f, largest_f_leaving
 from stockmodel.advice.strategies.loading import build_strategy
 from stockmodel.advice.strategies.settings import StrategyFile
 from stockmodel.fitting.result import Fit
-from stockmodel.spec.provisional import provisional_rows
+from stockmodel.spec.provisional import ends_on_unknown_catch
 
 
 def _table(
@@ -67,8 +67,7 @@ def advise_options(
 ) -> dict[str, Any]:
     """A model that has run through a year of provisional catch has had its intermediate year."""
     strategy = build_strategy(StrategyFile.model_validate(document), None, Path())
-    fisheries = [fit.problem.fleets[at] for at in fit.problem.shape.fisheries]
-    is_provisional = any(len(provisional_rows(fit.model, name)) for name in fisheries)
+    is_provisional = ends_on_unknown_catch(fit.model)
     years = (
         int(not is_provisional) if stated.intermediate_years is None else stated.intermediate_years
     )
@@ -88,7 +87,9 @@ def advise_options(
     previous = float(previous if stated.previous_tacc is None else stated.previous_tacc)
     is_reported = strategy.forecast.f_measure == "reported"
     listed = {"No fishing": 0.0, **fs}
-    listed[f"F of {last['year']:.0f}"] = last["reported_f" if is_reported else "fishing_mortality"]
+    listed[f"F of {last['year']:.0f}"] = (
+        last["reported_f"] if is_reported else float(forecast.without_bycatch(forecast.year)[0])
+    )
     listed |= {f"F = {f:g}": f for f in stated.options}
     left = {name: each.value for name, each in biomasses.items()}
     options = _table(forecast, listed, left, previous)

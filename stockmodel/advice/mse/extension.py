@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
+from stockmodel.advice.stock.later_years import weights_until
 from stockmodel.advice.stock.mortality_events import LONGEST_EVENT
 from stockmodel.compiling import Packed
 from stockmodel.engine.data import RecruitmentData
@@ -121,11 +121,7 @@ def _longer_model(model: Model, years: int) -> Model:
         for key, table in (dict(model.tables) | catches).items()
     }
     if (weights := model.tables.get("weight_at_age")) is not None and "year" in weights:
-        following = weights[weights["year"] == last + 1]
-        latest = weights[weights["year"] == last]
-        # Later rows override earlier ones, so an incomplete following year is filled in.
-        future = [pd.concat([latest, following]).assign(year=last + 1 + n) for n in range(years)]
-        tables["weight_at_age"] = pd.concat([tables["weight_at_age"], *future])
+        tables["weight_at_age"] = weights_until(weights[weights["year"] <= last + 1], last + years)
     return replace(model, settings=ModelSettings.model_validate(document), tables=tables)
 
 

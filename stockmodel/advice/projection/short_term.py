@@ -98,14 +98,19 @@ class ShortTerm:
         fishery = Fishery(forecaster.problem.shape, self.strategy)
         for year, catch in enumerate(self.catches, self.first_year):
             if self.strategy.forecast.intermediate_year == "same_f" and self.last_f is not None:
-                steps.append(
-                    forecaster.fish_at(state, year, np.minimum(self.last_f, self.largest_f))
-                )
+                f = np.minimum(self.without_bycatch(year), self.largest_f)
+                steps.append(forecaster.fish_at(state, year, f))
             else:
                 regime = forecaster.origin.future_in(year)
                 steps.append(fishery.take(regime, state, forecaster.chance, catch).step)
             state = steps[-1].state
         return steps
+
+    def without_bycatch(self, year: int) -> np.ndarray:
+        """`last_f` less that of the fleets which fish at an F of their own on top of it."""
+        durations = np.array(self.forecaster.problem.shape.calendar.durations)[:, None]
+        own = (self.forecaster.origin.future_in(year).bycatch_f * durations).sum(axis=(1, 2))
+        return np.maximum(self.last_f - own, 0)
 
     def step_at(self, f: np.ndarray | float) -> Step:
         """The TACC's year at an apical F."""

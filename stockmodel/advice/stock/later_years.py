@@ -44,9 +44,11 @@ def later_years(problem: Problem) -> Later | None:
     if deviations := document["recruitment"]["deviations"]:
         deviations["years"] = deviations["years"] or (int(problem.years[0]), last)
     tables = {
-        key: _weights_until(table, end) if key == _WEIGHTS else table[table["year"] <= last]
+        key: table[table["year"] <= last] if key.startswith("fleets.") else table
         for key, table in (dict(model.tables) | _catches(model)).items()
     }
+    if _WEIGHTS in tables:
+        tables[_WEIGHTS] = weights_until(tables[_WEIGHTS], end)
     settings = validate_settings(ModelSettings, document | {"last_year": end}, file=model.source)
     with warnings.catch_warnings(action="ignore"):
         longer = build_problem(replace(model, settings=settings, tables=tables))
@@ -128,7 +130,7 @@ def _weight_changes(model: Model, last: int) -> Iterator[int]:
         yield from rows["year"][changed].astype(int).tolist()
 
 
-def _weights_until(table: pd.DataFrame, end: int) -> pd.DataFrame:
+def weights_until(table: pd.DataFrame, end: int) -> pd.DataFrame:
     """A year without a row of some kind keeps that of the year before."""
     if "year" not in table:
         return table

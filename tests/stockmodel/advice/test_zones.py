@@ -81,6 +81,15 @@ def test_a_projection_keeps_within_the_cap(two_areas):
     assert found.by_fishery["catch"][:4].tolist() == pytest.approx([1_000, 19_000] * 2)
 
 
+def test_a_tacc_of_landings_is_judged_with_its_discards(two_areas):
+    strategy = load_strategy(tier=2, overrides={"tiers.2": CONSTANT, "counts": "landings"})
+    found = stockmodel.outlook(two_areas, None, strategy, replicates=2)
+    first = found.projection.iloc[0]
+    assert found.guidance.catch == 20_000 < first["catch"] == pytest.approx(found.plan.catches[0])
+    assert first["landings"] == pytest.approx(20_000, rel=0.002)
+    assert "With discards, it kills" in found.guidance.what_to_do()
+
+
 def test_a_survey_of_one_area_is_not_taken_for_the_stock(two_areas):
     assert find_survey(two_areas, None) is None
     with pytest.raises(InputError, match="in all areas"):

@@ -9,9 +9,12 @@ import pytest
 
 import stockmodel
 from depm.common.errors import InputWarning
+from stockmodel.advice.stock.later_years import later_years
 from stockmodel.commands import main
 from stockmodel.ices import read_ices
 from stockmodel.problem import build_problem
+from stockmodel.saved.folder import is_result_folder
+from stockmodel.spec.provisional import ends_on_unknown_catch
 from tests.stockmodel.ices.simulated_stock import write_stock
 
 
@@ -154,6 +157,24 @@ def test_missing_and_doubled_files_and_forgotten_rows(folder):
     (folder / "nm.dat").unlink()
     with pytest.raises(stockmodel.InputError, match="has no file of natural mortality"):
         read_ices(folder)
+
+
+def test_a_last_year_of_surveys_alone_is_the_intermediate_year(folder):
+    model = stockmodel.load(folder)
+    assert ends_on_unknown_catch(model)
+    assert not ends_on_unknown_catch(model.with_changes({"last_year": 2019}))
+
+
+def test_results_among_the_files_do_not_hide_them(folder):
+    (folder / "saved_fit").mkdir()
+    assert not is_result_folder(folder)
+
+
+def test_a_forecast_keeps_the_latest_selectivity_and_takes_tables_without_years(folder):
+    model = stockmodel.load(folder, {"forecast.years": 2})
+    assert model.settings.fleets["fishery"].selectivity.deviations.after == "nearest"
+    model = model.with_table("maturity", model.tables["maturity"].drop(columns="year").head(1))
+    assert later_years(build_problem(model)).problem.years[-1] > model.years[-1]
 
 
 @pytest.mark.slow
