@@ -62,7 +62,9 @@ def fish(
 
     def in_area(inputs: tuple) -> Outcome:
         cells, catch, f, multiplier = inputs
-        return _fish_area(shape, Exposure(*cells, exposure.duration), catch, f, maximum, multiplier)
+        return _fish_area(
+            shape, Exposure._make((*cells, exposure.duration)), catch, f, maximum, multiplier
+        )
 
     mortality = exposure.mortality.reshape(shape.areas, -1)
     cells = own_cells(exposure.available), own_cells(exposure.selectivity), mortality

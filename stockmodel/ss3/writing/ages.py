@@ -37,7 +37,7 @@ def write_ages(w: Writing, sheet: Sheet, population: list[float]) -> list[float]
     own, ageing = sections(w, AGES), w.settings.ageing
     stated = {section.key: own_bins(w, section) for _, section in own}
     ages = {int(x) for _, y in sections(w, ["size_at_age"]) for x in w.model.tables[y.key]["age"]}
-    bins = ageing.bins or next(iter(stated.values()), sorted(ages))
+    bins: list = ageing.bins or next(iter(stated.values()), sorted(ages))
     for key in (key for key, each in stated.items() if each != bins and not ageing.bins):
         w.refuse(key, "SS3 has one set of age bins for all fleets; set ageing.bins")
     sheet.heading("Ages")
