@@ -94,7 +94,8 @@ def is_light(problem: Problem) -> bool:
     size = problem.packed.flat.size + cells * shape.years * len(shape.fisheries)
     if growth and shape.growth_is_estimated:
         size += cells * len(growth.length_bins) * (shape.years if growth.changes else 1)
-    return bool(problem.estimated.sum() * size < _LIGHT_WORK)
+    repeats = 1 + problem.random.sum() / 20  # Each step of a marginal fit visits every effect.
+    return bool(problem.estimated.sum() * repeats * size < _LIGHT_WORK)
 
 
 class Surface:

@@ -11,6 +11,7 @@ import stockmodel
 from depm.common.errors import InputWarning
 from stockmodel.advice.stock.later_years import later_years
 from stockmodel.commands import main
+from stockmodel.fitting.surface import is_light
 from stockmodel.ices import read_ices
 from stockmodel.problem import build_problem
 from stockmodel.saved.folder import is_result_folder
@@ -163,6 +164,11 @@ def test_a_last_year_of_surveys_alone_is_the_intermediate_year(folder):
     model = stockmodel.load(folder)
     assert ends_on_unknown_catch(model)
     assert not ends_on_unknown_catch(model.with_changes({"last_year": 2019}))
+
+
+def test_hundreds_of_random_effects_are_too_much_work_for_quick_code(shared, sardine):
+    assert is_light(build_problem(sardine))
+    assert not is_light(build_problem(stockmodel.load(shared / "ices/north-sea-cod")))
 
 
 def test_results_among_the_files_do_not_hide_them(folder):
