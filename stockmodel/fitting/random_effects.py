@@ -58,7 +58,8 @@ def vanished_variances(problem: Problem, bounded: list[str]) -> list[str]:
     warnings = []
     for each in problem.random_sets:
         for slot in dict.fromkeys(each.sd_slots):
-            is_low = 2 * problem.values[slot] < problem.lower[slot] + problem.upper[slot]
+            value = problem.values[slot]
+            is_low = value - problem.lower[slot] < problem.upper[slot] - value
             if is_low and problem.names[slot] in bounded:
                 warnings.append(
                     f"A variance went to zero: {problem.names[slot]} is at its lower bound, "
