@@ -13,6 +13,14 @@ from stockmodel.engine.history import History
 from stockmodel.engine.objective import Evaluation, evaluate
 from stockmodel.engine.shape import ModelShape
 
+MAIN_SERIES = (
+    "spawning_biomass",
+    "total_spawning_biomass",
+    "depletion",
+    "recruits",
+    "fishing_mortality",
+    "exploitation_rate",
+)
 SERIES = (
     "spawning_biomass",
     "total_spawning_biomass",

@@ -55,13 +55,6 @@ class Sample(NamedTuple):
         """[layer, year, sex, bin]"""
         return by_sex(self.shape, self._at_length())
 
-    def at_age_and_length(self) -> Array:
-        """[layer, year, sex, age, bin]"""
-        both = self.numbers[..., None] * self.key
-        both = both if self.by_length is None else both * self.by_length[:, :, None]
-        sexes = by_sex(self.shape, both.reshape(*both.shape[:3], -1))
-        return sexes.reshape(*sexes.shape[:3], *both.shape[3:])
-
     def biomass(self) -> Array:
         """Tonnes, [layer, year], at the weights that growth gives."""
         assert self.body is not None
@@ -110,13 +103,6 @@ def sample(
     at_age, at_length = part_of(shape.selectivity[fleet], gear, part)
     by_length = None if at_length is None else for_morphs(shape, at_length)
     return Sample(shape, layers, body, stack(seen) * for_morphs(shape, at_age), by_length)
-
-
-def selected_numbers(
-    shape: ModelShape, history: History, fleet: int, layers: tuple[Timing, ...], delay: Array
-) -> Array:
-    """[layer, year, sex, age], landed or not."""
-    return sample(shape, history, fleet, layers, delay).at_age()
 
 
 class CatchTotals(NamedTuple):

@@ -12,20 +12,12 @@ from stockmodel.engine.data import ModelData
 from stockmodel.engine.history import fixed_body
 from stockmodel.engine.indices import INDEX_ERRORS
 from stockmodel.engine.objective import Evaluation, evaluate
-from stockmodel.engine.outputs import time_series
+from stockmodel.engine.outputs import MAIN_SERIES, time_series
 from stockmodel.engine.shape import ModelShape
 from stockmodel.problem import Problem
 from stockmodel.problem.compositions import multinomial_constant
 from stockmodel.problem.sources import FAMILIES, DataSource, data_sources
 
-SERIES = (
-    "spawning_biomass",
-    "total_spawning_biomass",
-    "depletion",
-    "recruits",
-    "fishing_mortality",
-    "exploitation_rate",
-)
 _BLOCK = 250  # One length, so that any number of draws uses the same compiled code.
 
 Terms = dict[str, list[Array]]
@@ -42,7 +34,7 @@ def _implied(shape: ModelShape, draws: Array, data: ModelData) -> tuple[dict[str
         evaluation = evaluate(shape, values, data, body)
         series = time_series(shape, evaluation.history)
         unfished = {"unfished_spawning_biomass": evaluation.history.unfished.spawning_biomass}
-        return {name: series[name] for name in SERIES} | unfished, likelihood_terms(evaluation)
+        return {name: series[name] for name in MAIN_SERIES} | unfished, likelihood_terms(evaluation)
 
     return jax.lax.map(one, draws)
 

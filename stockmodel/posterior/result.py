@@ -12,13 +12,14 @@ from depm.common.files.output import OutputFolder
 from depm.common.limits import check_limit
 from depm.common.results import Result
 from stockmodel.batch import Runner
+from stockmodel.engine.outputs import MAIN_SERIES
 from stockmodel.fitting.result import Fit
 from stockmodel.fitting.running import as_fit
 from stockmodel.fitting.search import with_exact_f
 from stockmodel.fitting.verdicts import Verdict
 from stockmodel.posterior import convergence, netcdf
 from stockmodel.posterior.chains import run_chains
-from stockmodel.posterior.derived import SERIES, prepare_derived
+from stockmodel.posterior.derived import prepare_derived
 from stockmodel.posterior.options import SamplerOptions
 from stockmodel.posterior.priors import prior_table, prior_warnings
 from stockmodel.posterior.space import Space
@@ -79,7 +80,7 @@ class Posterior(Result):
         }
 
     def summary(self) -> dict[str, Any]:
-        table, headline = self.table, ("log_r0", "unfished_spawning_biomass", *SERIES)
+        table, headline = self.table, ("log_r0", "unfished_spawning_biomass", *MAIN_SERIES)
         biomass = table[table["quantity"] == "spawning_biomass"]
         log_r0 = self.last_year("log_r0")
         return {

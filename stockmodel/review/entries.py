@@ -16,19 +16,12 @@ from stockmodel.advice.result import Outlook
 from stockmodel.advice.saving import saved_advice
 from stockmodel.advice.settings import AdviceSettings
 from stockmodel.advice.strategies import Strategy
+from stockmodel.engine.outputs import MAIN_SERIES
 from stockmodel.fitting.result import Fit
 from stockmodel.fitting.running import load_fit
 from stockmodel.saved.folder import FOLDER, no_fit_error, read_summary
 
 Source: TypeAlias = Path | str | Result
-SERIES = (
-    "spawning_biomass",
-    "total_spawning_biomass",
-    "depletion",
-    "recruits",
-    "fishing_mortality",
-    "exploitation_rate",
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,7 +112,7 @@ def _from_folder(folder: Path, name: str) -> Entry:
     summary = read_summary(folder)
     advice = summary if "decision" in summary else summary.get("advice")
     if isinstance(summary.get("objective"), dict) and (folder / "timeseries.csv").is_file():
-        series = [optional_column(each + end) for each in SERIES for end in ("", "_se")]
+        series = [optional_column(each + end) for each in MAIN_SERIES for end in ("", "_se")]
         timeseries = read_table(
             folder / "timeseries.csv",
             [Column("year", "integer"), *series, optional_column("catch")],

@@ -15,7 +15,8 @@ from depm.common.results import Result, collected_warnings, labelled
 from depm.common.terminal import progress
 from stockmodel.advice.outlook import outlook
 from stockmodel.advice.settings import AdviceSettings
-from stockmodel.review.entries import SERIES, Entry, Source, advice_figures, read_entries
+from stockmodel.engine.outputs import MAIN_SERIES
+from stockmodel.review.entries import Entry, Source, advice_figures, read_entries
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -58,7 +59,7 @@ class SideBySide(Result):
 
     @property
     def timeseries(self) -> pd.DataFrame:
-        columns = ["year", *(name + end for name in SERIES for end in ("", "_se"))]
+        columns = ["year", *(name + end for name in MAIN_SERIES for end in ("", "_se"))]
         return _stacked({each.name: each.timeseries[columns] for each in self.entries})
 
     @property

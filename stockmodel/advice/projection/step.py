@@ -51,11 +51,6 @@ class Step(NamedTuple):
     year: Year
     taken: Array  # [basis, season, fishery], in tonnes or thousands
 
-    @property
-    def numbers_caught(self) -> Array:
-        """Thousands landed, [season, fishery]."""
-        return self.taken[..., BASES.index(("landed", "numbers")), :, :]
-
 
 class Orders(NamedTuple):
     """What each fishery does in each season: it takes a `catch`, or else fishes at `f`."""
