@@ -20,6 +20,7 @@ from depm.common.files.tables import (
     read_table,
     row_error,
 )
+from depm.common.lognormal import log_sd_of
 
 # A larger CV is a percentage, or says nothing.
 LARGEST_CV = 5
@@ -70,7 +71,7 @@ def index_table(
     scale = np.where(cv > 0, cv, 1.0)
     correlation = np.clip(relative_covariance / np.outer(scale, scale), -1, 1).round(10)
     np.fill_diagonal(correlation, 1.0)
-    columns = {"year": years, name: values, "cv": cv, "log_se": np.sqrt(np.log1p(cv**2))}
+    columns = {"year": years, name: values, "cv": cv, "log_se": log_sd_of(cv)}
     for year, column in zip(np.asarray(years), correlation.T, strict=True):
         columns[f"correlation_{year}"] = column
     return pd.DataFrame({key: np.asarray(column) for key, column in columns.items()})
@@ -88,7 +89,7 @@ def _log_errors(table: pd.DataFrame) -> pd.Series:
     if "cv" not in table and "log_se" not in table:
         raise missing_error(table, "cv", " (or 'log_se')")
     errors = table.reindex(columns=["cv", "log_se"]).astype(float)
-    from_cv = np.sqrt(np.log1p(errors["cv"] ** 2))
+    from_cv = log_sd_of(errors["cv"])
     for row in table.index[(from_cv - errors["log_se"]).abs() > _ROUNDING]:
         raise row_error(
             table,

@@ -5,8 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-NORMAL_95 = 1.959963984540054
-
 
 @dataclass(frozen=True)
 class Series:
@@ -62,12 +60,6 @@ def with_lognormal_draws(series: Series, resamples: int, random: np.random.Gener
         -np.diag(covariance) / 2, covariance, resamples, method="eigh", check_valid="ignore"
     )
     return Series(series.value, series.covariance, series.value * np.exp(errors))
-
-
-def lognormal_limits(value: np.ndarray, cv: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """95% limits for an estimate whose logarithm has a normal error."""
-    factor = np.exp(NORMAL_95 * np.sqrt(np.log1p(cv**2)))
-    return value / factor, value * factor
 
 
 def side_by_side(parts: Sequence[Series]) -> Series:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from depm.common.lognormal import NORMAL_95, lognormal_limits
 from depm.equation import POWERS, spawning_biomass
-from depm.series import NORMAL_95, Series, lognormal_limits, weighted_sums
+from depm.series import Series, weighted_sums
 
 
 @dataclass(frozen=True)

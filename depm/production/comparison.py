@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from depm.common.lognormal import NORMAL_95
 from depm.production.models import COUNTS, MEAN_DENSITY, MODELS
 from depm.production.records import Records
 from depm.resampling import blocks
-from depm.series import NORMAL_95
 
 # With more records than this, they are left out in this many groups, so that time stays linear.
 MOST_GROUPS = 1_000

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from depm.common.errors import InputError
+from depm.common.lognormal import NORMAL_95, lognormal_limits
 from depm.production import comparison
 from depm.production.fit import TableFit
 from depm.production.linked import LinkedFits, linked_fits
@@ -18,7 +19,7 @@ from depm.production.options import ProductionOptions
 from depm.production.records import Records, survey_records
 from depm.production.surveys import SurveyFits, fit_surveys
 from depm.resampling import percentile_limits, resample_counts
-from depm.series import NORMAL_95, Series, lognormal_limits
+from depm.series import Series
 
 # Models that are fitted to a table are refitted one resample at a time.
 _TABLE_RESAMPLES = 200

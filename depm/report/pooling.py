@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from depm.common.lognormal import lognormal_limits
 from depm.common.page import PALETTE, Block, Chart, Table
 from depm.common.page.panels import panels
 from depm.equation import LABELS
 from depm.pooling import SIGNIFICANT
-from depm.series import lognormal_limits
 
 _HEADERS = {
     "parameter": "Parameter",

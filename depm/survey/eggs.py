@@ -8,6 +8,7 @@ import pandas as pd
 
 from depm import series
 from depm.common.errors import InputError, warn
+from depm.common.lognormal import lognormal_limits
 from depm.common.results import POOLED, listed
 from depm.eggs.ageing import age_eggs
 from depm.index import index_table
@@ -44,7 +45,7 @@ class Eggs:
     def index(self) -> pd.DataFrame:
         years, total = self.totals(["year"])
         index = index_table(years["year"], total.value, total.relative_covariance, "value")
-        lower, upper = series.lognormal_limits(total.value, total.sd / total.value)
+        lower, upper = lognormal_limits(total.value, total.sd / total.value)
         index.insert(4, "lower", lower)
         index.insert(5, "upper", upper)
         return index

@@ -2,6 +2,7 @@
 
 from typing import Literal, NamedTuple
 
+from depm.common.lognormal import interval
 from depm.common.numbers import percent, three_figures
 from stockmodel.advice.projection.applied_rules import look_ahead
 from stockmodel.advice.projection.deterministic import project
@@ -12,7 +13,6 @@ from stockmodel.advice.reference_points.estimates import ReferencePoints
 from stockmodel.advice.settings import AdviceSettings
 from stockmodel.advice.stock.fitted import Stock
 from stockmodel.advice.strategies import Strategy
-from stockmodel.fitting.intervals import interval
 
 Basis = Literal["strategy", "forecast", "target"]
 

@@ -10,6 +10,7 @@ import pandas as pd
 
 from depm.common.errors import InputError
 from depm.common.files.settings import suggest
+from depm.common.lognormal import cv_of, interval
 from stockmodel.advice.projection.applied_rules import indicator_series, look_ahead
 from stockmodel.advice.reference_points.estimates import ReferencePoints
 from stockmodel.advice.settings import AdviceSettings
@@ -18,7 +19,6 @@ from stockmodel.advice.strategies import Advice, Strategy, advise
 from stockmodel.advice.strategies.f_rules import Forecast
 from stockmodel.advice.strategies.settings import ReferencePoints as Levels
 from stockmodel.advice.strategies.status import Status, stock_status
-from stockmodel.fitting.intervals import interval
 from stockmodel.fitting.result import Fit
 from stockmodel.fitting.spawning_units import TONNES, spawning_unit, tonnes_are_approximate
 
@@ -147,7 +147,7 @@ def current_quotas(
     read = indicator_series(fit.outputs, strategy)
     given = series["catch"], strategy, settings, read / biomass
     if survey and reads_spawning(strategy):
-        error = survey.biomass.iloc[-1] * np.sqrt(np.expm1(min(survey.log_se.iloc[-1], 10) ** 2))
+        error = survey.biomass.iloc[-1] * cv_of(min(survey.log_se.iloc[-1], 10))
         quotas["survey"] = quota(f"Survey ({survey.fleet})", survey.biomass, error, *given)
 
     def forecast(indicator: float) -> Forecast:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from depm.common.lognormal import NORMAL_95, interval
 from stockmodel.batch import Runner
 from stockmodel.diagnostics.replicates import (
     TRACKED,
@@ -14,7 +15,6 @@ from stockmodel.diagnostics.replicates import (
     reported_parameters,
     run_replicate,
 )
-from stockmodel.fitting.intervals import Z_95, interval
 from stockmodel.fitting.result import Fit
 from stockmodel.fitting.verdicts import Outcome, Verdict, change_in_words
 from stockmodel.problem import Problem
@@ -41,7 +41,7 @@ def performance(
     """
     with np.errstate(divide="ignore", invalid="ignore"):
         misses = pd.DataFrame(np.where(relative, estimates / truth - 1, estimates - truth))
-    symmetric = estimates - Z_95 * errors, estimates + Z_95 * errors
+    symmetric = estimates - NORMAL_95 * errors, estimates + NORMAL_95 * errors
     lower, upper = np.where(relative, interval(estimates, errors), symmetric)
     covered = pd.DataFrame(np.where(np.isnan(lower), np.nan, (lower <= truth) & (truth <= upper)))
     return pd.DataFrame(
@@ -147,14 +147,14 @@ def _quantities(problem: Problem) -> pd.DataFrame:
 
 def median_interval(values: np.ndarray) -> tuple[float, float]:
     """The 95% interval of the median, from the ranks alone."""
-    rank = max(int((len(values) + 1 - Z_95 * np.sqrt(len(values))) / 2) - 1, 0)
+    rank = max(int((len(values) + 1 - NORMAL_95 * np.sqrt(len(values))) / 2) - 1, 0)
     ordered = np.sort(values)
     return float(ordered[rank]), float(ordered[-1 - rank])
 
 
 def share_interval(share: float, count: int) -> tuple[float, float]:
     """Wilson's 95% interval."""
-    spread = Z_95**2 / count
+    spread = NORMAL_95**2 / count
     half = np.sqrt(spread * share * (1 - share) + spread**2 / 4)
     return (share + spread / 2 - half) / (1 + spread), (share + spread / 2 + half) / (1 + spread)
 

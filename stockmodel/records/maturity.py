@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from depm.common.lognormal import NORMAL_95
 from stockmodel.records.audit import CannotFit, require_fish
 from stockmodel.records.growth import GrowthFit, length_at_age
 
 _LOGIT_95 = float(np.log(19))
-_NORMAL_95 = 1.959963984540054
 _FEWEST_OF_A_KIND = 3
 
 
@@ -51,7 +51,7 @@ def fit_maturity(length_mm: np.ndarray, mature: np.ndarray, minimum: int) -> Mat
         warnings.simplefilter("ignore")  # What they warn of is checked below.
         result = GLM(mature.astype(float), design, family=Binomial()).fit(tol=1e-10)
         # The likelihood ratio, because a steep ogive inflates the slope's standard error.
-        significant = result.null_deviance - result.deviance > _NORMAL_95**2
+        significant = result.null_deviance - result.deviance > NORMAL_95**2
     if not (result.converged and significant and result.params[1] > 0):
         raise CannotFit("maturity does not clearly rise with length")
     figures = [_length_at(logit, result.params, result.cov_params()) for logit in (0, _LOGIT_95)]
@@ -64,7 +64,7 @@ def _length_at(
     length = float((logit - terms[0]) / terms[1])
     gradient = np.array([1, length]) / terms[1]
     se = float(np.sqrt(gradient @ covariance @ gradient))
-    return length, se, length - _NORMAL_95 * se, length + _NORMAL_95 * se
+    return length, se, length - NORMAL_95 * se, length + NORMAL_95 * se
 
 
 def season_year(year: pd.Series, month: pd.Series, months: Collection[int]) -> pd.Series:

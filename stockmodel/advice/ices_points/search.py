@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 from scipy.interpolate import PchipInterpolator
 
+from depm.common.lognormal import log_sd_of
 from stockmodel.advice.ices_points import long_term
 from stockmodel.advice.ices_points.settings import PointsSettings
 from stockmodel.fitting.result import Fit
 
-_Z95 = 1.645
+_ONE_SIDED_95 = 1.645
 _USUAL_SIGMA = 0.2  # ICES's, where the assessment gives none.
 _RANGE = 0.95  # Of the highest median catch.
 _RECENT_YEARS = 5
@@ -29,9 +30,9 @@ def search_points(
 ) -> tuple[dict[str, Point], dict[str, Point], pd.DataFrame]:
     last = fit.timeseries.iloc[-1]
     own_cv = last["total_spawning_biomass_se"] / last["total_spawning_biomass"]
-    sigma = float(np.sqrt(np.log1p(own_cv**2))) if np.isfinite(own_cv) else _USUAL_SIGMA
+    sigma = float(log_sd_of(own_cv)) if np.isfinite(own_cv) else _USUAL_SIGMA
     sigma = sigma if stated.sigma is None else stated.sigma
-    bpa = Point(blim.value * np.exp(_Z95 * sigma), f"Blim × exp(1.645 × {sigma:.3g})")
+    bpa = Point(blim.value * np.exp(_ONE_SIDED_95 * sigma), f"Blim × exp(1.645 × {sigma:.3g})")
     exact = scan.curve(partial(long_term.at_risk, percent=50, blim=blim.value), False)
     erring = scan.curve(long_term.peak, True)
     best = long_term.peak(erring)
@@ -43,7 +44,7 @@ def search_points(
         )
     else:
         lowest = scan.at(np.array([best]), False)["total_spawning_biomass_5"][0]
-        present = last["total_spawning_biomass"] * np.exp(-_Z95 * sigma)
+        present = last["total_spawning_biomass"] * np.exp(-_ONE_SIDED_95 * sigma)
         trigger = min(
             Point(lowest, "The 5th percentile of biomass at FMSY"),
             Point(present, "The 5th percentile of the latest biomass"),

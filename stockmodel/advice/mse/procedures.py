@@ -10,8 +10,9 @@ import pandas as pd
 
 from depm.common.errors import InputError
 from depm.common.files.settings import apply_overrides, suggest, validate_settings
+from depm.common.lognormal import log_sd_of
 from stockmodel.advice.mse.loop import Management
-from stockmodel.advice.mse.scenarios import Scenario, log_sd_of
+from stockmodel.advice.mse.scenarios import Scenario
 from stockmodel.advice.mse.settings import EvaluationFile, Procedure
 from stockmodel.advice.mse.survey_errors import SurveyError, relate_area
 from stockmodel.advice.project_file import dotted

@@ -6,14 +6,11 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from depm.common.files.settings import Settings
+from depm.common.lognormal import log_sd_of
 from depm.common.numbers import percent
 from stockmodel.advice.settings import Future, Years
 
 Cv = Annotated[float, Field(ge=0, le=5)]
-
-
-def log_sd_of(cv: float) -> float:
-    return float(np.sqrt(np.log1p(cv**2)))
 
 
 class Survey(Settings):

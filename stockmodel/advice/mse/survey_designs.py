@@ -13,11 +13,11 @@ import pandas as pd
 
 from depm.common.errors import InputError
 from depm.common.files.settings import apply_overrides, read_toml, validate_settings
+from depm.common.lognormal import cv_of, log_sd_of
 from depm.simulation.run import check_design, true_development
 from depm.simulation.settings import Simulation
 from depm.simulation.trial import run_trial
 from stockmodel.advice.mse.procedures import Candidate
-from stockmodel.advice.mse.scenarios import log_sd_of
 from stockmodel.advice.mse.settings import SurveyDesign, SurveyValue
 from stockmodel.advice.mse.survey_errors import AreaRelation, SurveyError, relate_area
 from stockmodel.advice.project_file import dotted
@@ -174,8 +174,8 @@ def _with_adults(eggs: dict[str, float], value: SurveyValue, design: SurveyDesig
     log_mean, log_sd = eggs["log_mean"] - adults**2 / 2, np.hypot(eggs["log_sd"], adults)
     return {
         "bias": np.expm1(log_mean + log_sd**2 / 2),
-        "p0_cv": np.sqrt(np.expm1(eggs["log_sd"] ** 2)),
-        "cv": np.sqrt(np.expm1(log_sd**2)),
+        "p0_cv": cv_of(eggs["log_sd"]),
+        "cv": cv_of(log_sd),
         "log_mean": log_mean,
         "log_sd": log_sd,
         "log_sd_se": eggs["log_sd_se"] * eggs["log_sd"] / max(log_sd, 1e-100),

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from depm.common.errors import InputError
-from stockmodel.advice.mse.scenarios import Survey, log_sd_of
+from depm.common.lognormal import log_sd_of
+from stockmodel.advice.mse.scenarios import Survey
 from stockmodel.advice.strategies.calibration import AreaCalibration
 
 FEWEST_AREAS = 5

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from depm.common.lognormal import cv_of
 from stockmodel.advice.mse.performance import standard_error
 from stockmodel.advice.mse.study import Outcomes, Study
 from stockmodel.advice.mse.survey_designs import PERFECT, Designs
@@ -42,7 +43,7 @@ def value_surveys(
                 "stations": designs.stations[name],
                 "survey_every": management.survey_every,
                 "stations_a_year": designs.stations[name] / management.survey_every,
-                "cv": np.sqrt(np.expm1(management.log_sd**2)),
+                "cv": cv_of(management.log_sd),
                 "tuned_value": search.value,
                 "reaches_risk": search.is_bracketed,
                 "risk": risk.mean(),

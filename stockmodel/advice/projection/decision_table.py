@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from depm.common.lognormal import NORMAL_95
 from stockmodel.advice.projection.own_forecast import OwnForecast
 from stockmodel.advice.projection.plans import Plan, chance_in, run_plan, shortfall
 from stockmodel.advice.projection.replicates import Ensemble, groups, pooled_mean, pooled_quantiles
@@ -206,7 +207,7 @@ def _largest_catches(trials: dict[str, _Trial], risk: float, years: int) -> _Lar
 
     def margin_of(counts: dict[str, float]) -> float:
         inverse_count = sum(each.weight**2 / counts[name] for name, each in ensembles.items())
-        return 1.96 * np.sqrt(risk * (1 - risk) * inverse_count)
+        return NORMAL_95 * np.sqrt(risk * (1 - risk) * inverse_count)
 
     counts: dict[str, float] = {name: len(each.origin.sigma) for name, each in ensembles.items()}
     chained = {

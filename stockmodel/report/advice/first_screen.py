@@ -5,13 +5,13 @@ import math
 import numpy as np
 import pandas as pd
 
+from depm.common.lognormal import interval
 from depm.common.notices import Level
 from depm.common.numbers import percent, three_figures
 from depm.common.page import Block, Facts, Notice, Paragraph, Table
 from stockmodel.advice.guidance import chance_in_words
 from stockmodel.advice.projection.decision_table import Decision
 from stockmodel.advice.result import UNSOUND, Outlook
-from stockmodel.fitting.intervals import interval
 
 TONNES, CHANCE = ",.0f", ".0%"
 BIOMASS = "Total spawning biomass (SSB, t)"

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from depm.common.lognormal import interval
 from depm.common.page import Block, Chart, Heading, new_figure
 from depm.common.page.panels import MOST_PANELS, panels, set_title
-from stockmodel.fitting.intervals import interval
 from stockmodel.fitting.result import Fit
 from stockmodel.report import drawing
 from stockmodel.report.fit.biology import draw_curves, other_years_words

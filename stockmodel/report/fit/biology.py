@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from depm.common.lognormal import NORMAL_95
 from depm.common.page import PALETTE, Chart, new_figure
 from depm.common.page.panels import MOST_PANELS, panels
-from stockmodel.fitting.intervals import Z_95
 from stockmodel.fitting.result import Fit
 from stockmodel.report import drawing
 
@@ -50,7 +50,7 @@ def growth_chart(fit: Fit) -> Chart:
     caption = "Mean weight at the start of the year."
     if history.body is not None:
         lengths = np.asarray(history.body.length)[:, 0, 0, :sexes]
-        length, margin = lengths[-1], Z_95 * history.body.length_sd[-1, 0, 0, :sexes]
+        length, margin = lengths[-1], NORMAL_95 * history.body.length_sd[-1, 0, 0, :sexes]
         for sex in range(1 if np.allclose(length, length[0]) else 2):
             limits = length[sex] - margin[sex], length[sex] + margin[sex]
             ages = np.arange(length.shape[-1])

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from depm.common.lognormal import NORMAL_95
 from depm.common.page import PALETTE, Chart
 from depm.common.page.panels import MOST_PANELS, panels, set_title
-from stockmodel.fitting.intervals import Z_95
 from stockmodel.fitting.result import Fit
 from stockmodel.fitting.sample_tables import composition_rows, measurement_rows
 from stockmodel.problem.sources import DataSource
@@ -38,7 +38,7 @@ def aged_fish_charts(fit: Fit, sources: list[DataSource]) -> list[Chart]:
         left.scatter(seen["age"], seen["length"], s=areas, c=OBSERVED, alpha=0.45, linewidths=0)
         mean, sd = _length_at_age(fit, source, sex)
         ages = np.arange(min(int(rows["age"].max()) + 2, len(mean)))
-        band = (mean[ages] + side * Z_95 * sd[ages] for side in (-1, 1))
+        band = (mean[ages] + side * NORMAL_95 * sd[ages] for side in (-1, 1))
         left.fill_between(ages, *band, color=PALETTE[0], alpha=0.14, linewidth=0)
         left.plot(ages, mean[ages], color=PALETTE[0])
         left.set(xlabel=AXIS_LABELS["age"], ylabel=AXIS_LABELS["length"])

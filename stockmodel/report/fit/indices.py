@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from depm.common.lognormal import NORMAL_95
 from depm.common.page import PALETTE, Chart, new_figure
 from stockmodel.engine.indices import INDEX_ERRORS
 from stockmodel.engine.shape import IndexShape
-from stockmodel.fitting.intervals import Z_95
 from stockmodel.fitting.result import Fit
 from stockmodel.fitting.tables import index_table
 from stockmodel.report import drawing
@@ -68,7 +68,7 @@ def _draw_fit(axes: Any, time: np.ndarray, rows: pd.DataFrame, on_logs: bool) ->
     observed, expected, se, used = (
         rows[name].to_numpy() for name in ("observed", "expected", "se", "used")
     )
-    margins = Z_95 * np.outer((-1, 1), se)
+    margins = NORMAL_95 * np.outer((-1, 1), se)
     lower, upper = observed * np.exp(np.minimum(margins, 50)) if on_logs else observed + margins
     axes.vlines(time[used], lower[used], upper[used], color="#9ca3af", linewidth=1)
     axes.plot(time[used], observed[used], "o", color=OBSERVED)
@@ -82,7 +82,7 @@ def _draw_fit(axes: Any, time: np.ndarray, rows: pd.DataFrame, on_logs: bool) ->
 
 
 def _draw_residuals(axes: Any, time: np.ndarray, residuals: np.ndarray) -> None:
-    axes.axhspan(-Z_95, Z_95, color="#f3f4f6", zorder=0)
+    axes.axhspan(-NORMAL_95, NORMAL_95, color="#f3f4f6", zorder=0)
     axes.axhline(0, color=PALETTE[7], linewidth=0.8)
     axes.vlines(time, 0, residuals, color=PALETTE[0], linewidth=1)
     axes.plot(time, residuals, "o", color=PALETTE[0])

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from depm.common.lognormal import NORMAL_95
 from depm.common.page import PALETTE, Block, Chart, Paragraph, Table, new_figure
-from stockmodel.fitting.intervals import Z_95
 from stockmodel.fitting.random_effects import distribution_slots, marginal_summary
 from stockmodel.fitting.result import Fit
 from stockmodel.problem.random_sets import RandomSet
@@ -46,7 +46,7 @@ def _chart(fit: Fit, each: RandomSet) -> Chart:
     if each.slots.ndim == 1:
         rows = rows[rows["estimated"]]
         years = rows["parameter"].str.rpartition(".")[2].astype(int)
-        margin = Z_95 * rows["se"]
+        margin = NORMAL_95 * rows["se"]
         axes.axhline(0, color=PALETTE[7], linewidth=0.8)
         axes.vlines(years, rows["value"] - margin, rows["value"] + margin, "#9ca3af", linewidth=1)
         axes.plot(years, rows["value"], "o", color=PALETTE[0])

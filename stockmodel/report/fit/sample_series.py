@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from depm.common.lognormal import NORMAL_95
 from depm.common.page import PALETTE, Chart
 from depm.common.page.panels import MOST_PANELS, panels, set_title
-from stockmodel.fitting.intervals import Z_95
 from stockmodel.fitting.result import Fit
 from stockmodel.fitting.sample_means import fitted_means
 from stockmodel.fitting.sample_tables import measurement_rows
@@ -57,7 +57,7 @@ def mean_charts(fit: Fit, sources: list[DataSource], name: str) -> list[Chart]:
     found = []
     for source in sources:
         rows, means = fitted_means(fit.problem, fit.outputs, source)
-        limits = means.observed + Z_95 * np.outer((-1, 1), means.se)
+        limits = means.observed + NORMAL_95 * np.outer((-1, 1), means.se)
         for partition in dict.fromkeys(rows.labels["partition"]):
             own = rows.labels["partition"] == partition
             time = _time(fit.problem.years[rows.year[own]], rows.month[own])
@@ -79,7 +79,10 @@ def measurement_charts(fit: Fit, sources: list[DataSource], name: str) -> list[C
         table = measurement_rows(fit.problem, fit.outputs, source)
         table["partition"] = table.get("partition", "all")
         for (measure, partition), rows in table[table["used"]].groupby(["measures", "partition"]):
-            observed, margins = rows["observed"].to_numpy(), Z_95 * np.outer((-1, 1), rows["se"])
+            observed, margins = (
+                rows["observed"].to_numpy(),
+                NORMAL_95 * np.outer((-1, 1), rows["se"]),
+            )
             on_logs = source.of(fit.problem.shape).error == "lognormal"
             limits = observed * np.exp(np.minimum(margins, 3)) if on_logs else observed + margins
             time = _time(rows["year"].to_numpy(), rows["month"].to_numpy())

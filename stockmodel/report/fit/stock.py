@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from depm.common.lognormal import NORMAL_95, interval
 from depm.common.page import PALETTE, Chart, new_figure
 from stockmodel.engine.measures import catch_biomass
-from stockmodel.fitting.intervals import Z_95, interval
 from stockmodel.fitting.result import Fit
 from stockmodel.report import drawing
 from stockmodel.report.drawing import draw_series, interval_words
@@ -144,7 +144,7 @@ def stock_recruit_chart(fit: Fit) -> Chart:
     left.set_xlabel(f"{drawing.spawning_label(fit)} ({drawing.spawning_unit(fit)})")
     left.locator_params(axis="x", nbins=4)
     deviations = series["recruitment_deviation"]
-    margin = Z_95 * fit.timeseries["recruitment_deviation_se"].to_numpy()
+    margin = NORMAL_95 * fit.timeseries["recruitment_deviation_se"].to_numpy()
     right.axhline(0, color=PALETTE[7], linewidth=0.8)
     right.vlines(years, deviations - margin, deviations + margin, alpha=0.4, linewidth=1)
     right.plot(years, deviations, "o", color=PALETTE[0])

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
+from depm.common.lognormal import NORMAL_95
 from depm.common.numbers import percent
 from depm.common.page import PALETTE, new_figure
 from depm.common.page.panels import panels, set_title
@@ -39,7 +40,7 @@ def catch_against_risk(result: StrategyEvaluation, table: pd.DataFrame) -> Figur
         styles[row["procedure"]] = {"color": colour, "lw": 5}
         styles[f"{row['scenario']} "] = {"color": "#4b5563", "marker": marker, "ls": ""}
         for axes, name in ((left, f"risk_{file.risk_type}"), (right, "mean_depletion")):
-            errors = 1.96 * row["mean_catch_se"], 196 * row[f"{name}_se"]
+            errors = NORMAL_95 * row["mean_catch_se"], 100 * NORMAL_95 * row[f"{name}_se"]
             axes.errorbar(100 * row[name], row["mean_catch"], *errors, marker, color=colour, ms=6)
     left.axvline(100 * file.risk, color=PALETTE[-1], ls=":")
     left.set(xlabel=risk_label(result), xlim=(0, None), ylabel="Mean catch (t)")

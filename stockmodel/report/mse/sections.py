@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from depm.common.lognormal import cv_of
 from depm.common.numbers import percent
 from depm.common.page import Block, Chart, Notice, Paragraph, Section, Table
 from stockmodel.advice.mse.performance import RISKS
@@ -218,7 +219,7 @@ def _design(result: StrategyEvaluation) -> list[Block]:
                 "Driven by": procedure.estimate,
                 "Years from estimate to TACC": management.lag,
                 "Years between surveys": "by tier" if by_tier else str(management.survey_every),
-                "Survey CV": np.sqrt(np.expm1(management.log_sd**2)),
+                "Survey CV": cv_of(management.log_sd),
                 "Survey bias": file.survey_of(procedure).bias,
                 "Power of biomass": management.error.power,
             }

@@ -1,9 +1,9 @@
 """The report's part on the value of a survey."""
 
-import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from depm.common.lognormal import NORMAL_95, cv_of
 from depm.common.numbers import percent
 from depm.common.page import PALETTE, Block, Chart, Notice, Paragraph, Table, new_figure
 from stockmodel.advice.mse.result import StrategyEvaluation
@@ -78,7 +78,7 @@ def _gains(result: StrategyEvaluation, table: pd.DataFrame) -> Figure:
     for row in table.iloc[:-1].to_dict("records"):
         style = styles[row["design"]] = {"color": colour_of(result, row["design"]), "ms": 7}
         style |= {"marker": "o", "ls": ""}
-        error = 1.96 * row["catch_gained_se"]
+        error = NORMAL_95 * row["catch_gained_se"]
         axes.errorbar(row["stations_a_year"], row["catch_gained"], error, **style)
     styles[PERFECT] = {"color": PALETTE[-1], "ls": "--"}
     axes.axhline(table["catch_gained"].iloc[-1], **styles[PERFECT])
@@ -108,7 +108,7 @@ def error_blocks(result: StrategyEvaluation, values: SurveyValues) -> list[Block
             Paragraph(
                 f"In {relation.years} past surveys, spawning area grew as the model's biomass to "
                 f"the power {relation.power:.2f} (standard error {relation.power_se:.2f}), with a "
-                f"CV of {np.sqrt(np.expm1(relation.log_sd**2)):.2f} about that curve. Below a "
+                f"CV of {cv_of(relation.log_sd):.2f} about that curve. Below a "
                 "power of 1, area understates a decline. The model's biomass rests on those "
                 "same surveys, so this probably flatters area as an indicator."
             )

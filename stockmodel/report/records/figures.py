@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from depm.common.lognormal import NORMAL_95
 from depm.common.page import PALETTE, new_figure
 from stockmodel.records.findings import Findings
 
@@ -127,7 +128,7 @@ def otolith(found: Findings) -> Figure:
     points = _thinned(found.points["otolith"])
     axes.plot(points["otolith_weight_mg"], points["read_age"], color=_GREY, **_DOTS)
     ends = found.points["otolith"]["otolith_weight_mg"].agg(["min", "max"]).to_numpy()
-    line, spread = found.otolith.age(ends), 1.96 * found.otolith.residual_sd
+    line, spread = found.otolith.age(ends), NORMAL_95 * found.otolith.residual_sd
     axes.plot(ends, line)
     axes.fill_between(ends, line - spread, line + spread, alpha=0.12, linewidth=0)
     axes.set(xlabel="Otolith weight (mg)", ylabel="Decimal age (years)")

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from depm.common.lognormal import interval
 from depm.common.page import PALETTE, Block, Chart, Heading, Section, Table, new_figure
-from stockmodel.fitting.intervals import interval
 from stockmodel.report import drawing
 from stockmodel.review.bridge import QUOTAS
 from stockmodel.review.entries import Entry

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import stockmodel
+from depm.common.lognormal import interval
 from depm.common.page import Chart, Facts, Notice, Table
-from stockmodel.fitting.intervals import interval
 from stockmodel.fitting.running import fit_at
 from stockmodel.report.fit.sections import report as fit_report
 from stockmodel.report.fit.status import percentage
