@@ -1,6 +1,6 @@
 """From fitted models to advice, in one call."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,11 +11,13 @@ from depm.common.errors import InputError
 from depm.common.files.settings import suggest, validate_settings
 from depm.common.limits import check_limit
 from stockmodel.advice import quotas
+from stockmodel.advice.doubts import model_warnings, strategy_warnings
 from stockmodel.advice.guidance import guide
 from stockmodel.advice.projection.applied_rules import indicator_series, strategy_doubts
-from stockmodel.advice.projection.decision_table import decide, projection_intervals
-from stockmodel.advice.projection.deterministic import Projected, project
+from stockmodel.advice.projection.decision_table import decide
+from stockmodel.advice.projection.deterministic import project
 from stockmodel.advice.projection.forecast_catch import forecast_catch
+from stockmodel.advice.projection.percentiles import projection_intervals
 from stockmodel.advice.projection.plans import Plan
 from stockmodel.advice.projection.recent_recruitment import recent_recruitment
 from stockmodel.advice.projection.replicates import (
@@ -25,19 +27,17 @@ from stockmodel.advice.projection.replicates import (
     draw_ensemble,
 )
 from stockmodel.advice.proposal import propose
-from stockmodel.advice.reference_points.doubts import point_warnings, slips_of_ss3
-from stockmodel.advice.reference_points.estimates import ReferencePoints, reference_points
+from stockmodel.advice.reference_points.estimates import reference_points
 from stockmodel.advice.result import Outlook
 from stockmodel.advice.saving import saved_advice
 from stockmodel.advice.settings import AdviceSettings
 from stockmodel.advice.stock.equilibrium import largest_f
 from stockmodel.advice.stock.fitted import Stock, prepare_stock
+from stockmodel.advice.stock.survey import find_survey, survey_warnings
 from stockmodel.advice.strategies import Strategy
 from stockmodel.advice.strategies.status import Status
 from stockmodel.fitting import running
 from stockmodel.fitting.result import Fit
-
-_FEW_DISCARDS = 0.005
 
 
 def outlook(
@@ -71,7 +71,7 @@ def outlook(
     strategy = strategy or settings.load_strategy()
     weights, base = _model_weights(named, settings), next(iter(named.values()))
     judged = len(settings.catch) + settings.years + 1
-    survey = quotas.find_survey(base, settings.index)
+    survey = find_survey(base, settings.index)
     stocks = {  # A posterior belongs to the first model alone.
         name: prepare_stock(fit, settings.future, None if at else settings.posterior)
         for at, (name, fit) in enumerate(named.items())
@@ -103,7 +103,7 @@ def outlook(
         status = Status(indicator.advice.status, indicator.advice.status_reason)
     else:
         status = quotas.model_status(base, levels, base_points, settings)
-    warnings = list(_model_warnings(named, ensembles, points, projected, plan))
+    warnings = list(model_warnings(named, ensembles, points, projected, plan))
     in_view = _catches_in_view(plan, own.catch if own else projections[0]["catch"][0], tacc)
     if len(proposal.earlier) == len(settings.catch):
         in_view.add(proposal.dead_catch)
@@ -114,10 +114,10 @@ def outlook(
     if (plan.f or 0) > (most := largest_f(stock.estimate.future)[0]) + 1e-9:
         warnings.append(f"The projected F is above the model's maximum, {most:.3g}.")
     if strategy:
-        warnings += quotas.strategy_warnings(judge or strategy, found, base_points)
+        warnings += strategy_warnings(judge or strategy, found, base_points)
         warnings += strategy_doubts(stock, strategy)
     if survey and "survey" in found:
-        warnings += quotas.survey_warnings(base, survey)
+        warnings += survey_warnings(base, survey)
     files = [file for fit in named.values() for file in fit.model.files]
     return Outlook(
         fits=named,
@@ -214,46 +214,3 @@ def _forecast_quota(
     biomass, se = series["total_spawning_biomass"], series["total_spawning_biomass_se"].iloc[-1]
     ratio = indicator_series(fit.outputs, strategy) / biomass.iloc[:-1]
     return quotas.quota("Model's forecast", biomass, se, series["catch"], strategy, settings, ratio)
-
-
-def _model_warnings(
-    fits: dict[str, Fit],
-    ensembles: dict[str, Ensemble],
-    points: dict[str, ReferencePoints],
-    projected: dict[str, Projected],
-    plan: Plan,
-) -> Iterator[str]:
-    future = next(iter(ensembles.values())).stock.future
-    if (future.catch_shares or future.allocations or future.caps) and (plan.forecast or plan.f):
-        yield (
-            "The catch shares, allocations and caps of advice.future act on catches in tonnes, as "
-            "in the decision table. The projection is by F, and does not follow them."
-        )
-    lacking = [name for name, fit in fits.items() if fit.model.settings.forecast is None]
-    if 0 < len(lacking) < len(fits):
-        yield f"{lacking[0]} has no [forecast], so no model's own forecast is followed."
-    for name, fit in fits.items():
-        own = projected[name].own
-        texts = [*_warnings(fit, ensembles[name], points[name], projected[name].table)]
-        for text in (*texts, *(own.warnings() if own and plan.forecast else ())):
-            yield f"{name}: {text}" if len(fits) > 1 else text
-
-
-def _warnings(
-    fit: Fit, ensemble: Ensemble, points: ReferencePoints, projection: pd.DataFrame
-) -> Iterator[str]:
-    yield from ensemble.warnings
-    caught, landed = projection[["catch", "landings"]].sum()
-    if landed < caught * (1 - _FEW_DISCARDS):
-        yield (
-            "Every catch here counts all the fish that fishing kills, and so does a TACC unless "
-            f"its strategy counts landings. Landings are about {landed / caught:.0%} of the catch."
-        )
-    short = projection[projection["shortfall"] > 0]
-    if len(short):
-        yield (
-            f"The stock cannot supply the catch in {len(short)} of {len(projection)} years, "
-            f"first in {short['year'].iloc[0]}: the shortfall is {short['shortfall'].sum():,.0f} t."
-        )
-    yield from point_warnings(fit.model, points)
-    yield from slips_of_ss3(fit.problem)

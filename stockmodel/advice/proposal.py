@@ -47,7 +47,7 @@ def propose(
 ) -> Proposal:
     """From the harvest strategy, or else the model's own forecast, or else its biomass target."""
     if strategy and quota:
-        found = _from_strategy(strategy, quota, int(stock.problem.years[-1]) + 1, settings.catch)
+        found = _from_strategy(strategy, quota, stock.problem.next_year, settings.catch)
         return _with_discards(found, stock, strategy) if strategy.counts == "landings" else found
     model, already_set = stock.problem.model.settings, len(settings.catch)
     basis: Basis = "forecast" if model.forecast and not model.forecast.unsupported else "target"
@@ -56,7 +56,7 @@ def propose(
         years = max(model.forecast.years, already_set + 1)
         projected = project(stock, Plan(settings.catch, forecast=True), years)
         own = forecast_catch(projected, already_set)
-        at, source = own.year - int(stock.problem.years[-1]) - 1, own.rule
+        at, source = own.year - stock.problem.next_year, own.rule
         source = f"The model's own forecast sets it, from {source}."
         if own.rule == ALL_FIXED:
             caution = (

@@ -1,6 +1,6 @@
 """The TACC that a strategy sets for each estimate of biomass, and the stock's status."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -8,30 +8,18 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from depm.common.errors import InputError
-from depm.common.files.settings import suggest
 from depm.common.lognormal import cv_of, interval
 from stockmodel.advice.projection.applied_rules import indicator_series, look_ahead
 from stockmodel.advice.reference_points.estimates import ReferencePoints
 from stockmodel.advice.settings import AdviceSettings
 from stockmodel.advice.stock.fitted import Stock
+from stockmodel.advice.stock.survey import Survey
+from stockmodel.advice.stock.tonnes import require_tonnes
 from stockmodel.advice.strategies import Advice, Strategy, advise
 from stockmodel.advice.strategies.f_rules import Forecast
 from stockmodel.advice.strategies.settings import ReferencePoints as Levels
 from stockmodel.advice.strategies.status import Status, stock_status
 from stockmodel.fitting.result import Fit
-from stockmodel.fitting.spawning_units import TONNES, spawning_unit, tonnes_are_approximate
-
-_SPAWNING_MEASURES = ("total_spawning_biomass", "spawning_biomass", "mature_biomass")
-
-
-class Survey(NamedTuple):
-    """An index of spawning biomass within the model's years, as tonnes of both sexes."""
-
-    fleet: str
-    biomass: pd.Series  # By year, rising.
-    log_se: pd.Series
-    catchability: float
 
 
 class Quota(NamedTuple):
@@ -45,96 +33,6 @@ class Quota(NamedTuple):
     se: float
     advice: Advice
     tacc_interval: tuple[float, float]
-
-
-def find_survey(fit: Fit, name: str | None) -> Survey | None:
-    """The index called `name`, or else the latest that measures all absolute spawning biomass."""
-    problem, surveys = fit.problem, {}
-    history = fit.outputs.evaluation.history
-    female_share = float(history.female_share)
-    parts = problem.index_sources, problem.shape.indices, problem.data.indices
-    for source, index, data, fitted in zip(*parts, fit.outputs.evaluation.indices, strict=True):
-        layer, year = np.nonzero(data.used)
-        is_whole = len(problem.shape.areas_of(index.fleet)) == problem.shape.areas
-        if index.measures in _SPAWNING_MEASURES and len(year) and is_whole:
-            share = female_share if index.measures == "spawning_biomass" else 1
-            rows = {"biomass": data.observed[layer, year] / share, "se": data.log_se[layer, year]}
-            yearly = pd.DataFrame(rows).groupby(problem.years[year]).mean()
-            catchability = float(np.exp(fitted.log_catchability[layer, year][year.argmax()]))
-            if (
-                index.measures != "mature_biomass"
-            ):  # It is fitted to eggs, if the model counts them.
-                catchability *= float(history.output_per_tonne[year.max()])
-            surveys[source.fleet] = Survey(source.fleet, yearly.biomass, yearly.se, catchability)
-    if name is None:
-        absolute = [each for each in surveys.values() if np.isclose(each.catchability, 1)]
-        return max(absolute, key=lambda each: each.biomass.index[-1], default=None)
-    if name not in surveys:
-        cause = f"index: {name!r} is not an index of spawning biomass in all areas"
-        raise InputError(cause + suggest(name, surveys), file=fit.model.source)
-    return surveys[name]
-
-
-def survey_warnings(fit: Fit, survey: Survey) -> list[str]:
-    last, warnings = fit.problem.years[-1], []
-    if survey.biomass.index[-1] < last - 1:
-        warnings.append(
-            f"The status and the survey's TACC rest on the {survey.fleet} estimate of "
-            f"{survey.biomass.index[-1]}, the latest, although the model runs to {last}."
-        )
-    if not np.isclose(survey.catchability, 1):
-        warnings.append(
-            f"The {survey.fleet} index is used as it stands, although the model gives it a "
-            f"catchability of {survey.catchability:.2f}."
-        )
-    return warnings
-
-
-def strategy_warnings(
-    strategy: Strategy, found: dict[str, Quota], points: ReferencePoints
-) -> Iterator[str]:
-    model, levels = found["model"], strategy.reference_points
-    if "survey" in found and found["survey"].advice.status != model.advice.status:
-        yield (
-            f"The status rests on the survey. By the model's estimate for {model.year}, "
-            f"{model.advice.total_spawning_biomass:,.0f} t, it would be {model.advice.status}."
-        )
-    unfished = points["unfished"]["total_spawning_biomass"]
-    if levels and levels.limit >= unfished:
-        yield (
-            f"The strategy's limit, {levels.limit:,.0f} t, is above the unfished biomass, "
-            f"{unfished:,.0f} t. Check that the strategy is for this stock, and in tonnes."
-        )
-    if levels and strategy.indicator.measures == "biomass":
-        yield (
-            f"The strategy's limit and target are of {strategy.indicator.label}. For the risks "
-            "they are turned into spawning biomass by the ratio of the two in the last year."
-        )
-    if strategy.calibration:
-        yield (
-            "The strategy's indicator is spawning area, but here its rule is given biomass. "
-            "`stockmodel advise --area` gives the TACC for an area."
-        )
-
-
-def require_tonnes(fit: Fit, strategy: Strategy) -> None:
-    """A strategy's levels are in tonnes, and must not be compared with a count of eggs."""
-    if strategy.reads_tonnes and strategy.indicator.measures != "biomass":
-        require_spawning_tonnes(fit, "the strategy's levels", strategy.indicator.measures)
-
-
-def require_spawning_tonnes(
-    fit: Fit, levels: str, measures: str = "total_spawning_biomass"
-) -> None:
-    evaluation = fit.outputs.evaluation
-    if measures == "spawning_biomass" and spawning_unit(evaluation) != TONNES:
-        cause = 'its indicator should measure "total_spawning_biomass", which is in tonnes'
-    elif tonnes_are_approximate(fit.problem, evaluation):
-        cause = "give the model maturity times weight in kg, or a maturity and a fecundity"
-    else:
-        return
-    cause = f"the model counts spawning in eggs, but {levels} are in tonnes; {cause}"
-    raise InputError(cause, file=fit.model.source)
 
 
 def current_quotas(

@@ -15,10 +15,11 @@ from stockmodel.advice.projection.forecast_catch import ForecastCatch
 from stockmodel.advice.projection.plans import Plan
 from stockmodel.advice.projection.recent_recruitment import RecentRecruitment
 from stockmodel.advice.projection.replicates import Ensemble
-from stockmodel.advice.quotas import Quota, Survey, quota_table, survey_warnings
+from stockmodel.advice.quotas import Quota, quota_table
 from stockmodel.advice.reference_points.estimates import ReferencePoints
 from stockmodel.advice.saving import write_advice
 from stockmodel.advice.settings import AdviceSettings
+from stockmodel.advice.stock.survey import Survey, survey_warnings
 from stockmodel.advice.strategies import Strategy
 from stockmodel.advice.strategies.status import Status
 from stockmodel.fitting.result import Fit

@@ -9,12 +9,12 @@ from depm.common.errors import InputError
 from depm.common.files.output import table_text
 from depm.common.files.settings import suggest
 from depm.survey.any_source import estimate_index
+from stockmodel.advice.stock.survey import SPAWNING_MEASURES
 from stockmodel.assessment.settings import AssessmentSettings
 from stockmodel.loading import load
 from stockmodel.spec import Model
 
 _TOTAL, _MATURE = "total_spawning_biomass", "mature_biomass"
-_SPAWNING = (_TOTAL, "spawning_biomass", _MATURE)
 
 
 def model_with_survey(settings: AssessmentSettings, file: Path) -> tuple[Model, BiomassResult]:
@@ -64,7 +64,9 @@ def _load(settings: AssessmentSettings, result: BiomassResult) -> Model:
 
 def _spawning_fleets(model: Model) -> list[str]:
     fleets = model.settings.fleets.items()
-    return [name for name, fleet in fleets if fleet.index and fleet.index.measures in _SPAWNING]
+    return [
+        name for name, fleet in fleets if fleet.index and fleet.index.measures in SPAWNING_MEASURES
+    ]
 
 
 def _find_fleet(model: Model, name: str | None, file: Path) -> str:

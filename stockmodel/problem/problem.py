@@ -91,6 +91,11 @@ class Problem:
         return self.model.settings.first_year + np.arange(self.shape.years)
 
     @property
+    def next_year(self) -> int:
+        """The first after the model's last."""
+        return self.model.settings.first_year + self.shape.years
+
+    @property
     def fleets(self) -> list[str]:
         return list(self.model.settings.fleets)
 

@@ -36,7 +36,7 @@ def _table(
         f = largest_f_leaving(forecast.biomass_after, biomass, forecast.largest_f)
         if np.isclose(forecast.biomass_after(f), biomass, rtol=1e-4).all():
             apical[f"Leave {name}"] = f
-    first_year = int(forecast.forecaster.problem.years[-1]) + 1
+    first_year = forecast.forecaster.problem.next_year
     rows = []
     for name, f in apical.items():
         outcome, after = forecast.step_at(f).outcome, forecast.biomass_after(f)[0]

@@ -19,10 +19,10 @@ from stockmodel.advice.ices_points.segmented import Segmented, fit_segmented
 from stockmodel.advice.ices_points.settings import PointsSettings
 from stockmodel.advice.projection.assumptions import describe_future
 from stockmodel.advice.projection.future_recruitment import random_chance
-from stockmodel.advice.quotas import require_spawning_tonnes
 from stockmodel.advice.settings import Future
 from stockmodel.advice.stock.equilibrium import POINTS, equilibria, largest_f, reference_f
 from stockmodel.advice.stock.fitted import Stock, prepare_stock, rejection_warnings
+from stockmodel.advice.stock.tonnes import require_spawning_tonnes
 from stockmodel.advice.stock.year_ranges import resampled_years
 from stockmodel.batch import Runner
 from stockmodel.compiling.rows import take_rows

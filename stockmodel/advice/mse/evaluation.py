@@ -12,7 +12,7 @@ from depm.common.files.settings import apply_overrides, read_toml, validate_sett
 from stockmodel.advice.mse.operating_models import fit_models, prepare_stocks
 from stockmodel.advice.mse.procedures import Candidate
 from stockmodel.advice.mse.result import StrategyEvaluation
-from stockmodel.advice.mse.settings import COMBINED, STRATEGY_LEVELS, EvaluationFile
+from stockmodel.advice.mse.settings import STRATEGY_LEVELS, EvaluationFile
 from stockmodel.advice.mse.standard import build_standard
 from stockmodel.advice.mse.study import Outcomes, Study, Trial
 from stockmodel.advice.mse.survey_designs import simulate_designs
@@ -20,8 +20,9 @@ from stockmodel.advice.mse.survey_value import value_surveys
 from stockmodel.advice.mse.tuning import tune, tuned_trial
 from stockmodel.advice.projection.applied_rules import indicator_series, rule_curve, strategy_doubts
 from stockmodel.advice.projection.assumptions import describe_future
-from stockmodel.advice.quotas import require_spawning_tonnes
+from stockmodel.advice.projection.replicates import COMBINED
 from stockmodel.advice.stock.fitted import rejection_warnings
+from stockmodel.advice.stock.tonnes import require_spawning_tonnes
 from stockmodel.batch import Runner
 
 _CURVE_POINTS = 301
@@ -51,7 +52,7 @@ def evaluate_strategies(
     if any(level.tonnes for level in file.levels.values()):
         for fit in fits.truths.values():
             require_spawning_tonnes(fit, "levels")
-    standard = build_standard(file, int(fits.base.problem.years[-1]) + 1, path)
+    standard = build_standard(file, fits.base.problem.next_year, path)
     stocks, designs = prepare_stocks(file, fits), None
     if file.survey_value:
         (rule,) = candidates.values()

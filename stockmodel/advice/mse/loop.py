@@ -153,7 +153,7 @@ class _Manager:
                 self.reported_catches[view.year :],
                 view.last_f / scale,
             )
-        calendar_year = int(self._world.stock.problem.years[-1]) + 1 + year
+        calendar_year = self._world.stock.problem.next_year + year
         estimates.flags.writeable = False  # This view goes to a user's function.
         new = strategy.tacc(
             indicator, tacc, forecast=forecast, estimates=estimates, year=calendar_year

@@ -18,7 +18,8 @@ from stockmodel.advice.mse.survey_errors import SurveyError, relate_area
 from stockmodel.advice.project_file import dotted
 from stockmodel.advice.projection.applied_rules import indicator_series
 from stockmodel.advice.projection.zones import find_zone
-from stockmodel.advice.quotas import find_survey, require_tonnes
+from stockmodel.advice.stock.survey import find_survey
+from stockmodel.advice.stock.tonnes import require_tonnes
 from stockmodel.advice.strategies import Strategy, load_strategy
 from stockmodel.advice.strategies.calibration import AreaCalibration
 from stockmodel.advice.strategies.loading import build_strategy
@@ -138,7 +139,7 @@ def build_management(
         raise InputError(cause, file=candidate.path)
     known = _real_estimates(candidate, strategy, own)
     known = known[known.index.isin(truth.problem.years)]
-    years = (known.index - own.problem.years[-1] - 1).tolist()
+    years = (known.index - own.problem.next_year).tolist()
     assessed = range(procedure.assess_every - 1, file.years, procedure.assess_every)
     history = own.outputs.evaluation.history
     counted = measures.landed_biomass if strategy.counts == "landings" else measures.catch_biomass

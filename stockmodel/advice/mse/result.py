@@ -11,15 +11,15 @@ import pandas as pd
 from depm.common.results import Result
 from stockmodel.advice.mse.loop import Management
 from stockmodel.advice.mse.performance import MEASURES, RISKS, Weighted, means_with_errors
-from stockmodel.advice.mse.settings import COMBINED, EvaluationFile, Procedure
+from stockmodel.advice.mse.settings import EvaluationFile, Procedure
 from stockmodel.advice.mse.standard import Standard
 from stockmodel.advice.mse.study import Outcomes
 from stockmodel.advice.mse.survey_value import SurveyValues
 from stockmodel.advice.mse.tuning import Search
-from stockmodel.advice.projection.replicates import pooled_quantiles
+from stockmodel.advice.projection.percentiles import PERCENTILES
+from stockmodel.advice.projection.replicates import COMBINED, pooled_quantiles
 from stockmodel.fitting.result import Fit
 
-PERCENTILES = (5, 25, 50, 75, 95)
 _KEYS = ("scenario", "procedure", "model")
 
 

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from depm.common.files.settings import FilePath, Settings, suggest
 from depm.common.limits import LIMITS
 from stockmodel.advice.mse.scenarios import Cv, Scenario, Survey
+from stockmodel.advice.projection.replicates import COMBINED
 from stockmodel.advice.settings import Amounts, Replicates, Share, StrategyChoice, Years
 from stockmodel.advice.strategies.f_rules import Amount, Positive
 from stockmodel.advice.strategies.settings import SpawningArea
@@ -15,7 +16,6 @@ from stockmodel.spec.parameters import Range
 MOST_CASES = 1000
 MOST_LEVELS = 20
 ALL_YEARS = "All years"
-COMBINED = "combined"
 STRATEGY_LEVELS = ("limit", "target")
 # Those of Smith and others (2011, 2015), which the 2017 report judges the sardine against.
 _USUAL_DEPLETIONS = (0.2, 0.5, 0.75)

@@ -18,10 +18,11 @@ from stockmodel.advice.mse.procedures import (
     build_management,
 )
 from stockmodel.advice.mse.refits import Refit, Refits
-from stockmodel.advice.mse.settings import COMBINED, EvaluationFile
+from stockmodel.advice.mse.settings import EvaluationFile
 from stockmodel.advice.mse.standard import Standard
 from stockmodel.advice.mse.survey_errors import draw_noise
 from stockmodel.advice.projection.future_recruitment import random_chance
+from stockmodel.advice.projection.replicates import COMBINED
 from stockmodel.advice.stock.fitted import Stock
 from stockmodel.advice.strategies import Strategy
 from stockmodel.batch import Runner

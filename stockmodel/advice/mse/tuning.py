@@ -12,8 +12,9 @@ import numpy as np
 
 from depm.common.numbers import percent
 from stockmodel.advice.mse.performance import MEASURES, RISKS, means_with_errors, standard_error
-from stockmodel.advice.mse.settings import COMBINED, Tuning
+from stockmodel.advice.mse.settings import Tuning
 from stockmodel.advice.mse.study import Outcomes, Study, Trial
+from stockmodel.advice.projection.replicates import COMBINED
 
 MOST_ROUNDS = 10
 _CLOSE = 1.0  # Monte Carlo errors of the risk. From so near, interpolation is enough.

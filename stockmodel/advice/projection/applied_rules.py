@@ -53,7 +53,7 @@ def rule_curve(stock: Stock, strategy: Strategy, biomass: np.ndarray) -> np.ndar
     that value, or NaN if it cannot work from such a history.
     """
     scale = biomass / look_ahead(stock, strategy).biomass_at(np.zeros(1))
-    year = int(stock.problem.years[-1]) + 1
+    year = stock.problem.next_year
     forecast = look_ahead(stock, strategy, scale)
     if not isinstance(strategy.rule, OwnRule):
         return strategy.tacc(biomass, forecast=forecast, year=year)

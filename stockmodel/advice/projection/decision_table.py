@@ -9,8 +9,7 @@ import numpy as np
 import pandas as pd
 
 from depm.common.lognormal import NORMAL_95
-from stockmodel.advice.projection.own_forecast import OwnForecast
-from stockmodel.advice.projection.plans import Plan, chance_in, run_plan, shortfall
+from stockmodel.advice.projection.plans import chance_in, shortfall
 from stockmodel.advice.projection.replicates import Ensemble, groups, pooled_mean, pooled_quantiles
 from stockmodel.advice.projection.step import Chance, Step, advance
 from stockmodel.advice.settings import AdviceSettings
@@ -116,7 +115,7 @@ def decide(
     """`in_view` are the catches (t) that the default options are built around."""
     trials = {name: _Trial(each, settings) for name, each in ensembles.items()}
     problem = next(iter(ensembles.values())).stock.problem
-    first_year = int(problem.years[-1]) + 1 + len(settings.catch)
+    first_year = problem.next_year + len(settings.catch)
     judged = first_year + 1 + np.arange(settings.years)
     largest = {n: _largest_catches(trials, settings.risk, n) for n in {1, settings.years}}
     (first, interval), held = largest[1], largest[settings.years].by_model
@@ -243,33 +242,3 @@ def _rounded_down(catch: float) -> float:
     """To three figures, or NaN for the negative catch that stands for none."""
     unit = 10 ** (np.floor(np.log10(catch)) - 2) if catch > 0 else 1
     return float(catch // unit * unit) if catch >= 0 else np.nan
-
-
-def projection_intervals(ensembles: dict[str, Ensemble], plan: Plan, years: int) -> pd.DataFrame:
-    """By model and year: percentiles of biomass and catch, and the chance of each bad outcome."""
-    percentiles = (5, 25, 50, 75, 95)
-    series: dict[str, dict[str, np.ndarray]] = {}
-    chances: dict[str, dict[str, np.ndarray]] = {}
-    for name, each in ensembles.items():
-        problem = each.stock.problem
-        own = (
-            OwnForecast(problem, each.origin, each.points, each.overrun) if plan.forecast else None
-        )
-        paths = run_plan(problem.shape, each.origin, each.first_years(years), plan, own, each.stock)
-        for key in ("total_spawning_biomass", "spawning_biomass", "catch", "landings"):
-            series.setdefault(key, {})[name] = getattr(paths.outcome, key)
-        for level, values in each.levels.items():
-            below = paths.outcome.total_spawning_biomass < values
-            chances.setdefault(f"p_below_{level}", {})[name] = below
-        chances.setdefault("p_shortfall", {})[name] = paths.shortfall > 0
-        chances.setdefault("mean_shortfall", {})[name] = paths.shortfall
-    parts = []
-    for model, weights in groups(ensembles).items():
-        columns = {"model": model, "year": each.stock.problem.years[-1] + 1 + np.arange(years)}
-        for key, samples in series.items():
-            found = pooled_quantiles(samples, weights, np.array(percentiles) / 100)
-            columns |= {f"{key}_{at}": row for at, row in zip(percentiles, found, strict=True)}
-            columns[f"{key}_mean"] = pooled_mean(samples, weights)
-        columns |= {key: pooled_mean(samples, weights) for key, samples in chances.items()}
-        parts.append(pd.DataFrame(columns))
-    return pd.concat(parts, ignore_index=True)

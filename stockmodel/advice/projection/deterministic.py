@@ -26,13 +26,12 @@ class Projected(NamedTuple):
     by_area: pd.DataFrame | None = None
 
 
-def deterministic_projection(stock: Stock, plan: Plan, years: int) -> pd.DataFrame:
-    """At the estimates, with mean recruitment. Errors include those of future recruitment."""
-    return project(stock, plan, years).table
-
-
 def project(stock: Stock, plan: Plan, years: int) -> Projected:
-    """Each year's recruitment, and any error in its catch, is nudged in a row of its own."""
+    """At the estimates, with mean recruitment.
+
+    Errors include those of the future: each year's recruitment, and any error in its catch, is
+    nudged in a row of its own.
+    """
     problem, forecast = stock.problem, stock.problem.model.settings.forecast
     overrun_sd = forecast.implementation_sd if forecast and plan.forecast else 0.0
     neighbours = len(stock.neighbours.sigma)
@@ -69,20 +68,18 @@ def _area_table(stock: Stock, years: list[ForecastYear]) -> pd.DataFrame | None:
         "landings": taken[:, LANDED],
         "fishing_mortality": np.stack([durations @ step.year.f for step in steps], 1) @ in_area,
     }
-    columns: dict[str, np.ndarray] = {}
-    for name, rows in series.items():
-        columns |= {name: rows[0], f"{name}_se": stock.standard_error(rows)}
-    labels = problem.years[-1] + 1 + np.arange(len(years))
-    return grid({"year": labels, "area": list(problem.model.settings.areas)}, **columns)
+    labels = problem.next_year + np.arange(len(years))
+    return grid(
+        {"year": labels, "area": list(problem.model.settings.areas)}, **stock.with_errors(series)
+    )
 
 
 def _yearly_table(stock: Stock, years: list[ForecastYear], has_ofl: bool) -> pd.DataFrame:
     steps, intended, limits = map(list, zip(*years, strict=True))
     paths = gather([step.outcome for step in steps], intended)
     series = paths.outcome._asdict() | ({"ofl": np.stack(limits)} if has_ofl else {})
-    columns = {"year": stock.problem.years[-1] + 1 + np.arange(len(years))}
-    for name, rows in series.items():
-        columns |= {name: rows[:, 0], f"{name}_se": stock.standard_error(rows.T)}
+    columns = {"year": stock.problem.next_year + np.arange(len(years))}
+    columns |= stock.with_errors({name: rows.T for name, rows in series.items()})
     return pd.DataFrame(columns).assign(
         exploitation_rate=lambda table: table["catch"] / table["total_spawning_biomass"],
         intended_catch=paths.intended_catch[:, 0],
@@ -93,17 +90,10 @@ def _yearly_table(stock: Stock, years: list[ForecastYear], has_ofl: bool) -> pd.
 def _fishery_table(stock: Stock, years: list[ForecastYear]) -> pd.DataFrame:
     problem = stock.problem
     keys = {
-        "year": problem.years[-1] + 1 + np.arange(len(years)),
+        "year": problem.next_year + np.arange(len(years)),
         "season": 1 + np.arange(problem.shape.seasons),
         "fleet": fishery_names(problem),
     }
     taken = np.stack([each.step.taken[0] for each in years], axis=1)
-    return (
-        pd.MultiIndex.from_product(keys.values(), names=keys)
-        .to_frame(index=False)
-        .assign(
-            catch=taken[DEAD].ravel(),
-            landings=taken[LANDED].ravel(),
-            fishing_mortality=np.ravel([each.step.year.f[0] for each in years]),
-        )
-    )
+    f = np.stack([each.step.year.f[0] for each in years])
+    return grid(keys, catch=taken[DEAD], landings=taken[LANDED], fishing_mortality=f)

@@ -25,7 +25,7 @@ class FollowedStrategy:
         found = compiled(outputs)(problem.shape, problem.values, problem.packed)
         zone = find_zone(problem, found.evaluation.history, strategy.zone_cap)
         self._strategy, self._origin = strategy, origin
-        self._first_year = int(problem.years[-1]) + 1
+        self._first_year = problem.next_year
         self._fishery = Fishery(problem.shape, strategy, zone)
         self._forecaster = Forecaster(problem, origin, stock.future)
         ratio = indicator_series(found, strategy) / found.series["total_spawning_biomass"]

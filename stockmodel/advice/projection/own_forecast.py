@@ -199,4 +199,4 @@ class OwnForecast:
         return [each for each in self._fixed if each.entry.year == self._calendar_year(year)]
 
     def _calendar_year(self, year: int) -> int:
-        return int(self.problem.years[-1]) + 1 + year
+        return self.problem.next_year + year

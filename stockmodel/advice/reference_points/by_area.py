@@ -4,6 +4,7 @@ import jax
 import numpy as np
 import pandas as pd
 
+from stockmodel.advice.stock.equilibrium import equilibrium_rates
 from stockmodel.advice.stock.fitted import Stock
 from stockmodel.advice.stock.regimes import Regime
 from stockmodel.compiling.rows import block_size, in_blocks, map_rows
@@ -24,16 +25,16 @@ def points_by_area(
     rows = stock.neighbours.reference, points["fishing_mortality"], points["recruits"]
     found = in_blocks(_by_area, shape, block_size(shape), rows)
     found["depletion"] = found["spawning_biomass"] / (found["spawning_biomass"][:, :1] + 1e-100)
-    columns: dict[str, np.ndarray] = {}
-    for name, values in found.items():
-        columns |= {name: values[0], f"{name}_se": stock.standard_error(values)}
-    return grid({"point": names, "area": list(stock.problem.model.settings.areas)}, **columns)
+    return grid(
+        {"point": names, "area": list(stock.problem.model.settings.areas)},
+        **stock.with_errors(found),
+    )
 
 
 def _by_area(shape: ModelShape, count: Array, rows: tuple) -> dict[str, Array]:
     def at_point(regime: Regime, f: Array, recruits: Array) -> dict[str, Array]:
         conditions, shares = regime.conditions, regime.curve.sex_shares
-        rates = f * regime.relative_f + (f > 0) * regime.bycatch_f
+        rates = equilibrium_rates(regime, f)
         year = scaled(per_recruit(shape, conditions, shares, rates), recruits)
         return area_figures(shape, year, conditions, shares, regime.female_share)
 

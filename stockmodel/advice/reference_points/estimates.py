@@ -53,13 +53,9 @@ def point_names(problem: Problem) -> tuple[str, ...]:
 
 
 def reference_points(stock: Stock) -> ReferencePoints:
-    regimes, points = (
-        stock.neighbours.reference,
-        points_by_row(stock.problem, stock.neighbours.reference),
-    )
-    columns: dict[str, object] = {"point": point_names(stock.problem)}
-    for name, rows in points.items():
-        columns |= {name: rows[0], f"{name}_se": stock.standard_error(rows)}
+    regimes = stock.neighbours.reference
+    points = points_by_row(stock.problem, regimes)
+    columns = {"point": point_names(stock.problem), **stock.with_errors(points)}
     limit = largest_f(regimes)[0]
     columns["at_f_limit"] = points["fishing_mortality"][0] >= limit * (1 - 1e-9)
     highest = points["fishing_mortality"][0].max()

@@ -48,6 +48,11 @@ def largest_f(regime: Regime) -> Array:
     return regime.maximum_f / regime.relative_f.max(axis=(-2, -1))
 
 
+def equilibrium_rates(regime: Regime, f: Array) -> Array:
+    """[season, fishery] at an apical F. An unfished stock has no bycatch either."""
+    return f * regime.relative_f + (f > 0) * regime.bycatch_f
+
+
 def equilibria(shape: ModelShape, regimes: Regime, f: np.ndarray) -> Equilibrium:
     """For rows of regimes. Apical F is [row] or [row, level], and so is each result."""
     levels = np.reshape(f, (len(f), -1)).astype(float)
@@ -70,8 +75,7 @@ def _equilibria(shape: ModelShape, count: Array, rows: tuple[Regime, Array]) -> 
 
 def _equilibrium(shape: ModelShape, regime: Regime, f: Array) -> Equilibrium:
     conditions, curve = regime.conditions, regime.curve
-    rates = f * regime.relative_f + (f > 0) * regime.bycatch_f
-    year = per_recruit(shape, conditions, curve.sex_shares, rates)
+    year = per_recruit(shape, conditions, curve.sex_shares, equilibrium_rates(regime, f))
     # A lasting multiplier on recruits acts on the curve as more spawning per recruit would.
     potential = curve.multiplier * year.spawning_biomass
     recruits = curve.multiplier * equilibrium_recruits(shape, curve, potential)

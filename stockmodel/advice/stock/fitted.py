@@ -1,5 +1,6 @@
 """A fitted stock with its future: the estimate, its neighbours, and random draws."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -90,6 +91,13 @@ class Stock:
         end = 1 + 2 * self.uncertainty.root.shape[1]
         variance = np.sum(self.uncertainty.loadings_from(rows[1:end]) ** 2, axis=-1)
         return np.sqrt(variance + np.sum((rows[end:] - rows[0]) ** 2, axis=0) / NUDGE**2)
+
+    def with_errors(self, series: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+        """Columns for a table: each quantity at the estimate, and then its standard error."""
+        columns: dict[str, np.ndarray] = {}
+        for name, rows in series.items():
+            columns |= {name: rows[0], f"{name}_se": self.standard_error(rows)}
+        return columns
 
     def draw(self, count: int, generator: np.random.Generator) -> Draws:
         """A stock that could not have supplied the recorded catches is drawn again.

@@ -9,7 +9,7 @@ from depm.common.numbers import percent
 from depm.common.page import Block, Notice, Paragraph, Table
 from depm.common.results import counted, listed
 from stockmodel.advice.mse.result import StrategyEvaluation
-from stockmodel.advice.mse.settings import COMBINED
+from stockmodel.advice.projection.replicates import COMBINED
 
 _ICES_RISK = 0.05
 

@@ -9,7 +9,8 @@ from depm.common.lognormal import NORMAL_95
 from depm.common.numbers import percent
 from depm.common.page import PALETTE, new_figure
 from depm.common.page.panels import panels, set_title
-from stockmodel.advice.mse.result import PERCENTILES, StrategyEvaluation
+from stockmodel.advice.mse.result import StrategyEvaluation
+from stockmodel.advice.projection.percentiles import PERCENTILES
 from stockmodel.report.advice.figures import draw_fan
 
 _MARKERS = "osD^vP<>X*"

@@ -9,8 +9,8 @@ import stockmodel
 from depm.common.errors import InputError
 from stockmodel.advice.projection.plans import Plan
 from stockmodel.advice.projection.replicates import pooled_quantiles
-from stockmodel.advice.quotas import survey_warnings
 from stockmodel.advice.settings import AdviceSettings
+from stockmodel.advice.stock.survey import survey_warnings
 from stockmodel.commands import main
 from stockmodel.compiling import compilation_count
 

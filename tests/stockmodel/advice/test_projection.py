@@ -5,7 +5,7 @@ import pytest
 
 import stockmodel
 from depm.common.errors import InputError
-from stockmodel.advice.projection.deterministic import deterministic_projection
+from stockmodel.advice.projection import deterministic
 from stockmodel.advice.projection.future_recruitment import random_chance
 from stockmodel.advice.projection.plans import Plan, chance_in, run_plan
 from stockmodel.advice.projection.step import advance
@@ -18,7 +18,7 @@ from stockmodel.posterior.trust import Trust
 
 
 def project(fit, plan, years=3, **future):
-    return deterministic_projection(prepare_stock(fit, Future(**future)), plan, years)
+    return deterministic.project(prepare_stock(fit, Future(**future)), plan, years).table
 
 
 def replicates(fit, years, count=500, **future):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import stockmodel
-from stockmodel.advice.projection.deterministic import deterministic_projection
+from stockmodel.advice.projection.deterministic import project
 from stockmodel.advice.projection.plans import Plan
 from stockmodel.advice.reference_points.estimates import points_by_row, reference_points
 from stockmodel.advice.settings import Future
@@ -15,7 +15,7 @@ def stock_of(fit, **future):
 
 def test_the_sardine_yields_more_than_the_msy_of_stock_synthesis(sardine):
     """SS3 gives an MSY of 78,669.9 t, and these figures after 80 forecast years at an F of 4."""
-    end = deterministic_projection(stock_of(sardine), Plan(f=4), 80).iloc[-1]
+    end = project(stock_of(sardine), Plan(f=4), 80).table.iloc[-1]
     assert (end["catch"], end["spawning_biomass"]) == pytest.approx((79_532.1, 14_908.3), rel=1e-4)
 
 
@@ -30,7 +30,7 @@ def test_standard_errors_are_those_of_stock_synthesis(sardine):
 def test_a_long_projection_settles_at_the_reference_point(request, model, point):
     stock = stock_of(request.getfixturevalue(model))
     expected = reference_points(stock)[point]
-    end = deterministic_projection(stock, Plan(f=expected["fishing_mortality"]), 150).iloc[-1]
+    end = project(stock, Plan(f=expected["fishing_mortality"]), 150).table.iloc[-1]
     for name in ("catch", "spawning_biomass", "recruits"):
         assert end[name] == pytest.approx(expected[name], rel=1e-4)
 
@@ -38,7 +38,7 @@ def test_a_long_projection_settles_at_the_reference_point(request, model, point)
 def test_a_lasting_regime_reaches_both_reference_points_and_projections(seasonal):
     stock = stock_of(stockmodel.evaluate(seasonal.model.with_changes({"recruitment.regime": -0.3})))
     unfished = reference_points(stock)["unfished"]["spawning_biomass"]
-    end = deterministic_projection(stock, Plan((0,)), 100).iloc[-1]
+    end = project(stock, Plan((0,)), 100).table.iloc[-1]
     assert end["spawning_biomass"] == pytest.approx(unfished, rel=1e-4)
     assert unfished < 0.75 * reference_points(stock_of(seasonal))["unfished"]["spawning_biomass"]
 

@@ -7,7 +7,7 @@ import stockmodel
 from depm.common.errors import InputError
 from stockmodel.advice.projection.plans import Plan
 from stockmodel.advice.projection.zones import find_zone
-from stockmodel.advice.quotas import find_survey
+from stockmodel.advice.stock.survey import find_survey
 from stockmodel.advice.strategies import load_strategy
 from stockmodel.engine.sampled_fish import sample
 from stockmodel.engine.shape import Timing
