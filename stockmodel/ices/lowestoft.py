@@ -13,7 +13,8 @@ from depm.common.files.text import decode, read_bytes
 from depm.common.limits import check_limit
 
 _IS_NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|NA|NaN", re.ASCII).fullmatch
-_DECIMAL_COMMA = re.compile(r"\d,\d+[ \t;]+-?\d|\d[ \t;]+-?\d+,\d")
+_DECIMAL_COMMA = re.compile(r"\d,\d[\d.]*[ \t;]+-?\d|\d[ \t;]+-?\d+,\d")
+_COMMA_IN_NUMBER = "has a comma within a number; write decimals with a point, and thousands plainly"
 _BY_YEAR_AND_AGE, _BY_AGE, _ONE_VALUE, _BY_YEAR = 1, 2, 3, 5
 
 
@@ -44,7 +45,7 @@ class _Lines:
         self._left = lines[:codes:-1]
         for line in filter(_is_numeric, lines[codes + 1 :]):
             if _DECIMAL_COMMA.search(line.text):
-                raise self.error(line, "has a comma within a number; write decimals with a point")
+                raise self.error(line, _COMMA_IN_NUMBER)
 
     def __bool__(self) -> bool:
         return bool(self._left)
@@ -71,12 +72,24 @@ class _Lines:
         check_limit(what, int(last - first + 1), file=self.path)
         return range(int(first), int(last) + 1)
 
-    def rows(self, labels: list[str], width: int) -> np.ndarray:
-        """[row, width]. A row may run over several lines, and numbers after it are left out."""
+    def start_with(self, years: range, least: int) -> bool:
+        """Whether the next lines each start with their year, and have at least `least` numbers."""
+        lines = self._left[: -len(years) - 1 : -1]
+        starts = [line.numbers[0] for line in lines if len(line.numbers) >= least]
+        return starts == list(years)
+
+    def rows(self, labels: list[str], width: int, years: range | None = None) -> np.ndarray:
+        """[row, width]. A row may run over several lines, and numbers after it are left out.
+
+        Rows may be labelled with their `years`, as when they were pasted from a spreadsheet.
+        """
         rows, longer = [], []
+        skipped = int(years is not None and self.start_with(years, width + 1))
         for label in labels:
             line = first = self.next(label)
-            numbers = list(line.numbers)
+            numbers = line.numbers[skipped:]
+            if width == len(numbers) - 1 == 1 and re.search(r"\d,\d+$", line.text):
+                raise self.error(line, _COMMA_IN_NUMBER)
             while 0 < len(numbers) < width and line.numbers and self._left:
                 if len(numbers) + len(self._left[-1].numbers) > width:
                     break
@@ -135,7 +148,8 @@ def read_by_age(path: Path) -> pd.DataFrame:
         raise lines.error(line, f"expected a layout code of 1, 2, 3 or 5, but found {layout:g}")
     each_year = layout in (_BY_YEAR_AND_AGE, _BY_YEAR)
     labels = list(map(str, years)) if each_year else ["its values"]
-    values = lines.rows(labels, len(ages) if layout in (_BY_YEAR_AND_AGE, _BY_AGE) else 1)
+    width = len(ages) if layout in (_BY_YEAR_AND_AGE, _BY_AGE) else 1
+    values = lines.rows(labels, width, years if each_year else None)
     return pd.DataFrame(np.broadcast_to(values, (len(years), len(ages))), years, ages, copy=True)
 
 
@@ -152,7 +166,10 @@ def read_surveys(path: Path) -> list[Survey]:
         ages = lines.span("ages")
         if ages[0] < 0 and len(ages) > 1:
             raise InputError(f"{name} has ages below 0; a biomass index has -1 -1", file=path)
-        rows = lines.rows([f"{name} in {year}" for year in years], 1 + len(ages))
+        rows = lines.rows([f"{name} in {year}" for year in years], 1 + len(ages), years)
+        if rows[:, 0].tolist() == list(years):
+            warn(f"{name} has its years in place of effort, which is taken as 1", file=path)
+            rows[:, 0] = 1
         rows = np.where(rows > 0, rows, np.nan)
         values = pd.DataFrame(rows[:, 1:] / rows[:, :1], years, ages)
         surveys.append(Survey(name, (start + end) / 2, values))

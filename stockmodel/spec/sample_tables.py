@@ -11,6 +11,7 @@ Each may also have month, averaged, used, sample, period and period_weight, and 
 discards a partition.
 """
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import get_args
@@ -18,7 +19,9 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
+from depm.common.errors import warn
 from depm.common.files.tables import (
+    THOUSANDS,
     Column,
     TableSource,
     member_name,
@@ -33,12 +36,14 @@ from stockmodel.spec.samples import (
     AgesAtLength,
     Compositions,
     Discards,
+    MeanSize,
     Measured,
     Partition,
     Sampled,
     SizeAtAge,
     SizeFrequencies,
 )
+from stockmodel.spec.size_units import read_sizes, with_edges_in_unit
 
 YEAR = Column("year", "integer")
 FLEET = Column("fleet", "text", required=False)
@@ -99,34 +104,52 @@ def _read_compositions(source: TableSource | pd.DataFrame, section: Compositions
     long = read_wide_or_long(source, [*keys, _SAMPLE_SIZE], across=axis, value=share)
     names = [key.name for key in keys]
     table = widen(long, names, "proportion", axis.name, carried=["sample_size"])
-    if "sex" in table and (table["sex"] == "both").any():
-        family = Column(f"male_{axis.name}", minimum=0, decimal_members=axis.kind == "number")
-        both = read_table(source, [YEAR], numbered=[replace(family, name=axis.name), family])
-        males = both.filter(like=family.name)
-        if males.empty:
-            cause = f"sex is 'both', which needs the males in the columns {family.name}_…"
-            raise row_error(table, table.index[table["sex"] == "both"][0], cause)
-        attrs, table = table.attrs, table.join(males)
-        table.attrs = attrs
+    table = _with_males(table, source, axis)
+    return with_edges_in_unit(table, source, axis) if long.index.has_duplicates else table
+
+
+def _with_males(
+    table: pd.DataFrame, source: TableSource | pd.DataFrame, axis: Column
+) -> pd.DataFrame:
+    family = Column(f"male_{axis.name}", minimum=0, decimal_members=axis.kind == "number")
+    is_both = table["sex"] == "both" if "sex" in table else pd.Series(False, table.index)
+    if not is_both.any():
+        if re.search(rf"(?im)^male.?{axis.name}", table.attrs["other_headers"]):
+            cause = f"the columns {family.name}_… are not used, since no row has the sex 'both'"
+            warn(cause, file=table.attrs["file"])
+        return table
+    both = read_table(source, [YEAR], numbered=[replace(family, name=axis.name), family])
+    males = both.filter(like=family.name)
+    if males.empty:
+        cause = f"sex is 'both', which needs the males in the columns {family.name}_…"
+        raise row_error(table, table.index[is_both][0], cause)
+    for row in table.index[~is_both & (males.sum(axis=1).reindex(table.index) > 0)][:1]:
+        cause = f"the columns {family.name}_… are not used in a row whose sex is not 'both'"
+        warn(cause, file=table.attrs["file"], row=int(row))
+    attrs, table = table.attrs, table.join(males)
+    table.attrs = attrs
     return table
 
 
 def _read_measured(source: TableSource | pd.DataFrame, section: Measured) -> pd.DataFrame:
     if isinstance(section, Discards):
-        fraction, unit = section.measures.endswith("fraction"), {"biomass": "t"}
-        value = Column("value", minimum=0, fraction=fraction, unit=unit.get(section.measures))
-        keys = []
+        unit = {"biomass": "t", "numbers": THOUSANDS}.get(section.measures)
+        value, keys = Column("value", minimum=0, fraction=unit is None, unit=unit), []
     else:
         value, keys = Column("value", above=0), [_PARTITION, _MEASURES]
-    on_logs = section.error == "lognormal"
-    se = Column("se", required=False, minimum=0, aliases=("log_se",) if on_logs else ())
-    if value.unit and not on_logs:
-        se = replace(se, unit=value.unit, unit_of="value")
+    se = Column("se", required=False, minimum=0, maximum=np.inf)
+    if section.error == "lognormal":
+        se = replace(se, aliases=("log_se",))
+    else:
+        se = replace(se, unit=value.unit, fraction=value.fraction, unit_of="value")
     errors = [se, Column("cv", required=False, minimum=0, maximum=np.inf, fraction=True)]
     errors += [optional_column("fixed_expected")] * isinstance(section, Discards)
     unique = (*OBSERVATION, *(key.name for key in keys))
-    table = read_table(source, [YEAR, *SAMPLING, *keys, value, *errors], unique=unique)
-    _refuse_units(table, section)
+    columns = [YEAR, *SAMPLING, *keys, value, *errors]
+    if isinstance(section, MeanSize):
+        table = read_sizes(source, columns, unique, section.measures)
+    else:
+        table = read_table(source, columns, unique=unique)
     if "se" not in table and "cv" not in table:
         raise missing_error(table, "se", ", or else 'cv'")
     if "se" in table and "cv" in table:
@@ -137,16 +160,8 @@ def _read_measured(source: TableSource | pd.DataFrame, section: Measured) -> pd.
 def _read_size_at_age(source: TableSource | pd.DataFrame, section: SizeAtAge) -> pd.DataFrame:
     keys = [_PARTITION, _MEASURES, _SEX, _AGEING_ERROR, Column("age", "integer", minimum=0)]
     columns = [YEAR, *SAMPLING, *keys, Column("value", above=0), _SAMPLE_SIZE]
-    table = read_table(source, columns, unique=(*OBSERVATION, *(key.name for key in keys)))
-    _refuse_units(table, section)
-    return table
-
-
-def _refuse_units(table: pd.DataFrame, section: Measured | SizeAtAge) -> None:
-    """One column may hold lengths and weights, so a unit in its header cannot be converted."""
-    unit = table.attrs.get("header_units", {}).get("value")
-    if unit and unit.lower() not in ("cm", "kg") and not isinstance(section, Discards):
-        raise row_error(table, None, f"value is in {unit}; give lengths in cm and weights in kg")
+    unique = (*OBSERVATION, *(key.name for key in keys))
+    return read_sizes(source, columns, unique, section.measures)
 
 
 def widen(

@@ -15,6 +15,7 @@ import pandas as pd
 from depm.common.errors import InputError
 from depm.common.files.settings import suggest
 from depm.common.files.tables import (
+    THOUSANDS,
     Column,
     TableSource,
     optional_column,
@@ -85,7 +86,7 @@ def _read_catch(source: TableSource | pd.DataFrame, section: Catch) -> pd.DataFr
         YEAR,
         _SEASON,
         FLEET,
-        Column("catch", minimum=0, unit="t" if section.units == "biomass" else None),
+        Column("catch", minimum=0, unit="t" if section.units == "biomass" else THOUSANDS),
         Column("log_se", required=False, above=0),
         optional_column("start_f", minimum=0),
         Column("estimate_f", "boolean", required=False),

@@ -18,8 +18,10 @@ from depm.common.files.reading.layout import (
 )
 from depm.common.files.reading.reader import Reader, Source
 from depm.common.files.reading.request import Column, TableSource, entry_setting, optional_column
+from depm.common.files.reading.units import THOUSANDS
 
 __all__ = [
+    "THOUSANDS",
     "Column",
     "Source",
     "TableSource",
@@ -93,7 +95,7 @@ def read_wide_or_long(
         reader = _wide_or_long_reader(source, keys, across, value)
     except InputError as error:
         for key in keys:
-            if key.kind == "integer" and key.required:
+            if key.kind == "integer" and (key.required or key.name == "year"):
                 others = [*(each for each in keys if each is not key), across]
                 with suppress(InputError):
                     reader = _wide_or_long_reader(

@@ -11,6 +11,9 @@ from depm.common.files.reading.request import Column, TableSource, entry_setting
 from depm.common.files.settings import suggest
 
 _HEADERS_SHOWN = 15
+_PLUS_GROUP = re.compile(
+    r"\+\s?g(r|p|rp|roup)?|(age[\s_.]*)?plus[\s_.]*(g(r|p|rp|roup))?|x\.gp", re.I
+)
 
 
 def check_header(grid: Grid, wanted: Wanted, matches: Sequence[Match]) -> None:
@@ -32,7 +35,7 @@ def check_header(grid: Grid, wanted: Wanted, matches: Sequence[Match]) -> None:
     if needed := [column.name for column in absent if column.required]:
         raise _missing_error(grid, needed, spare)
     for family in wanted.numbered:
-        if numbers := {match.number for match in matches if match.family == family.name}:
+        if numbers := {match.number or 0 for match in matches if match.family == family.name}:
             _check_family(grid, family.name, numbers, spare)
     for column in absent:
         if near := _nearly_named(column, spare):
@@ -83,13 +86,15 @@ def _missing_error(grid: Grid, names: list[str], spare: list[str]) -> InputError
     return header_error(grid, cause)
 
 
-def _check_family(grid: Grid, name: str, numbers: set[float | None], spare: list[str]) -> None:
+def _check_family(grid: Grid, name: str, numbers: set[float], spare: list[str]) -> None:
     """A column such as "age 1-2", "stage 1a" or "stge 4" must not drop out of its family unseen."""
     stray = re.compile(rf"({re.escape(name)}[\s_.]*)?[-<>≤≥=]*\d+([-–_.,/&]\d+|\s?[a-z]|)\+?", re.I)
     for header in spare:
         if (parts := stray.fullmatch(header)) and (parts[1] or parts[2]):
             cause = f"the column {header!r} is not one whole {name}, such as {name}_1"
             raise header_error(grid, f"{cause}; rename, merge or remove it")
+        if name == "age" and _PLUS_GROUP.fullmatch(header):
+            _warn_unused(grid, header, f"age_{max(numbers) + 1}")
         words = re.fullmatch(r"([^\W\d_]+)[\s_.]*(\d{1,9})(?:\D.*)?", header)
         if words and int(words[2]) not in numbers and _nearest(name, [words[1]], 0.75):
             _warn_unused(grid, header, f"{name}_{int(words[2])}")

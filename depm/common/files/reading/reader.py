@@ -88,6 +88,10 @@ class Reader:
         table.attrs["leave_out"] = self._source.incomplete == "leave-out"
         table.attrs["file"] = grid.file
         table.attrs["header_units"] = {m.column.name: m.unit for m in matches if m.unit}
+        used = {match.position for match in self.matches}
+        table.attrs["other_headers"] = "\n".join(
+            text for at, text in enumerate(grid.headers) if at not in used
+        )
         return table
 
     def _values(self, grid: Grid, matches: Sequence[Match]) -> dict[str, Any]:

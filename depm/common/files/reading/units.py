@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+# Of fish. A remark without a multiplier, as in "Catch (numbers)", is taken to mean it too.
+THOUSANDS = "thousands"
 # Spellings: (what is measured, size).
 _SIZES = {
     "mg": ("mass", 1e-3),
@@ -72,6 +74,9 @@ def conversion(written: str, wanted: str | None) -> float | None:
         return 1.0
     text, factor = _without_multiplier(_plain(written))
     target = _UNITS.get(_compact(wanted or ""))
+    if wanted == THOUSANDS:
+        is_count = not (_units_in(text) or _OTHER_SCALE.search(text))
+        return None if not is_count else factor / 1e3 if factor != 1 else 1.0
     if target is None:
         scaled = factor != 1 or _OTHER_SCALE.search(text) or is_percent(text)
         return None if scaled or _other_units(text, _plain(wanted or "")) else 1.0
