@@ -1,4 +1,4 @@
-"""What the fit's figures share: labels, intervals and marks."""
+"""What the figures share: labels, colours, intervals and marks."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -11,6 +11,15 @@ from stockmodel.fitting.intervals import series_interval
 from stockmodel.fitting.result import Fit
 
 BIOMASS_LABEL = "Total spawning biomass (SSB, t)"
+# Each main series has a title, and what multiplies the model's values to give that title's units.
+SERIES = {
+    "total_spawning_biomass": (BIOMASS_LABEL, 1.0),
+    "depletion": ("Spawning biomass over unfished (SSB/B0, %)", 100.0),
+    "recruits": ("Recruits (millions)", 1e-3),
+    "fishing_mortality": ("Fishing mortality (apical F, per year)", 1.0),
+    "exploitation_rate": ("Catch as % of total spawning biomass", 100.0),
+}
+LEVEL_COLOURS = {"limit": PALETTE[3], "target": PALETTE[2]}
 OBSERVED = "#374151"
 SHADE = "#d1d5db"
 _MARK: dict[str, Any] = {"color": PALETTE[3], "weight": "bold"}
@@ -52,6 +61,11 @@ def draw_series(axes: Any, fit: Fit, name: str, colour: str, scale: float = 1.0)
     axes.fill_between(years, scale * lower, scale * upper, color=colour, alpha=0.16, linewidth=0)
     axes.plot(years, estimate, "o-", color=colour, markersize=2.5)
     from_zero(axes, estimate)
+
+
+def sample_times(years: Any, months: Any) -> Any:
+    """Places on an axis of years, with the earliest month of sampling at the whole year."""
+    return years + (months - months.min()) / 12
 
 
 def from_zero(axes: Any, estimates: Any) -> None:
@@ -104,3 +118,10 @@ def mark_charts(blocks: Sequence[Block], fit: Fit, *, converged: bool | None = N
         if fit.optimum and not converged:
             across: dict[str, Any] = {"ha": "center", "va": "center", "size": 26, "rotation": 12}
             block.figure.text(0.5, 0.5, "NOT CONVERGED", alpha=0.25, **across, **_MARK)
+
+
+def draw_fan(axes: Any, years: np.ndarray, percentiles: np.ndarray, colour: str) -> None:
+    """`percentiles` is [5, year]: the 5th, 25th, 50th, 75th and 95th."""
+    for low, high in ((0, 4), (1, 3)):
+        axes.fill_between(years, percentiles[low], percentiles[high], color=colour, alpha=0.2, lw=0)
+    axes.plot(years, percentiles[2], color=colour, label="Median")

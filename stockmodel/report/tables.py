@@ -1,10 +1,13 @@
-"""Tables with headers for a reader."""
+"""What the tables share: headers for a reader, and the forms of their numbers."""
 
 from collections.abc import Mapping
 
 import pandas as pd
 
+from depm.common.numbers import format_number, three_figures
 from depm.common.page import Table
+
+TONNES, CHANCE = ",.0f", ".0%"
 
 
 def headed(table: pd.DataFrame) -> pd.DataFrame:
@@ -17,3 +20,12 @@ def headed_table(frame: pd.DataFrame, caption: str, formats: Mapping[str, str]) 
 
 def _header(name: str) -> str:
     return name[0].upper() + name[1:].replace("_", " ")
+
+
+def rounded(value: float) -> str:
+    return format_number(three_figures(value))
+
+
+def percentage(share: float) -> str:
+    """A small share keeps a decimal, so that a light catch is not shown as none."""
+    return f"{share:.1%}" if 0 < share < 0.095 else f"{share:.0%}"

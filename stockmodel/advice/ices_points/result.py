@@ -23,7 +23,7 @@ class IcesPoints(Result):
     """
 
     title = "ICES reference points and catch options"
-    reported_by = "stockmodel.report.mse.ices_points"
+    reported_by = "stockmodel.report.ices_points.sections"
     fit: Fit
     settings: PointsSettings
     f_measure: str

@@ -4,8 +4,8 @@ import pandas as pd
 
 from depm.common.page import Table
 from stockmodel.advice.result import Outlook
-from stockmodel.report.advice.first_screen import BIOMASS, CHANCE, TONNES
-from stockmodel.report.drawing import spawning_label, spawning_unit
+from stockmodel.report.drawing import BIOMASS_LABEL, spawning_label, spawning_unit
+from stockmodel.report.tables import CHANCE, TONNES
 
 _MOST_YEARS = 5
 
@@ -25,7 +25,7 @@ def points_by_area(result: Outlook, point_names: dict[str, str]) -> list[Table]:
     if (rows := result.reference_points.by_area) is None:
         return []
     names = {"point": "Point", "area": "Area", "catch": "Yield (t)"}
-    names |= {"total_spawning_biomass": BIOMASS, "depletion": "Of the area's unfished"}
+    names |= {"total_spawning_biomass": BIOMASS_LABEL, "depletion": "Of the area's unfished"}
     caption = "The same equilibria by area. They hold only while fishing is shared in this way."
     return [_table(rows.assign(point=rows["point"].map(point_names)), names, caption)]
 

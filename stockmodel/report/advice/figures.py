@@ -6,21 +6,14 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from depm.common.page import PALETTE, new_figure
+from stockmodel.advice.projection.percentiles import PERCENTILES
 from stockmodel.advice.projection.replicates import COMBINED
 from stockmodel.advice.result import Outlook
 from stockmodel.advice.stock.equilibrium import POINTS
-from stockmodel.report.advice.first_screen import BIOMASS
+from stockmodel.report.drawing import BIOMASS_LABEL, LEVEL_COLOURS, draw_fan
 
-_LEVEL_COLOURS = {"limit": PALETTE[3], "target": PALETTE[2]}
 _PAST_YEARS = 30
 _CLOUD = 500
-
-
-def draw_fan(axes: Any, years: np.ndarray, percentiles: np.ndarray, colour: str) -> None:
-    """`percentiles` is [5, year]: the 5th, 25th, 50th, 75th and 95th."""
-    for low, high in ((0, 4), (1, 3)):
-        axes.fill_between(years, percentiles[low], percentiles[high], color=colour, alpha=0.2, lw=0)
-    axes.plot(years, percentiles[2], color=colour, label="Median")
 
 
 def fan_chart(result: Outlook) -> Figure:
@@ -29,7 +22,7 @@ def fan_chart(result: Outlook) -> Figure:
     future = result.intervals[result.intervals["model"] == result.decision.overall]
     central = result.projection[result.projection["model"] == result.base]
     for axes, name in ((biomass, "total_spawning_biomass"), (catch, "catch")):
-        percentiles = future[[f"{name}_{at}" for at in (5, 25, 50, 75, 95)]].to_numpy().T
+        percentiles = future[[f"{name}_{at}" for at in PERCENTILES]].to_numpy().T
         years = future["year"].to_numpy(float)
         if len(years) == 1:
             years, percentiles = years + np.array([-0.3, 0.3]), percentiles.repeat(2, axis=1)
@@ -37,9 +30,9 @@ def fan_chart(result: Outlook) -> Figure:
         axes.plot(past["year"], past[name], color="black", label="Estimate")
         joined = (np.r_[past[key].iloc[-1], central[key]] for key in ("year", name))
         axes.plot(*joined, color="black", ls="--", lw=1.1, label="With mean recruitment")
-    for name, colour in _LEVEL_COLOURS.items():
+    for name, colour in LEVEL_COLOURS.items():
         biomass.axhline(result.levels[name], color=colour, lw=1, label=name.capitalize())
-    biomass.set(ylabel=BIOMASS, ylim=(0, None))
+    biomass.set(ylabel=BIOMASS_LABEL, ylim=(0, None))
     biomass.legend(ncols=5, loc="lower left", bbox_to_anchor=(0, 1))
     catch.set(ylabel="Catch (t)", ylim=(0, None))
     return figure
@@ -49,7 +42,7 @@ def risk_chart(result: Outlook) -> Figure:
     figure, panels = new_figure(1, 2, height=3.2, sharey=True)
     table, decision = result.decision.table, result.decision
     last = table[table["year"] == table["year"].max()]
-    for axes, level in zip(panels, _LEVEL_COLOURS, strict=True):
+    for axes, level in zip(panels, LEVEL_COLOURS, strict=True):
         for model, rows in last.groupby("model", sort=False):
             style = {"color": "black", "lw": 2.2} if model == COMBINED else {}
             axes.plot(
@@ -74,7 +67,7 @@ def equilibrium_chart(result: Outlook, names: dict[str, str]) -> Figure:
             axes.plot(*at, marker, color=colour, ms=6, label=names[point])
         axes.set(xlabel="Apical F (per year)", ylim=(0, None))
     left.set_ylabel("Equilibrium yield (t)")
-    right.set_ylabel(BIOMASS)
+    right.set_ylabel(BIOMASS_LABEL)
     right.legend()
     return figure
 

@@ -12,9 +12,9 @@ from depm.common.page import Block, Facts, Notice, Paragraph, Table
 from stockmodel.advice.guidance import chance_in_words
 from stockmodel.advice.projection.decision_table import Decision
 from stockmodel.advice.result import UNSOUND, Outlook
+from stockmodel.report.drawing import BIOMASS_LABEL
+from stockmodel.report.tables import CHANCE, TONNES
 
-TONNES, CHANCE = ",.0f", ".0%"
-BIOMASS = "Total spawning biomass (SSB, t)"
 _RULES = {"strategy": "TACC", "forecast": "Forecast", "target": "Target F"}
 _UNCHECKED = "No diagnostics stand behind this: `stockmodel assess` runs them."
 
@@ -135,7 +135,10 @@ def _quota_table(result: Outlook) -> Table:
     zones, rows = result.strategy.zone_cap, []
     for quota in result.quotas.values():
         advice = quota.advice
-        row = {"Estimate": f"{quota.source}, {quota.year}", BIOMASS: advice.total_spawning_biomass}
+        row = {
+            "Estimate": f"{quota.source}, {quota.year}",
+            BIOMASS_LABEL: advice.total_spawning_biomass,
+        }
         row |= {"Standard error (t)": quota.se, "TACC (t)": advice.tacc}
         if zones and advice.gulf_cap is not None:
             row |= {

@@ -5,9 +5,9 @@ import numpy as np
 from depm.common.page import PALETTE, Chart, new_figure
 from stockmodel.advice.projection.applied_rules import rule_curve
 from stockmodel.advice.result import Outlook
+from stockmodel.report.drawing import LEVEL_COLOURS
 
 _POINTS = 601
-_LEVEL_COLOURS = {"limit": PALETTE[3], "target": PALETTE[2]}
 
 
 def harvest_rule_charts(result: Outlook) -> list[Chart]:
@@ -23,7 +23,7 @@ def harvest_rule_charts(result: Outlook) -> list[Chart]:
     tacc = np.asarray(rule_curve(result.ensembles[result.base].stock, strategy, biomass))
     figure, axes = new_figure(height=3.3)
     for name, level in levels.items():
-        colour = _LEVEL_COLOURS.get(name, PALETTE[7])
+        colour = LEVEL_COLOURS.get(name, PALETTE[7])
         axes.axvline(level, color=colour, linestyle="--", linewidth=1)
         place = {"xycoords": ("data", "axes fraction"), "textcoords": "offset points"}
         axes.annotate(name.capitalize(), (level, 0.95), (3, 0), color=colour, **place)

@@ -9,9 +9,15 @@ from stockmodel.advice.projection.assumptions import PARAMETER_SOURCES, describe
 from stockmodel.advice.result import Outlook
 from stockmodel.advice.stock.year_ranges import span
 from stockmodel.report.advice import areas, figures
-from stockmodel.report.advice.first_screen import BIOMASS, CHANCE, TONNES, catch_years, headline
+from stockmodel.report.advice.first_screen import catch_years, headline
 from stockmodel.report.advice.harvest_rule import harvest_rule_charts
-from stockmodel.report.drawing import differs_from_total, spawning_label, spawning_unit
+from stockmodel.report.drawing import (
+    BIOMASS_LABEL,
+    differs_from_total,
+    spawning_label,
+    spawning_unit,
+)
+from stockmodel.report.tables import CHANCE, TONNES
 from stockmodel.spec.forecast import ReferencePoints as PointSettings
 
 _F_MEASURES = {
@@ -81,7 +87,10 @@ def _projection_table(result: Outlook) -> Table:
         names["shortfall"] = "Shortfall (t)"
     if differs_from_total(fit := result.fits[result.base]):
         names["spawning_biomass"] = f"{spawning_label(fit)} ({spawning_unit(fit)})"
-    names |= {"total_spawning_biomass": BIOMASS, "total_spawning_biomass_se": "Standard error (t)"}
+    names |= {
+        "total_spawning_biomass": BIOMASS_LABEL,
+        "total_spawning_biomass_se": "Standard error (t)",
+    }
     names |= {"fishing_mortality": "Apical F"}
     formats = {name: TONNES for name in names.values() if name.endswith("(t)")}
     caption = "The base case at its estimates, with mean recruitment and no mass mortality."
@@ -166,7 +175,7 @@ def _reference_blocks(result: Outlook) -> list[Block]:
     flags = np.where(table["at_f_limit"], " (at or past the limit of F)", "")
     columns = {
         "Point": table["point"].map(names) + table["point"].map(_SYMBOLS).fillna("") + flags,
-        BIOMASS: with_error("total_spawning_biomass", TONNES),
+        BIOMASS_LABEL: with_error("total_spawning_biomass", TONNES),
         "Yield (t)": with_error("catch", TONNES),
         **({"Landings (t)": with_error("landings", TONNES)} if has_discards else {}),
         "Apical F": with_error("fishing_mortality", ".2f"),

@@ -10,7 +10,7 @@ from stockmodel.assessment.result import Assessment
 from stockmodel.assessment.risks import Risks
 from stockmodel.report.advice.first_screen import advice_blocks, detail_blocks
 from stockmodel.report.fit import status
-from stockmodel.report.fit.status import rounded
+from stockmodel.report.tables import rounded
 
 _WIDE_RANGE = 0.2  # Of the base case's biomass.
 

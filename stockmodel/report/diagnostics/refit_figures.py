@@ -9,41 +9,27 @@ from depm.common.page import PALETTE, Chart, new_figure
 from stockmodel.diagnostics.refits import Refit
 from stockmodel.fitting.intervals import series_interval
 from stockmodel.fitting.result import Fit
-from stockmodel.report.drawing import legend
+from stockmodel.report.drawing import SERIES, legend
 
 BIOMASS = "total_spawning_biomass"  # Reports show both sexes, as the advice does.
 _MOST_IN_LEGEND = 10
 _HEADROOM = 3
 
 
-def series_title(fit: Fit, name: str) -> str:
-    return {
-        BIOMASS: "Total spawning biomass (SSB, t)",
-        "recruits": "Recruits (millions)",
-        "fishing_mortality": "Fishing mortality (per year)",
-    }[name]
-
-
-def shown_scale(name: str) -> float:
-    return 1e-3 if name == "recruits" else 1.0
-
-
 def draw_base(axes: Any, base: Fit, name: str, start: int = 0) -> None:
-    years, series = (
-        base.problem.years[start:],
-        (base.outputs.series[name], *series_interval(base, name)),
-    )
-    estimate, lower, upper = (shown_scale(name) * each[start:] for each in series)
+    years, (title, scale) = base.problem.years[start:], SERIES[name]
+    series = base.outputs.series[name], *series_interval(base, name)
+    estimate, lower, upper = (scale * each[start:] for each in series)
     axes.fill_between(years, lower, np.minimum(upper, 5 * estimate.max()), color="#e5e7eb", lw=0)
     axes.plot(years, estimate, color="black", label="base")
-    axes.set_title(series_title(base, name))
+    axes.set_title(title)
 
 
 def draw_refit(axes: Any, refit: Refit, number: int, name: str, shown: slice, **style: Any) -> None:
     if refit.fit:
         axes.plot(
             refit.fit.problem.years[shown],
-            shown_scale(name) * refit.fit.outputs.series[name][shown],
+            SERIES[name][1] * refit.fit.outputs.series[name][shown],
             "-" if refit.converged else ":",
             color=PALETTE[number % len(PALETTE)],
             label=refit.name if refit.converged else f"{refit.name} (not converged)",

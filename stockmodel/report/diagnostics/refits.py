@@ -13,6 +13,7 @@ from stockmodel.report.diagnostics.refit_figures import (
     comparison_chart,
     retrospective_chart,
 )
+from stockmodel.report.drawing import sample_times
 from stockmodel.report.tables import headed
 
 
@@ -53,7 +54,7 @@ def _hindcast_chart(hindcast: Hindcast) -> Chart:
     grid[max(len(grid) - 2, 0)].tick_params(labelbottom=True)  # It may end its column.
     for axes, skill in zip(grid, shown.itertuples(), strict=True):
         rows = hindcast.predictions[hindcast.predictions["source"] == skill.source]
-        year = rows["year"] + (rows["month"] - rows["month"].min()) / 12
+        year = sample_times(rows["year"], rows["month"])
         axes.vlines(year, rows["observed"], rows["predicted"], color=PALETTE[0], linewidth=1)
         axes.plot(year, rows["naive"], "x", color=PALETTE[1], markersize=6)
         axes.plot(year, rows["predicted"], "D", color=PALETTE[0], markersize=5)

@@ -8,6 +8,7 @@ import pandas as pd
 from depm.common.page import PALETTE, Block, Chart, Heading, Paragraph, Table
 from depm.common.page.panels import MOST_PANELS, panels, set_title
 from stockmodel.diagnostics.residuals import Residuals
+from stockmodel.report.drawing import sample_times
 from stockmodel.report.tables import headed
 
 _COLOURS = {"passed": PALETTE[2], "failed": PALETTE[3], "note": PALETTE[7]}
@@ -22,7 +23,7 @@ def runs_chart(series: pd.DataFrame, runs: pd.DataFrame) -> Chart:
     grid[max(len(grid) - 2, 0)].tick_params(labelbottom=True)  # It may end its column.
     for axes, test in zip(grid, shown.itertuples(), strict=True):
         rows = series[series["source"] == test.source]
-        time = rows["year"] + (rows["month"] - rows["month"].min()) / 12
+        time = sample_times(rows["year"], rows["month"])
         residuals = rows["one_step_ahead"].fillna(rows["pearson"])
         axes.axhline(0, color=PALETTE[7], linewidth=0.8)
         axes.vlines(time, 0, residuals, color=_COLOURS[test.outcome], linewidth=1)
@@ -59,7 +60,7 @@ def bubble_charts(table: pd.DataFrame, axis: str) -> list[Chart]:
 def _bubbles(axes: Any, rows: pd.DataFrame, axis: str, column: str, area: float) -> None:
     residuals = rows[column].to_numpy()
     axes.scatter(
-        rows["year"] + (rows["month"] - rows["month"].min()) / 12,
+        sample_times(rows["year"], rows["month"]),
         rows[axis],
         s=area * np.minimum(np.abs(residuals), _LARGEST_BUBBLE),
         c=np.where(residuals > 0, PALETTE[0], PALETTE[1]),

@@ -17,17 +17,13 @@ from stockmodel.experiments.tuning import deviation_shares
 from stockmodel.fitting.intervals import series_interval
 from stockmodel.fitting.result import Fit
 from stockmodel.problem.sources import data_sources
-from stockmodel.report.drawing import BIOMASS_LABEL
+from stockmodel.report.drawing import BIOMASS_LABEL, SERIES, legend
 from stockmodel.report.tables import headed_table
 
 _MOST_NAMED = 16
 _MOST_BANDS = 3
 _MOST_PANELS = 12
-_OTHER_SERIES = {
-    "recruits": "Recruits (thousands)",
-    "depletion": "Spawning biomass / unfished (SSB/B0)",
-    "exploitation_rate": "Catch / total spawning biomass",
-}
+_OTHER_SERIES = ("recruits", "depletion", "exploitation_rate")
 
 
 def comparison_blocks(result: Comparison) -> list[Block]:
@@ -62,7 +58,7 @@ def _headline_table(table: pd.DataFrame) -> Table:
         "run": "Run",
         "converged": "Converged",
         **({"last_year": "Year"} if len(years) > 1 else {}),
-        "total_spawning_biomass": "Total spawning biomass (SSB, t)",
+        "total_spawning_biomass": BIOMASS_LABEL,
         "total_spawning_biomass_se": "SE (t)",
         "biomass_change": "Change",
         "depletion": "Of unfished",
@@ -129,10 +125,9 @@ def _styles(fits: Mapping[str, Fit]) -> list[tuple[Fit, dict[str, Any]]]:
 
 
 def _add_legend(axes: Any, styles: list[tuple[Fit, dict[str, Any]]], **options: Any) -> None:
-    """Labels are passed outright, since Matplotlib would drop one that starts with "_"."""
     labels = [style["label"][:70] for _, style in styles if "label" in style]
     columns = max(1, min(4, 96 // (8 + max(map(len, labels)))))
-    axes.legend(axes.lines[: len(labels)], labels, ncols=columns, **options)
+    legend(axes, zip(axes.lines, labels, strict=False), ncols=columns, **options)
 
 
 def _biomass_figure(fits: Mapping[str, Fit]) -> Any:
@@ -153,9 +148,10 @@ def _biomass_figure(fits: Mapping[str, Fit]) -> Any:
 def _series_figure(fits: Mapping[str, Fit]) -> Any:
     figure, grid = new_figure(len(_OTHER_SERIES), height=6.5, sharex=True)
     styles = _styles(fits)
-    for axes, (name, title) in zip(grid, _OTHER_SERIES.items(), strict=True):
+    for axes, name in zip(grid, _OTHER_SERIES, strict=True):
+        title, scale = SERIES[name]
         for fit, style in styles:
-            axes.plot(fit.problem.years, fit.outputs.series[name], **style)
+            axes.plot(fit.problem.years, scale * fit.outputs.series[name], **style)
         axes.set(title=title, ylim=(0, None))
     _add_legend(grid[-1], styles, loc="upper center", bbox_to_anchor=(0.5, -0.18))
     return figure

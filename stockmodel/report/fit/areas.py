@@ -9,12 +9,8 @@ from stockmodel.fitting.result import Fit
 from stockmodel.report import drawing
 from stockmodel.report.fit.biology import draw_curves, other_years_words
 
-_PANELS = {
-    "total_spawning_biomass": (drawing.BIOMASS_LABEL, 1.0),
-    "depletion": ("Spawning biomass (% of the area's unfished)", 100.0),
-    "recruits": ("Recruits (millions)", 1e-3),
-    "fishing_mortality": ("Fishing mortality at full selection (per year)", 1.0),
-}
+_PANELS = {name: each for name, each in drawing.SERIES.items() if name != "exploitation_rate"}
+_PANELS["depletion"] = "Spawning biomass (% of the area's unfished)", 100.0
 
 
 def area_blocks(fit: Fit) -> list[Block]:

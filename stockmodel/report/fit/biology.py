@@ -1,4 +1,4 @@
-"""Figures of growth, maturity, natural mortality and selectivity."""
+"""Figures of growth, maturity and natural mortality."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from depm.common.lognormal import NORMAL_95
 from depm.common.page import PALETTE, Chart, new_figure
-from depm.common.page.panels import MOST_PANELS, panels
+from depm.common.page.panels import panels
 from stockmodel.fitting.result import Fit
 from stockmodel.report import drawing
 
@@ -85,18 +85,3 @@ def maturity_chart(fit: Fit) -> Chart:
     if 0 < len(unusual) <= _MOST_NAMED_YEARS:
         caption += f" Natural mortality differs in {', '.join(map(str, unusual))}."
     return Chart("maturity", figure, caption)
-
-
-def selectivity_chart(fit: Fit) -> Chart:
-    curves = fit.outputs.evaluation.history.selectivity[:MOST_PANELS]
-    figure, grid = panels(len(curves), 2 if len(curves) in (2, 4) else 3, 1.7, sharey=False)
-    for axes, name, curve in zip(grid, fit.problem.fleets, curves, strict=False):
-        draw_curves(axes, np.asarray(curve), name)
-        axes.set_ylim(top=1.05 * max(1, np.nanmax(np.nan_to_num(curve, posinf=1))))
-    grid[0].set_ylabel("Selectivity")
-    caption = f"Selectivity at age.{other_years_words(*curves)}"
-    if any(fleet.size for fleet in fit.problem.shape.selectivity):
-        caption += " It includes selectivity by length, in the middle of the first season."
-    if any("spawning" in index.measures for index in fit.problem.shape.indices):
-        caption += " An index of spawning biomass follows maturity, whatever its selectivity."
-    return Chart("selectivity", figure, caption)

@@ -14,7 +14,7 @@ from stockmodel.fitting.result import Fit
 from stockmodel.fitting.sample_means import bin_centres
 from stockmodel.fitting.sample_tables import composition_rows
 from stockmodel.problem.sources import DataSource
-from stockmodel.report.drawing import OBSERVED, SHADE
+from stockmodel.report.drawing import OBSERVED, SHADE, sample_times
 
 AXIS_LABELS = {"age": "Age (years)", "length": "Length (cm)", "weight": "Weight (kg)"}
 _COLUMNS = 6
@@ -55,7 +55,7 @@ def pooled_chart(groups: Groups) -> Chart:
     shown = dict(list(groups.rows.items())[:MOST_PANELS])
     figure, grid = panels(len(shown), 2 if len(shown) == 4 else 3, 1.7)
     for axes, (name, rows) in zip(grid, shown.items(), strict=True):
-        rows = rows[rows["used"]] if rows["used"].any() else rows
+        rows = used_or_all(rows)
         shares = rows[["observed", "expected"]].mul(rows["sample_size"], axis=0)
         pooled = shares.groupby(rows["centre"]).sum()
         pooled = pooled / max(pooled["observed"].sum(), 1e-300)
@@ -153,7 +153,7 @@ def residual_chart(groups: Groups) -> Chart | None:
     for axes, (name, rows) in zip(grid, shown.items(), strict=True):
         residuals = np.nan_to_num(rows["pearson_residual"].to_numpy(), posinf=0, neginf=0)
         largest = max(np.abs(residuals).max(), 1e-9)
-        time = rows["year"] + (rows["month"] - rows["month"].min()) / 12
+        time = sample_times(rows["year"], rows["month"])
         colours = np.where(residuals > 0, PALETTE[0], PALETTE[1])
         sizes = (
             _LARGEST_BUBBLE * min(10 / rows["centre"].nunique(), 1) * np.abs(residuals) / largest
@@ -178,3 +178,8 @@ def residual_chart(groups: Groups) -> Chart | None:
         "diagonal is misfit."
     )
     return Chart(f"{groups.stem}_residuals", figure, caption)
+
+
+def used_or_all(table: pd.DataFrame) -> pd.DataFrame:
+    """Data that the fit leaves out are drawn only where there are no others."""
+    return table[table["used"]] if table["used"].any() else table

@@ -1,7 +1,6 @@
 """Figures of growth over the data that inform it: ages at length, and sizes at age."""
 
 import numpy as np
-import pandas as pd
 
 from depm.common.lognormal import NORMAL_95
 from depm.common.page import PALETTE, Chart
@@ -10,13 +9,9 @@ from stockmodel.fitting.result import Fit
 from stockmodel.fitting.sample_tables import composition_rows, measurement_rows
 from stockmodel.problem.sources import DataSource
 from stockmodel.report.drawing import OBSERVED
-from stockmodel.report.fit.compositions import AXIS_LABELS, group_name
+from stockmodel.report.fit.compositions import AXIS_LABELS, group_name, used_or_all
 
 _LARGEST_BUBBLE = 90  # Square points.
-
-
-def _counted(table: pd.DataFrame) -> pd.DataFrame:
-    return table[table["used"]] if table["used"].any() else table
 
 
 def aged_fish_charts(fit: Fit, sources: list[DataSource]) -> list[Chart]:
@@ -24,7 +19,9 @@ def aged_fish_charts(fit: Fit, sources: list[DataSource]) -> list[Chart]:
     groups = [
         (source, str(sex), rows)
         for source in sources
-        for sex, rows in _counted(composition_rows(fit.problem, fit.outputs, source)).groupby("sex")
+        for sex, rows in used_or_all(composition_rows(fit.problem, fit.outputs, source)).groupby(
+            "sex"
+        )
     ][: MOST_PANELS // 2]
     if not groups:
         return []
@@ -74,7 +71,7 @@ def size_at_age_charts(fit: Fit, sources: list[DataSource]) -> list[Chart]:
     groups = [
         (group_name(source, str(partition), str(sex)), str(measure), rows)
         for source in sources
-        for (measure, partition, sex), rows in _counted(
+        for (measure, partition, sex), rows in used_or_all(
             measurement_rows(fit.problem, fit.outputs, source)
         ).groupby(["measures", "partition", "sex"])
     ][:MOST_PANELS]

@@ -11,7 +11,7 @@ from stockmodel.fitting.result import Fit
 from stockmodel.fitting.sample_means import fitted_means
 from stockmodel.fitting.sample_tables import measurement_rows
 from stockmodel.problem.sources import DataSource
-from stockmodel.report.drawing import OBSERVED
+from stockmodel.report.drawing import OBSERVED, sample_times
 from stockmodel.report.fit.compositions import group_name
 
 _UNITS = {
@@ -32,10 +32,6 @@ class _Panel(NamedTuple):
     observed: np.ndarray
     expected: np.ndarray
     limits: np.ndarray  # [2, observation]
-
-
-def _time(years: np.ndarray, months: np.ndarray) -> np.ndarray:
-    return years + (months - months.min()) / 12
 
 
 def _chart(name: str, found: list[_Panel], caption: str) -> list[Chart]:
@@ -60,7 +56,7 @@ def mean_charts(fit: Fit, sources: list[DataSource], name: str) -> list[Chart]:
         limits = means.observed + NORMAL_95 * np.outer((-1, 1), means.se)
         for partition in dict.fromkeys(rows.labels["partition"]):
             own = rows.labels["partition"] == partition
-            time = _time(fit.problem.years[rows.year[own]], rows.month[own])
+            time = sample_times(fit.problem.years[rows.year[own]], rows.month[own])
             values = means.observed[own], means.expected[own], limits[:, own]
             found.append(_Panel(group_name(source, partition), rows.axis, time, *values))
     caption = (
@@ -85,7 +81,7 @@ def measurement_charts(fit: Fit, sources: list[DataSource], name: str) -> list[C
             )
             on_logs = source.of(fit.problem.shape).error == "lognormal"
             limits = observed * np.exp(np.minimum(margins, 3)) if on_logs else observed + margins
-            time = _time(rows["year"].to_numpy(), rows["month"].to_numpy())
+            time = sample_times(rows["year"].to_numpy(), rows["month"].to_numpy())
             values = observed, rows["expected"].to_numpy(), limits
             found.append(_Panel(group_name(source, str(partition)), str(measure), time, *values))
     caption = "The observations (points, ± 1.96 standard errors) and the fit (line)."

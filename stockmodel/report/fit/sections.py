@@ -10,10 +10,10 @@ from stockmodel.report.drawing import counts_females, mark_charts
 from stockmodel.report.fit import biology, status, stock, tables
 from stockmodel.report.fit.areas import area_blocks
 from stockmodel.report.fit.correlations import correlation_blocks
-from stockmodel.report.fit.gear import gear_charts
 from stockmodel.report.fit.indices import index_charts
 from stockmodel.report.fit.random_effects import random_effect_blocks
 from stockmodel.report.fit.samples import sample_blocks
+from stockmodel.report.fit.selectivity import selectivity_charts
 
 
 def report(fit: Fit) -> Report:
@@ -77,8 +77,7 @@ def data_blocks(fit: Fit, *, age_residuals: bool = True) -> list[Block]:
 
 
 def biology_blocks(fit: Fit) -> list[Block]:
-    charts = biology.growth_chart(fit), biology.maturity_chart(fit), biology.selectivity_chart(fit)
-    return [*charts, *gear_charts(fit)]
+    return [biology.growth_chart(fit), biology.maturity_chart(fit), *selectivity_charts(fit)]
 
 
 def table_blocks(fit: Fit) -> list[Block]:

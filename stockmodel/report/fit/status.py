@@ -4,22 +4,13 @@ import math
 
 import pandas as pd
 
-from depm.common.numbers import format_number, three_figures
 from depm.common.page import Block, Facts, Notice, Table
 from depm.common.results import listed
 from stockmodel.fitting.descent import GRADIENT_LIMIT
 from stockmodel.fitting.intervals import series_interval
 from stockmodel.fitting.result import Fit
 from stockmodel.report.drawing import differs_from_total, spawning_label, spawning_unit
-
-
-def rounded(value: float) -> str:
-    return format_number(three_figures(value))
-
-
-def percentage(share: float) -> str:
-    """A small share keeps a decimal, so that a light catch is not shown as none."""
-    return f"{share:.1%}" if 0 < share < 0.095 else f"{share:.0%}"
+from stockmodel.report.tables import percentage, rounded
 
 
 def convergence_notices(fit: Fit) -> list[Block]:

@@ -10,10 +10,9 @@ from depm.common.page import PALETTE, Chart, new_figure
 from stockmodel.engine.measures import catch_biomass
 from stockmodel.fitting.result import Fit
 from stockmodel.report import drawing
-from stockmodel.report.drawing import draw_series, interval_words
-from stockmodel.report.fit.status import rounded
+from stockmodel.report.drawing import LEVEL_COLOURS, draw_series, interval_words
+from stockmodel.report.tables import rounded
 
-_LEVEL_COLOURS = {"limit": PALETTE[3], "target": PALETTE[2]}
 _LABEL_GAP = 0.055  # Of the height of the axes.
 
 
@@ -35,7 +34,7 @@ def biomass_chart(
     lines = {"unfished": float(fit.outputs.scalars["unfished_total_spawning_biomass"])}
     lines |= levels or {}
     for name, level in lines.items():
-        colour = _LEVEL_COLOURS.get(name, PALETTE[7])
+        colour = LEVEL_COLOURS.get(name, PALETTE[7])
         axes.axhline(level, color=colour, linestyle="--", linewidth=1)
     caption = f"Total spawning biomass, which counts both sexes. {interval_words(fit)}"
     if forecast:
@@ -64,7 +63,7 @@ def _label_levels(axes: Any, levels: Mapping[str, float]) -> None:
             height = max(level / top, height + _LABEL_GAP)
             words = "Unfished (B0)" if name == "unfished" else name.replace("_", " ").capitalize()
             text = f"{words} {rounded(level)}"
-            colour = _LEVEL_COLOURS.get(name, PALETTE[7])
+            colour = LEVEL_COLOURS.get(name, PALETTE[7])
             axes.text(1.01, height, text, transform=axes.transAxes, va="center", color=colour)
 
 

@@ -9,6 +9,7 @@ from stockmodel.fitting.result import Fit
 from stockmodel.fitting.tables import likelihood_table
 from stockmodel.problem.sources import observation_sets
 from stockmodel.report.drawing import (
+    BIOMASS_LABEL,
     differs_from_total,
     mean_f_label,
     spawning_label,
@@ -72,7 +73,7 @@ def timeseries_block(fit: Fit) -> Table:
     columns = {
         "Year": series["year"],
         "Catch (t)": series["catch"],
-        "Total spawning biomass (SSB, t)": series["total_spawning_biomass"],
+        BIOMASS_LABEL: series["total_spawning_biomass"],
     }
     if fit.uncertainty:
         limits = series_interval(fit, "total_spawning_biomass")

@@ -11,7 +11,7 @@ from depm.common.page import PALETTE, new_figure
 from depm.common.page.panels import panels, set_title
 from stockmodel.advice.mse.result import StrategyEvaluation
 from stockmodel.advice.projection.percentiles import PERCENTILES
-from stockmodel.report.advice.figures import draw_fan
+from stockmodel.report.drawing import draw_fan, legend
 
 _MARKERS = "osD^vP<>X*"
 _RISK_NAMES = {1: "Mean yearly chance", 2: "Chance of ever being", 3: "Worst year's chance"}
@@ -27,9 +27,8 @@ def risk_label(result: StrategyEvaluation) -> str:
 
 
 def legend_beside(axes: Any, styles: dict[str, dict]) -> None:
-    """Names go in by hand, as Matplotlib would hide one that starts with an underscore."""
-    handles = [axes.plot([], [], **style)[0] for style in styles.values()]
-    axes.legend(handles, list(styles), loc="upper left", bbox_to_anchor=(1, 1))
+    entries = [(axes.plot([], [], **style)[0], name) for name, style in styles.items()]
+    legend(axes, entries, loc="upper left", bbox_to_anchor=(1, 1))
 
 
 def catch_against_risk(result: StrategyEvaluation, table: pd.DataFrame) -> Figure:

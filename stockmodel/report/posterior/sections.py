@@ -9,10 +9,15 @@ from depm.common.results import counted
 from stockmodel.posterior.convergence import QUANTILES
 from stockmodel.posterior.priors import grouped
 from stockmodel.posterior.result import UNCONVERGED, Posterior
-from stockmodel.report.diagnostics.refit_figures import BIOMASS, series_title, shown_scale
-from stockmodel.report.drawing import differs_from_total, mark_charts, spawning_label, spawning_unit
-from stockmodel.report.fit.status import percentage, rounded
-from stockmodel.report.tables import headed
+from stockmodel.report.drawing import (
+    BIOMASS_LABEL,
+    SERIES,
+    differs_from_total,
+    mark_charts,
+    spawning_label,
+    spawning_unit,
+)
+from stockmodel.report.tables import headed, percentage, rounded
 from stockmodel.report.verdicts import verdict_blocks
 
 _HEADERS = {
@@ -79,15 +84,16 @@ def _facts(result: Posterior) -> Facts:
 def _series_chart(result: Posterior) -> Chart:
     figure, grid = new_figure(3, height=6.5, sharex=True)
     fit = result.fit
-    for axes, name in zip(grid, (BIOMASS, "recruits", "fishing_mortality"), strict=True):
+    for axes, name in zip(
+        grid, ("total_spawning_biomass", "recruits", "fishing_mortality"), strict=True
+    ):
         rows, years = result.table[result.table["quantity"] == name], fit.problem.years
-        lower, median, upper = (shown_scale(name) * rows[column] for column in QUANTILES)
+        title, scale = SERIES[name]
+        lower, median, upper = (scale * rows[column] for column in QUANTILES)
         axes.fill_between(years, lower, upper, alpha=0.2, linewidth=0)
         axes.plot(years, median, color=PALETTE[0])
-        axes.plot(
-            years, shown_scale(name) * fit.outputs.series[name], "--", color="black", linewidth=1
-        )
-        axes.set(title=series_title(fit, name), ylim=(0, None))
+        axes.plot(years, scale * fit.outputs.series[name], "--", color="black", linewidth=1)
+        axes.set(title=title, ylim=(0, None))
     caption = "The posterior's median and 95% interval, and the fit (dashed)."
     return Chart("posterior_series", figure, caption)
 
@@ -95,10 +101,10 @@ def _series_chart(result: Posterior) -> Chart:
 def _trace_chart(result: Posterior) -> Chart:
     posterior = result.groups["posterior"]
     diverged = result.groups["sample_stats"]["diverging"].values
-    last = f"{series_title(result.fit, BIOMASS)} in {result.fit.problem.years[-1]}"
+    last = f"{BIOMASS_LABEL} in {result.fit.problem.years[-1]}"
     shown = {
         "ln R0": posterior["log_r0"].values,
-        last: posterior[BIOMASS].values[..., -1],
+        last: posterior["total_spawning_biomass"].values[..., -1],
     }
     figure, grid = new_figure(2, 2, height=4.4, width_ratios=[2, 1])
     for (trace, density), (title, draws) in zip(grid, shown.items(), strict=True):

@@ -8,6 +8,7 @@ import pandas as pd
 
 from depm.common.page import PALETTE, Block, Chart, Paragraph, Section, Table, new_figure
 from stockmodel.report import drawing
+from stockmodel.report.drawing import BIOMASS_LABEL
 from stockmodel.review.bridge import QUOTAS, Bridge
 
 _MOST_NAMED = 12
@@ -107,6 +108,6 @@ def _series_chart(result: Bridge) -> Chart:
         (line,) = axes.plot(step.fit.problem.years, series, **style)
         if count <= _MOST_NAMED or at in (0, count - 1):
             lines.append((line, f"Step {at}"))
-    axes.set(title="Total spawning biomass (SSB, t)", ylim=(0, None))
+    axes.set(title=BIOMASS_LABEL, ylim=(0, None))
     drawing.legend(axes, lines, loc="upper left", bbox_to_anchor=(1, 1))
     return Chart("bridge_biomass", figure, "Total spawning biomass after each step of the bridge.")

@@ -14,12 +14,6 @@ from stockmodel.review.side_by_side import SideBySide
 
 _MOST_BANDS = 3
 _MOST_COLUMNS = 6
-_OTHER_SERIES = {
-    "depletion": ("Spawning biomass over unfished (SSB/B0, %)", 100),
-    "recruits": ("Recruits (millions)", 1e-3),
-    "fishing_mortality": ("Fishing mortality (apical F, per year)", 1),
-    "exploitation_rate": ("Catch as % of total spawning biomass", 100),
-}
 _POINTS = {
     ("unfished", "total_spawning_biomass"): "Unfished total spawning biomass (B0, t)",
     ("msy", "catch"): "Maximum sustainable yield (MSY, t)",
@@ -77,20 +71,19 @@ def _stock_blocks(result: SideBySide) -> list[Block]:
     found: list[Block] = [Table(table[list(columns)].rename(columns=columns), caption, formats)]
     bands = " Shading is the 95% interval." * (len(entries) <= _MOST_BANDS)
     figure, axes = new_figure(height=3.7)
-    _overlay(axes, result, "total_spawning_biomass", 1, named=True)
-    axes.set_title("Total spawning biomass (SSB, t)")
+    _overlay(axes, result, "total_spawning_biomass", named=True)
     caption = f"Total spawning biomass in each result. A dot marks its last year.{bands}"
     found.append(Chart("compared_biomass", figure, caption))
     figure, grid = new_figure(2, 2, height=5.2)
-    for axes, (name, (title, scale)) in zip(grid.flat, _OTHER_SERIES.items(), strict=True):
-        _overlay(axes, result, name, scale, named=False)
-        axes.set_title(title)
+    for axes, name in zip(grid.flat, list(drawing.SERIES)[1:], strict=True):
+        _overlay(axes, result, name, named=False)
     caption = f"Depletion, recruitment and fishing in each result, in the same colours.{bands}"
     return [*found, Chart("compared_series", figure, caption)]
 
 
-def _overlay(axes: Any, result: SideBySide, name: str, scale: float, *, named: bool) -> None:
-    lines, estimates = [], []
+def _overlay(axes: Any, result: SideBySide, name: str, *, named: bool) -> None:
+    (title, scale), lines, estimates = drawing.SERIES[name], [], []
+    axes.set_title(title)
     for at, entry in enumerate(result.entries):
         series, style = entry.timeseries, drawing.line_style(at)
         years, values = series["year"], scale * series[name].to_numpy(float)

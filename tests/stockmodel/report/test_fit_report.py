@@ -8,7 +8,7 @@ from depm.common.lognormal import interval
 from depm.common.page import Chart, Facts, Notice, Table
 from stockmodel.fitting.running import fit_at
 from stockmodel.report.fit.sections import report as fit_report
-from stockmodel.report.fit.status import percentage
+from stockmodel.report.tables import percentage
 
 ODD_MODEL = """
 name = "<b>Two</b> fleets"

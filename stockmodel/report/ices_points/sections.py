@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 
 from depm.common.page import PALETTE, Block, Chart, Facts, Paragraph, Section, Table, new_figure
 from stockmodel.advice.ices_points.result import IcesPoints, describe_value
+from stockmodel.report.drawing import BIOMASS_LABEL
 
 _SIMULATIONS = {"advice error": "Constant F", "advice rule": "Advice rule"}
 
@@ -110,7 +111,7 @@ def _pairs(result: IcesPoints) -> Figure:
     for name, colour in (("Blim", PALETTE[3]), ("Bpa", PALETTE[1])):
         axes.axvline(result[name], color=colour, lw=1, label=name)
     axes.set(
-        xlabel="Total spawning biomass (SSB, t)",
+        xlabel=BIOMASS_LABEL,
         ylabel="Recruits (thousands)",
         xlim=(0, None),
         ylim=(0, None),

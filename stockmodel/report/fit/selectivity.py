@@ -1,4 +1,6 @@
-"""Figures of selectivity by length, and of what is landed and what dies."""
+"""Figures of selectivity by age and by length, and of what is landed and what dies."""
+
+from typing import Any
 
 import numpy as np
 
@@ -9,8 +11,33 @@ from stockmodel.report import drawing
 from stockmodel.report.fit.biology import draw_curves, other_years_words
 
 
-def gear_charts(fit: Fit) -> list[Chart]:
-    return [chart for chart in (_size_chart(fit), _retention_chart(fit)) if chart]
+def selectivity_charts(fit: Fit) -> list[Chart]:
+    charts = _age_chart(fit), _size_chart(fit), _retention_chart(fit)
+    return [chart for chart in charts if chart]
+
+
+def _panels(count: int, *, sharey: bool) -> tuple[Any, list[Any]]:
+    return panels(min(count, MOST_PANELS), 2 if count in (2, 4) else 3, 1.7, sharey=sharey)
+
+
+def _figure(curves: dict[str, Any], lengths: Any = None) -> Any:
+    figure, grid = _panels(len(curves), sharey=False)
+    for axes, (name, curve) in zip(grid, curves.items(), strict=False):
+        draw_curves(axes, np.asarray(curve), name, lengths)
+        axes.set_ylim(top=1.05 * max(1, np.nanmax(np.nan_to_num(curve, posinf=1))))
+    grid[0].set_ylabel("Selectivity")
+    return figure
+
+
+def _age_chart(fit: Fit) -> Chart:
+    shape, curves = fit.problem.shape, fit.outputs.evaluation.history.selectivity[:MOST_PANELS]
+    caption = f"Selectivity at age.{other_years_words(*curves)}"
+    if any(fleet.size for fleet in shape.selectivity):
+        caption += " It includes selectivity by length, in the middle of the first season."
+    if any("spawning" in index.measures for index in shape.indices):
+        caption += " An index of spawning biomass follows maturity, whatever its selectivity."
+    by_fleet = dict(zip(fit.problem.fleets, curves, strict=False))
+    return Chart("selectivity", _figure(by_fleet), caption)
 
 
 def _size_chart(fit: Fit) -> Chart | None:
@@ -19,14 +46,8 @@ def _size_chart(fit: Fit) -> Chart | None:
     curves = {name: np.asarray(x.at_length) for name, x in fleets if x.at_length is not None}
     if growth is None or not curves:
         return None
-    count = min(len(curves), MOST_PANELS)
-    figure, grid = panels(count, 2 if count in (2, 4) else 3, 1.7, sharey=False)
-    for axes, (name, curve) in zip(grid, curves.items(), strict=False):
-        draw_curves(axes, curve, name, growth.midpoints)
-        axes.set_ylim(top=1.05 * max(1, np.nanmax(np.nan_to_num(curve, posinf=1))))
-    grid[0].set_ylabel("Selectivity")
     caption = f"Selectivity at length.{other_years_words(*curves.values())}"
-    return Chart("size_selectivity", figure, caption)
+    return Chart("size_selectivity", _figure(curves, growth.midpoints), caption)
 
 
 def _retention_chart(fit: Fit) -> Chart | None:
@@ -38,7 +59,7 @@ def _retention_chart(fit: Fit) -> Chart | None:
     ][:MOST_PANELS]
     if not fleets:
         return None
-    figure, grid = panels(len(fleets), 2 if len(fleets) in (2, 4) else 3, 1.7, sharey=True)
+    figure, grid = _panels(len(fleets), sharey=True)
     for axes, (name, by_length, own) in zip(grid, fleets, strict=True):
         lengths = shape.growth.midpoints if by_length and shape.growth else None
         draw_curves(axes, np.asarray(own.retention), "", lengths)

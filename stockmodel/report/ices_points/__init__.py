@@ -1,0 +1,1 @@
+"""The report on ICES's reference points."""
