@@ -18,7 +18,7 @@ from stockmodel.advice.mse.survey_errors import SurveyError, relate_area
 from stockmodel.advice.project_file import dotted
 from stockmodel.advice.projection.applied_rules import indicator_series
 from stockmodel.advice.projection.zones import find_zone
-from stockmodel.advice.stock.survey import find_survey
+from stockmodel.advice.stock.survey import Survey, find_survey, spawning_surveys
 from stockmodel.advice.stock.tonnes import require_tonnes
 from stockmodel.advice.strategies import Strategy, load_strategy
 from stockmodel.advice.strategies.calibration import AreaCalibration
@@ -137,7 +137,7 @@ def build_management(
     else:
         cause = "survey.cv: is required, as the model has no index to give it"
         raise InputError(cause, file=candidate.path)
-    known = _real_estimates(candidate, strategy, own)
+    known = _real_estimates(candidate, strategy, own, file.index)
     known = known[known.index.isin(truth.problem.years)]
     years = (known.index - own.problem.next_year).tolist()
     assessed = range(procedure.assess_every - 1, file.years, procedure.assess_every)
@@ -161,7 +161,9 @@ def build_management(
     )
 
 
-def _real_estimates(candidate: Candidate, strategy: Strategy, fit: Fit) -> pd.DataFrame:
+def _real_estimates(
+    candidate: Candidate, strategy: Strategy, fit: Fit, index: str | None
+) -> pd.DataFrame:
     """The indicator and total spawning biomass (t) by year: the real surveys', or the model's."""
     total = fit.timeseries.set_index("year")["total_spawning_biomass"]
     source = candidate.settings.estimate
@@ -172,6 +174,12 @@ def _real_estimates(candidate: Candidate, strategy: Strategy, fit: Fit) -> pd.Da
     if source == "area":
         calibration = candidate.calibration(strategy)
         total = calibration.density * pd.Series(dict(calibration.areas))
-    elif source == "survey" and (real := find_survey(fit, None)):
+    elif source == "survey" and (real := _absolute_survey(fit, index)):
         total = real.biomass
     return pd.DataFrame({"indicator": share * total, "total": total})
+
+
+def _absolute_survey(fit: Fit, index: str | None) -> Survey | None:
+    """The survey that goes on, unless its estimates are not tonnes of spawning fish."""
+    named = spawning_surveys(fit).get(index or "")
+    return named if named and named.is_absolute else find_survey(fit, None)

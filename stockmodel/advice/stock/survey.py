@@ -20,9 +20,13 @@ class Survey(NamedTuple):
     log_se: pd.Series
     catchability: float
 
+    @property
+    def is_absolute(self) -> bool:
+        return bool(np.isclose(self.catchability, 1))
 
-def find_survey(fit: Fit, name: str | None) -> Survey | None:
-    """The index called `name`, or else the latest that measures all absolute spawning biomass."""
+
+def spawning_surveys(fit: Fit) -> dict[str, Survey]:
+    """The indices of spawning biomass that cover every area, by fleet."""
     problem, surveys = fit.problem, {}
     history = fit.outputs.evaluation.history
     female_share = float(history.female_share)
@@ -39,8 +43,14 @@ def find_survey(fit: Fit, name: str | None) -> Survey | None:
             if index.measures != "mature_biomass":
                 catchability *= float(history.output_per_tonne[year.max()])
             surveys[source.fleet] = Survey(source.fleet, yearly.biomass, yearly.se, catchability)
+    return surveys
+
+
+def find_survey(fit: Fit, name: str | None) -> Survey | None:
+    """The index called `name`, or else the latest that measures all absolute spawning biomass."""
+    surveys = spawning_surveys(fit)
     if name is None:
-        absolute = [each for each in surveys.values() if np.isclose(each.catchability, 1)]
+        absolute = [each for each in surveys.values() if each.is_absolute]
         return max(absolute, key=lambda each: each.biomass.index[-1], default=None)
     if name not in surveys:
         cause = f"index: {name!r} is not an index of spawning biomass in all areas"
@@ -55,7 +65,7 @@ def survey_warnings(fit: Fit, survey: Survey) -> list[str]:
             f"The status and the survey's TACC rest on the {survey.fleet} estimate of "
             f"{survey.biomass.index[-1]}, the latest, although the model runs to {last}."
         )
-    if not np.isclose(survey.catchability, 1):
+    if not survey.is_absolute:
         warnings.append(
             f"The {survey.fleet} index is used as it stands, although the model gives it a "
             f"catchability of {survey.catchability:.2f}."

@@ -122,7 +122,7 @@ def _decision_table(result: Outlook) -> Table:
         caption += f" below the limit by {last}."
     proposal, labels = result.guidance.proposal, {0.0: "Closed"}
     if proposal.basis == "strategy" or proposal.year == decision.first_year:
-        labels[proposal.catch] = _RULES[proposal.basis]
+        labels[proposal.dead_catch] = _RULES[proposal.basis]
     options = [labels.get(catch, "") for catch in column("catch", first)]
     frame.insert(0, "Option", options)
     formats = dict.fromkeys(amounts, TONNES) | dict.fromkeys(chances, CHANCE)

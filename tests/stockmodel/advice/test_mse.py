@@ -7,6 +7,7 @@ import pytest
 
 import stockmodel
 from depm.common.errors import InputError
+from depm.common.files.settings import load_settings
 from stockmodel.advice.mse.loop import Management, Run, World, run_loop
 from stockmodel.advice.mse.performance import (
     MEASURES,
@@ -15,7 +16,9 @@ from stockmodel.advice.mse.performance import (
     means_with_errors,
     measure,
 )
-from stockmodel.advice.mse.scenarios import Implementation, Regimes, Survey
+from stockmodel.advice.mse.procedures import Candidate, build_management
+from stockmodel.advice.mse.scenarios import Implementation, Regimes, Scenario, Survey
+from stockmodel.advice.mse.settings import EvaluationFile
 from stockmodel.advice.mse.survey_errors import SurveyError, draw_noise, relate_area
 from stockmodel.advice.projection.future_recruitment import random_chance
 from stockmodel.advice.projection.plans import Paths
@@ -69,6 +72,17 @@ def test_a_survey_sets_the_tacc_after_the_lag_until_the_next(root, sardine):
     first, second = 1.2 * run.indicator[[1, 3], 0]
     expected = [100e3, 200e3, 200e3, first, first, second, second]
     assert run.tacc[:, 0] / 0.175 == pytest.approx(expected)
+
+
+def test_the_loop_starts_from_the_estimates_of_the_survey_that_is_named(root, tmp_path):
+    (tmp_path / "aerial.csv").write_text("year,value,log_se\n2012,90000,0.3\n2014,70000,0.3\n")
+    index = {"table": str(tmp_path / "aerial.csv"), "measures": "total_spawning_biomass"}
+    fit = stockmodel.evaluate(stockmodel.load(root / "runs/base.toml", {"fleets.air.index": index}))
+    file = load_settings(EvaluationFile, root / "runs/mse.toml", {"index": "air"})
+    candidate = Candidate("Tier 1", file.procedures["Tier 1"], root / "runs/mse.toml")
+    found = build_management(file, candidate, candidate.strategy(), Scenario(), fit, fit)
+    known = {fit.problem.next_year + year: pair[0] for year, pair in found.known.items()}
+    assert known == pytest.approx({2012: 90_000, 2014: 70_000})
 
 
 def test_catches_already_set_come_first(root, sardine):

@@ -88,6 +88,8 @@ def test_a_tacc_of_landings_is_judged_with_its_discards(two_areas):
     assert found.guidance.catch == 20_000 < first["catch"] == pytest.approx(found.plan.catches[0])
     assert first["landings"] == pytest.approx(20_000, rel=0.002)
     assert "With discards, it kills" in found.guidance.what_to_do()
+    table = next(block for block in found.headline() if getattr(block, "marked", None))
+    assert table.frame.iloc[table.marked, :2].values.tolist() == [["TACC", found.plan.catches[0]]]
 
 
 def test_a_survey_of_one_area_is_not_taken_for_the_stock(two_areas):
