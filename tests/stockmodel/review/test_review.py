@@ -1,6 +1,7 @@
 """Results side by side, and the bridge between them."""
 
 import json
+import pickle
 
 import pandas as pd
 import pytest
@@ -134,3 +135,4 @@ def test_an_assessment_that_names_earlier_results_has_their_history_and_the_brid
     assert bridge.table["tacc_by_survey"].iloc[[0, -1]].tolist() == [30_000, 42_750]
     charts = {getattr(block, "name", "") for each in result.sections() for block in each.blocks}
     assert {"advice_history", "bridge_steps", "harvest_rule"} < charts
+    assert pickle.loads(pickle.dumps(result)).lines() == result.lines()
