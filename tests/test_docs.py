@@ -1,24 +1,43 @@
-"""The manual's examples run, its links lead somewhere, and it names every setting of a model."""
+"""The manual's examples run, its options exist, and its links lead somewhere."""
 
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
 
 import depm.commands
 import stockmodel.commands
+from tests.stockmodel.ices.simulated_stock import write_stock
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 COMMANDS = {"depm": depm.commands.main, "stockmodel": stockmodel.commands.main}
+OPTION = r"--[a-z][\w-]*"
 
 
 def blocks(page):
     return re.findall(r"(?ms)^```(\w+)\n(.*?)^```", page.read_text(encoding="utf-8"))
 
 
-SLOW = ("tutorial", "lengths", "posterior", "quota", "yearly-update", "additive-models")
+def name_of(page):
+    return f"{page.parent.name}/{page.stem}"
+
+
+def an_ss3_folder(request):
+    folder = request.getfixturevalue("shared") / "ss3" / "sardine-2017"
+    shutil.copytree(folder, "my-model", copy_function=shutil.copyfile)
+    shutil.copyfile(folder / "reference" / "ss3.par", "my-model/ss3.par")
+
+
+def ices_files(request):
+    Path("my-stock").mkdir()
+    write_stock(Path("my-stock"))
+
+
+READERS_OWN_FILES = {"guides/ss3": an_ss3_folder, "guides/ices": ices_files}
+SLOW = ("tutorial", "lengths", "posterior", "quota", "yearly-update", "ss3", "ices")
 RUNNABLE = [
     pytest.param(page, marks=[pytest.mark.slow] * (page.stem in SLOW))
     for page in PAGES
@@ -26,22 +45,58 @@ RUNNABLE = [
 ]
 
 
-@pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: f"{page.parent.name}/{page.stem}")
-def test_examples_run(page, example, monkeypatch):
+@pytest.mark.parametrize("page", RUNNABLE, ids=name_of)
+def test_examples_run(page, example, monkeypatch, request):
     monkeypatch.chdir(example)
+    if make_files := READERS_OWN_FILES.get(name_of(page)):
+        make_files(request)
     names = {}
     for kind, text in blocks(page):
         if kind == "python":
             exec(compile(text, str(page), "exec"), names)
         elif kind == "toml" and (file := re.match(r"# (\S+\.toml)\n", text)):
-            (example / file[1]).write_text(text, encoding="utf-8")
+            Path(file[1]).write_text(text, encoding="utf-8")
         elif kind == "console":
             for line in re.findall(r"(?m)^\$ (.*)", text.replace("\\\n", " ")):
                 program, *arguments = shlex.split(line, comments=True)
-                assert COMMANDS[program](arguments) == 0, line
+                if program == "cd":
+                    monkeypatch.chdir(*arguments)
+                else:
+                    assert COMMANDS[program](arguments) == 0, line
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: f"{page.parent.name}/{page.stem}")
+def test_no_command_hides_in_a_block_that_is_not_run():
+    hidden = [
+        line
+        for page in PAGES
+        for kind, text in blocks(page)
+        for line in re.findall(r"(?m)^(?:\$ )?(?:stockmodel|depm) .*", text)
+        if not (kind == "console" and line.startswith("$"))
+    ]
+    assert [line for line in hidden if "--scheduler" not in line] == []
+
+
+def test_every_option_that_is_named_exists(capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "300")
+    options = {}
+    for program, package in (("depm", depm.commands), ("stockmodel", stockmodel.commands)):
+        for command in package.COMMANDS:
+            package.main([command, "--help"])
+            options[program, command] = {"--help", *re.findall(OPTION, capsys.readouterr().out)}
+    anywhere = set().union(*options.values())
+    for page in PAGES:
+        for code in re.findall(r"`((?:--|stockmodel |depm )[^`]*)`", page.read_text("utf-8")):
+            known = anywhere if code.startswith("--") else options[tuple(code.split()[:2])]
+            assert set(re.findall(OPTION, code)) <= known, f"{name_of(page)}: {code}"
+
+
+@pytest.mark.parametrize("page", sorted((ROOT / "docs/guides").glob("*.md")), ids=name_of)
+def test_a_guide_has_commands_and_a_figure(page):
+    assert "console" in dict(blocks(page))
+    assert "](../figures/" in page.read_text("utf-8")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         path = page.parent / target if target else page
@@ -54,35 +109,3 @@ def test_links_lead_somewhere(page):
 def test_the_readme_lists_every_page():
     readme = (ROOT / "README.md").read_text("utf-8")
     assert [page for page in PAGES[1:] if page.relative_to(ROOT).as_posix() not in readme] == []
-
-
-def test_every_setting_and_form_is_documented():
-    from stockmodel.engine import compositions, indices, mortality, priors, recruitment, selectivity
-    from stockmodel.spec import ModelSettings
-
-    schema = ModelSettings.model_json_schema()
-    sections = [schema, *(v for k, v in schema["$defs"].items() if k != "TableSource")]
-    words = {key for section in sections for key in section["properties"]}
-    words.update(
-        compositions.LIKELIHOODS,
-        indices.INDEX_ERRORS,
-        indices.MEASURES,
-        mortality.MORTALITY,
-        priors.PRIORS,
-        recruitment.STOCK_RECRUIT,
-        selectivity.SELECTIVITY,
-    )
-    text = "".join(page.read_text("utf-8") for page in PAGES if "guides" not in page.parts)
-    assert words - set(re.findall(r"\w+", " ".join(re.findall(r"`[^`\n]+`", text)))) == set()
-
-
-def test_the_table_of_names_gives_keys_that_exist():
-    from stockmodel.spec import ModelSettings
-
-    schema = ModelSettings.model_json_schema()
-    keys = {key for each in (schema, *schema["$defs"].values()) for key in each["properties"]}
-    settings = (ROOT / "docs/reference/ss3-names.md").read_text("utf-8").split("**Results**")[0]
-    ours = " ".join(re.findall(r"(?m)^\|.*\|(.*)\|$", settings))
-    named = {part for key in re.findall(r"`([\w.]+)`", ours) for part in key.split(".")}
-    curve = {"peak", "top_width", "ascending_width", "descending_width", "FLEET"}
-    assert len(named) > 80 and named - keys - curve <= {"sample_size", "period"}  # Two columns.

@@ -2,7 +2,7 @@
 
     python tests/benchmarks/depm_accuracy.py [--series 100] [--only presets|models|recommended]
 
-It prints the tables of docs/methods/egg-accuracy.md. A series is five simulated years. The
+It prints the figures of docs/methods/egg-accuracy.md. A series is five simulated years. The
 published presets and the other models get a quarter as many series.
 """
 
