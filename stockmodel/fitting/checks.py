@@ -65,10 +65,19 @@ def at_bounds(problem: Problem) -> list[str]:
 
 
 def _vanished_errors(problem: Problem, bounded: list[str]) -> Iterator[str]:
+    def is_lowest(slot: int) -> bool:
+        middle = (problem.lower[slot] + problem.upper[slot]) / 2
+        return problem.names[slot] in bounded and problem.values[slot] < middle
+
     for source, index in zip(problem.index_sources, problem.shape.indices, strict=True):
-        slot = index.independent_se_slot
-        bounded_here = index.correlated and problem.names[slot] in bounded
-        if bounded_here and problem.values[slot] < (problem.lower[slot] + problem.upper[slot]) / 2:
+        by_age = index.by_age.se_slots if index.by_age else ()
+        for slot in filter(is_lowest, dict.fromkeys(by_age)):
+            yield (
+                f"{problem.names[slot]} fell to its lower bound, so the model may be following "
+                "the noise in those numbers at age, and intervals may be too narrow. Give it a "
+                "prior or a fixed value."
+            )
+        if index.correlated and is_lowest(index.independent_se_slot):
             yield (
                 f"The independent error of the {source.fleet} index fell to its lower bound, so "
                 "the model may be following the index's noise, and intervals may be far too "

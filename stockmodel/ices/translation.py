@@ -20,6 +20,7 @@ _FISHERY = "fishery"
 _START_F = 0.3
 _SE_BOUNDS = (0.05, 3.0)  # Below this, F would follow the errors of the catch.
 _LEAST_FOR_OWN_SE = 10  # Observations.
+_SD_PRIOR = 0.7  # On logs: 95% of it lies within a factor of four of the starting value.
 
 
 def read_ices(
@@ -103,6 +104,19 @@ def _free(value: float, bounds: tuple[float, float] | None = None) -> Document:
     return {"value": round(float(value), 2), "estimate": True, "bounds": bounds}
 
 
+def _sd(value: float, bounds: tuple[float, float] | None = None) -> Document:
+    """With a weak prior. A short series cannot tell noise in F from error in the catch, and
+    without one it often puts either at zero, which makes the intervals too narrow.
+    """
+    prior = {"form": "lognormal", "mean": round(float(np.log(value)), 2), "sd": _SD_PRIOR}
+    return _free(value, bounds) | {"prior": prior}
+
+
+def _correlation(value: float) -> Document:
+    """Its prior is proportional to 1 − ρ², which only keeps it from ±1."""
+    return _free(value, (-1, 1)) | {"prior": {"form": "symmetric_beta", "sd": 1}}
+
+
 def _recruitment(stock: Stock, numbers: pd.Series) -> Document:
     first_year = stock.years[0]
     return {
@@ -138,9 +152,9 @@ def _fishery(stock: Stock, f_ages: tuple[int, int]) -> Document:
             "deviations": {
                 "years": (years[0], years[-1]),
                 "ages": (ages[0], ages[-1]),
-                "sd": [_free(0.4) for _ in ages[: min(3, len(ages) - 1)]],
-                "year_correlation": _free(0.8),
-                "age_correlation": _free(0.5),
+                "sd": [_sd(0.4) for _ in ages[: min(3, len(ages) - 1)]],
+                "year_correlation": _correlation(0.8),
+                "age_correlation": _correlation(0.5),
                 "after": "nearest",
                 "random": True,
             },
@@ -181,7 +195,7 @@ def _errors(values: pd.DataFrame, apart: int) -> Document:
         before = counts.loc[starts[-1] : age - 1].sum() if starts else 0
         if not starts or min(before, counts.loc[age:].sum()) >= _LEAST_FOR_OWN_SE:
             starts.append(age)
-    return {f"age_{age}": _free(0.3, _SE_BOUNDS) for age in starts}
+    return {f"age_{age}": _sd(0.3, _SE_BOUNDS) for age in starts}
 
 
 def _tables(stock: Stock) -> dict[str, pd.DataFrame]:

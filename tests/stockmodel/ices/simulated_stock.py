@@ -28,9 +28,9 @@ def survey(name, values, ages, years, times):
     return "\n".join([*header, *rows]) + "\n"
 
 
-def write_stock(folder, youngest=1, noise=0.15):
+def write_stock(folder, youngest=1, noise=0.15, seed=3):
     """Five ages. The last year has only surveys, and one catch and one survey cell are missing."""
-    generator, ages = np.random.default_rng(3), np.arange(youngest, youngest + 5)
+    generator, ages = np.random.default_rng(seed), np.arange(youngest, youngest + 5)
     trend = np.linspace(0, 1, len(YEARS))[:, None]
     mortality = np.array([0.6, 0.4, 0.3, 0.25, 0.25]) * (1 + 0.2 * trend)
     maturity = np.array([0, 0.3, 0.8, 1, 1]) + np.array([0, 0.3, 0.1, 0, 0]) * trend

@@ -11,12 +11,14 @@ import stockmodel
 from depm.common.errors import InputWarning
 from stockmodel.advice.stock.later_years import later_years
 from stockmodel.commands import main
+from stockmodel.fitting.checks import check_fit
 from stockmodel.fitting.surface import is_light
 from stockmodel.ices import read_ices
 from stockmodel.problem import build_problem
 from stockmodel.saved.folder import is_result_folder
 from stockmodel.spec.provisional import ends_on_unknown_catch
 from tests.stockmodel.ices.simulated_stock import write_stock
+from tests.stockmodel.ss3.comparing import evaluate_model
 
 
 @pytest.fixture
@@ -198,17 +200,30 @@ def test_a_simulated_stock_is_recovered_and_goes_on_to_advice(recovered, tmp_pat
     truth, fit = recovered
     assert fit.converged
     assert coverage(fit, "spawning_biomass", truth.spawners.sum(axis=1)) >= 0.85
-    assert any("variance went to zero" in text for text in fit.warnings)
+    assert not fit.checks.at_bounds
     fit.save(tmp_path / "fit")
     assert "Mean F, ages 2–3" in (tmp_path / "fit/report.html").read_text(encoding="utf-8")
     assert stockmodel.outlook(stockmodel.load_fit(tmp_path / "fit"), replicates=200).converged
 
 
 @pytest.mark.slow
-@pytest.mark.xfail(strict=True, reason="0.8: noise in F is taken for error in the catch")
 def test_the_intervals_of_mean_f_hold_the_truth(recovered):
     truth, fit = recovered
     assert coverage(fit, "reported_f", truth.f[:, 1:3].mean(axis=1)) >= 0.85
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [108, 109])
+def test_the_priors_keep_the_correlations_of_a_short_series_determined(tmp_path, seed):
+    write_stock(tmp_path, seed=seed)
+    assert stockmodel.fit(tmp_path).converged
+
+
+def test_an_error_at_its_lower_bound_is_said_to_narrow_the_intervals(folder):
+    name = "fleets.fishery.index.log_se_by_age.age_2"
+    fit = evaluate_model(read_ices(folder).with_values({name: 0.05}))
+    (text,) = (x for x in check_fit(fit.problem, fit.outputs, None).warnings if "narrow" in x)
+    assert name in text
 
 
 @pytest.mark.slow
