@@ -8,6 +8,7 @@ import pandas as pd
 
 from stockmodel.diagnostics.observations import series_label, series_of, series_sources
 from stockmodel.diagnostics.retrospective import Retrospective
+from stockmodel.diagnostics.variants import reporting_lag
 from stockmodel.fitting.verdicts import Verdict
 from stockmodel.problem.sources import DataSource
 
@@ -54,10 +55,11 @@ def hindcast(retro: Retrospective) -> Hindcast:
 def _predictions(retro: Retrospective, source: DataSource) -> list[tuple]:
     """The naive prediction is the latest that the peel saw, at the same time of year if any."""
     years, rows = retro.base.problem.years, []
+    lag = reporting_lag(retro.base.problem, source)
     for number, peel in reversed(list(enumerate(retro.peels, start=1))):
         if not peel.converged:
             continue
-        series, year = series_of(retro.base, source, peel.fit), len(years) - number
+        series, year = series_of(retro.base, source, peel.fit), len(years) - number - lag
         seen = np.flatnonzero(series.year < year)
         for at in np.flatnonzero(series.year == year) if len(seen) else ():
             alike = seen[series.layer[seen] == series.layer[at]]

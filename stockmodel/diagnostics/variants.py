@@ -20,10 +20,26 @@ def peeled(problem: Problem, years: int) -> Problem:
     kept = np.arange(problem.shape.years) <= last
     ballpark = data.weights.ballpark * kept
     ballpark[last] += data.weights.ballpark[~kept].sum()
-    problem = with_each_set(
-        problem, lambda _, each: each._replace(used=each.used * kept[-each.used.shape[1] :])
-    ).with_data(weights=data.weights._replace(ballpark=ballpark))
-    return _without_later_blocks(_with_late_recruitment(problem, years), last)
+
+    def earlier(source: DataSource, each: Any) -> Any:
+        seen = np.arange(problem.shape.years) <= last - reporting_lag(problem, source)
+        return each._replace(used=each.used * seen[-each.used.shape[1] :])
+
+    shorter = with_each_set(problem, earlier)
+    shorter = shorter.with_data(weights=data.weights._replace(ballpark=ballpark))
+    return _without_later_blocks(_with_late_recruitment(shorter, years), last)
+
+
+def reporting_lag(problem: Problem, source: DataSource) -> int:
+    """1 for catch at age that stops a year short of the surveys, as it then does in each peel."""
+    if _measures(problem, source) != "catch_at_age":
+        return 0
+    used = source.of(problem.data).used.any(axis=0)
+    return int(used[-2:].tolist() == [True, False])
+
+
+def _measures(problem: Problem, source: DataSource) -> str | None:
+    return source.of(problem.shape).measures if source.kind == "index" else None
 
 
 def _with_late_recruitment(problem: Problem, years: int) -> Problem:
@@ -95,7 +111,8 @@ def without_source(problem: Problem, source: DataSource) -> Problem:
     held = [name for name in problem.names if name.startswith(tuple(own))]
     if any(each.family == source.family for each in remaining):
         held = [name for name in held if not _is_shared(problem, name)]
-    if source.kind == "discards" and not problem.data.catch.weight[_fishery(problem, source)]:
+    sets_f = source.kind == "discards" or _measures(problem, source) == "effort"
+    if sets_f and not _fits_catch(problem, source):
         held += [name for name in problem.names if name.startswith(f"fleets.{source.fleet}.catch.")]
     return problem.with_estimated(held, False) if held else problem
 
@@ -106,8 +123,10 @@ def _without_weight(problem: Problem, chosen: Callable[[DataSource], bool]) -> P
     )
 
 
-def _fishery(problem: Problem, source: DataSource) -> int:
-    return problem.shape.fisheries.index(problem.fleets.index(source.fleet))
+def _fits_catch(problem: Problem, source: DataSource) -> bool:
+    """Whether a recorded catch tells of the fleet's F, as a bycatch fleet's does not."""
+    catch = problem.model.settings.fleets[source.fleet].catch
+    return catch is not None and catch.weight > 0 and not catch.bycatch
 
 
 def _tells_of_selectivity(source: DataSource) -> bool:

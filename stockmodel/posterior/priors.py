@@ -66,6 +66,8 @@ def _recruitment_prior(problem: Problem, slot: int) -> str:
     text += "recruitment.sigma" if problem.estimated[sigma] else f"{problem.values[sigma]:g}"
     text += ", autocorrelated" * (shape.autocorrelation_slot is not None)
     text += ", summing to zero" * bool(data.centred[at])
+    if data.random is not None:
+        return text
     return _weighted(text, weights.late_recruitment if data.late[at] else weights.recruitment)
 
 

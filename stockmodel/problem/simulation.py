@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from stockmodel.engine.compositions import CompositionFit
-from stockmodel.engine.data import CompositionData, IndexData, MeasurementData
+from stockmodel.engine.data import CatchData, CompositionData, IndexData, MeasurementData
+from stockmodel.engine.history import History
 from stockmodel.engine.indices import INDEX_ERRORS, IndexFit
 from stockmodel.engine.measurements import MeasurementFit
 from stockmodel.engine.objective import Evaluation
@@ -23,24 +24,28 @@ def fully_adjusted(problem: Problem) -> Problem:
     """
     data, weights = problem.data.recruitment, problem.data.weights
     estimated = problem.estimated[problem.roles == "recruitment_deviation"]
-    full = np.where(data.late > 0, 1 / max(weights.late_recruitment, 1), 1)
-    adjustment = np.where(estimated, full, data.bias_adjustment)
+    adjustment = np.where(estimated, _variance_shares(problem), data.bias_adjustment)
     return problem.with_data(
         recruitment=data._replace(bias_adjustment=adjustment, years_after=0.0),
         weights=weights._replace(log_sd_terms=1.0),
     )
 
 
+def _variance_shares(problem: Problem) -> np.ndarray:
+    """[deviation]: its variance over σ². A weight narrows late ones, unless they are random."""
+    data, weight = problem.data.recruitment, problem.data.weights.late_recruitment
+    return np.where((data.late > 0) & (data.random is None), 1 / max(weight, 1), 1)
+
+
 def simulate_recruitment(problem: Problem, generator: np.random.Generator) -> Problem:
     """The problem with its estimated deviations drawn afresh from their penalty."""
-    shape, data = problem.shape.recruitment, problem.data.recruitment
+    shape = problem.shape.recruitment
     slots = np.flatnonzero(problem.roles == "recruitment_deviation")
     memory = 0 if shape.autocorrelation_slot is None else problem.values[shape.autocorrelation_slot]
     drawn = generator.standard_normal(len(slots))
     for year in range(1, len(drawn)):
         drawn[year] = memory * drawn[year - 1] + np.sqrt(1 - memory**2) * drawn[year]
-    late_weight = max(problem.data.weights.late_recruitment, 1)
-    drawn *= problem.values[shape.sigma_slot] / np.where(data.late > 0, np.sqrt(late_weight), 1)
+    drawn *= problem.values[shape.sigma_slot] * np.sqrt(_variance_shares(problem))
     values = problem.values.copy()
     values[slots] = np.where(problem.estimated[slots], drawn, values[slots])
     return fully_adjusted(problem).with_values(values)
@@ -49,7 +54,7 @@ def simulate_recruitment(problem: Problem, generator: np.random.Generator) -> Pr
 def simulate_observations(
     problem: Problem, evaluation: Evaluation, generator: np.random.Generator
 ) -> Problem:
-    """The problem with new observations about `evaluation`. Catches stay as they are."""
+    """The problem with new observations about `evaluation`."""
 
     def draw(source: DataSource, data: Any) -> Any:
         shape, fit = source.of(problem.shape), source.of(evaluation)
@@ -59,7 +64,26 @@ def simulate_observations(
             return simulate_measurement(shape, data, fit, generator)
         return simulate_composition(shape, data, fit, generator)
 
-    return with_each_set(problem, draw)
+    observed = with_each_set(problem, draw)
+    return observed.with_data(catch=_simulate_catch(problem, evaluation.history, generator))
+
+
+def _simulate_catch(
+    problem: Problem, history: History, generator: np.random.Generator
+) -> CatchData:
+    """A catch that sets F stays as it is. Where F is a parameter, the catch is an observation."""
+
+    def drawn(recorded: np.ndarray, taken: np.ndarray, log_se: np.ndarray) -> np.ndarray:
+        return np.where(recorded > 0, taken * generator.lognormal(0, log_se), 0)
+
+    catch = problem.data.catch
+    if catch.has_f is not None:
+        fitted = drawn(catch.observed * catch.has_f, history.years.catch, catch.log_se)
+        catch = catch._replace(observed=catch.required + fitted)
+    if problem.shape.initial_f_slots:
+        initial = drawn(catch.initial, history.initial.catch, catch.initial_log_se)
+        catch = catch._replace(initial=initial)
+    return catch
 
 
 def simulate_index(
@@ -117,13 +141,13 @@ def simulate_composition(
     kept, size = data.kept[used], data.sample_size[used]
     scale = 1 + added * kept.sum(axis=-1, keepdims=True)
     shares = kept * np.maximum(fit.expected[used] * scale - added, 1e-300)
+    fish = np.maximum(np.round(size), 1).astype(int)
     if shape.likelihood != "multinomial":
         alphas = concentration_of(size, fit.effective_size[used])[:, None] * shares
-        for row, alpha in enumerate(alphas):
-            shares[row, kept[row] > 0] = generator.dirichlet(
-                np.maximum(alpha[kept[row] > 0], 1e-12)
-            )
-    fish = np.maximum(np.round(size), 1).astype(int)
+        # A lone fish is multinomial whatever the concentration, which its size cannot tell.
+        for row in np.flatnonzero(fish > 1):
+            bins = kept[row] > 0
+            shares[row, bins] = generator.dirichlet(np.maximum(alphas[row, bins], 1e-12))
     counts = generator.multinomial(fish, shares / shares.sum(axis=-1, keepdims=True))
     observed = data.observed.copy()
     observed[used] = kept * (counts / fish[:, None] + added) / scale
@@ -132,5 +156,5 @@ def simulate_composition(
 
 def concentration_of(size: np.ndarray, effective_size: np.ndarray) -> np.ndarray:
     """The Dirichlet concentration c behind an effective size n(1 + c) / (n + c)."""
-    excess = np.maximum(size - effective_size, 1e-12 * size)
-    return np.maximum(size * (effective_size - 1) / excess, 1e-12)
+    excess = np.maximum(np.abs(size - effective_size), 1e-12 * size)
+    return np.maximum(size * np.abs(effective_size - 1) / excess, 1e-12)

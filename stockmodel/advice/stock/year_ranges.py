@@ -24,11 +24,16 @@ def span(problem: Problem, weights: np.ndarray) -> str:
 
 
 def resampled_years(problem: Problem, future: Future) -> np.ndarray:
-    """Positions; by default, of the years that have a main deviation, or else of all."""
+    """Positions; by default, of the years that have a main deviation, or else of all.
+
+    The default leaves out year classes that settle after the model, as no data can have seen them.
+    """
     if future.recruitment_years:
         weights = year_weights(problem, "future.recruitment_years", future.recruitment_years)
         return np.flatnonzero(weights)
-    return np.flatnonzero(main_years(problem))
+    years = np.flatnonzero(main_years(problem))
+    settled = years + min(each.lag for each in problem.shape.calendar.settlements)
+    return years[settled < problem.shape.years] if settled[0] < problem.shape.years else years
 
 
 def main_years(problem: Problem) -> np.ndarray:
