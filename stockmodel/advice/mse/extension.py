@@ -1,20 +1,16 @@
 """The assessment model with room for future years, so that no refit needs compiling."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from stockmodel.advice.stock.later_years import weights_until
-from stockmodel.advice.stock.mortality_events import LONGEST_EVENT
+from stockmodel.advice.stock.later_years import as_projected
 from stockmodel.compiling import Packed
 from stockmodel.engine.data import RecruitmentData
 from stockmodel.engine.variation import yearly
 from stockmodel.problem import Problem, build_problem
 from stockmodel.problem.sources import DataSource, observation_sets, with_each_set
-from stockmodel.spec import Model
-from stockmodel.spec.provisional import catch_table
-from stockmodel.spec.settings import ModelSettings
 
 _RECENT_YEARS = 3
 _LEAST_SE = 1e-3
@@ -79,7 +75,8 @@ class Extension:
 
 def extend(original: Problem, years: int, index: int, log_se: float) -> Extension:
     """`index` is the position of the survey that goes on, with standard error `log_se`."""
-    problem, past = build_problem(_longer_model(original.model, years)), original.shape.years
+    longer = as_projected(original.model, int(original.years[-1]) + years)
+    problem, past = build_problem(longer), original.shape.years
     place = {name: slot for slot, name in enumerate(problem.names)}
     slots = np.array([place[name] for name in original.names])
     values, estimated = problem.values.copy(), np.zeros(len(place))
@@ -107,37 +104,6 @@ def extend(original: Problem, years: int, index: int, log_se: float) -> Extensio
     stated = problem.shape.catch_multipliers
     multipliers = [yearly(each, values, problem.shape.years)[-1] if each else 1 for each in stated]
     return Extension(original, problem, slots, index, continued, np.array(multipliers or 1.0))
-
-
-def _longer_model(model: Model, years: int) -> Model:
-    last = model.years[-1]
-    document = model.settings.model_dump() | {"last_year": last + years}
-    for section, content in document.items():
-        _lengthen_blocks(content, last, years, keep_events=section == "natural_mortality")
-    fisheries = [name for name, fleet in model.settings.fleets.items() if fleet.catch]
-    catches = {f"fleets.{name}.catch": catch_table(model, name) for name in fisheries}
-    tables = {
-        key: table[~(table["year"] > last)] if "year" in table else table
-        for key, table in (dict(model.tables) | catches).items()
-    }
-    if (weights := model.tables.get("weight_at_age")) is not None and "year" in weights:
-        tables["weight_at_age"] = weights_until(weights[weights["year"] <= last + 1], last + years)
-    return replace(model, settings=ModelSettings.model_validate(document), tables=tables)
-
-
-def _lengthen_blocks(node: Any, last: int, years: int, *, keep_events: bool) -> None:
-    """What holds in the last year goes on, as it does in the simulated stock."""
-    if not isinstance(node, dict):
-        return
-    for block in node.get("blocks") or ():
-        first, end = block["years"]
-        if first <= last <= end and not (keep_events and end - first < LONGEST_EVENT):
-            block["years"] = first, max(end, last + years)
-    deviations = node.get("deviations")
-    if isinstance(deviations, dict) and "hold_last" in deviations:
-        deviations["hold_last"] |= deviations["years"][1] >= last
-    for child in node.values():
-        _lengthen_blocks(child, last, years, keep_events=keep_events)
 
 
 def _latest(used: np.ndarray) -> np.ndarray:

@@ -25,6 +25,8 @@ from stockmodel.problem import Problem
 from stockmodel.problem.simulation import simulate_composition, simulate_index, simulate_measurement
 from stockmodel.problem.sources import DataSource, observation_sets
 
+_TINY = 1e-100
+
 
 class _Expected(NamedTuple):
     indices: tuple[IndexFit, ...]
@@ -33,17 +35,17 @@ class _Expected(NamedTuple):
 
 
 def _expected(
-    static: tuple[ModelShape, int], values: Array, data: ModelData, year: Year
+    static: tuple[ModelShape, int], values: Array, data: ModelData, simulated: Year
 ) -> _Expected:
-    """What would be observed in each future year if it were like `year`."""
+    """What would be observed, where the years after the model's `past` ones are `simulated`."""
     shape, past = static
     history = run_history(shape, values, data)
-
-    def future(series: Array, latest: Array) -> Array:
-        repeated = jnp.broadcast_to(latest, (shape.years - past, *latest.shape))
-        return jnp.concatenate([series[:past], repeated])
-
-    given = values, data, history._replace(years=jax.tree.map(future, history.years, year))
+    years = jax.tree.map(lambda x, y: jnp.concatenate([x[:past], y]), history.years, simulated)
+    usual = simulated.expected_recruits * history.curves.multiplier[past:]
+    drawn = jnp.log((simulated.recruits + _TINY) / (usual + _TINY))
+    drawn += 0.5 * values[shape.recruitment.sigma_slot] ** 2
+    deviations = jnp.concatenate([history.deviations[: past - shape.years], drawn])
+    given = values, data, history._replace(years=years, deviations=deviations)
     return _Expected(
         tuple(fit_index(shape, at, *given) for at in range(len(data.indices))),
         tuple(fit_composition(shape, at, *given) for at in range(len(data.compositions))),
@@ -94,6 +96,7 @@ class Observer:
         self._past = self.years = extension.original.shape.years
         self.data = jax.tree.map(np.array, extension.problem.data)
         self.known_f: dict[int, float] = {}
+        self._simulated: list[Year] = []
 
     def observe(self, step: Step, row: int, survey_error: float | None, hidden: float = 1) -> None:
         """`survey_error` multiplies the true value of the main index, if there is a survey.
@@ -102,7 +105,10 @@ class Observer:
         """
         extension, truth, at = self._extension, self._truth, self.years
         shape, year = truth.problem.shape, take_rows(step.year, row)
-        expected = compiled(_expected)((shape, self._past), truth.values, truth.data, year)
+        self._simulated.append(year)
+        filled = self._simulated + [year] * (shape.years - at - 1)
+        simulated = jax.tree.map(lambda *each: np.stack(each), *filled)
+        expected = compiled(_expected)((shape, self._past), truth.values, truth.data, simulated)
         self._record_catch(step.taken[row] / hidden, year.f)
         for number, (source, match) in enumerate(self._matches.items()):
             is_index = source.kind == "index"

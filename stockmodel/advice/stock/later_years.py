@@ -9,13 +9,22 @@ import numpy as np
 import pandas as pd
 
 from depm.common.files.settings import validate_settings
+from stockmodel.advice.stock.mortality_events import LONGEST_EVENT
 from stockmodel.problem import Problem, build_problem
 from stockmodel.spec import Model, ModelSettings
+from stockmodel.spec.data_years import last_catch_year
 from stockmodel.spec.provisional import catch_table
 
 _WEIGHTS = "weight_at_age"
 _OPEN_ENDED = 50  # Years. A block that ends further ahead is meant to go on.
 _OF_BODY = ("growth", "maturity")
+_AVERAGED_BY = {
+    "natural_mortality": ("mortality_years", "biology_years"),
+    "fleets": ("selectivity_years",),
+    "growth": ("biology_years",),
+    "maturity": ("biology_years",),
+    "movement": ("movement_years",),
+}
 
 
 class Later(NamedTuple):
@@ -31,29 +40,77 @@ class Later(NamedTuple):
 
 def later_years(problem: Problem) -> Later | None:
     """As far as anything changes within the forecast, or within one year if there is none."""
-    model, last = problem.model, int(problem.years[-1])
-    forecast, document = model.settings.forecast, model.settings.model_dump()
-    end = last + (forecast.years if forecast else 1)
-    changes = [*_weight_changes(model, last), *(_changes(document, last) if forecast else ())]
-    end = max((year for year in changes if last < year <= end), default=last)
-    if end == last:
+    model, end = problem.model, last_change(problem.model)
+    if end == model.years[-1]:
         return None
+    with warnings.catch_warnings(action="ignore"):
+        longer = build_problem(_lengthened(model, model.settings.model_dump(), end, end))
+    slots = {name: slot for slot, name in enumerate(problem.names)}
+    return Later(longer, np.array([slots.get(name, -1) for name in longer.names]))
+
+
+def last_change(model: Model) -> int:
+    """The last year that a projection takes from the model. Those after it are alike."""
+    last, forecast = model.years[-1], model.settings.forecast
+    end = last + (forecast.years if forecast else 1)
+    changes = [year for key in model.tables for year in _table_changes(model, key)]
+    changes += _changes(model.settings.model_dump(), last) if forecast else ()
+    return max((year for year in changes if last < year <= end), default=last)
+
+
+def as_projected(model: Model, end: int) -> Model:
+    """The model up to `end`, with its parameters and tables going on as a projection's do."""
+    document, forecast = model.settings.model_dump(), model.settings.forecast
+    last, latest = model.years[-1], last_change(model)
+    for key, node in _sections(document, ""):
+        is_followed = forecast and ".index." not in key and not is_averaged(key, forecast)
+        _go_on(node, latest if is_followed else last, end, key.startswith("natural_mortality"))
+    return _lengthened(model, document, end, latest)
+
+
+def is_averaged(key: str, *settings: Any) -> bool:
+    """Whether any of `settings` names past years to stand for this parameter in the future."""
+    names = _AVERAGED_BY.get(key.partition(".")[0], ())
+    return any(getattr(each, name, None) for each in settings for name in names)
+
+
+def _go_on(node: dict, year: int, end: int, has_events: bool) -> None:
+    """What holds of a parameter in `year` lasts until `end`, unless it is a short event."""
+    for block in node.get("blocks") or ():
+        first, last = block["years"]
+        if first > year:
+            block["years"] = end + 1, end + 1
+        elif year <= last and not (has_events and last - first < LONGEST_EVENT):
+            block["years"] = first, max(last, end)
+    if covariate := node.get("covariate"):
+        values = covariate["values"]
+        values |= dict.fromkeys(range(year + 1, end + 1), values.get(year, 0.0))
+    if "hold_last" in node:
+        node["hold_last"] |= node["years"][1] >= year
+    if "age_correlation" in node and node["years"][1] >= year:
+        node["after"] = "nearest"
+
+
+def _lengthened(model: Model, document: dict, end: int, tabled: int) -> Model:
+    """With the same past, and no catches or observations after it.
+
+    The tables of biology are followed up to the year `tabled`.
+    """
+    last = model.years[-1]
     for _, node in _sections(document, ""):
         if node.get("trend") and node["trend"]["last_year"] is None:
             node["trend"]["last_year"] = last
     if deviations := document["recruitment"]["deviations"]:
-        deviations["years"] = deviations["years"] or (int(problem.years[0]), last)
-    tables = {
-        key: table[table["year"] <= last] if key.startswith("fleets.") else table
-        for key, table in (dict(model.tables) | _catches(model)).items()
-    }
+        deviations["years"] = deviations["years"] or (model.years[0], last)
+    tables = dict(model.tables) | _catches(model)
+    for key, table in tables.items():
+        if "year" in table:
+            tables[key] = table[table["year"] <= (last if key.startswith("fleets.") else tabled)]
     if _WEIGHTS in tables:
-        tables[_WEIGHTS] = weights_until(tables[_WEIGHTS], end)
+        recorded = min(last_catch_year(model.tables, model.years[0]), last)
+        tables[_WEIGHTS] = _carried_weights(tables[_WEIGHTS], recorded, end)
     settings = validate_settings(ModelSettings, document | {"last_year": end}, file=model.source)
-    with warnings.catch_warnings(action="ignore"):
-        longer = build_problem(replace(model, settings=settings, tables=tables))
-    slots = {name: slot for slot, name in enumerate(problem.names)}
-    return Later(longer, np.array([slots.get(name, -1) for name in longer.names]))
+    return replace(model, settings=settings, tables=tables)
 
 
 def is_stated_further(problem: Problem) -> bool:
@@ -63,7 +120,9 @@ def is_stated_further(problem: Problem) -> bool:
         for first, end in (block["years"] for block in node.get("blocks", ())):
             years += [first, end + 1] if end > last else []
         years += (node.get("covariate") or {}).get("values", ())
-    years += [year for year in _weight_changes(problem.model, last) if year > last + 1]
+    for key in problem.model.tables:
+        followed = last + (key != "natural_mortality")
+        years += [year for year in _table_changes(problem.model, key) if year > followed]
     return any(last < year <= last + _OPEN_ENDED for year in years)
 
 
@@ -118,24 +177,28 @@ def _changes(document: dict, last: int) -> Iterator[int]:
 
 def _kinds(table: pd.DataFrame) -> list[pd.DataFrame]:
     keys = [key for key in ("kind", "fleet", "season", "sex") if key in table]
-    return [rows.sort_values("year") for _, rows in table.groupby(keys, dropna=False, sort=False)]
+    groups = (
+        [rows for _, rows in table.groupby(keys, dropna=False, sort=False)] if keys else [table]
+    )
+    return [rows.sort_values("year") for rows in groups]
 
 
-def _weight_changes(model: Model, last: int) -> Iterator[int]:
-    table = model.tables.get(_WEIGHTS)
-    if table is None or "year" not in table:
+def _table_changes(model: Model, key: str) -> Iterator[int]:
+    """Years, from the model's last, in which a table of biology differs from the year before."""
+    table = model.tables[key]
+    if key.startswith("fleets.") or "year" not in table:
         return
-    for rows in _kinds(table[table["year"] >= last]):
+    for rows in _kinds(table[table["year"] >= model.years[-1]]):
         changed = rows.filter(regex=r"^age_").diff().ne(0).any(axis=1)
         yield from rows["year"][changed].astype(int).tolist()
 
 
-def weights_until(table: pd.DataFrame, end: int) -> pd.DataFrame:
-    """A year without a row of some kind keeps that of the year before."""
+def _carried_weights(table: pd.DataFrame, first: int, end: int) -> pd.DataFrame:
+    """After `first`, a year without a row of some kind keeps that of the year before."""
     if "year" not in table:
         return table
-    parts = []
-    for rows in _kinds(table):
+    parts = [table[table["year"] < first]]
+    for rows in _kinds(table[table["year"] >= first]):
         years = np.arange(int(rows["year"].iloc[0]), end + 1)
         latest = np.searchsorted(rows["year"].to_numpy(int), years, side="right") - 1
         parts.append(rows.iloc[latest].assign(year=years))

@@ -8,7 +8,13 @@ from depm.common.errors import InputError
 from stockmodel.advice.settings import Future
 from stockmodel.advice.stock.bycatch import bycatch_of
 from stockmodel.advice.stock.fisheries import by_fishery
-from stockmodel.advice.stock.later_years import Later, ending_blocks, is_stated_further, later_years
+from stockmodel.advice.stock.later_years import (
+    Later,
+    ending_blocks,
+    is_averaged,
+    is_stated_further,
+    later_years,
+)
 from stockmodel.advice.stock.mortality_events import (
     mortality_events,
     mortality_level,
@@ -168,20 +174,16 @@ class _Choice:
             )
 
     def check_blocks(self) -> None:
-        def is_averaged(name: str) -> bool:
-            keys = {"natural_mortality": ["mortality_years", "biology_years"]}
-            keys |= {"fleets": ["selectivity_years"], "growth": ["biology_years"]}
-            stated = keys.get(name.partition(".")[0], [])
-            return any(
-                getattr(s, key, None) for s in (self.future, self.forecast) for key in stated
-            )
-
         if self.forecast is None and is_stated_further(self.problem):
             self.warnings.append(
-                "Some blocks, covariates or weights are stated for years that the projection does "
+                "Some blocks, covariates or tables are stated for years that the projection does "
                 "not take from the model. Give the model a [forecast] to follow them."
             )
-        names = [name for name in ending_blocks(self.problem) if not is_averaged(name)]
+        names = [
+            name
+            for name in ending_blocks(self.problem)
+            if not is_averaged(name, self.future, self.forecast)
+        ]
         if names and self.forecast:
             more = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
             self.warnings.append(

@@ -7,6 +7,8 @@ import pandas as pd
 
 from depm.common.errors import InputError
 from depm.common.files.settings import suggest
+from depm.common.lognormal import log_sd_of
+from stockmodel.engine.indices import INDEX_ERRORS
 from stockmodel.fitting.result import Fit
 
 SPAWNING_MEASURES = ("total_spawning_biomass", "spawning_biomass", "mature_biomass")
@@ -36,7 +38,10 @@ def spawning_surveys(fit: Fit) -> dict[str, Survey]:
         is_whole = len(problem.shape.areas_of(index.fleet)) == problem.shape.areas
         if index.measures in SPAWNING_MEASURES and len(year) and is_whole:
             share = female_share if index.measures == "spawning_biomass" else 1
-            rows = {"biomass": data.observed[layer, year] / share, "se": data.log_se[layer, year]}
+            observed, se = data.observed[layer, year], data.log_se[layer, year]
+            if not INDEX_ERRORS[index.error].on_logs:  # Its errors are in its own units.
+                se = log_sd_of(se / np.maximum(observed, 1e-100))
+            rows = {"biomass": observed / share, "se": se}
             yearly = pd.DataFrame(rows).groupby(problem.years[year]).mean()
             catchability = float(np.exp(fitted.log_catchability[layer, year][year.argmax()]))
             # The others are fitted to eggs, if the model counts them.
