@@ -22,6 +22,7 @@ from stockmodel.fitting.running import load_fit
 from stockmodel.saved.folder import FOLDER, no_fit_error, read_summary
 
 Source: TypeAlias = Path | str | Result
+_POSTERIOR = "It is a posterior, but its figures here are those of the fit that it started from."
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +40,7 @@ class Entry:
     parameters: pd.DataFrame
     advice: Mapping[str, Any] | None = None
     outlook: Outlook | None = None
+    doubts: tuple[str, ...] = ()  # Those that `summary` lacks.
 
     @cached_property
     def fit(self) -> Fit:
@@ -105,7 +107,9 @@ def read_entry(source: Source, name: str | None = None) -> Entry:
         raise TypeError(f"expected a fit, an assessment or a result folder, not {source!r}")
     advice = plain(outlook.summary()) if outlook else None
     name = name or fit.model.settings.name
-    return Entry(name, fit, fit.summary(), fit.timeseries, fit.parameters, advice, outlook)
+    doubts = [*(outlook.doubts if outlook else ()), *[_POSTERIOR] * hasattr(source, "to_arviz")]
+    tables = fit.timeseries, fit.parameters
+    return Entry(name, fit, fit.summary(), *tables, advice, outlook, tuple(doubts))
 
 
 def _from_folder(folder: Path, name: str) -> Entry:
@@ -127,16 +131,20 @@ def _from_folder(folder: Path, name: str) -> Entry:
     if not (folder / FOLDER).is_dir():
         raise no_fit_error(folder)
     fit = load_fit(folder)
-    return Entry(name, folder, fit.summary(), fit.timeseries, fit.parameters, advice)
+    doubts = [_POSTERIOR] * ("r_hat" in summary) + (summary.get("warnings", []) if advice else [])
+    tables = fit.timeseries, fit.parameters
+    return Entry(name, folder, fit.summary(), *tables, advice, doubts=tuple(doubts))
 
 
 def advice_figures(advice: Mapping[str, Any]) -> dict[str, Any]:
-    """One row from the advice's summary: what it says of the year after the model. Tonnes."""
+    """One row from the advice's summary: what it says of the year that it is for. Tonnes."""
     taccs, decision = advice.get("tacc") or {}, advice["decision"]
     bases = [basis for basis in ("survey", "model") if basis in taccs]
     row = {"advice_year": advice["next_year"]["year"], "status": advice["status"]}
     row |= {f"tacc_by_{basis}": taccs[basis]["tacc"] for basis in bases}
     if forecast := advice.get("forecast"):
         row |= {"forecast_catch": forecast["catch"], "advice_year": forecast["year"]}
+    if bases and "advised" in advice:  # A rule in F looks past the catches that are already set.
+        row["advice_year"] = advice["advised"]["year"]
     largest = {"largest_catch": decision["largest_catch"], "risk": decision["risk"]}
     return row | largest | {"largest_catch_year": decision["first_year"]}

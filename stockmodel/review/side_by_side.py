@@ -186,9 +186,16 @@ def _doubts(entries: Sequence[Entry]) -> Iterator[str]:
             yield f"{each.name} did not converge, so its figures are not estimates."
         elif each.summary["status"] == "evaluated":
             yield f"{each.name} was evaluated at given parameters, and not fitted."
-        yield from (f"{each.name}: {text}" for text in each.summary.get("warnings", ()))
+        for text in (*each.summary.get("warnings", ()), *each.doubts):
+            yield f"{each.name}: {text}"
         if not each.is_in_tonnes:
             yield f"{each.name} may give spawning in eggs and not tonnes, so compare its depletion."
+    for key in ("spawning_biomass_is", "spawning_biomass_unit"):
+        if len(kinds := sorted({each.summary[key] for each in entries if key in each.summary})) > 1:
+            yield (
+                f"The results differ in what spawning_biomass counts ({' or '.join(kinds)}), so "
+                "compare their total_spawning_biomass or depletion."
+            )
 
 
 def _stacked(frames: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+from dataclasses import replace
 
 import pandas as pd
 import pytest
@@ -9,6 +10,8 @@ import pytest
 import stockmodel
 from stockmodel.commands import main
 from stockmodel.review.changes import steps_between
+from stockmodel.review.entries import read_entry
+from stockmodel.review.side_by_side import side_by_side
 
 CATCH, INDEX = "fleets.commercial.catch", "fleets.depm.index"
 LOWER_M = {"natural_mortality.rates.young": 0.5}
@@ -116,6 +119,26 @@ def test_compare_shows_what_each_result_said(folders, root, tmp_path, monkeypatc
     assert parameters["value"]["natural_mortality.rates.young"].tolist() == [0.6, 0.5, 0.6]
     assert "&lt;b&gt;Baía" in (tmp_path / "report.html").read_text(encoding="utf-8")
     assert (tmp_path / "figures" / "advice_history.png").is_file()
+
+
+def test_a_tacc_is_shown_for_the_year_that_it_is_for_with_the_doubts_of_its_advice(
+    sardine, tmp_path
+):
+    strategy = tmp_path / "rule.toml"
+    strategy.write_text('rule = { kind = "constant_f", f = 0.2 }')
+    fit = stockmodel.fit(sardine, standard_errors=False)
+    advice = stockmodel.outlook(fit, strategy=strategy, catch=(40_000,), replicates=20)
+    advice.save(tmp_path / "saved", report=False)
+    result = stockmodel.compare({"now": advice, "saved": tmp_path / "saved"})
+    assert result.advice["advice_year"].tolist() == [2019, 2019]
+    assert any(x.startswith("now: The fit has no covariance") for x in result.warnings)
+    assert any(x.startswith("saved: The fit has no covariance") for x in result.warnings)
+
+
+def test_female_biomass_is_not_silently_listed_beside_that_of_both_sexes(folders):
+    first = read_entry(folders[0])
+    second = replace(first, name="b", summary=first.summary | {"spawning_biomass_is": "both sexes"})
+    assert "both sexes or female" in " ".join(side_by_side([first, second], None).warnings)
 
 
 def test_compare_needs_two_results(folders, tmp_path, capsys):
