@@ -11,7 +11,7 @@ from stockmodel.advice.projection.replicates import Ensemble
 from stockmodel.advice.proposal import Proposal
 from stockmodel.advice.reference_points.estimates import ReferencePoints
 from stockmodel.advice.settings import AdviceSettings
-from stockmodel.engine.measures import landed_biomass
+from stockmodel.advice.stock.bycatch import latest_quota_catch
 from stockmodel.fitting.result import Fit
 from stockmodel.spec.provisional import ends_on_unknown_catch
 
@@ -56,7 +56,8 @@ class Guidance:
 
     @property
     def is_above_msy(self) -> bool:
-        return self.catch * self.proposal.killed > self.maximum_yield * (1 + _SAME)
+        killed = self.catch * self.proposal.killed + self.proposal.bycatch
+        return killed > self.maximum_yield * (1 + _SAME)
 
     @property
     def label(self) -> str:
@@ -153,9 +154,6 @@ def guide(
     alone = settings.model_copy(update={"catch": proposal.earlier, "years": 1, "options": (0.0,)})
     if decision.first_year != proposal.year:
         decision = decide(ensembles, alone, set())
-    history, latest = fit.outputs.evaluation.history, fit.outputs.series["catch"][-1]
-    if proposal.killed != 1:
-        latest = landed_biomass(history.years, history.conditions)[-1].sum()
     return Guidance(
         proposal=proposal,
         risk=risk_of(proposal.dead_catch, ensembles, alone),
@@ -163,7 +161,7 @@ def guide(
         limit=limit,
         ceiling=decision.largest_catch,
         maximum_yield=float(points.maximum_yield["catch"]),
-        latest_catch=float(latest),
+        latest_catch=latest_quota_catch(fit, landed=proposal.killed != 1),
         latest_year=int(fit.problem.years[-1]),
         latest_is_provisional=ends_on_unknown_catch(fit.model),
     )

@@ -31,6 +31,7 @@ from stockmodel.advice.reference_points.estimates import reference_points
 from stockmodel.advice.result import Outlook
 from stockmodel.advice.saving import saved_advice
 from stockmodel.advice.settings import AdviceSettings
+from stockmodel.advice.stock.bycatch import latest_quota_catch
 from stockmodel.advice.stock.equilibrium import largest_f
 from stockmodel.advice.stock.fitted import Stock, prepare_stock
 from stockmodel.advice.stock.survey import find_survey, survey_warnings
@@ -157,7 +158,7 @@ def outlook(
 def _default_plan(fits: dict[str, Fit], settings: AdviceSettings, tacc: float | None) -> Plan:
     if tacc is None and all(fit.model.settings.forecast for fit in fits.values()):
         return Plan(settings.catch, forecast=True)
-    latest = float(f"{next(iter(fits.values())).outputs.series['catch'][-1]:.6g}")
+    latest = float(f"{latest_quota_catch(next(iter(fits.values()))):.6g}")
     return Plan(settings.catch or (latest if tacc is None else tacc,))
 
 

@@ -8,6 +8,8 @@ from stockmodel.advice.projection.applied_rules import look_ahead
 from stockmodel.advice.projection.deterministic import project
 from stockmodel.advice.projection.forecast_catch import ALL_FIXED, forecast_catch
 from stockmodel.advice.projection.plans import Plan
+from stockmodel.advice.projection.quota_year import quota_catch
+from stockmodel.advice.projection.step import bycatch_on_top
 from stockmodel.advice.quotas import Quota
 from stockmodel.advice.reference_points.estimates import ReferencePoints
 from stockmodel.advice.settings import AdviceSettings
@@ -21,7 +23,8 @@ class Proposal(NamedTuple):
     """What a rule gives for `year`, in tonnes, after the `earlier` catches of the years between.
 
     `interval` is what it gives across the 95% interval of the stock's size. Where `catch` counts
-    landings, `killed` tonnes of fish die for each one landed.
+    landings, `killed` tonnes of fish die for each one landed. Fleets with an F of their own kill
+    `bycatch` tonnes on top of it.
     """
 
     basis: Basis
@@ -32,6 +35,7 @@ class Proposal(NamedTuple):
     earlier: tuple[float, ...]
     caution: str = ""
     killed: float = 1.0
+    bycatch: float = 0.0
 
     @property
     def dead_catch(self) -> float:
@@ -70,10 +74,14 @@ def propose(
             "No harvest rule was given. This is the catch at the F that would in time hold the "
             f"stock at its target, {percent(model.reference_points.biomass_target)} of unfished."
         )
-    row, catches = projected.table.iloc[at], projected.table["catch"].map("{:.6g}".format)
-    lower, upper = map(float, interval(row["catch"], row["catch_se"]))
-    *earlier, catch = map(float, catches[: at + 1])
-    return Proposal(basis, int(row["year"]), catch, (lower, upper), source, tuple(earlier), caution)
+    row, bycatch = projected.table.iloc[at], float(projected.bycatch[at])
+    catches = projected.table["catch"] - projected.bycatch
+    *earlier, catch = (float(f"{each:.6g}") for each in catches[: at + 1])
+    lower, upper = (max(float(x) - bycatch, 0) for x in interval(row["catch"], row["catch_se"]))
+    if bycatch:
+        source += f" Bycatch fleets kill {three_figures(bycatch):,.0f} t on top of it."
+    amounts = int(row["year"]), catch, (lower, upper)
+    return Proposal(basis, *amounts, source, tuple(earlier), caution, bycatch=bycatch)
 
 
 def _from_strategy(
@@ -96,9 +104,10 @@ def _from_strategy(
 def _with_discards(proposal: Proposal, stock: Stock, strategy: Strategy) -> Proposal:
     """Risks and projections go by all the fish that a TACC of landings kills."""
     ahead = look_ahead(stock, strategy, catches=(*proposal.earlier, proposal.catch))
-    took = ahead.intermediate[-1].outcome
-    if not took.catch[0] > took.landings[0] > 0:
+    step, regime = ahead.intermediate[-1], stock.estimate.future_in(len(proposal.earlier))
+    dead = (step.outcome.catch - bycatch_on_top(step, regime))[0]
+    if not dead > (landed := quota_catch(step, regime, strategy)[0]) * (1 + 1e-9) > 0:
         return proposal
-    found = proposal._replace(killed=float(took.catch[0] / took.landings[0]))
+    found = proposal._replace(killed=float(dead / landed))
     text = f" It counts landings. With discards, it kills {three_figures(found.dead_catch):,.0f} t."
     return found._replace(source=found.source + text)

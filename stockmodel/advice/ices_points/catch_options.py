@@ -11,7 +11,9 @@ import pandas as pd
 from stockmodel.advice.ices_points.search import Point
 from stockmodel.advice.ices_points.settings import PointsSettings
 from stockmodel.advice.projection.applied_rules import look_ahead
+from stockmodel.advice.projection.quota_year import quota_catch
 from stockmodel.advice.projection.short_term import ShortTerm
+from stockmodel.advice.stock.bycatch import latest_quota_catch
 from stockmodel.advice.stock.fitted import prepare_stock
 from stockmodel.advice.strategies.f_rules import ices_f, largest_f_leaving
 from stockmodel.advice.strategies.loading import build_strategy
@@ -83,7 +85,9 @@ def advise_options(
         ],
         columns=["year", *columns],
     )
-    previous = [last["catch"], *intermediate["catch"]][-1]
+    previous = latest_quota_catch(fit)
+    for year, step in enumerate(forecast.intermediate):
+        previous = quota_catch(step, stock.estimate.future_in(year), strategy)[0]
     previous = float(previous if stated.previous_tacc is None else stated.previous_tacc)
     is_reported = strategy.forecast.f_measure == "reported"
     listed = {"No fishing": 0.0, **fs}

@@ -17,7 +17,7 @@ from stockmodel.advice.projection.short_term import (
     indicator_in,
     scaled_state,
 )
-from stockmodel.advice.projection.step import Chance
+from stockmodel.advice.projection.step import Chance, bycatch_on_top
 from stockmodel.advice.projection.zones import Zone
 from stockmodel.advice.stock.fitted import Draws, Stock
 from stockmodel.advice.strategies import Strategy
@@ -219,6 +219,7 @@ def run_loop(world: World, management: Management, assessments: Assessments | No
                 refits, failed = refits + 1, failed + np.isnan(found.indicator)
         next_survey = np.where(surveyed, survey_after(year), next_survey)
         outcomes.append(step.outcome)
-        rows.append((taken.dead, tacc, truth, surveyed, *taken[2:]))
+        intended = taken.dead + bycatch_on_top(step, regime)
+        rows.append((intended, tacc, truth, surveyed, *taken[2:]))
     dead, *series = (np.array(each) for each in zip(*rows, strict=True))
     return Run._make([gather(outcomes, list(dead)), *series, refits, failed])

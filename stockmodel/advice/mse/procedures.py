@@ -18,13 +18,13 @@ from stockmodel.advice.mse.survey_errors import SurveyError, relate_area
 from stockmodel.advice.project_file import dotted
 from stockmodel.advice.projection.applied_rules import indicator_series
 from stockmodel.advice.projection.zones import find_zone
+from stockmodel.advice.stock.bycatch import latest_quota_catch
 from stockmodel.advice.stock.survey import Survey, find_survey, spawning_surveys
 from stockmodel.advice.stock.tonnes import require_tonnes
 from stockmodel.advice.strategies import Strategy, load_strategy
 from stockmodel.advice.strategies.calibration import AreaCalibration
 from stockmodel.advice.strategies.loading import build_strategy
 from stockmodel.advice.strategies.settings import StrategyFile
-from stockmodel.engine import measures
 from stockmodel.fitting.result import Fit
 
 _PLACEHOLDER = {"rule": {"kind": "constant_rate", "rate": 0}}
@@ -141,9 +141,7 @@ def build_management(
     known = known[known.index.isin(truth.problem.years)]
     years = (known.index - own.problem.next_year).tolist()
     assessed = range(procedure.assess_every - 1, file.years, procedure.assess_every)
-    history = own.outputs.evaluation.history
-    counted = measures.landed_biomass if strategy.counts == "landings" else measures.catch_biomass
-    last_catch = float(counted(history.years, history.conditions)[-1].sum())
+    last_catch = latest_quota_catch(own, landed=strategy.counts == "landings")
     return Management(
         strategy=strategy,
         lag=procedure.lag or file.lag,

@@ -11,7 +11,7 @@ import pandas as pd
 from depm.common.lognormal import NORMAL_95
 from stockmodel.advice.projection.plans import chance_in, shortfall
 from stockmodel.advice.projection.replicates import Ensemble, groups, pooled_mean, pooled_quantiles
-from stockmodel.advice.projection.step import Chance, Step, advance
+from stockmodel.advice.projection.step import Chance, Step, advance, bycatch_on_top
 from stockmodel.advice.settings import AdviceSettings
 from stockmodel.compiling.rows import take_rows
 from stockmodel.engine.dynamics import State
@@ -78,9 +78,11 @@ class _Trial:
         """[judged year, replicate]: total spawning biomass, and a shortfall the year before."""
         state, biomass, short = self.state, [], []
         for year in range(self.start, self.start + years + 1):
-            state, outcome, *_ = self._step(state, year, catch)
+            step = self._step(state, year, catch)
+            state, outcome = step.state, step.outcome
+            bycatch = bycatch_on_top(step, self.ensemble.origin.future_in(year))
             biomass.append(outcome.total_spawning_biomass)
-            short.append(shortfall(catch, outcome.catch) > 0)
+            short.append(shortfall(catch + bycatch, outcome.catch) > 0)
         return np.array(biomass[1:]), np.array(short[:-1])
 
     def is_safe(self, catch: np.ndarray, years: int) -> np.ndarray:

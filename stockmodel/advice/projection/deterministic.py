@@ -9,7 +9,7 @@ import pandas as pd
 from stockmodel.advice.projection.future_recruitment import average_chance, expected_chance
 from stockmodel.advice.projection.own_forecast import ForecastYear, OwnForecast
 from stockmodel.advice.projection.plans import Plan, follow_plan, gather
-from stockmodel.advice.projection.step import DEAD, LANDED
+from stockmodel.advice.projection.step import DEAD, LANDED, bycatch_on_top
 from stockmodel.advice.stock.fisheries import fishery_names
 from stockmodel.advice.stock.fitted import NUDGE, Stock
 from stockmodel.compiling.rows import take_rows
@@ -23,7 +23,8 @@ class Projected(NamedTuple):
     table: pd.DataFrame
     by_fishery: pd.DataFrame
     own: OwnForecast | None
-    by_area: pd.DataFrame | None = None
+    by_area: pd.DataFrame | None
+    bycatch: np.ndarray  # [year]: the tonnes of the catch that no quota holds.
 
 
 def project(stock: Stock, plan: Plan, years: int) -> Projected:
@@ -51,7 +52,9 @@ def project(stock: Stock, plan: Plan, years: int) -> Projected:
     chance = expected_chance(problem, origin, stock.future, nudges[:years])
     found = list(follow_plan(problem.shape, origin, chance, plan, own, stock))
     table = _yearly_table(stock, found, own is not None)
-    return Projected(table, _fishery_table(stock, found), own, _area_table(stock, found))
+    on_top = [bycatch_on_top(each.step, origin.future_in(at)) for at, each in enumerate(found)]
+    bycatch = np.reshape(on_top, (years, -1))[:, 0]
+    return Projected(table, _fishery_table(stock, found), own, _area_table(stock, found), bycatch)
 
 
 def _area_table(stock: Stock, years: list[ForecastYear]) -> pd.DataFrame | None:

@@ -9,7 +9,7 @@ import numpy as np
 from depm.common.errors import InputError
 from stockmodel.advice.projection.followed_strategy import FollowedStrategy
 from stockmodel.advice.projection.own_forecast import ForecastYear, OwnForecast
-from stockmodel.advice.projection.step import Chance, Outcome, Step, advance
+from stockmodel.advice.projection.step import Chance, Outcome, Step, advance, bycatch_on_top
 from stockmodel.advice.stock.fitted import Stock
 from stockmodel.advice.stock.regimes import Regime
 from stockmodel.advice.stock.starting_state import Origin
@@ -138,7 +138,8 @@ def follow_plan(
         if limit is None:
             limit = own.at_target(year, state, now).outcome.catch if own else np.nan * catch
         state = step.state
-        yield ForecastYear(step, catch, limit)
+        is_total = not is_set and (plan.forecast or plan.f is not None)
+        yield ForecastYear(step, catch if is_total else catch + bycatch_on_top(step, regime), limit)
 
 
 def _at_rate(

@@ -86,6 +86,14 @@ def advance(
     return follow_orders(shape, regime, state, chance, orders)
 
 
+def bycatch_on_top(step: Step, regime: Regime) -> np.ndarray | float:
+    """[replicate]: the tonnes of a step's catch that fleets with an F of their own killed."""
+    if not regime.bycatch_f.any():
+        return 0.0
+    fleets = regime.counted * regime.bycatch_f.any(axis=1)
+    return (step.taken[:, DEAD].sum(axis=1) * fleets).sum(axis=1)
+
+
 def follow_orders(
     shape: ModelShape, regime: Regime, state: State, chance: Chance, orders: Orders
 ) -> Step:

@@ -6,6 +6,8 @@ from depm.common.errors import InputError
 from stockmodel.advice.stock.fisheries import fishery_names
 from stockmodel.advice.stock.regimes import Bycatch
 from stockmodel.advice.stock.year_ranges import year_weights
+from stockmodel.engine import measures
+from stockmodel.fitting.result import Fit
 from stockmodel.problem import Problem
 
 
@@ -26,3 +28,11 @@ def bycatch_of(problem: Problem) -> Bycatch:
         cause = "every fishery is bycatch with a set F or outside the yield, so none takes a quota"
         raise InputError(cause, file=problem.model.source)
     return Bycatch(scaled, counted, f, f_years)
+
+
+def latest_quota_catch(fit: Fit, *, landed: bool = False) -> float:
+    """Tonnes in the model's last year, by the fleets that a quota is for."""
+    history, fleets = fit.outputs.evaluation.history, bycatch_of(fit.problem)
+    counted = measures.landed_biomass if landed else measures.catch_biomass
+    by_season = np.asarray(counted(history.years, history.conditions)[-1])
+    return float(np.sum(by_season * fleets.scaled * fleets.counted))

@@ -2,15 +2,23 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import stockmodel
 from depm.common.errors import InputError
 from stockmodel.advice.projection.applied_rules import look_ahead
-from stockmodel.advice.settings import Future
+from stockmodel.advice.projection.deterministic import project
+from stockmodel.advice.projection.plans import Plan
+from stockmodel.advice.proposal import propose
+from stockmodel.advice.reference_points.estimates import reference_points
+from stockmodel.advice.settings import AdviceSettings, Future
+from stockmodel.advice.stock.bycatch import latest_quota_catch
 from stockmodel.advice.stock.fitted import prepare_stock
 from stockmodel.advice.strategies import load_strategy
+from stockmodel.diagnostics.variants import without_source
 from stockmodel.problem import build_problem
+from stockmodel.problem.sources import data_sources
 from tests.stockmodel.ss3.comparing import evaluate_model
 from tests.stockmodel.ss3.forecasts.comparing import numpy_advice
 from tests.stockmodel.ss3.forecasts.variations import CASES
@@ -31,6 +39,34 @@ def test_the_same_f_counts_it_once(model):
         ahead = look_ahead(stock, replace(strategy, forecast=same_f), catches=[0], last_f=0.9)
         assert stock.estimate.future.bycatch_f.any()
         assert ahead.intermediate[0].outcome.fishing_mortality[0] == pytest.approx(0.9)
+
+
+def test_advice_is_for_the_other_fleets_and_its_risk_counts_bycatch_once(model):
+    """The advised catch, taken in tonnes as the risks take it, is what the forecast gives them."""
+    changes = {"fleets.Prawns.catch.bycatch.in_yield": True}
+    with numpy_advice():
+        fit = evaluate_model(model.with_changes(changes))
+        stock = prepare_stock(fit, Future())
+        proposal = propose(stock, reference_points(stock), AdviceSettings(), None, None)
+        by_rule = project(stock, Plan(forecast=True), 1)
+        by_catch = project(stock, Plan((proposal.dead_catch,)), 1)
+        too_much = project(stock, Plan((1e9,)), 1)
+    directed = by_rule.by_fishery["catch"][0]
+    assert by_catch.by_fishery["catch"][0] == pytest.approx(directed, rel=1e-5)
+    assert proposal.bycatch == pytest.approx(by_rule.by_fishery["catch"][1]) and proposal.bycatch
+    taken = too_much.by_fishery["catch"][0]
+    assert 1e9 - too_much.table["shortfall"][0] == pytest.approx(taken, rel=1e-6)
+    seine = fit.outputs.evaluation.history.years.catch[-1, 0, 0]
+    assert latest_quota_catch(fit) == pytest.approx(seine)
+
+
+def test_its_f_keeps_its_estimates_without_the_data_that_set_it(model, tmp_path):
+    (tmp_path / "discards.csv").write_text("year,value,se\n2005,5000,500\n")
+    discards = {"table": str(tmp_path / "discards.csv"), "measures": "biomass"}
+    problem = build_problem(model.with_changes({"fleets.Prawns.discards": discards}))
+    (source,) = (x for x in data_sources(problem) if str(x) == "Prawns discards")
+    own = np.char.startswith(problem.names, "fleets.Prawns.catch.log_f")
+    assert problem.estimated[own].any() and not without_source(problem, source).estimated[own].any()
 
 
 def test_it_has_no_provisional_catch(model):
