@@ -3,9 +3,12 @@
 Run: python tests/fuzz/tables.py [SECONDS] [SEED]. Inputs that fail are kept, and named.
 """
 
+import bz2
 import datetime
 import faulthandler
+import gzip
 import io
+import lzma
 import random
 import sys
 import tempfile
@@ -13,10 +16,13 @@ import time
 import traceback
 import warnings
 import zipfile
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 import openpyxl
+import pandas as pd
+import rdata
 
 from depm.common.errors import InputError, InputWarning
 from depm.common.files.settings import Settings, load_settings, parse_overrides
@@ -96,6 +102,29 @@ def workbook(chance):
     return damaged(result.getvalue(), chance) if chance.random() < 0.1 else result.getvalue()
 
 
+@cache
+def r_content(kind):
+    """Uncompressed, so that damage reaches the parser."""
+    frame, stream = pd.DataFrame(ROWS[1:], columns=ROWS[0]).astype(str), io.BytesIO()
+    frame = frame.assign(integer=[2019, 2020, 2021], age_1=[1.5, None, 3], boolean=True)
+    frame = frame.assign(text=pd.Categorical(["Cádiz", "b", "c"]))
+    value = frame if kind == "rds" else {"tows": frame, "more": {"a": np.arange(3.0)}}
+    converted = rdata.conversion.convert_python_to_r_data(value, file_type=kind)
+    rdata.unparser.unparse_fileobj(stream, converted, file_type=kind)
+    return stream.getvalue()
+
+
+def r_file(chance, kind):
+    content = bytearray(r_content(kind))
+    for _ in range(chance.choice([1, 1, 2, 4])):  # Types, lengths and values are whole words.
+        number = chance.choice([*range(-2, 28), *range(238, 256), 2**31 - 1, -(2**31), 10**8, 787])
+        found = content.find(b"\0\0", chance.randrange(len(content)))
+        content[found : found + 4] = number.to_bytes(4, signed=True)
+    content = damaged(r_content(kind), chance) if chance.random() < 0.2 else bytes(content)
+    content = chance.choice([bytes, bytes, gzip.compress, bz2.compress, lzma.compress])(content)
+    return damaged(content, chance) if chance.random() < 0.05 else content
+
+
 def read_as_table(path, chance):
     settings = {
         "decimal": [".", ","],
@@ -125,16 +154,8 @@ def read_as_settings(path, chance):
     load_settings(Example, path, parse_overrides([override] if chance.random() < 0.3 else []))
 
 
-def try_one(path, chance):
+def try_one(path, make, read, chance):
     """The outcome of one random input: "read", "refused", or a description of the fault."""
-    make, read = chance.choices(
-        [
-            (text_table, read_as_table),
-            (workbook, read_as_table),
-            (lambda chance: damaged(TOML, chance), read_as_settings),
-        ],
-        weights=[12, 1, 7],
-    )[0]
     path.write_bytes(make(chance))
     start, outcome = time.process_time(), "read"
     faulthandler.dump_traceback_later(30 * SLOW_SECONDS, exit=True)
@@ -150,16 +171,28 @@ def try_one(path, chance):
     return "slow" if time.process_time() - start > SLOW_SECONDS else outcome
 
 
-def main(seconds=60, seed=1):
+# A weight, the file's name, what makes its content, and what reads it.
+CASES = [
+    (12, "input", text_table, read_as_table),
+    (1, "input", workbook, read_as_table),
+    (3, "input.rds", lambda chance: r_file(chance, "rds"), read_as_table),
+    (2, "input.RData", lambda chance: r_file(chance, "rda"), read_as_table),
+    (7, "input", lambda chance: damaged(TOML, chance), read_as_settings),
+]
+
+
+def main(seconds=60, seed=1, cases=CASES):
     warnings.simplefilter("error")
     warnings.simplefilter("ignore", InputWarning)
     folder, counts = Path(tempfile.mkdtemp(prefix="fuzz-")), {}
     end = time.monotonic() + seconds
     while time.monotonic() < end:
         case = f"{seed}-{sum(counts.values())}"
-        outcome = try_one(folder / "input", random.Random(case))
+        chance = random.Random(case)
+        _, name, make, read = chance.choices(cases, [each[0] for each in cases])[0]
+        outcome = try_one(folder / name, make, read, chance)
         if outcome not in ("read", "refused", *counts):
-            print(f"{outcome}: {(folder / 'input').rename(folder / case)}", flush=True)
+            print(f"{outcome}: {(folder / name).rename(folder / f'{case}-{name}')}", flush=True)
         counts[outcome] = counts.get(outcome, 0) + 1
     print(counts)
     return int(not set(counts) <= {"read", "refused"})

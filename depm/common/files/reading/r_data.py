@@ -5,7 +5,7 @@ import gzip
 import io
 import lzma
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -59,6 +59,12 @@ def _objects(content: bytes, file: str, encoding: str) -> Any:
         **rdata.conversion.DEFAULT_CLASS_MAP,
         "Date": _dates,
         "POSIXct": clock_times,
+        "POSIXlt": _listed_times,
+        "hms": _times_of_day,
+        "ITime": _times_of_day,
+        "integer64": _long_integers,
+        "ts": lambda values, attributes: values,
+        "data.frame": _data_frame,
     }
     try:
         for magic, opener in _OPENERS.items():
@@ -68,12 +74,59 @@ def _objects(content: bytes, file: str, encoding: str) -> Any:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="rdata")
             parsed = rdata.parser.parse_data(content, extension=Path(file).suffix.lower())
-            return rdata.conversion.convert(parsed, constructors, default_encoding=encoding)
+            converter = rdata.conversion.SimpleConverter(constructors, default_encoding=encoding)
+            if parsed.object.info.type.name == "LIST":
+                return _workspace(parsed.object, converter.convert, file)
+            return converter.convert(parsed)
     except InputError:
         raise
     except Exception as error:  # The library has no error of its own.
         cause = f"is not an R file that can be read ({str(error)[:100]}); write it from R as CSV"
         raise InputError(cause, file=file) from None
+
+
+def _workspace(entry: Any, convert: Callable[[Any], Any], file: str) -> dict[str, Any]:
+    """A saved workspace has functions and models too, which the library cannot always read."""
+    found = {}
+    while entry.info.type.name == "LIST":
+        name, (value, entry) = convert(entry.tag), entry.value
+        try:
+            found[name] = convert(value) if value.info.type.name == "VEC" else None
+        except Exception:
+            warn(f"the object {name!r} cannot be read, and is passed over", file=file)
+    return found
+
+
+def _data_frame(columns: Mapping[str, Any], attributes: Mapping[str, Any]) -> pd.DataFrame:
+    """A name that comes twice is kept twice, so that the header's checks see it."""
+    import rdata
+
+    flat = {
+        name: np.ravel(values) if getattr(values, "shape", ())[1:] == (1,) else values
+        for name, values in columns.items()
+        if getattr(values, "shape", ())[1:] in ((), (1,)) and not isinstance(values, dict)
+    }
+    frame = rdata.conversion.dataframe_constructor(flat, attributes)
+    return frame[[name for name in attributes["names"] if name in flat]]
+
+
+def _long_integers(bits: Any, attributes: Mapping[str, Any]) -> np.ndarray:
+    """data.table's fread gives these. R keeps their bits in floats, and NA is the lowest."""
+    whole = np.asarray(bits, np.float64).view(np.int64)
+    return np.where(whole == np.iinfo(np.int64).min, "", whole.astype(str))
+
+
+def _times_of_day(seconds: Any, attributes: Mapping[str, Any]) -> np.ndarray:
+    times = pd.to_datetime(_floats(seconds), unit="s")
+    return np.array(times.strftime("%H:%M:%S").fillna(""), object)
+
+
+def _listed_times(parts: Mapping[str, Any], attributes: Mapping[str, Any]) -> np.ndarray:
+    """What strptime gives: years from 1900, and months from 0."""
+    names = {"year": "year", "month": "mon", "day": "mday", "h": "hour", "m": "min", "s": "sec"}
+    table = pd.DataFrame({ours: _floats(parts[theirs]) for ours, theirs in names.items()})
+    table[["year", "month"]] += [1900, 1]
+    return np.array(pd.to_datetime(table).dt.strftime("%Y-%m-%d %H:%M:%S").fillna(""), object)
 
 
 def _floats(values: Any) -> np.ndarray:

@@ -115,6 +115,40 @@ def test_a_sign_and_a_hemisphere_that_disagree_are_quoted_as_written(read):
         assert read(wanted, "lon,E/W\n-9,W\n-8,W\n1,W\n")["longitude"].tolist() == [-9, -8, 1]
 
 
+def write_r_column(path, values, attributes):
+    """A data frame whose column x has R attributes, such as a class."""
+    convert = rdata.conversion.convert_python_to_r_data
+    data = convert(pd.DataFrame({"x": np.zeros(2)}))
+    column = data.object.value[0] = convert(values).object
+    pairs = {name: np.atleast_1d(value) for name, value in attributes.items()}
+    pairs |= {"names": np.array(list(values))} if isinstance(values, dict) else {}
+    column.attributes, column.info.attributes = convert(pairs, file_type="rda").object, True
+    column.info.object = True
+    rdata.unparser.unparse_file(path, data)
+    return path
+
+
+CLOCK = {"sec": 0.0, "min": 30, "hour": 21, "mday": 23, "mon": 3, "year": 120}
+
+
+@pytest.mark.parametrize(
+    ("values", "attributes", "expected"),
+    [
+        (np.array([7, 3 * 10**9]).view(float), {"class": "integer64"}, ["7", "3000000000"]),
+        (np.array([1.5, 2]), {"class": "ts", "tsp": [2019.0, 2020, 1]}, ["1.5", "2"]),
+        (np.array([2130.0, 77400]), {"class": ["hms", "difftime"]}, ["00:35:30", "21:30:00"]),
+        (
+            {name: np.full(2, value) for name, value in CLOCK.items()},
+            {"class": ["POSIXlt", "POSIXt"]},
+            ["2020-04-23 21:30:00"] * 2,
+        ),
+    ],
+)
+def test_rs_classes_of_column(tmp_path, values, attributes, expected):
+    file = write_r_column(tmp_path / "t.rds", values, attributes)
+    assert read_table(file, [Column("x", "text")])["x"].tolist() == expected
+
+
 def test_r_files(tmp_path):
     frame = pd.DataFrame({"station": pd.Categorical(["a", "b"]), "depth": [70.5, np.nan]})
     wanted = [STATION, Column("depth", allow_blank=True)]
