@@ -90,6 +90,11 @@ def test_every_option_that_is_named_exists(capsys, monkeypatch):
             assert set(re.findall(OPTION, code)) <= known, f"{name_of(page)}: {code}"
 
 
+def test_a_command_s_help_says_more_than_its_line_in_the_list(capsys):
+    stockmodel.commands.main(["assess", "--help"])
+    assert "advice.tier=1" in capsys.readouterr().out
+
+
 @pytest.mark.parametrize("page", sorted((ROOT / "docs/guides").glob("*.md")), ids=name_of)
 def test_a_guide_has_commands_and_a_figure(page):
     assert "console" in dict(blocks(page))

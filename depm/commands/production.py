@@ -30,6 +30,8 @@ def production(
 ) -> int:
     """Daily egg production P0 and egg mortality Z from cohort densities.
 
+    A cohort is the eggs of one day's spawning at one station.
+
     Parameters
     ----------
     cohorts

@@ -36,6 +36,12 @@ def build_app(name: str, description: str, commands: Mapping[str, str]) -> "cycl
     return app
 
 
+def _describe_in_full(app: "cyclopts.App", command: str) -> None:
+    """The list of commands has one line for each. A command's own help is its docstring."""
+    if command in app and not command.startswith("-"):
+        app[command].help = None
+
+
 def run_app(app: "cyclopts.App", arguments: Sequence[str] | None = None) -> int:
     """Run a command and give its exit status. Bad input is a message, not a traceback."""
     import cyclopts
@@ -45,6 +51,8 @@ def run_app(app: "cyclopts.App", arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     tokens = list(sys.argv[1:] if arguments is None else map(str, arguments))
     try:
+        if "--help" in tokens[1:] or "-h" in tokens[1:]:
+            _describe_in_full(app, tokens[0])
         with _plain_warnings(), _rare_collections():
             status = app(
                 tokens, exit_on_error=False, print_error=False, result_action="return_value"

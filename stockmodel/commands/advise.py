@@ -30,7 +30,7 @@ def advise(
     environmental: Flag = False,
     json: Flag = False,
 ) -> None:
-    """Give the TACC, its split between zones and the stock status under a harvest strategy.
+    """Give the quota (TACC), its split between zones and the stock's status under a strategy.
 
     Parameters
     ----------

@@ -26,8 +26,8 @@ def assess(
     Parameters
     ----------
     file
-        An assessment file, a TOML model or a Stock Synthesis folder. Without it, the South
-        Australian sardine assessment that comes with the package.
+        An assessment file, a model file, or a folder of Stock Synthesis files, ICES files or
+        results. Without it, the South Australian sardine assessment that comes with the package.
     """
     from stockmodel.assessment import running
 

@@ -29,7 +29,8 @@ def bridge(
     strategy
         A harvest strategy file, for a result that gave no advice of its own.
     tier
-        A tier of that strategy; alone, of the South Australian sardine strategy.
+        Which of that strategy's rules to use. Without --strategy, a tier of the South Australian
+        sardine strategy.
     seed
         Seed of all random numbers.
     """

@@ -35,9 +35,10 @@ def compare(
     strategy
         A harvest strategy file, for the results that gave no advice of their own.
     tier
-        A tier of that strategy; alone, of the South Australian sardine strategy.
+        Which of that strategy's rules to use. Without --strategy, a tier of the South Australian
+        sardine strategy.
     tacc
-        A table of the TACCs that were set, with the columns year and tacc (t).
+        A table of the quotas that were set, with the columns year and tacc (t).
     """
     from stockmodel.review import side_by_side
 

@@ -31,7 +31,7 @@ def diagnose(
     replicates
         Simulated data sets in the self-test.
     new_recruitment
-        Draw new recruitment for each of them, instead of keeping the fit's.
+        Draw new recruitment for each simulated data set, instead of keeping the fit's.
     """
     from stockmodel.diagnostics import standard
 

@@ -24,7 +24,7 @@ def experiment(
     Parameters
     ----------
     file
-        An experiment file. A model file or a Stock Synthesis folder gets a standard set of runs.
+        An experiment file. A model in its place gets a standard set of runs.
     model
         The base model, in place of the one that the experiment names.
     """

@@ -14,12 +14,12 @@ def fit(
     standard_errors: bool = True,
     report: Report = True,
 ) -> int:
-    """Fit a model.
+    """Estimate a model's parameters, and give the stock's history with its uncertainty.
 
     Parameters
     ----------
     standard_errors
-        Work out the Hessian and the standard errors.
+        Work out the standard errors. The fit is quicker without them.
     """
     from stockmodel.compiling import quick_code
     from stockmodel.fitting import running

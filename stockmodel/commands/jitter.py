@@ -20,7 +20,7 @@ def jitter(
     report: Report = True,
     batch: BatchOptions = DEFAULT_OPTIONS,
 ) -> int:
-    """Refit from scattered starting values.
+    """Refit from scattered starting values, to see whether the fit is the best one.
 
     Parameters
     ----------
@@ -29,7 +29,8 @@ def jitter(
     spread
         How far a start may move, as a share of the range between its bounds. 1 is anywhere.
     effort
-        How hard each refit searches. local is one plain descent, which shows more optima.
+        How hard each refit searches. local is one plain descent, which shows more optima. wide
+        also tries to escape a poor optimum, and thorough searches as a first fit does.
     """
     from stockmodel.experiments.jitter import run_jitter
 

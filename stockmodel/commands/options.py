@@ -17,13 +17,12 @@ if TYPE_CHECKING:
     from stockmodel.spec import Model
 
 ModelPath = Annotated[
-    Path, Parameter(help="A TOML model file, a Stock Synthesis folder, or a fit's result folder.")
+    Path,
+    Parameter(help="A model file, or a folder of Stock Synthesis files, ICES files or results."),
 ]
 Par = Annotated[
     Path | None,
-    Parameter(
-        help="Parameter values: the parameters.csv of a fit, or a Stock Synthesis .par file."
-    ),
+    Parameter(help="Starting values: the parameters.csv of a fit, or a Stock Synthesis .par file."),
 ]
 
 

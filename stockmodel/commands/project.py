@@ -46,19 +46,21 @@ def project(
     Parameters
     ----------
     model
-        A TOML model, a Stock Synthesis folder, a result folder, or a projection file that lists
-        models. A result folder brings the settings of any advice that it gave.
+        A model file, a projection file that lists models, or a folder of Stock Synthesis files,
+        ICES files or results. A result folder brings the settings of any advice that it gave.
     catch
-        Tonnes for each year from the first after the model. The last repeats, unless --f, --rate
-        or a strategy follows.
+        Tonnes for each year, from the first after the model. Later years repeat the last figure,
+        or follow --f or --rate if you give one too.
     f
-        Apical F per year, or msy, spr_target, biomass_target or f01.
+        Fishing mortality at full selection, per year; or that of msy, spr_target, biomass_target
+        or f01.
     rate
         Catch as a share of the same year's total spawning biomass, from 0 to 1.
     strategy
         A strategy file. Its rule is projected unless --catch, --f or --rate is given.
     tier
-        A tier of the strategy; alone, of the South Australian sardine strategy.
+        Which of the strategy's rules to use. Without --strategy, a tier of the South Australian
+        sardine strategy.
     years
         How many years to project.
     options

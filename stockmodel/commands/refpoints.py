@@ -39,7 +39,8 @@ def refpoints(
         Blim, in tonnes of total spawning biomass. By default it is the breakpoint of a segmented
         regression of recruits on that biomass.
     catch
-        Tonnes in the intermediate year. By default that year has the last year's F.
+        Tonnes in the intermediate year, before the advice applies. By default that year has the
+        last year's F.
     f
         Further values of F for the table of catch options.
     replicates

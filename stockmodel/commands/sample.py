@@ -20,7 +20,7 @@ def sample(
     report: Report = True,
     batch: BatchOptions = DEFAULT_OPTIONS,
 ) -> int:
-    """Sample the posterior by NUTS, and save it as NetCDF for ArviZ.
+    """Sample the Bayesian posterior with the No-U-Turn sampler, and save the draws for ArviZ.
 
     Parameters
     ----------
@@ -33,7 +33,7 @@ def sample(
     target_acceptance
         Closer to 1 gives shorter steps: slower, with fewer divergences.
     depth
-        A draw takes at most 2 to this power of steps.
+        Limits the steps in one draw: 10 allows 1,023, and each 1 more doubles that.
     """
     from stockmodel import posterior
 
