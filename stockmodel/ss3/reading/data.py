@@ -6,7 +6,7 @@ from stockmodel.ss3.reading.data_records import BYCATCH, FISHERY, PREDATOR, SURV
 from stockmodel.ss3.reading.timing import Calendar
 from stockmodel.ss3.reading.values import Row, Values
 
-_EQUILIBRIUM_YEAR = -999
+EQUILIBRIUM_YEAR = -999
 _DEFAULT_CATCH_SE = 0.01
 _MOST_SUBSEASONS = 24
 
@@ -84,7 +84,7 @@ def _read_fleet(values: Values, number: int, areas: int, earlier: list[Fleet]) -
 def _add_catch(row: Row, data: Data) -> None:
     calendar = data.calendar
     year = row.integer(0, "the year of a catch")
-    if year == _EQUILIBRIUM_YEAR:
+    if year == EQUILIBRIUM_YEAR:
         year = calendar.first_year - 1
     elif year not in calendar.years:
         return

@@ -8,7 +8,6 @@ from stockmodel.ss3.reading.timing import Calendar, Timing
 from stockmodel.ss3.reading.values import Row
 
 FISHERY, BYCATCH, SURVEY, PREDATOR = 1, 2, 3, 4
-PARTITIONS = {0: "all", 1: "discarded", 2: "retained"}
 
 
 @dataclass

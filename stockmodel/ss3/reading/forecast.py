@@ -9,7 +9,7 @@ from stockmodel.ss3.reading.problems import Place
 from stockmodel.ss3.reading.values import END_OF_LIST, Values
 
 RECENT_F, STATED_F = 4, 5
-MORTALITY, DISTRIBUTION, MOVEMENT, SELECTIVITY, RELATIVE_F, RECRUITMENT = 1, 4, 5, 10, 11, 12
+SELECTIVITY, RELATIVE_F, RECRUITMENT = 10, 11, 12
 _YEARS_BY_FACTOR = -12345
 _UNFISHED, _MSY = 2, 3
 

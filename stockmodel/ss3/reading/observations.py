@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from depm.common.limits import LIMITS
+from stockmodel.ss3.codes import PARTITIONS
 from stockmodel.ss3.reading.data_records import (
-    PARTITIONS,
     AgeingError,
     CompositionObservation,
     CompositionOptions,
@@ -107,7 +107,7 @@ def composition_in(
             )
     elif (size <= 0 or not any(counts)) and not observation.marks_period:
         return []
-    partition = row.choice(4, "the partition", PARTITIONS)
+    partition = row.choice(4, "the partition", PARTITIONS.names)
     given: dict = {
         "sex": sex,
         "partition": partition,

@@ -9,9 +9,9 @@ from stockmodel.ss3.reading.values import Row, Values
 Rates = dict[tuple[int, int, int], Line]
 _Start = tuple[float, int, Place]
 
-_ALWAYS_HYBRID = 99
-_DETAILS_FOLLOW = -9998
-_UNCHANGED = -999
+ALWAYS_HYBRID = 99
+DETAILS_FOLLOW = -9998
+UNCHANGED = -999
 _DEFAULT_ITERATIONS = 4
 
 
@@ -24,7 +24,7 @@ def read_rates(reader: LineReader, data: Data, method: int, largest: float) -> t
     lines = _lines(data, starts, (0.0, 0, reader.values.place), largest)
     for row in details:
         _apply_detail(row, lines, data)
-    rates = {time: line for time, line in lines.items() if line.phase < _ALWAYS_HYBRID}
+    rates = {time: line for time, line in lines.items() if line.phase < ALWAYS_HYBRID}
     if rates:  # A .par file lists the hybrid ones too.
         for time in lines.keys() - rates.keys():
             lines[time].fix()
@@ -48,7 +48,7 @@ def _read_by_fleet(values: Values, data: Data) -> tuple[dict[int, _Start], list[
     while (row := values.row(3, "a fleet, its starting F and phase, or the closing row"))[0] >= 0:
         starts[data.fleet_in(row, 0)] = row[1], row.integer(2, "the phase of F"), row.place
     iterations = _read_iterations(values)
-    if row[0] == _DETAILS_FOLLOW:
+    if row[0] == DETAILS_FOLLOW:
         while (row := values.row(6, "a detailed F, or the closing row"))[0] >= 0:
             details.append(row)
     return starts, details, iterations
@@ -62,7 +62,7 @@ def _lines(data: Data, starts: dict[int, _Start], default: _Start, largest: floa
         if is_fished and data.catches[year, season, fleet].amount > 0:
             f, phase, place = starts.get(fleet, default)
             what = f"the F of {data.fleets[fleet].name} in {year}"
-            line = Line(what, 0, largest, f, 0, 1, NO_PRIOR, phase or _ALWAYS_HYBRID, place)
+            line = Line(what, 0, largest, f, 0, 1, NO_PRIOR, phase or ALWAYS_HYBRID, place)
             lines[year, season, fleet] = line
     return lines
 
@@ -78,8 +78,8 @@ def _apply_detail(row: Row, lines: Rates, data: Data) -> None:
             continue
         if season == own_season:
             line.value, line.place = row[3], row.place
-        if row[4] != _UNCHANGED:
+        if row[4] != UNCHANGED:
             se = row.positive(4, "the standard error of a catch")
             data.catches[time] = data.catches[time]._replace(se=se)
-        if row[5] != _UNCHANGED:
+        if row[5] != UNCHANGED:
             line.phase = row.integer(5, "the phase of F")

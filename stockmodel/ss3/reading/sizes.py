@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from depm.common.limits import LIMITS
+from stockmodel.ss3.codes import PARTITIONS
 from stockmodel.ss3.reading.data_records import (
-    PARTITIONS,
     CompositionOptions,
     Data,
     DiscardSettings,
@@ -61,7 +61,7 @@ def read_mean_sizes(values: Values, data: Data) -> None:
                 **vars(observation),
                 value=row.positive(len(row.numbers) - 2, "a mean size"),
                 se=cv,
-                partition=row.choice(3, "the partition", PARTITIONS),
+                partition=row.choice(3, "the partition", PARTITIONS.names),
                 is_weight=data.old_layout or row.choice(4, "length or weight", [1, 2]) == 2,
             )
         )
@@ -119,7 +119,7 @@ def _read_length_options(values: Values, data: Data) -> bool:
             for fleet in data.fleets[-number - 1 :]:
                 fleet.lengths = [options] * 3
         else:
-            partition = row.choice(1, "the partition", PARTITIONS)
+            partition = row.choice(1, "the partition", PARTITIONS.names)
             data.fleets[data.fleet_in(row, 0)].lengths[partition] = options
     for fleet in data.fleets:
         for options in fleet.lengths:
@@ -141,7 +141,7 @@ def read_sizes_at_age(values: Values, data: Data) -> None:
         data.sizes_at_age.append(
             SizeAtAgeObservation(
                 **vars(observation),
-                partition=row.choice(4, "the partition", PARTITIONS),
+                partition=row.choice(4, "the partition", PARTITIONS.names),
                 ageing_error=abs(error) - 1,
                 is_weight=error < 0,
                 period_weight=row.number(6, "the weight in a super-period", 0),

@@ -5,7 +5,7 @@ from itertools import accumulate
 
 from stockmodel.ss3.reading.values import Row
 
-_EXACT_MONTH = 1000
+EXACT_MONTH = 1000
 _MOST_FORECAST_YEARS = 50
 
 
@@ -53,8 +53,8 @@ class Calendar:
     def timing_by_month(self, row: Row, year: int, whole_season: bool) -> Timing:
         """From the 3.30 layout, where 1000 added to the month gives a fishery an exact time."""
         month = abs(row[1])
-        if month >= _EXACT_MONTH:
-            month, whole_season = month - _EXACT_MONTH, False
+        if month >= EXACT_MONTH:
+            month, whole_season = month - EXACT_MONTH, False
         if month >= 13:
             raise row.unexpected(1, "a month (a number from 1 to 12.99)")
         season, subseason = self.locate(month)

@@ -1,9 +1,8 @@
 """Ageing error."""
 
+from stockmodel.ss3.codes import AGEING_CURVE
 from stockmodel.ss3.reading.data_records import AgeingError
 from stockmodel.ss3.translation.context import Context, Document
-
-_CURVE = ("young_bias", "old_bias", "bias_curvature", "young_sd", "old_sd", "sd_curvature")
 
 
 def error_name(position: int) -> str:
@@ -38,6 +37,6 @@ def _curve(context: Context) -> Document:
         raise start.place.error("expected a first age below the oldest, and modest curvatures")
     return {"first_age": start.value} | {
         name: context.parameter(line)
-        for name, line in zip(_CURVE, lines, strict=True)
+        for name, line in zip(AGEING_CURVE, lines, strict=True)
         if line.value or not name.endswith("curvature")
     }

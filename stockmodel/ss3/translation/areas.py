@@ -3,12 +3,11 @@
 from math import ceil
 
 from depm.common.errors import warn
+from stockmodel.ss3.codes import AS_FIRST_ROUTE, AS_YOUNG, BY_EFFECT
 from stockmodel.ss3.reading.parameters import Line
 from stockmodel.ss3.reading.structure import Event
 from stockmodel.ss3.translation.context import Context, Document
 
-_BY_EFFECT = 2
-_AS_FIRST_ROUTE, _AS_YOUNG = -9999, -9998
 _OF_WHOLE_STOCK = 32  # The units of an index that SS3 takes from all areas.
 
 
@@ -59,7 +58,7 @@ def areas(context: Context) -> Document:
     for number, event in enumerate(structure.events if count * len(times) > 1 else []):
         at = timings.index(event[:2])
         place, time = places[event.area], times[at]
-        if structure.method == _BY_EFFECT:
+        if structure.method == BY_EFFECT:
             if len(used) > 1:
                 place["log_share"] = context.parameter(lines[structure.patterns + event.area])
             if len(times) > 1:
@@ -105,10 +104,10 @@ def _movement(context: Context) -> Document:
     latest = {each[:3]: at for at, each in enumerate(movements)}
 
     def odds(at: int, name: str, line: Line) -> Document:
-        if line.value == _AS_FIRST_ROUTE and at:
+        if line.value == AS_FIRST_ROUTE and at:
             line.fix()
             return {"value": 0.0, "added_to": f"movement.route_1.{name}"}
-        if line.value == _AS_YOUNG and name == "old_log_odds":
+        if line.value == AS_YOUNG and name == "old_log_odds":
             line.fix()
             return {"value": 0.0, "added_to": f"movement.route_{at + 1}.log_odds"}
         return context.parameter(line)

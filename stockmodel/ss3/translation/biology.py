@@ -1,19 +1,19 @@
 """The calendar, natural mortality, growth and maturity."""
 
 from depm.common.errors import warn
+from stockmodel.ss3.codes import (
+    FECUNDITY_FORMS,
+    MATURITY_FORMS,
+    MORTALITY_FORMS,
+    NO_OFFSETS,
+    OLD_FROM_YOUNG,
+)
 from stockmodel.ss3.reading.parameters import Line
 from stockmodel.ss3.translation.areas import areas, calendar
 from stockmodel.ss3.translation.context import Context, Document
-from stockmodel.ss3.translation.growth import NO_OFFSETS, OLD_FROM_YOUNG, growth
+from stockmodel.ss3.translation.growth import growth
 from stockmodel.ss3.translation.samples import fits_sizes
 from stockmodel.ss3.translation.size_selectivity import uses_lengths
-
-_MEAN_LORENZEN = 6
-_MORTALITY_FORMS = {0: "constant", 1: "breakpoints", 2: "lorenzen", 3: "by_age"}
-_MORTALITY_FORMS |= {4: "by_age_interpolated", _MEAN_LORENZEN: "lorenzen_mean_reversed"}
-_MATURITY_FORMS = {1: "logistic_length", 2: "logistic_age", 3: "by_age", 4: "output_by_age"}
-_MATURITY_FORMS[6] = "by_length"
-_FECUNDITY_FORMS = ("per_weight", "length_power", "weight_power", "length_linear", "weight_linear")
 
 
 def biology(context: Context) -> Document:
@@ -35,8 +35,11 @@ def biology(context: Context) -> Document:
 
 def _mortality(context: Context) -> Document:
     mortality = context.control.biology.mortality
-    document: Document = {"form": _MORTALITY_FORMS.get(mortality.kind, ""), "ages": mortality.ages}
-    if mortality.kind == _MEAN_LORENZEN:
+    document: Document = {
+        "form": MORTALITY_FORMS.names.get(mortality.kind, ""),
+        "ages": mortality.ages,
+    }
+    if document["form"] == "lorenzen_mean_reversed":
         warn(
             f"{mortality.place}: this M follows SS3 3.30.25, which reverses the sign of the growth "
             "rate in it. For the M of earlier versions, add "
@@ -95,9 +98,9 @@ def _male_rates(context: Context, names: list[str]) -> Document:
 def _maturity(context: Context) -> Document:
     biology = context.control.biology
     maturity = biology.maturity
-    if maturity.kind not in _MATURITY_FORMS:
+    if maturity.kind not in MATURITY_FORMS.names:
         raise maturity.place.error("expected the switch for wtatage.ss on, for maturity option 5")
-    form = _MATURITY_FORMS[maturity.kind]
+    form = MATURITY_FORMS.names[maturity.kind]
     document: Document = {"form": form, "first_age": maturity.first_age, "values": maturity.table}
     if form == "output_by_age":
         return document | {"first_age": 0}
@@ -111,7 +114,7 @@ def _maturity(context: Context) -> Document:
         inflection, slope = biology.maturity_lines
         document |= {"inflection": context.parameter(inflection), "slope": _negated(context, slope)}
     a, b = map(context.parameter, biology.fecundity_lines)
-    fecundity = {"form": _FECUNDITY_FORMS[maturity.fecundity_kind - 1], "a": a, "b": b}
+    fecundity = {"form": FECUNDITY_FORMS.names[maturity.fecundity_kind], "a": a, "b": b}
     return document | {"fecundity": fecundity}
 
 

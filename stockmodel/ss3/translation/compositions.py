@@ -3,12 +3,9 @@
 from dataclasses import replace
 
 from depm.common.files.tables import member_name
+from stockmodel.ss3.codes import LENGTH_SECTIONS, LIKELIHOODS, PARTITIONS, SEXES
 from stockmodel.ss3.reading import weighting
-from stockmodel.ss3.reading.data_records import (
-    PARTITIONS,
-    CompositionObservation,
-    CompositionOptions,
-)
+from stockmodel.ss3.reading.data_records import CompositionObservation, CompositionOptions
 from stockmodel.ss3.translation.ageing import error_name
 from stockmodel.ss3.translation.context import Context, Document
 from stockmodel.ss3.translation.timing import (
@@ -18,10 +15,7 @@ from stockmodel.ss3.translation.timing import (
     super_periods,
 )
 
-_LIKELIHOODS = ("multinomial", "dirichlet_linear", "dirichlet_saturating", "tweedie")
-_SEXES = ("combined", "female", "male", "both")
-_MALE, _BOTH = 2, 3
-_LENGTH_SECTIONS = ("lengths", "discard_lengths", "retained_lengths")
+_MALE, _BOTH = SEXES["male"], SEXES["both"]
 _NO_MINIMUM = 1e-12
 
 Samples = list[CompositionObservation]
@@ -75,8 +69,10 @@ class Compositions:
         alike = all(options[each.partition] == options[own[0].partition] for each in own)
         groups = {"lengths": own}
         if not alike:
-            by_partition = ([each for each in own if each.partition == at] for at in PARTITIONS)
-            groups = dict(zip(_LENGTH_SECTIONS, by_partition, strict=True))
+            by_partition = (
+                [each for each in own if each.partition == at] for at in PARTITIONS.names
+            )
+            groups = dict(zip(LENGTH_SECTIONS, by_partition, strict=True))
         shared = {
             "weight": context.weight(weighting.LENGTHS, fleet),
             "sample_size_multiplier": multiplier,
@@ -119,7 +115,7 @@ class Compositions:
         return f"fleets.{self._context.names[samples[0].fleet]}.{section}"
 
     def _settings(self, section: str, samples: Samples, options: CompositionOptions) -> Document:
-        context, likelihood = self._context, _LIKELIHOODS[options.likelihood]
+        context, likelihood = self._context, LIKELIHOODS.names.get(options.likelihood, "tweedie")
         if likelihood == "tweedie":
             context.refuse(samples[0].place, "the Tweedie likelihood for compositions")
         document: Document = {
@@ -153,9 +149,9 @@ class Compositions:
         context, labels = self._context, dict[str, list]()
         sexes, bins = [each.sex for each in samples], len(edges)
         if context.data.sexes == 2 and any(sexes):
-            labels["sex"] = [_SEXES[sex] for sex in sexes]
+            labels["sex"] = [SEXES.names[sex] for sex in sexes]
         if any(each.partition for each in samples):
-            labels["partition"] = [PARTITIONS[each.partition] for each in samples]
+            labels["partition"] = [PARTITIONS.names[each.partition] for each in samples]
         columns = sampling_columns(context, samples, periods, labels | more)
         columns["sample_size"] = [each.sample_size for each in samples]
         for at, edge in enumerate(edges):

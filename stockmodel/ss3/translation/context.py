@@ -9,6 +9,13 @@ from typing import Any
 import pandas as pd
 
 from depm.common.errors import warn
+from stockmodel.ss3.codes import (
+    BLOCK_EFFECTS,
+    DEVIATION_EFFECTS,
+    LINK_EFFECTS,
+    PRIORS,
+    TREND_SCALES,
+)
 from stockmodel.ss3.reading.folder import Files
 from stockmodel.ss3.reading.parameters import (
     BOUNDED_LINK,
@@ -24,12 +31,6 @@ from stockmodel.ss3.translation.environment import environmental_series
 
 Document = dict[str, Any]
 
-_PRIORS = {1: "symmetric_beta", 2: "beta", 3: "lognormal", 4: "lognormal_mean", 5: "gamma"}
-_PRIORS[6] = "normal"
-_BLOCK_EFFECTS = ("multiply", "add", "replace", "step")
-_LINK_EFFECTS = {1: "multiply", 2: "add", 3: "bounded", 4: "logistic"}
-_TREND_SCALES = {-1: "logit", -2: "direct", -3: "fraction"}
-_DEVIATION_EFFECTS = {1: "multiply", 2: "add", 3: "random_walk", 5: "bounded"}
 _DEVIATION_PENALTIES = {4: "autocorrelated", 5: "autocorrelated", 6: "unit_variance"}
 
 
@@ -123,7 +124,7 @@ class Context:
             )
         document = self.scalar(line, keep_bounds=keep_bounds or uses_bounds)
         if line.blocks:
-            document["block_effect"] = _BLOCK_EFFECTS[line.block_function]
+            document["block_effect"] = BLOCK_EFFECTS.names[line.block_function]
             document["blocks"] = [
                 {"years": (first, max(first, last)), **self.scalar(block)}
                 for (first, last), block in line.blocks
@@ -131,7 +132,7 @@ class Context:
         if line.trend:
             code, lines = line.trend
             parts = zip(("end", "midpoint", "width"), map(self.scalar, lines), strict=True)
-            document["trend"] = {"scale": _TREND_SCALES[code], **dict(parts)}
+            document["trend"] = {"scale": TREND_SCALES.names[code], **dict(parts)}
         if line.link:
             document["covariate"] = self._covariate(line.link, line.place)
         if line.deviations:
@@ -171,7 +172,7 @@ class Context:
     def _covariate(self, link: EnvironmentalLink, place: Place) -> Document:
         return {
             "values": environmental_series(self.files, link.variable, place),
-            "effect": _LINK_EFFECTS[link.kind],
+            "effect": LINK_EFFECTS.names[link.kind],
             "centre": self.scalar(link.centre) if link.centre else None,
             "slope": self.scalar(link.slope),
         }
@@ -184,7 +185,7 @@ class Context:
         document: Document = {
             "years": (first, first + len(values) - 1),
             "sd": self.scalar(deviations.sd),
-            "effect": _DEVIATION_EFFECTS.get(kind, "mean_reverting"),
+            "effect": DEVIATION_EFFECTS.names.get(kind, "mean_reverting"),
             "penalty": _DEVIATION_PENALTIES.get(kind, "independent"),
             "hold_last": variant >= 2,
             "estimate": self.estimates(deviations.vector.phase),
@@ -219,7 +220,7 @@ def _plain_names(names: list[str]) -> list[str]:
 
 def _prior_form(line: Line) -> str | None:
     """SS3 passes over codes that it does not know, and priors that the bounds rule out."""
-    form = _PRIORS.get(line.prior_code, "")
+    form = PRIORS.names.get(line.prior_code, "")
     ruled_out = line.low <= 0 if form.startswith("log") else form == "gamma" and line.low < 0
     is_flat = form == "symmetric_beta" and line.prior_sd == 0
     return form if form and not (ruled_out or is_flat) else None

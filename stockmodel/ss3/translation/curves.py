@@ -1,13 +1,11 @@
 """What selectivity by age and by length share. SS3 gives -999 and below special meanings."""
 
+from stockmodel.ss3.codes import OUTSIDE_YEARS, SPECIAL, ZERO, ZERO_BEFORE_KNOTS
 from stockmodel.ss3.reading.parameters import REPLACE, Line
 from stockmodel.ss3.reading.selectivity import AgeYearDeviations, Selectivity
 from stockmodel.ss3.translation.context import Context, Document
 
-SPECIAL, ZERO = -999, -1000
-DOUBLE_NORMAL_KEYS = ("peak", "top_width", "ascending_width", "descending_width")
-ZERO_BEFORE_KNOTS, _NATURAL_END = 10, 0.99e30
-_OUTSIDE_YEARS = {0: "none", 1: "nearest", 3: "mean"}
+_NATURAL_END = 0.99e30
 
 
 def is_special(context: Context, line: Line) -> bool:
@@ -122,8 +120,8 @@ def age_year(context: Context, source: AgeYearDeviations, first: int = 0) -> Doc
         "sd": [context.scalar(line) for line in source.sds],
         "year_correlation": correlations[0],
         "age_correlation": correlations[1],
-        "before": _OUTSIDE_YEARS[source.before],
-        "after": _OUTSIDE_YEARS[source.after],
+        "before": OUTSIDE_YEARS.names[source.before],
+        "after": OUTSIDE_YEARS.names[source.after],
         "estimate": context.estimates(source.vector.phase),
     }
     if any(values):

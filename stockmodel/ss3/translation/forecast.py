@@ -1,6 +1,7 @@
 """The model's own forecast."""
 
 from depm.common.errors import warn
+from stockmodel.ss3.codes import ANCHORS, AVERAGED, FORECAST_TARGETS, RULE_FLOOR
 from stockmodel.ss3.reading import forecast as codes
 from stockmodel.ss3.reading.benchmarks import WITH_F01
 from stockmodel.ss3.reading.forecast_catches import DEAD, LANDED, RATE, ForecastCatches
@@ -12,18 +13,9 @@ from stockmodel.ss3.translation.benchmarks import (
 )
 from stockmodel.ss3.translation.context import Context, Document
 
-_TARGETS = {1: "spr_target", 2: "msy", 3: "biomass_target", codes.RECENT_F: "recent"}
-_ANCHORS = {1: "virgin", 2: "unfished", 3: "msy"}
 _RECRUITMENT_BASES = {2: "unfished", 3: "mean", 4: "mean"}
 _AMOUNTS = {DEAD: "catch", LANDED: "landings", RATE: "f"}
-_AVERAGED = {
-    codes.MORTALITY: "mortality_years",
-    codes.DISTRIBUTION: "distribution_years",
-    codes.MOVEMENT: "movement_years",
-    codes.SELECTIVITY: "selectivity_years",
-    codes.RELATIVE_F: "relative_f_years",
-}
-_FLOOR = 1e-4  # SS3's rules never quite close the fishery.
+_AVERAGED = AVERAGED.names | {codes.RELATIVE_F: "relative_f_years"}
 _RULE_LOOP, _LAST_LOOP = 2, 3
 
 
@@ -60,7 +52,7 @@ def forecast(context: Context) -> Document | None:
 
 def _target(context: Context) -> str | float:
     source = context.files.forecast
-    target = _TARGETS.get(source.kind, source.f)
+    target = FORECAST_TARGETS.names.get(source.kind, source.f)
     return "f01" if target == "biomass_target" and source.benchmarks.kind == WITH_F01 else target
 
 
@@ -94,11 +86,11 @@ def _rule(context: Context, fixed: list[Document]) -> Document:
     changes = {year: each for year, each in buffers.items() if each != buffers.get(year - 1)}
     return {
         "ramp": "catch" if rule.kind % 2 else "f",
-        "anchor": _ANCHORS[rule.anchor],
+        "anchor": ANCHORS.names[rule.anchor],
         "upper": rule.top,
         "lower": rule.bottom,
         "closed_below": rule.protection,
-        "floor": _FLOOR,
+        "floor": RULE_FLOOR,
         "buffer": changes if len(changes) > 1 else next(iter(changes.values())),
         "buffer_on": "catch" if on_catch else "f",
         "buffer_cuts_fixed": on_catch,

@@ -1,17 +1,22 @@
 """Growth, and weight at length."""
 
+from stockmodel.ss3.codes import (
+    ASYMPTOTE,
+    FIXED_PLUS_GROUP,
+    GROWTH_FORMS,
+    LINEAR_PLUS_GROUP,
+    MULTIPLIERS_ACT_ON,
+    NO_OFFSETS,
+    OLD_FROM_YOUNG,
+    SPREADS,
+    WEIGHT_KEYS,
+)
 from stockmodel.ss3.reading.biology import SexLines
 from stockmodel.ss3.reading.parameters import Line
 from stockmodel.ss3.translation.context import Context, Document
 
-NO_OFFSETS, OLD_FROM_YOUNG = 1, 3
-_FORMS = {2: "richards", 8: "cessation"}
-_MULTIPLIERS_ACT_ON = {3: "older", 4: "younger", 5: "own"}
-_SPREADS = ("cv_by_length", "cv_by_age", "sd_by_length", "sd_by_age", "log_sd_by_age")
-_WEIGHT_KEYS = ("weight_coefficient", "weight_exponent")
 # The position of each seasonal effect's switch, by sex. SS3 reads four more, and never uses them.
 _SEASONAL = {"weight_coefficient": (0, 6), "weight_exponent": (1, 7), "rate": (9, 9)}
-_ASYMPTOTE, _LINEAR_PLUS_GROUP, _FIXED_PLUS_GROUP = 999, -999, -998
 
 
 def length_bins(context: Context) -> list[float]:
@@ -31,31 +36,40 @@ def growth(context: Context) -> Document:
         document["male"] = _males(context) | _seasonal(context, 1)
     if biology.cohort_growth and biology.cohort_growth.varies:
         document["cohort_multiplier"] = context.parameter(biology.cohort_growth)
-    if source.kind in _MULTIPLIERS_ACT_ON:
-        document["multipliers_act_on"] = _MULTIPLIERS_ACT_ON[source.kind]
+    if source.kind in MULTIPLIERS_ACT_ON.names:
+        document["multipliers_act_on"] = MULTIPLIERS_ACT_ON.names[source.kind]
     if source.plus_group_decay > 0.0001:
         document |= {"plus_group": "decay", "plus_group_decay": source.plus_group_decay}
-    elif source.plus_group_decay == _LINEAR_PLUS_GROUP:
+    elif source.plus_group_decay == LINEAR_PLUS_GROUP:
         document["plus_group"] = "linear"
-    if source.plus_group_decay == _FIXED_PLUS_GROUP:
+    if source.plus_group_decay == FIXED_PLUS_GROUP:
         document["plus_group_follows"] = "nothing"
     elif context.data.areas > 1:
         document["plus_group_follows"] = "first_area"
     return document | {
-        "form": _FORMS.get(source.kind, "von_bertalanffy"),
+        "form": _form(context),
         "young_age": source.first_age,
-        "old_age": None if source.second_age == _ASYMPTOTE else source.second_age,
-        "spread": _SPREADS[source.spread_kind],
+        "old_age": None if source.second_age == ASYMPTOTE else source.second_age,
+        "spread": SPREADS.names[source.spread_kind],
         "spread_of_last_settlement": len(context.control.structure.timings) > 1,
         "added_sd": source.added_sd,
         "length_bins": length_bins(context),
     }
 
 
+def _form(context: Context) -> str:
+    return GROWTH_FORMS.names.get(context.control.biology.growth.kind, "von_bertalanffy")
+
+
 def _lines(context: Context, sex: SexLines) -> dict[str, Line]:
     source = context.control.biology.growth
     extra = [f"rate_multipliers.age_{age}" for age in source.rate_ages]
-    keys = "young_length", "old_length", "rate", *(["shape"] if source.kind in _FORMS else extra)
+    keys = (
+        "young_length",
+        "old_length",
+        "rate",
+        *(["shape"] if _form(context) != "von_bertalanffy" else extra),
+    )
     return dict(zip((*keys, "young_spread", "old_spread"), sex.growth + sex.spread, strict=True))
 
 
@@ -68,7 +82,7 @@ def _nested(flat: Document) -> Document:
 
 
 def _weights(context: Context, sex: SexLines) -> Document:
-    return dict(zip(_WEIGHT_KEYS, map(context.parameter, sex.weight), strict=True))
+    return dict(zip(WEIGHT_KEYS, map(context.parameter, sex.weight), strict=True))
 
 
 def _seasonal(context: Context, sex: int) -> Document:

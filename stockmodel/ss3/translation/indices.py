@@ -1,5 +1,6 @@
 """A fleet's abundance index and its catchability."""
 
+from stockmodel.ss3.codes import INDEX_ERRORS, INDEX_UNITS
 from stockmodel.ss3.reading import fishing, weighting
 from stockmodel.ss3.reading.data_records import ValueObservation
 from stockmodel.ss3.reading.fishing import Catchability
@@ -13,20 +14,8 @@ from stockmodel.ss3.translation.timing import (
     time_key,
 )
 
-_MEASURES = {
-    0: "numbers",
-    1: "biomass",
-    2: "effort",
-    30: "spawning_biomass",
-    31: "recruitment_multiplier",
-    32: "spawning_times_multiplier",
-    33: "recruits",
-    34: "depletion",
-    36: "recruitment_deviation",
-}
 _OTHER_MEASURES = {35: "a parameter's deviations"}
 _OF_SPAWNING = (30, 32, 33, 34)
-_ERRORS = {-1: "normal", 0: "lognormal", 1: "lognormal_mean"}
 _GAMMA = -2
 _SMALLEST_SE = 0.001
 
@@ -50,8 +39,8 @@ def index(context: Context, fleet: int) -> Document | None:
         return None
     _check_kind(context, fleet, setup, observations)
     document: Document = {
-        "measures": _MEASURES.get(source.index_units),
-        "error": _ERRORS.get(source.index_error, "student_t"),
+        "measures": INDEX_UNITS.names.get(source.index_units),
+        "error": INDEX_ERRORS.names.get(source.index_error, "student_t"),
         "weight": context.weight(weighting.INDEX, fleet),
         "added_se": _add_table(context, fleet, observations, periods),
         **_catchability(context, fleet, setup),
@@ -74,7 +63,7 @@ def _check_kind(
 ) -> None:
     source = context.data.fleets[fleet]
     place = source.index_place or source.place
-    if source.index_units not in _MEASURES:
+    if source.index_units not in INDEX_UNITS.names:
         kind = _OTHER_MEASURES.get(source.index_units, f"unknown units {source.index_units}")
         context.refuse(place, f"an index of {kind} ({source.name})")
     if source.index_error == _GAMMA:

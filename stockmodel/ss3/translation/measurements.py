@@ -5,14 +5,9 @@ from dataclasses import replace
 from math import nan
 
 from depm.common.errors import warn
+from stockmodel.ss3.codes import DISCARD_ERRORS, PARTITIONS
 from stockmodel.ss3.reading import weighting
-from stockmodel.ss3.reading.data_records import (
-    PARTITIONS,
-    PREDATOR,
-    SURVEY,
-    Observation,
-    ValueObservation,
-)
+from stockmodel.ss3.reading.data_records import PREDATOR, SURVEY, Observation, ValueObservation
 from stockmodel.ss3.translation.ageing import error_name
 from stockmodel.ss3.translation.context import Context, Document
 from stockmodel.ss3.translation.discarding import discarding
@@ -23,7 +18,7 @@ from stockmodel.ss3.translation.timing import (
     time_key,
 )
 
-_DISCARD_ERRORS = {-3: "truncated_normal", -2: "lognormal", -1: "normal", 0: "normal"}
+_DISCARD_ERRORS = DISCARD_ERRORS.names | {0: "normal"}
 _LOGNORMAL, _GIVES_SE = -2, (-2, -1)
 _FRACTION, _NUMBERS = 2, 3
 _SMALLEST_ERROR = 0.001
@@ -100,7 +95,7 @@ def mean_size(context: Context, fleet: int) -> Document | None:
     if data.mean_size_freedom <= 0:
         raise own[0].place.error("expected degrees of freedom above 0 for mean body size")
     labels = {
-        "partition": [PARTITIONS[each.partition] for each in own],
+        "partition": [PARTITIONS.names[each.partition] for each in own],
         "measures": ["weight" if each.is_weight else "length" for each in own],
     }
     added, cvs = context.adjustment(weighting.ADDED_MEAN_SIZE_CV, fleet), [each.se for each in own]
@@ -139,7 +134,7 @@ def size_at_age(context: Context, fleet: int) -> Document | None:
         return None
     row_sexes, ages, means, counts = map(list, zip(*named, strict=True))
     labels = {
-        "partition": [PARTITIONS[each.partition] for each in rows],
+        "partition": [PARTITIONS.names[each.partition] for each in rows],
         "measures": ["weight" if each.is_weight else "length" for each in rows],
         "sex": row_sexes,
         "ageing_error": [error_name(each.ageing_error) for each in rows],

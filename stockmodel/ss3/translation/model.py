@@ -5,6 +5,7 @@ from pathlib import Path
 from depm.common.errors import warn
 from depm.common.files.settings import validate_settings
 from stockmodel.spec import Model, ModelSettings
+from stockmodel.ss3.codes import F_MEASURES
 from stockmodel.ss3.reading import weighting
 from stockmodel.ss3.reading.folder import Files
 from stockmodel.ss3.translation.ageing import ageing
@@ -22,8 +23,6 @@ from stockmodel.ss3.translation.samples import samples
 from stockmodel.ss3.translation.selectivity import selectivity
 from stockmodel.ss3.translation.size_selectivity import size_selectivity
 from stockmodel.ss3.translation.weights import add_weights
-
-_F_MEASURES = ("biomass", "biomass", "numbers", "apical", "ages", "mean_of_ages")
 
 
 def translate(files: Files, folder: Path) -> Model:
@@ -110,7 +109,7 @@ def _reporting(context: Context) -> Document:
     starter, oldest = context.starter, context.data.oldest_age
     document: Document = {
         "summary_age": min(starter.summary_age, oldest),
-        "f_measure": _F_MEASURES[starter.f_reporting],
+        "f_measure": F_MEASURES.names.get(starter.f_reporting, "biomass"),
     }
     if starter.f_ages:
         document["f_ages"] = sorted(

@@ -1,15 +1,14 @@
 """The stock-recruit curve, its deviations and their bias adjustment."""
 
+from stockmodel.ss3.codes import FULL_BIAS, FULL_BIAS_WITH_FORECAST, NO_BIAS, RECRUITMENT_CURVES
 from stockmodel.ss3.reading.parameters import Line
 from stockmodel.ss3.reading.recruitment import Era
 from stockmodel.ss3.translation.context import Context, Document
 from stockmodel.ss3.translation.environment import environmental_series
 
-_CURVES = {2: "ricker", 3: "beverton_holt", 4: "beverton_holt", 6: "beverton_holt_flat_top"}
-_CURVES |= {5: "hockey_stick", 7: "survival", 8: "shepherd", 9: "ricker_power"}
-_NO_CURVE, _SURVIVAL = 4, 7
+_NO_CURVE, _SURVIVAL = 4, RECRUITMENT_CURVES["survival"]
+_CURVES = RECRUITMENT_CURVES.names | {_NO_CURVE: "beverton_holt"}
 _SUM_TO_ZERO, _FREE, _PENALISED_SUM = 1, 2, 4
-_FULL_BIAS_WITH_FORECAST, _FULL_BIAS, _NO_BIAS = -1, -2, -3
 _LATE_BASES = {1: "curve", 2: "unfished", 3: "mean", 4: "mean"}
 
 
@@ -116,9 +115,9 @@ def _bias_adjustment(context: Context) -> Document:
     """SS3 adjusts an era whose phase is not negative, and the years of any values it was given."""
     options, last_year = context.control.deviations.options, context.calendar.last_year
     *years, maximum = options.ramp
-    if context.control.recruitment.curve == _NO_CURVE or maximum == _NO_BIAS:
+    if context.control.recruitment.curve == _NO_CURVE or maximum == NO_BIAS:
         return {"maximum": 0.0}
-    if maximum < 0 and maximum not in (_FULL_BIAS, _FULL_BIAS_WITH_FORECAST):
+    if maximum < 0 and maximum not in (FULL_BIAS, FULL_BIAS_WITH_FORECAST):
         context.refuse(context.control.deviations.place, f"a bias adjustment of {maximum:g}")
     adjusted = {
         year: context.estimates(era.vector.phase)
@@ -128,7 +127,7 @@ def _bias_adjustment(context: Context) -> Document:
     }
     document: Document = {"maximum": maximum, "years": years} if maximum >= 0 else {}
     fixed = [year for year, estimated in adjusted.items() if not estimated and year <= last_year]
-    if maximum == _FULL_BIAS_WITH_FORECAST and max(adjusted, default=0) > last_year:
+    if maximum == FULL_BIAS_WITH_FORECAST and max(adjusted, default=0) > last_year:
         document["years_after"] = sum(year > last_year for year in adjusted)
     return document | {"fixed_years": fixed}
 

@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import astuple, replace
 
+from stockmodel.ss3.codes import PARTITIONS
 from stockmodel.ss3.reading import weighting
-from stockmodel.ss3.reading.data_records import PARTITIONS, Observation
+from stockmodel.ss3.reading.data_records import Observation
 from stockmodel.ss3.translation.compositions import Compositions
 from stockmodel.ss3.translation.context import Context, Document
 from stockmodel.ss3.translation.discarding import discarding
@@ -41,7 +42,7 @@ def _without_partitions(context: Context) -> None:
             if not (each.partition and keeps_all[each.fleet]):
                 continue
             observations[at], fleet = replace(each, partition=0), data.fleets[each.fleet]
-            if PARTITIONS[each.partition] == "discarded":
+            if PARTITIONS.names[each.partition] == "discarded":
                 text = f"As in SS3, {fleet.name} has no retention, so its discards are its catch."
                 context.notes.append(text)
             own, used = (astuple(fleet.lengths[part])[:4] for part in (each.partition, 0))

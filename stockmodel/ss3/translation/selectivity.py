@@ -3,12 +3,10 @@
 from collections.abc import Callable
 from math import ceil
 
+from stockmodel.ss3.codes import DOUBLE_NORMAL_KEYS, SPECIAL, ZERO
 from stockmodel.ss3.reading.selectivity import MIRROR, Selectivity
 from stockmodel.ss3.translation.context import Context, Document
 from stockmodel.ss3.translation.curves import (
-    DOUBLE_NORMAL_KEYS,
-    SPECIAL,
-    ZERO,
     age_year,
     curve_end,
     double_logistic,

@@ -5,13 +5,14 @@ from itertools import pairwise
 
 import numpy as np
 
+from stockmodel.ss3.codes import DOUBLE_NORMAL_KEYS, PART_MIRROR, ZERO
 from stockmodel.ss3.reading.parameters import Line
 from stockmodel.ss3.reading.selectivity import MIRROR, Selectivity
 from stockmodel.ss3.translation import curves
 from stockmodel.ss3.translation.context import Context, Document
 from stockmodel.ss3.translation.growth import length_bins
 
-_PART_MIRROR, _BARELY, _BIN_CODE = 5, 1e-10, -1000
+_BARELY = 1e-10
 _OF_SPAWNING_OR_RECRUITS = 30  # And above: the units of an index that SS3 samples without sizes.
 
 
@@ -35,7 +36,7 @@ def size_selectivity(context: Context, fleet: int) -> Document | None:
         context, fleet
     ):
         context.refuse(source.place, f"size selectivity beside a special index ({name})")
-    if source.pattern in (_PART_MIRROR, MIRROR):
+    if source.pattern in (PART_MIRROR, MIRROR):
         if source.deviations:
             context.refuse(source.place, f"changes to the mirrored selectivity of {name}")
         window = _range(context, source, "") if source.lines else {}
@@ -101,18 +102,18 @@ def _double_normal(context: Context, source: Selectivity, key: str) -> Document:
     *middle, first, last = source.lines
     midpoints, edges = _midpoints(context), length_bins(context)
     document: Document = {"form": "double_normal"}
-    document |= dict(zip(curves.DOUBLE_NORMAL_KEYS, map(context.parameter, middle), strict=True))
+    document |= dict(zip(DOUBLE_NORMAL_KEYS, map(context.parameter, middle), strict=True))
     document |= curves.curve_end(context, first, "youngest")
     document |= curves.curve_end(
         context, last, "oldest_value" if source.pattern == 23 else "oldest"
     )
-    if first.value < _BIN_CODE:
+    if first.value < ZERO:
         document |= {"lengths": _bins(context, _coded_bin(context, first)), "outside": 1e-6}
     elif below := sum(
         edge < min(context.data.data_length_bins, default=0) - 1e-9 for edge in edges
     ):
         document["starts_at"] = midpoints[below]
-    if last.value < _BIN_CODE:
+    if last.value < ZERO:
         document["constant_from"] = midpoints[_coded_bin(context, last) - 1]
     widths = np.diff(context.data.length_bins)
     if np.ptp(widths) > 1e-9 or len(widths) < 3:
@@ -121,7 +122,7 @@ def _double_normal(context: Context, source: Selectivity, key: str) -> Document:
 
 
 def _coded_bin(context: Context, line: Line) -> int:
-    number = _BIN_CODE - int(line.value)
+    number = ZERO - int(line.value)
     if not 1 <= number <= len(context.data.length_bins):
         raise line.place.error("expected -1000 less the number of one of the length bins")
     return number
@@ -189,7 +190,7 @@ _PATTERNS: dict[int, Callable[[Context, Selectivity, str], Document]] = {
     6: _piecewise,
     9: _double_logistic,
     11: _range,
-    22: _named("plain_double_normal", *curves.DOUBLE_NORMAL_KEYS),
+    22: _named("plain_double_normal", *DOUBLE_NORMAL_KEYS),
     23: _double_normal,
     24: _double_normal,
     25: _named("exponential_logistic", "rate", "peak", "doming"),

@@ -5,12 +5,11 @@ from dataclasses import dataclass, field
 from math import ceil
 from typing import Any
 
+from stockmodel.ss3.codes import DOUBLE_NORMAL_KEYS, SPECIAL, ZERO, ZERO_BEFORE_KNOTS
 from stockmodel.ss3.writing.context import Writing
 from stockmodel.ss3.writing.lines import SELECTIVITY, Line, fixed, is_copy_of, parameter
 
-SPECIAL, ZERO = -999, -1000
-LIMBS = ("peak", "top_width", "ascending_width", "descending_width")
-_NATURAL_END, _ZERO_BEFORE_KNOTS = 1e30, 10
+_NATURAL_END = 1e30
 
 
 @dataclass
@@ -143,7 +142,9 @@ def _double_normal(w: Writing, curve: Any) -> Pattern:
         else optional(w, curve, "oldest", SPECIAL)
     )
     offsets = "peak", "ascending_width", "descending_width", "oldest", "apex"
-    return Pattern(20 + 100 * youngest, [*named(w, curve, *LIMBS), first, last], 0, offsets)
+    return Pattern(
+        20 + 100 * youngest, [*named(w, curve, *DOUBLE_NORMAL_KEYS), first, last], 0, offsets
+    )
 
 
 def double_logistic_lines(w: Writing, curve: Any, start: float) -> list[Line]:
@@ -173,7 +174,7 @@ def knots_of(w: Writing, curve: Any) -> list[float]:
 
 def spline(w: Writing, curve: Any, reference: list[Line]) -> Pattern:
     knots = knots_of(w, curve)
-    code = _ZERO_BEFORE_KNOTS * (w.setting(curve.scaled_from) is not None)
+    code = ZERO_BEFORE_KNOTS * (w.setting(curve.scaled_from) is not None)
     found = [*reference, fixed(code, f"{curve.key}: 10 if nothing is selected before the knots")]
     found += [optional(w, curve, name, _NATURAL_END) for name in ("first_slope", "last_slope")]
     found += [fixed(knot, f"{curve.key}.knot_{at}") for at, knot in enumerate(knots, start=1)]

@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from stockmodel.ss3.codes import AGEING_CURVE
+from stockmodel.ss3.reading import weighting
 from stockmodel.ss3.writing.context import Writing
 from stockmodel.ss3.writing.lines import Line, fixed, parameter
 from stockmodel.ss3.writing.samples import (
-    AGE_CODE,
     AGES,
     OPTIONS,
     UNUSED_OPTIONS,
@@ -19,7 +20,6 @@ from stockmodel.ss3.writing.samples import (
 )
 from stockmodel.ss3.writing.sheet import Sheet
 
-_CURVE = ("young_bias", "old_bias", "bias_curvature", "young_sd", "old_sd", "sd_curvature")
 _NO_ERROR = 0.001  # Years. SS3 needs an SD, and this one moves no fish.
 
 
@@ -58,7 +58,7 @@ def write_ages(w: Writing, sheet: Sheet, population: list[float]) -> list[float]
     for number in range(1, w.fleet_count + 1):
         sheet.row(*options.get(number, UNUSED_OPTIONS))
     sheet.value(1, "A range of lengths is given by the numbers of the population's bins")
-    multipliers, rows = weighted(w, own, AGE_CODE), []
+    multipliers, rows = weighted(w, own, weighting.AGES), []
     for name, section in own:
         usual = {"ageing_error": section.ageing_error, "length_from": None, "length_to": None}
         for row, counts in rows_of(w, name, section, bins, multipliers[name], **usual):
@@ -103,7 +103,9 @@ def _write_error(w: Writing, sheet: Sheet, error: Any) -> None:
 def ageing_lines(w: Writing) -> list[Line]:
     if (curve := w.ageing_curve) is None:
         return []
-    found = [parameter(w, curve[x]) if curve[x] else fixed(0, f"{curve.key}.{x}") for x in _CURVE]
+    found = [
+        parameter(w, curve[x]) if curve[x] else fixed(0, f"{curve.key}.{x}") for x in AGEING_CURVE
+    ]
     for line in (found[2], found[5]):
         if line.estimates and line.value == 0:
             line.value = 1e-6  # SS3 never uses a curvature that starts at 0.

@@ -3,22 +3,28 @@
 from typing import Any
 
 from stockmodel.spec.biology import Growth, Maturity
+from stockmodel.ss3.codes import (
+    ASYMPTOTE,
+    FECUNDITY_FORMS,
+    FIXED_PLUS_GROUP,
+    GROWTH_FORMS,
+    LINEAR_PLUS_GROUP,
+    MALE_OFFSETS,
+    MATURITY_FORMS,
+    MORTALITY_FORMS,
+    MULTIPLIERS_ACT_ON,
+    NO_OFFSETS,
+    OLD_FROM_YOUNG,
+    SPREADS,
+    WEIGHT_KEYS,
+)
 from stockmodel.ss3.writing import lines
 from stockmodel.ss3.writing.context import Writing
 from stockmodel.ss3.writing.ledger import Tracked
 from stockmodel.ss3.writing.lines import Line, copied, fixed, parameter, same_as
 from stockmodel.ss3.writing.sheet import Sheet
 
-_DIRECT, _MALE_OFFSETS, _CHAINED = 1, 2, 3
-_MORTALITY = {"constant": 0, "breakpoints": 1, "lorenzen": 2, "by_age": 3}
-_MORTALITY |= {"by_age_interpolated": 4, "lorenzen_mean_reversed": 6}
-_SPREADS = ("cv_by_length", "cv_by_age", "sd_by_length", "sd_by_age", "log_sd_by_age")
-_MATURITY = {"logistic_length": 1, "logistic_age": 2, "by_age": 3, "output_by_age": 4}
-_MATURITY["by_length"] = 6
 _FROM_WEIGHTS = 5
-_FECUNDITY = ("per_weight", "length_power", "weight_power", "length_linear", "weight_linear")
-_WEIGHTS = ("weight_coefficient", "weight_exponent")
-_ASYMPTOTE = 999
 # SS3 insists on growth and maturity even where wtatage.ss takes their place.
 _UNUSED_GROWTH = {"young_age": 1, "young_length": 10, "old_length": 50, "rate": 0.3}
 _UNUSED_GROWTH |= {"young_spread": 0.1, "weight_coefficient": 1e-5, "weight_exponent": 3}
@@ -43,13 +49,13 @@ def write_biology(w: Writing, sheet: Sheet, closing: list[Line]) -> None:
     sheet.value(0, "No hermaphroditism")
     offsets, sexes = _sex_lines(w, rates, growth)
     sheet.value(offsets, "Offsets: 1 none; 2 males from females; 3 also old from young")
-    females = [parameter(w, growth[name]) for name in _WEIGHTS]
+    females = [parameter(w, growth[name]) for name in WEIGHT_KEYS]
     found = [*sexes[0], *females, *maturity]
     for males in sexes[1:]:
-        own = [growth.male[name] for name in _WEIGHTS]
+        own = [growth.male[name] for name in WEIGHT_KEYS]
         found += males + [
             parameter(w, each) if each else copied(w, line, f"growth.male.{name}")
-            for each, line, name in zip(own, females, _WEIGHTS, strict=True)
+            for each, line, name in zip(own, females, WEIGHT_KEYS, strict=True)
         ]
     if not w.model.settings.growth:
         for line in found:
@@ -68,7 +74,7 @@ def write_biology(w: Writing, sheet: Sheet, closing: list[Line]) -> None:
 def _write_mortality(w: Writing, sheet: Sheet) -> list[list[Any]]:
     """Gives the rates that need lines: of females, and of males if they have their own."""
     mortality = w.settings.natural_mortality
-    kind, ages = w.code(mortality, "form", _MORTALITY), mortality.ages
+    kind, ages = w.code(mortality, "form", MORTALITY_FORMS), mortality.ages
     rates = [
         [*mortality[f"{sex}rates"].values()] or [x for x in [mortality[f"{sex}rate"]] if x]
         for sex in ("", "male_")[: w.sexes]
@@ -91,15 +97,17 @@ def _write_mortality(w: Writing, sheet: Sheet) -> list[list[Any]]:
 
 
 def _write_growth(w: Writing, sheet: Sheet, growth: Any) -> None:
-    kind = w.code(growth, "form", {"von_bertalanffy": 1, "richards": 2, "cessation": 8})
-    acts_on = w.code(growth, "multipliers_act_on", {"older": 3, "younger": 4, "own": 5})
+    kind = w.code(growth, "form", GROWTH_FORMS)
+    acts_on = w.code(growth, "multipliers_act_on", MULTIPLIERS_ACT_ON)
     kind = acts_on if growth.rate_multipliers else kind
     sheet.value(kind, "Growth: 1 von Bertalanffy; 2 Richards; 3-5 K by age; 8 cessation")
     sheet.value(growth.young_age, "Age of the young length")
-    sheet.value(growth.old_age or _ASYMPTOTE, "Age of the old length; 999 for L-infinity")
-    decay = {"none": 0, "linear": -999, "decay": growth.plus_group_decay}[growth.plus_group]
+    sheet.value(growth.old_age or ASYMPTOTE, "Age of the old length; 999 for L-infinity")
+    decay = {"none": 0, "linear": LINEAR_PLUS_GROUP, "decay": growth.plus_group_decay}[
+        growth.plus_group
+    ]
     if growth.plus_group_follows == "nothing" and not decay:
-        decay = -998
+        decay = FIXED_PLUS_GROUP
     sheet.value(decay, "Growth in the plus group: a decay rate; -999 linear; 0 or -998 none")
     sheet.value(0, "Unused")
     if ages := _multiplied_ages(growth):
@@ -107,7 +115,7 @@ def _write_growth(w: Writing, sheet: Sheet, growth: Any) -> None:
         sheet.row(*ages, note="Those ages")
     sheet.value(growth.added_sd, "SD added to length at age")
     meanings = "0 CV by length; 1 CV by age; 2 SD by length; 3 SD by age; 4 log SD by age"
-    sheet.value(_SPREADS.index(growth.spread), f"Spread of length: {meanings}")
+    sheet.value(SPREADS[growth.spread], f"Spread of length: {meanings}")
 
 
 def _multiplied_ages(growth: Any) -> list[int]:
@@ -117,12 +125,12 @@ def _multiplied_ages(growth: Any) -> list[int]:
 
 def _write_maturity(w: Writing, sheet: Sheet) -> list[Line]:
     stated = w.model.settings.maturity
-    if stated and stated.form not in _MATURITY:
-        w.code(w.settings.maturity, "form", _MATURITY)
+    if stated and stated.form not in MATURITY_FORMS:
+        w.code(w.settings.maturity, "form", MATURITY_FORMS)
     if from_weights := w.settings.weight_at_age is not None:
         w.settings.pass_over("maturity")
     maturity = Tracked(Maturity(form="by_age"), "maturity") if from_weights else w.settings.maturity
-    kind = _FROM_WEIGHTS if from_weights else w.code(maturity, "form", _MATURITY)
+    kind = _FROM_WEIGHTS if from_weights else w.code(maturity, "form", MATURITY_FORMS)
     meanings = "1, 2 logistic in length, age; 3, 6 by age, length; 4 fecundity; 5 wtatage.ss"
     sheet.value(kind, f"Maturity: {meanings}")
     if kind in (3, 4, 6):
@@ -130,7 +138,7 @@ def _write_maturity(w: Writing, sheet: Sheet) -> list[Line]:
     sheet.value(maturity.first_age, "First mature age")
     fecundity = maturity.fecundity
     meanings = "1 W(a+bW); 2 aL^b; 3 aW^b; 4 a+bL; 5 a+bW"
-    sheet.value(_FECUNDITY.index(fecundity.form) + 1, f"Fecundity: {meanings}")
+    sheet.value(FECUNDITY_FORMS[fecundity.form], f"Fecundity: {meanings}")
     maturity.pass_over(*(["values"] if kind in (1, 2) else ["inflection", "slope"]))
     curve = [fixed(1, "maturity.inflection (unused)"), fixed(-1, "maturity.slope (unused)")]
     if kind in (1, 2):
@@ -141,7 +149,7 @@ def _write_maturity(w: Writing, sheet: Sheet) -> list[Line]:
 def _sex_lines(w: Writing, rates: list[list[Any]], growth: Any) -> tuple[int, list[list[Line]]]:
     """SS3 has one way of offsetting for all of these, so take the one that suits them best."""
     start, tried = len(w.refusals), []
-    for offsets in (_DIRECT, _MALE_OFFSETS, _CHAINED):
+    for offsets in (NO_OFFSETS, MALE_OFFSETS, OLD_FROM_YOUNG):
         sexes = _with_offsets(w, offsets, rates, growth)
         tried.append((w.refusals[start:], offsets, sexes))
         del w.refusals[start:]
@@ -164,7 +172,7 @@ def _with_offsets(
     females = [*rates[0], *listed(growth)]
     females[-1] = females[-1] or same_as(females[-2].key, "growth.old_spread")
     w.scalars.setdefault(females[-1].key, females[-1].stated)
-    follows = {*range(1, len(rates[0])), len(females) - 1} if offsets == _CHAINED else set()
+    follows = {*range(1, len(rates[0])), len(females) - 1} if offsets == OLD_FROM_YOUNG else set()
     found = [
         parameter(w, each, link=("relative_to", females[at - 1].key) if at in follows else None)
         for at, each in enumerate(females)
@@ -179,12 +187,12 @@ def _with_offsets(
     for at, (male, female) in enumerate(zip(males, females, strict=True)):
         label = f"{female.key}, of males"
         is_same = male is None or lines.is_copy_of(male.stated, female.key)
-        is_offset = offsets != _DIRECT and "rate_multipliers" not in female.key
+        is_offset = offsets != NO_OFFSETS and "rate_multipliers" not in female.key
         if is_same and at in follows and males[at - 1] is None:
             own.append(copied(w, found[at], label))
         elif is_same and at not in follows:
             same = fixed(0, f"{label}: the same")
-            own.append(same if is_offset or offsets == _DIRECT else copied(w, found[at], label))
+            own.append(same if is_offset or offsets == NO_OFFSETS else copied(w, found[at], label))
         else:
             base = (males[at - 1] or females[at - 1]) if at in follows else female
             stated = male or same_as(female.key, label)
@@ -196,10 +204,10 @@ def _with_offsets(
 
 def _write_seasonal(w: Writing, sheet: Sheet, growth: Any) -> None:
     effects: list[Any] = [[]] * 10
-    effects[:2] = [growth.seasonal[name] for name in _WEIGHTS]
+    effects[:2] = [growth.seasonal[name] for name in WEIGHT_KEYS]
     effects[9] = growth.seasonal.rate
     found = [[lines.scalar(each) for each in effect] for effect in effects]
-    for at, name in enumerate(_WEIGHTS if w.sexes == 2 else ()):
+    for at, name in enumerate(WEIGHT_KEYS if w.sexes == 2 else ()):
         own = [lines.scalar(each) for each in growth.male.seasonal[name]]
         found[6 + at] = own or [copied(w, line, f"{line.label}, of males") for line in found[at]]
     sheet.row(*map(bool, found), note="Seasonal effects on weight, maturity, fecundity and growth")

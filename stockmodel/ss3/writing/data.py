@@ -2,14 +2,13 @@
 
 from typing import Any
 
+from stockmodel.ss3.reading.data_records import BYCATCH, FISHERY, SURVEY
 from stockmodel.ss3.writing import ages, fishing, lengths, measurements
 from stockmodel.ss3.writing.biology import growth_of
 from stockmodel.ss3.writing.context import Writing
 from stockmodel.ss3.writing.indices import write_indices
 from stockmodel.ss3.writing.sheet import Sheet
 from stockmodel.ss3.writing.timing import samples_the_season
-
-_FISHERY, _BYCATCH, _SURVEY = 1, 2, 3
 
 
 def write_data(w: Writing, sheet: Sheet) -> Sheet:
@@ -47,13 +46,13 @@ def _write_fleets(w: Writing, sheet: Sheet) -> None:
     sheet.comment("type timing area units catch_multiplier name")
     for name, fleet in w.fleets.items():
         catch, whole_season = fleet.catch, samples_the_season(w, name)
-        kind = _BYCATCH if catch and catch.bycatch else _FISHERY if whole_season else _SURVEY
+        kind = BYCATCH if catch and catch.bycatch else FISHERY if whole_season else SURVEY
         area = _area(w, fleet)
         units = 1 + bool(catch and catch.units == "numbers")
         has_multiplier = bool(catch and catch.multiplier)
         sheet.row(kind, -1 if whole_season else 1, area, units, has_multiplier, w.names[name])
     for _ in range(len(w.fleets), w.fleet_count):
-        sheet.row(_SURVEY, 1, 1, 1, 0, "Idle_parameters", note="It has no data")
+        sheet.row(SURVEY, 1, 1, 1, 0, "Idle_parameters", note="It has no data")
 
 
 def _area(w: Writing, fleet: Any) -> int:

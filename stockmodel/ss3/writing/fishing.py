@@ -5,13 +5,14 @@ from typing import Any
 import pandas as pd
 
 from stockmodel.spec.provisional import catch_table
+from stockmodel.ss3.reading import weighting
+from stockmodel.ss3.reading.data import EQUILIBRIUM_YEAR
+from stockmodel.ss3.reading.rates import ALWAYS_HYBRID, DETAILS_FOLLOW, UNCHANGED
 from stockmodel.ss3.writing import lines
 from stockmodel.ss3.writing.context import Writing
 from stockmodel.ss3.writing.lines import Line
 from stockmodel.ss3.writing.sheet import Sheet
 
-_EQUILIBRIUM_YEAR, _UNCHANGED, _HYBRID, _DETAILS_FOLLOW = -999, -999, 99, -9998
-_CATCH, _EQUILIBRIUM_CATCH, _BALLPARK = 8, 9, 17
 _STEPS_TO_EXACT_F = 7
 _ANY_F = 0.05
 
@@ -39,10 +40,10 @@ def write_catches(w: Writing, sheet: Sheet) -> None:
             w.refuse(f"{catch.key}.initial", "SS3 needs a catch in all of these, or in none")
         # SS3 has an initial F only where there is a catch, so one without gets no weight.
         weight = catch.initial_weight
-        w.weigh(catch.key, _EQUILIBRIUM_CATCH, number, 0 if aimed == {False} else weight)
-        w.weigh(catch.key, _CATCH, number, catch.weight)
+        w.weigh(catch.key, weighting.EQUILIBRIUM_CATCH, number, 0 if aimed == {False} else weight)
+        w.weigh(catch.key, weighting.CATCH, number, catch.weight)
         rows += [
-            (_EQUILIBRIUM_YEAR, x.season, number, x.catch or 1, x.log_se) for x in catch.initial
+            (EQUILIBRIUM_YEAR, x.season, number, x.catch or 1, x.log_se) for x in catch.initial
         ]
         rows += [
             (x.year, x.season, number, x.catch, x.log_se) for x in _catches(w, name).itertuples()
@@ -73,7 +74,7 @@ def write_fishing(w: Writing, sheet: Sheet) -> None:
     year = ballpark.year if ballpark and ballpark.year in w.years else -abs(w.years[-1])
     sheet.value(year, "Its year; negative for none")
     if ballpark:
-        w.weigh(ballpark.key, _BALLPARK, 1, ballpark.weight)
+        w.weigh(ballpark.key, weighting.BALLPARK, 1, ballpark.weight)
     tables = {name: _catches(w, name).query("catch > 0") for name in fisheries(w)}
     has_rates = any(table["start_f"].notna().any() for table in tables.values())
     is_pope = w.code(fishing, "method", {"baranov": 0, "pope": 1})
@@ -101,18 +102,20 @@ def _write_rates(w: Writing, sheet: Sheet, tables: dict[str, pd.DataFrame], step
     for name, table in tables.items():
         given = table["start_f"].notna()
         phases = (
-            table["estimate_f"].map({True: lines.SCALE, False: lines.FIXED}).where(given, _HYBRID)
+            table["estimate_f"]
+            .map({True: lines.SCALE, False: lines.FIXED})
+            .where(given, ALWAYS_HYBRID)
         )
         if (phases.groupby(table["year"]).nunique() > 1).any():
             cause = "in SS3, all of a year's seasons have F estimated, fixed or tuned alike"
             w.refuse(f"fleets.{name}.catch.table", cause)
-        sheet.row(w.number(name), _ANY_F, lines.SCALE if given.any() else _HYBRID, note=name)
+        sheet.row(w.number(name), _ANY_F, lines.SCALE if given.any() else ALWAYS_HYBRID, note=name)
         rates = table["start_f"].fillna(_ANY_F)
         w.par["F_rate"] += [[f] for f in rates]
         for row, f, phase in zip(table.itertuples(), rates, phases, strict=True):
-            details += [(w.number(name), row.year, row.season, f, _UNCHANGED, phase)] * int(
+            details += [(w.number(name), row.year, row.season, f, UNCHANGED, phase)] * int(
                 given.any()
             )
-    sheet.row(_DETAILS_FOLLOW, 0, 0, note="End of the list. Each F follows")
+    sheet.row(DETAILS_FOLLOW, 0, 0, note="End of the list. Each F follows")
     sheet.value(steps, "Iterations of the hybrid method")
     sheet.listing("fleet year season F catch_se(-999: unchanged) phase", details, 6)

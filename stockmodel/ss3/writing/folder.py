@@ -5,6 +5,8 @@ from typing import NamedTuple
 from depm.common import __version__
 from depm.common.errors import InputError
 from stockmodel.spec import Model
+from stockmodel.ss3.codes import F_MEASURES
+from stockmodel.ss3.reading import weighting
 from stockmodel.ss3.writing import biology, fishing, lines, structure
 from stockmodel.ss3.writing.ages import ageing_lines
 from stockmodel.ss3.writing.context import Writing
@@ -31,12 +33,10 @@ QUIRKS = (
     "stepwise_bins",
     "borrowed_constant",
     "added_to_both_sexes",
-    "borrowed_constant",
     "buffer_cuts_fixed",
     "summed_seasons",
 )
 _LABELS = ("format_version", "name", "notes", "simulated", "first_year", "last_year")
-_F_MEASURES = {"biomass": 1, "numbers": 2, "apical": 3, "ages": 4, "mean_of_ages": 5}
 _WEIGHTS = {"recruitment": 10, "prior": 11, "deviation": 12, "initial_regime": 18}
 _PAR_ORDER = ("MGparm", "SRparm", "recdev_early", "recdev", "Fcast_recruitments")
 _PAR_ORDER_AFTER = ("init_F", "F_rate", "Q_parm", "selparm", "parm_dev")
@@ -131,7 +131,9 @@ def _write_weighting(w: Writing, sheet: Sheet) -> None:
     sheet.comment("12 parameter deviations; 17 ballpark F; 18 initial regime")
     weights = sorted(w.lambdas.items())
     rows = [
-        (code, fleet, 1, x, method) for (code, fleet, method), x in weights if x != 1 or code == 17
+        (code, fleet, 1, x, method)
+        for (code, fleet, method), x in weights
+        if x != 1 or code == weighting.BALLPARK
     ]
     sheet.listing("component fleet phase value size_frequency_method", rows, 5)
     sheet.value(0, "No further standard errors")
@@ -148,7 +150,7 @@ def _write_starter(w: Writing, sheet: Sheet) -> None:
     keeps_curve = not points.rescale_curve or points.biomass_target_of == "virgin"
     of_virgin = "virgin" in (points.biomass_target_of, limit_of)
     of_virgin |= not keeps_curve and limit_of != "unfished"
-    measure, ages = w.code(reporting, "f_measure", _F_MEASURES), reporting.f_ages
+    measure, ages = w.code(reporting, "f_measure", F_MEASURES), reporting.f_ages
     if measure < 4 and ages and w.settings.fishing.ballpark and ages != (w.plus_age // 2,) * 2:
         measure = 4  # The ballpark is on these ages, which SS3 reads only if it reports F on them.
     rows = [

@@ -3,6 +3,7 @@
 from typing import Any
 
 from stockmodel.spec.forecast import Forecast, in_year
+from stockmodel.ss3.codes import ANCHORS, AVERAGED, FORECAST_TARGETS, RULE_FLOOR
 from stockmodel.ss3.writing.context import Writing
 from stockmodel.ss3.writing.fishing import fisheries
 from stockmodel.ss3.writing.ledger import Tracked
@@ -10,12 +11,9 @@ from stockmodel.ss3.writing.recruitment import main_years
 from stockmodel.ss3.writing.sheet import Sheet
 
 _MSY = {"catch": 2, "spr_target": 1, "biomass_target": 3, "f01": 3, "last_year": 4, "landings": 5}
-_TARGETS = {"spr_target": 1, "msy": 2, "biomass_target": 3, "f01": 3, "recent": 4}
-_ANCHORS = {"virgin": 1, "unfished": 2, "msy": 3}
+_TARGETS = FORECAST_TARGETS | {"f01": FORECAST_TARGETS["biomass_target"]}
 _BENCHMARK_YEARS = ("biology", "selectivity", "relative_f", "distribution", "recruitment")
-_FACTORS = {"mortality": 1, "distribution": 4, "movement": 5, "selectivity": 10}
 _FIRST_RANDOM_LOOP = {"foreseen": 1, "unforeseen": 3, "ignored": 4}
-_FLOOR = 1e-4
 _NO_RAMP = 0.002, 0.001
 
 
@@ -47,7 +45,7 @@ def write_forecast(w: Writing, sheet: Sheet) -> None:
         w.refuse("forecast.unsupported", f"{feature} was not read, and so cannot be written")
     recruitment = _recruitment(w, forecast, late)
     last = w.years[-1], w.years[-1]
-    rows = [(code, 1, *x) for name, code in _FACTORS.items() if (x := forecast[f"{name}_years"])]
+    rows = [(code, 1, *x) for name, code in AVERAGED.items() if (x := forecast[name])]
     rows.append((11, 1, *(forecast.relative_f_years or last)))
     rows.append((12, 1, *(recruitment.years or (w.years[0], main_years(w)[-1]))))
     sheet.value(-12345, "The years to average follow as a list")
@@ -62,7 +60,7 @@ def write_forecast(w: Writing, sheet: Sheet) -> None:
         0 if is_curve else base, "Recruits: 0 the curve; a multiple of 1 it, 2 R0, 4 a mean"
     )
     sheet.value(recruitment.multiplier, "That multiple")
-    sheet.value(_ANCHORS[forecast.rule.anchor], "The rule's anchor: 1 virgin; 2 unfished; 3 BMSY")
+    sheet.value(ANCHORS[forecast.rule.anchor], "The rule's anchor: 1 virgin; 2 unfished; 3 BMSY")
     sheet.value(forecast.limits_from or w.years[-1] + 1, "First year of caps and allocations")
     sheet.value(forecast.implementation_sd, "Implementation error")
     for value, note in ((0, "No rebuilder output"), (last[0], "Unused"), (last[0], "Unused")):
@@ -132,7 +130,7 @@ def _write_rule(w: Writing, sheet: Sheet, rule: Any) -> None:
     meanings = "ramp on catch (1, 3) or F (2, 4); buffer on F (1, 2) or catch (3, 4)"
     sheet.value(kind if applies else 0, f"Control rule: 0 none; {meanings}")
     upper, lower = (rule.upper, rule.lower) if rule.ramp else _NO_RAMP
-    if rule.floor > _FLOOR:
+    if rule.floor > RULE_FLOOR:
         w.refuse(f"{rule.key}.floor", "SS3's ramp falls to zero")
     sheet.value(upper, "Top of the ramp")
     if rule.closed_below:

@@ -4,17 +4,16 @@ from typing import Any
 
 import numpy as np
 
+from stockmodel.ss3.codes import INDEX_ERRORS, INDEX_UNITS
+from stockmodel.ss3.reading import weighting
 from stockmodel.ss3.writing import lines
 from stockmodel.ss3.writing.context import Writing, fleet_of
 from stockmodel.ss3.writing.lines import SCALE, Line, fixed, parameter
 from stockmodel.ss3.writing.sheet import Sheet
 from stockmodel.ss3.writing.timing import error_or_share, observations
 
-_UNITS = {"biomass": 1, "numbers": 0, "effort": 2, "spawning_biomass": 30, "recruits": 33}
-_UNITS |= {"total_spawning_biomass": 30, "recruitment_multiplier": 31, "depletion": 34}
-_UNITS |= {"spawning_times_multiplier": 32, "recruitment_deviation": 36}
-_ERRORS = {"lognormal": 0, "normal": -1, "lognormal_mean": 1, "student_t": 2}
-_INDEX = _ADDED_SE = 1
+_UNITS = INDEX_UNITS | {"total_spawning_biomass": INDEX_UNITS["spawning_biomass"]}
+_ERRORS = INDEX_ERRORS | {"student_t": 2}
 _KEEPS_PHASES = 2
 
 
@@ -52,13 +51,13 @@ def _rows(w: Writing, sheet: Sheet, name: str, index: Any) -> list[tuple]:
     if index.correlated is not False and any(each.startswith("correlation_") for each in table):
         cause = "SS3 cannot correlate an index's errors between years; set correlated = false"
         w.refuse(f"{index.key}.correlated", f"{cause} to export it without")
-    w.weigh(index.key, _INDEX, w.number(name), index.weight)
+    w.weigh(index.key, weighting.INDEX, w.number(name), index.weight)
     errors, added = table["log_se"], index.added_se
     if independent := w.setting(index.independent_se):
         extra = w.setting(index.extra_se, 0.0)
         errors, added = np.hypot(errors + added + extra, independent) - extra, 0.0
     if added:
-        w.adjustments[_ADDED_SE, w.number(name)] = added
+        w.adjustments[weighting.ADDED_INDEX_SE, w.number(name)] = added
     if index.measures == "total_spawning_biomass" and (fraction := w.settings.fraction_female):
         if (share := w.constant(fraction.stated)) is None or index.power or index.offset:
             cause = "SS3's index is of females, and cannot be converted if fraction_female is "

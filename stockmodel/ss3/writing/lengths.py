@@ -2,13 +2,11 @@
 
 import numpy as np
 
+from stockmodel.ss3.codes import LENGTH_SECTIONS, PARTITIONS
+from stockmodel.ss3.reading import weighting
 from stockmodel.ss3.writing.context import Writing
 from stockmodel.ss3.writing.samples import (
-    LENGTH_CODE,
-    LENGTHS,
     OPTIONS,
-    PARTITIONS,
-    SIZE_CODE,
     UNUSED_OPTIONS,
     Owned,
     options_of,
@@ -25,7 +23,7 @@ def _length_sections(w: Writing) -> tuple[list[float], list[Owned], list[Owned]]
 
     The last become size frequencies. Those cannot merge bins, so a section that does has priority.
     """
-    own = sections(w, LENGTHS)
+    own = sections(w, LENGTH_SECTIONS)
     edges = {x.key: x.bins or own_bins(w, x) for _, x in own if not x.omit_smaller}
     merging = (
         x.key
@@ -65,7 +63,7 @@ def write_lengths(w: Writing, sheet: Sheet, population: list[float]) -> None:
         sheet.listing(f"fleet partition {OPTIONS}", listed, 9)
     sheet.value(len(bins), "Number of length bins in the data")
     sheet.row(*bins)
-    multipliers = weighted(w, own, LENGTH_CODE)
+    multipliers = weighted(w, own, weighting.LENGTHS)
     samples = (x for name, y in own for x in rows_of(w, name, y, bins, multipliers[name]))
     listed = [(*row["opening"], *row["codes"], *counts) for row, counts in samples]
     sheet.listing(
@@ -102,7 +100,7 @@ def size_frequency_sheet(w: Writing) -> Sheet:
     for method, ((name, section), edges, stated) in enumerate(
         zip(own, bins, options, strict=True), start=1
     ):
-        w.weigh(section.key, SIZE_CODE, w.number(name), section.weight, method)
+        w.weigh(section.key, weighting.SIZE_FREQUENCIES, w.number(name), section.weight, method)
         if stated[0] >= 0 or any(stated[2:4]):
             w.refuse(section.key, "SS3 merges bins only in lengths that have its one set of bins")
         samples = rows_of(w, name, section, edges, 1.0)

@@ -6,6 +6,13 @@ from math import log
 from typing import Any
 
 from stockmodel.spec.parameters import Parameter
+from stockmodel.ss3.codes import (
+    BLOCK_EFFECTS,
+    DEVIATION_EFFECTS,
+    LINK_EFFECTS,
+    PRIORS,
+    TREND_SCALES,
+)
 from stockmodel.ss3.writing.context import Period, Writing
 from stockmodel.ss3.writing.ledger import Tracked
 from stockmodel.ss3.writing.sheet import Sheet
@@ -15,12 +22,6 @@ SCALE, RECRUITS, SELECTIVITY, OTHERS = 1, 2, 3, 4
 LAST_PHASE = 10
 FIXED, NEVER_REACHED = -1, 2 * LAST_PHASE
 
-_PRIORS = {"symmetric_beta": 1, "beta": 2, "lognormal": 3, "lognormal_mean": 4, "gamma": 5}
-_PRIORS["normal"] = 6
-_BLOCK_EFFECTS = {"multiply": 0, "add": 1, "replace": 2, "step": 3}
-_LINK_EFFECTS = {"multiply": 1, "add": 2, "bounded": 3, "logistic": 4}
-_TRENDS = {"logit": -1, "direct": -2, "fraction": -3}
-_DEVIATIONS = {"multiply": 1, "add": 2, "random_walk": 3, "mean_reverting": 4, "bounded": 5}
 _LONG_COLUMNS = "env_link dev_link dev_minyr dev_maxyr dev_phase block block_function"
 
 Link = tuple[str, str]
@@ -69,7 +70,7 @@ def scalar(scalar: Any, phase: int = OTHERS) -> Line:
     line.phase = phase if scalar.estimate else NEVER_REACHED if scalar.soft_bounds else FIXED
     scalar.pass_over("soft_bounds")
     if prior:
-        line.prior = prior.mean, prior.sd, _PRIORS[prior.form]
+        line.prior = prior.mean, prior.sd, PRIORS[prior.form]
         if prior.form.startswith(("lognormal", "gamma")) and line.low <= 0:
             line.low = 1e-9 * value  # SS3 passes over these priors if zero is within the bounds.
     return line
@@ -142,14 +143,14 @@ def _varying(w: Writing, stated: Any, line: Line) -> Line:
     if blocks := stated.blocks:
         line.periods = [block.years for block in blocks]
         line.extra += [scalar(block) for block in blocks]
-    line.block_function = _BLOCK_EFFECTS[stated.block_effect] * bool(blocks)
+    line.block_function = BLOCK_EFFECTS[stated.block_effect] * bool(blocks)
     if trend := stated.trend:
-        line.trend = _TRENDS[trend.scale]
+        line.trend = TREND_SCALES[trend.scale]
         line.extra += [scalar(each) for each in (trend.end, trend.midpoint, trend.width)]
         if trend.stated.last_year == w.years[-1]:
             trend.pass_over("last_year")
     if covariate := stated.covariate:
-        line.covariate = _LINK_EFFECTS[covariate.effect], covariate.values
+        line.covariate = LINK_EFFECTS[covariate.effect], covariate.values
         centre = covariate.centre
         if covariate.effect == "logistic":
             line.extra.append(scalar(centre) if centre else fixed(0, f"{covariate.key}.centre"))
@@ -177,7 +178,7 @@ def _check_logistic(w: Writing, key: str, centre: Line, slope: Line) -> None:
 
 def _add_deviations(w: Writing, deviations: Any, line: Line) -> None:
     kind, penalty, memory = (
-        _DEVIATIONS[deviations.effect],
+        DEVIATION_EFFECTS[deviations.effect],
         deviations.penalty,
         deviations.autocorrelation,
     )

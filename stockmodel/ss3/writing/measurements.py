@@ -5,15 +5,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from stockmodel.ss3.codes import DISCARD_ERRORS, PARTITIONS
+from stockmodel.ss3.reading import weighting
 from stockmodel.ss3.writing.ages import error_names
 from stockmodel.ss3.writing.context import Writing
 from stockmodel.ss3.writing.indices import degrees_of_freedom
-from stockmodel.ss3.writing.samples import PARTITIONS, sections
+from stockmodel.ss3.writing.samples import sections
 from stockmodel.ss3.writing.sheet import Sheet
 from stockmodel.ss3.writing.timing import error_or_share, observations
 
-_DISCARD_ERRORS = {"normal": -1, "lognormal": -2, "truncated_normal": -3, "student_t": 1}
-_DISCARDS, _MEAN_SIZE, _SIZE_AT_AGE, _SIZE_AT_AGE_MULTIPLIER = 2, 3, 7, 6
+_DISCARD_ERRORS = DISCARD_ERRORS | {"student_t": 1}
 _AS_NORMAL = 1e7  # Degrees of freedom.
 
 
@@ -36,8 +37,10 @@ def write_discards(w: Writing, sheet: Sheet) -> None:
         units = {"numbers": 3, of_catch: 1, f"{of_catch}_fraction": 2}
         note = "Fleet; units: 1 the catch's, 2 a fraction, 3 numbers; error"
         sheet.row(number, w.code(section, "measures", units), error, note=note)
-        w.weigh(section.key, _DISCARDS, number, section.weight)
-        w.adjustments |= {(_DISCARDS, number): section.added_se} if section.added_se else {}
+        w.weigh(section.key, weighting.DISCARDS, number, section.weight)
+        w.adjustments |= (
+            {(weighting.ADDED_DISCARD_SE, number): section.added_se} if section.added_se else {}
+        )
         for row in _with_errors(w, name, section, fixed_expected=0.0).to_dict("records"):
             stated = row["se"] if error in (-1, -2) else row["se"] / (row["value"] or 1)
             rows.append((*row["opening"], row["value"], error_or_share(row, stated)))
@@ -53,7 +56,7 @@ def write_mean_sizes(w: Writing, sheet: Sheet) -> None:
         freedoms.append(section.degrees_of_freedom if is_t else _AS_NORMAL)
         if freedoms[-1] != freedoms[0]:
             w.refuse(f"{section.key}.degrees_of_freedom", "SS3 has one number for all fleets")
-        w.weigh(section.key, _MEAN_SIZE, w.number(name), section.weight)
+        w.weigh(section.key, weighting.MEAN_SIZE, w.number(name), section.weight)
         table = _with_errors(
             w, name, section, partition=section.partition, measures=section.measures
         )
@@ -78,9 +81,9 @@ def write_sizes_at_age(w: Writing, sheet: Sheet, bins: list[float]) -> None:
     own, rows, errors = sections(w, ["size_at_age"]), [], error_names(w)
     sheet.value(bool(own), "Whether there are data on mean size at age")
     for name, section in own:
-        w.weigh(section.key, _SIZE_AT_AGE, w.number(name), section.weight)
+        w.weigh(section.key, weighting.SIZE_AT_AGE, w.number(name), section.weight)
         if (multiplier := section.sample_size_multiplier) != 1:
-            w.adjustments[_SIZE_AT_AGE_MULTIPLIER, w.number(name)] = multiplier
+            w.adjustments[weighting.SIZE_AT_AGE_MULTIPLIER, w.number(name)] = multiplier
         usual = {key: section[key] for key in ("partition", "measures", "ageing_error")}
         table = observations(
             w, name, section, ("age", "value", "sample_size"), sex="combined", **usual

@@ -2,14 +2,11 @@
 
 from typing import Any
 
+from stockmodel.ss3.codes import FULL_BIAS_WITH_FORECAST, RECRUITMENT_CURVES
 from stockmodel.ss3.writing import lines
 from stockmodel.ss3.writing.context import Writing
 from stockmodel.ss3.writing.lines import FIXED, OTHERS, RECRUITS, fixed, parameter
 from stockmodel.ss3.writing.sheet import Sheet
-
-_CURVES = {"beverton_holt": 3, "ricker": 2, "hockey_stick": 5, "beverton_holt_flat_top": 6}
-_CURVES |= {"survival": 7, "shepherd": 8, "ricker_power": 9}
-_FULL_BIAS_WITH_FORECAST = -1
 
 
 def main_years(w: Writing) -> range:
@@ -22,7 +19,7 @@ def write_recruitment(w: Writing, sheet: Sheet) -> None:
     stated = w.settings.recruitment
     sheet.heading("Recruitment")
     meanings = "2 Ricker; 3 Beverton-Holt; 5 hockey stick; 6 flat top; 7 survival; 8 Shepherd"
-    sheet.value(w.code(stated, "curve", _CURVES), f"Curve: {meanings}; 9 Ricker power")
+    sheet.value(w.code(stated, "curve", RECRUITMENT_CURVES), f"Curve: {meanings}; 9 Ricker power")
     sheet.value(stated.initial_from_curve, "Whether the first equilibrium uses the curve")
     sheet.value(0, "Unused")
     memory = stated.autocorrelation
@@ -84,7 +81,7 @@ def _write_options(w: Writing, sheet: Sheet, deviations: Any, main: range) -> No
     )
     for year, word in zip(ramp, words, strict=True):
         sheet.value(year, f"{word} bias adjustment")
-    most = _FULL_BIAS_WITH_FORECAST if bias.years_after and not bias.years else bias.maximum
+    most = FULL_BIAS_WITH_FORECAST if bias.years_after and not bias.years else bias.maximum
     sheet.value(most, "Largest bias adjustment; -1 for 1 in every year")
     sheet.value(0, "No cycles in recruitment")
     sheet.value(min(deviations.bounds[0], 0), "Lowest deviation")

@@ -8,19 +8,17 @@ import pandas as pd
 
 from depm.common.files.tables import member_name
 from stockmodel.spec.sample_tables import axis_of, bins_of
+from stockmodel.ss3.codes import LIKELIHOODS, PARTITIONS, SEXES
+from stockmodel.ss3.reading import weighting
 from stockmodel.ss3.writing.context import Writing
 from stockmodel.ss3.writing.lines import is_copy_of
 from stockmodel.ss3.writing.timing import error_or_share, observations
 
-PARTITIONS = {"all": 0, "discarded": 1, "retained": 2}
-LENGTHS, AGES = ("lengths", "discard_lengths", "retained_lengths"), ("ages", "ages_at_length")
-_SEXES = {"combined": 0, "female": 1, "male": 2, "both": 3}
-_LIKELIHOODS = {"multinomial": 0, "dirichlet_linear": 1, "dirichlet_saturating": 2}
+AGES = ("ages", "ages_at_length")
 OPTIONS = (
     "tail_compression added_constant combined_sex_bins merged_bins likelihood parameter least_n"
 )
 UNUSED_OPTIONS = (-1, 1e-7, 0, 0, 0, 0, 1)
-LENGTH_CODE, AGE_CODE, SIZE_CODE = 4, 5, 6
 
 
 Owned = tuple[str, Any]  # A fleet's name, and one of its sections.
@@ -35,7 +33,7 @@ def own_bins(w: Writing, section: Any) -> list[float]:
 
 
 def options_of(w: Writing, section: Any) -> tuple:
-    likelihood, number = w.code(section, "likelihood", _LIKELIHOODS), 0
+    likelihood, number = w.code(section, "likelihood", LIKELIHOODS), 0
     if likelihood:
         theta = section.log_theta
         keys = [each.key for each in w.dispersions]
@@ -73,7 +71,7 @@ def rows_of(
         if w.sexes == 2:
             pairs = {"both": (counts, male), "male": (0 * counts, counts)}
             counts = np.concatenate(pairs.get(sex, (counts, 0 * counts)))
-        row["codes"] = _SEXES[sex], PARTITIONS[row["partition"]]
+        row["codes"] = SEXES[sex], PARTITIONS[row["partition"]]
         if not pd.isna(row["share"]):
             yield row, [row["share"], *(counts if counts.any() else counts + 1)]
         elif counts.any() and row["sample_size"] > 0:
@@ -86,7 +84,7 @@ def weighted(w: Writing, own: list[Owned], code: int) -> dict[str, float]:
     for name, section in own:
         w.weigh(section.key, code, w.number(name), section.weight)
         # For lengths, SS3 would multiply the weights in a period too.
-        is_apart = code == LENGTH_CODE and "period" in w.model.tables[section.key]
+        is_apart = code == weighting.LENGTHS and "period" in w.model.tables[section.key]
         stated = section.sample_size_multiplier
         multipliers.setdefault(name, set()).update({stated, 1.0} if is_apart else {stated})
     applied = {name: each.pop() if len(each) == 1 else 1.0 for name, each in multipliers.items()}

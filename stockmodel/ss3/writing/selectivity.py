@@ -3,6 +3,8 @@
 from typing import Any
 
 from stockmodel.spec.parameters import Scalar
+from stockmodel.ss3.codes import OUTSIDE_YEARS, PART_MIRROR
+from stockmodel.ss3.reading.selectivity import MIRROR
 from stockmodel.ss3.writing import lines
 from stockmodel.ss3.writing.age_curves import AGE_PATTERNS, Pattern, named, optional
 from stockmodel.ss3.writing.context import Writing
@@ -10,8 +12,7 @@ from stockmodel.ss3.writing.lines import SELECTIVITY, Line, fixed, parameter
 from stockmodel.ss3.writing.sheet import Sheet
 from stockmodel.ss3.writing.size_curves import SIZE_PATTERNS, window_lines
 
-_MIRROR, _PART_MIRROR, _LOGISTIC_AGE = 15, 5, 12
-_OUTSIDE_YEARS = {"none": 0, "nearest": 1, "mean": 3}
+_LOGISTIC_AGE = 12
 _FAR_BELOW, _ALL_RETAINED = -1000, 999
 
 
@@ -51,7 +52,7 @@ def _curve(w: Writing, curve: Any, by: str) -> tuple[Pattern, int, list[Line]]:
         return Pattern(0), 0, []
     if other := curve.same_as:
         window = window_lines(w, curve) if by == "length" and curve.lengths else []
-        return Pattern(_PART_MIRROR if window else _MIRROR, window, w.number(other)), 0, []
+        return Pattern(PART_MIRROR if window else MIRROR, window, w.number(other)), 0, []
     patterns = SIZE_PATTERNS if by == "length" else AGE_PATTERNS
     if curve.form not in patterns:
         w.refuse(f"{curve.key}.form", f"SS3 has no {curve.form} curve by {by}")
@@ -148,7 +149,7 @@ def _write_age_year(w: Writing, sheet: Sheet) -> None:
             "fleet years(2) ages(2) last_sd_age correlated 1=length,2=age phase before after"
         )
         phase = lines.OTHERS if surface.estimate else lines.FIXED
-        outside = (_OUTSIDE_YEARS[each] for each in (surface.before, surface.after))
+        outside = (OUTSIDE_YEARS[each] for each in (surface.before, surface.after))
         sheet.row(
             number, *years, first, last, first + len(sds) - 1, any(memory), by, phase, *outside
         )

@@ -4,7 +4,8 @@ import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
-END_OF_LIST = -9999
+from stockmodel.ss3.reading.values import END_OF_LIST
+
 _NOTE_COLUMN = 12
 
 

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from stockmodel.ss3.codes import DOUBLE_NORMAL_KEYS, SPECIAL, ZERO
 from stockmodel.ss3.writing import age_curves
-from stockmodel.ss3.writing.age_curves import LIMBS, SPECIAL, ZERO, Pattern, named, optional
+from stockmodel.ss3.writing.age_curves import Pattern, named, optional
 from stockmodel.ss3.writing.context import Writing
 from stockmodel.ss3.writing.lines import Line, fixed
 
@@ -88,7 +89,7 @@ def _double_normal(w: Writing, curve: Any) -> Pattern:
         else 24
     )
     offsets = ("peak", "ascending_width", "descending_width", name, "apex") * (code != 23)
-    return Pattern(code, [*named(w, curve, *LIMBS), first, last], 0, offsets)
+    return Pattern(code, [*named(w, curve, *DOUBLE_NORMAL_KEYS), first, last], 0, offsets)
 
 
 def _double_logistic(w: Writing, curve: Any) -> Pattern:
@@ -131,7 +132,7 @@ SIZE_PATTERNS: dict[str, Callable[[Writing, Any], Pattern]] = {
     "logistic": _simple(1, "inflection", "width", offsets=("inflection", "width", "scale")),
     "piecewise": _piecewise,
     "double_logistic": _double_logistic,
-    "plain_double_normal": _simple(22, *LIMBS),
+    "plain_double_normal": _simple(22, *DOUBLE_NORMAL_KEYS),
     "double_normal": _double_normal,
     "exponential_logistic": _simple(25, "rate", "peak", "doming"),
     "spline": _spline,

@@ -3,13 +3,11 @@
 from math import ceil
 from typing import Any
 
+from stockmodel.ss3.codes import AS_FIRST_ROUTE, AS_YOUNG, BY_EFFECT, BY_EVENT, ONE_EVENT
 from stockmodel.ss3.reading.timing import Calendar
 from stockmodel.ss3.writing.context import Writing
 from stockmodel.ss3.writing.lines import Line, fixed, is_copy_of, parameter
 from stockmodel.ss3.writing.sheet import Sheet
-
-_BY_EFFECT, _BY_EVENT, _ONE_EVENT = 2, 3, 4
-_AS_FIRST_ROUTE, _AS_YOUNG = -9999, -9998
 
 
 def calendar_of(w: Writing) -> Calendar:
@@ -35,7 +33,7 @@ def write_settlement(w: Writing, sheet: Sheet) -> list[Line]:
         if (not area or area.has_recruits) and (not (time and time.areas) or name in time.areas)
     ]
     interacts = any(own and w.constant(own.stated) != 0 for *_, own in events)
-    method = _BY_EVENT if interacts else _BY_EFFECT if len(areas) * len(times) > 1 else _ONE_EVENT
+    method = BY_EVENT if interacts else BY_EFFECT if len(areas) * len(times) > 1 else ONE_EVENT
     sheet.value(method, "Recruits are shared: 2 by area and time; 3 by event; 4 not at all")
     sheet.value(1, "The stock-recruit curve is of the whole stock")
     sheet.value(len(events), "Number of settlement events")
@@ -44,13 +42,13 @@ def write_settlement(w: Writing, sheet: Sheet) -> list[Line]:
         sheet.row(
             1, timings[at][0], number, timings[at][1], note="Growth pattern, month, area, age"
         )
-    if method == _BY_EVENT:
+    if method == BY_EVENT:
         terms = [(area and area.log_share, time.log_share, own) for _, _, area, time, own in events]
         return [_sum_of(w, [each for each in own if each]) for own in terms]
     for *_, own in events:
         w.setting(own)
     shares = [None, *(each and each.log_share for each in (*areas.values(), *times))]
-    if method == _ONE_EVENT:
+    if method == ONE_EVENT:
         w.settings.pass_over(*(each.key for each in shares if each and not each.stated.estimate))
         return []
     return [parameter(w, each) if each else fixed(0, "log share of recruits") for each in shares]
@@ -81,16 +79,16 @@ def write_movement(w: Writing, sheet: Sheet) -> list[Line]:
         for name in ("log_odds", "old_log_odds"):
             stated, label = route[name], f"{route.key}.{name}"
             if stated is None or is_copy_of(stated.stated, f"{route.key}.log_odds"):
-                line = fixed(_AS_YOUNG, f"{label}: as the young")
+                line = fixed(AS_YOUNG, f"{label}: as the young")
             elif len(found) > 1 and (
                 route is first or is_copy_of(stated.stated, f"{first.key}.{name}")
             ):
-                line = fixed(_AS_FIRST_ROUTE, f"{label}: as the first movement")
+                line = fixed(AS_FIRST_ROUTE, f"{label}: as the first movement")
             else:
                 line = parameter(w, stated)
                 if label in seen and line.estimates:
                     w.refuse(label, "SS3 estimates movement in each season apart; list one season")
-            if stated and line.value in (_AS_YOUNG, _AS_FIRST_ROUTE):
+            if stated and line.value in (AS_YOUNG, AS_FIRST_ROUTE):
                 stated.pass_over("value", "added_to")
             seen.add(label)
             found.append(line)

@@ -4,10 +4,10 @@ from typing import Any
 
 import pandas as pd
 
+from stockmodel.ss3.reading.timing import EXACT_MONTH
 from stockmodel.ss3.writing.context import Writing
 
 COLUMNS = ("year", "month", "averaged", "used", "sample", "period", "period_weight")
-_EXACT_MONTH = 1000
 
 
 def samples_the_season(w: Writing, name: str) -> bool:
@@ -39,7 +39,7 @@ def observations(
     usual |= {"period": "", "period_weight": 1.0}
     table = table.assign(**{key: value for key, value in usual.items() if key not in table})
     table = table.reset_index(drop=True).fillna({"period": "", "period_weight": 1.0})
-    months = table["month"] + _EXACT_MONTH * (
+    months = table["month"] + EXACT_MONTH * (
         ~table["averaged"].astype(bool) & samples_the_season(w, name)
     )
     shares, position = pd.Series(float("nan"), table.index), table.index.to_series().astype(float)
