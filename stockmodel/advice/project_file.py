@@ -17,16 +17,16 @@ from depm.common.files.settings import (
     validate_settings,
 )
 from depm.common.terminal import progress
+from stockmodel.advice.amounts import Amount, Amounts, Rate, Years
 from stockmodel.advice.outlook import outlook
 from stockmodel.advice.projection.plans import Plan
 from stockmodel.advice.reference_points.estimates import point_names, reference_points
 from stockmodel.advice.result import Outlook
 from stockmodel.advice.saving import saved_advice_file
-from stockmodel.advice.settings import AdviceSettings, Amounts, Years
+from stockmodel.advice.settings import AdviceSettings
 from stockmodel.advice.stock.fitted import prepare_stock
 from stockmodel.advice.stock.reference_years import check_future
 from stockmodel.advice.strategies import Strategy
-from stockmodel.advice.strategies.rules import Amount, Rate
 from stockmodel.batch import BatchOptions
 from stockmodel.fitting import running
 from stockmodel.fitting.result import Fit

@@ -1,26 +1,17 @@
 """What the future holds, and what the advice is asked."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from depm.common.files.settings import FilePath, Settings
 from depm.common.limits import LIMITS
 from stockmodel.advice import strategies
-from stockmodel.advice.strategies.rules import Amount
+from stockmodel.advice.amounts import Amount, Amounts, Replicates, Share, Years
 from stockmodel.advice.strategies.settings import StatusClasses
 from stockmodel.spec.forecast import Allocation, Cap
 from stockmodel.spec.parameters import Range
 
-
-def _as_list(value: Any) -> Any:
-    return [value] if isinstance(value, int | float) else value
-
-
-Share = Annotated[float, Field(gt=0, lt=1)]
-Amounts = Annotated[tuple[Amount, ...], BeforeValidator(_as_list)]
-Years = Annotated[int, Field(ge=1, le=LIMITS["years"])]
-Replicates = Annotated[int, Field(ge=2, le=LIMITS["replicates"])]
 MOST_OPTIONS = 100
 
 

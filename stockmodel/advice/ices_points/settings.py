@@ -5,8 +5,8 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from depm.common.files.settings import FilePath, Settings
-from stockmodel.advice.settings import MOST_OPTIONS, Amounts, Future, Years
-from stockmodel.advice.strategies.f_rules import Amount, Positive
+from stockmodel.advice.amounts import Amount, Amounts, Positive, Years
+from stockmodel.advice.settings import MOST_OPTIONS, Future
 from stockmodel.spec.parameters import Range
 
 

@@ -8,7 +8,8 @@ from pydantic import Field, model_validator
 from depm.common.files.settings import Settings
 from depm.common.lognormal import log_sd_of
 from depm.common.numbers import percent
-from stockmodel.advice.settings import Future, Years
+from stockmodel.advice.amounts import Years
+from stockmodel.advice.settings import Future
 
 Cv = Annotated[float, Field(ge=0, le=5)]
 

@@ -6,10 +6,10 @@ from pydantic import Field, model_validator
 
 from depm.common.files.settings import FilePath, Settings, suggest
 from depm.common.limits import LIMITS
+from stockmodel.advice.amounts import Amount, Amounts, Positive, Replicates, Share, Years
 from stockmodel.advice.mse.scenarios import Cv, Scenario, Survey
 from stockmodel.advice.projection.replicates import COMBINED
-from stockmodel.advice.settings import Amounts, Replicates, Share, StrategyChoice, Years
-from stockmodel.advice.strategies.f_rules import Amount, Positive
+from stockmodel.advice.settings import StrategyChoice
 from stockmodel.advice.strategies.settings import SpawningArea
 from stockmodel.spec.parameters import Range
 

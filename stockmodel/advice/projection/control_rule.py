@@ -3,6 +3,7 @@
 import numpy as np
 
 from depm.common.numbers import percent
+from stockmodel.advice.strategies.f_rules import catch_ramp, ramp
 from stockmodel.spec.forecast import ControlRule, in_year
 from stockmodel.spec.settings import ModelSettings
 
@@ -13,9 +14,7 @@ def share_of_target(rule: ControlRule, level: np.ndarray, year: int) -> np.ndarr
     """What multiplies the target F, at a `level` of spawning biomass over the rule's anchor."""
     share = np.full_like(level, in_year(rule.buffer, year, 1.0) if rule.buffer_on == "f" else 1.0)
     if rule.ramp:
-        slope = (level - rule.lower) / (rule.upper - rule.lower)
-        if rule.ramp == "catch":
-            slope = slope * rule.upper / np.maximum(level, 1e-100)
+        slope = (catch_ramp if rule.ramp == "catch" else ramp)(level, rule.lower, rule.upper)
         sloping = rule.floor + (1 - rule.floor) * slope
         closed = rule.floor * level / max(rule.lower, 1e-100)
         share *= np.select([level >= rule.upper, level >= rule.lower], [1.0, sloping], closed)

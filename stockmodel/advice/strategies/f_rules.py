@@ -18,11 +18,7 @@ from pydantic import (
 )
 
 from depm.common.files.settings import Settings
-
-Amount = Annotated[float, Field(ge=0, strict=True)]
-Positive = Annotated[float, Field(gt=0, strict=True)]
-Rate = Annotated[float, Field(ge=0, le=1, strict=True)]
-Share = Annotated[float, Field(gt=0, lt=1)]
+from stockmodel.advice.amounts import Amount, Positive, Rate, Share
 
 _MOST_GUESSES = 40
 _TOLERANCE = 1e-7
@@ -85,6 +81,11 @@ class Forecast(Protocol):
 def ramp(value: np.ndarray, low: float, high: float) -> np.ndarray:
     """0 at `low` and below, rising in a straight line to 1 at `high`."""
     return np.clip((value - low) / (high - low), 0.0, 1.0)
+
+
+def catch_ramp(value: np.ndarray, low: float, high: float) -> np.ndarray:
+    """The share of F at which the catch, and not the F, falls in about a straight line."""
+    return ramp(value, low, high) * high / np.clip(value, 1e-300, high)
 
 
 def p_star_buffer(p_star: float, sigma: float) -> float:
@@ -180,8 +181,7 @@ def forty_ten(
     The catch at that F is then multiplied by the buffer of `p_star` and `sigma`.
     """
     full = forecast.f_of(f)
-    depletion = forecast.depletion_at(full)
-    share = ramp(depletion, lower, upper) * upper / np.clip(depletion, 1e-300, upper)
+    share = catch_ramp(forecast.depletion_at(full), lower, upper)
     return p_star_buffer(p_star, sigma) * forecast.catch_at(full * share)
 
 

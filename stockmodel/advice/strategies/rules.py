@@ -12,9 +12,8 @@ import numpy as np
 from pydantic import AfterValidator, model_validator
 
 from depm.common.files.settings import Settings
+from stockmodel.advice.amounts import Amount, Rate
 from stockmodel.advice.strategies import f_rules
-from stockmodel.advice.strategies.f_rules import Amount as Amount
-from stockmodel.advice.strategies.f_rules import Rate as Rate
 
 Array = Any
 Namespace = Any
@@ -95,11 +94,15 @@ def hockey_stick(
 
 
 class RuleForm(NamedTuple):
-    """A rule's function, and those of its keys whose values must rise in the order given."""
+    """A rule's function, and those of its keys whose values must rise in the order given.
+
+    A rule that `is_relative` reads no biomass in tonnes, so it suits a model that counts eggs.
+    """
 
     function: Callable[..., Array]
     rising: tuple[str, ...] = ()
     in_f: bool = False
+    is_relative: bool = False
 
 
 RULES = {
@@ -107,12 +110,14 @@ RULES = {
     "fixed_tacc": RuleForm(fixed_tacc, rising=("lower", "upper")),
     "constant_rate": RuleForm(constant_rate),
     "hockey_stick": RuleForm(hockey_stick, rising=("limit", "trigger")),
-    "constant_f": RuleForm(f_rules.constant_f, in_f=True),
+    "constant_f": RuleForm(f_rules.constant_f, in_f=True, is_relative=True),
     "f_hockey_stick": RuleForm(f_rules.f_hockey_stick, ("limit", "trigger"), in_f=True),
     "ices": RuleForm(f_rules.ices, ("limit", "trigger"), in_f=True),
     "escapement": RuleForm(f_rules.escapement, in_f=True),
-    "40-10": RuleForm(f_rules.forty_ten, ("lower", "upper"), in_f=True),
-    "20:35:48": RuleForm(f_rules.twenty_thirty_five, ("lower", "upper"), in_f=True),
+    "40-10": RuleForm(f_rules.forty_ten, ("lower", "upper"), in_f=True, is_relative=True),
+    "20:35:48": RuleForm(
+        f_rules.twenty_thirty_five, ("lower", "upper"), in_f=True, is_relative=True
+    ),
 }
 
 

@@ -16,10 +16,8 @@ from pydantic import (
 
 from depm.common.files.settings import FilePath, Settings
 from depm.common.limits import LIMITS
-from stockmodel.advice.strategies.f_rules import Positive
-from stockmodel.advice.strategies.rules import RULES, Amount, Band, Rate, sort_bands
-
-Interval = Annotated[int, Field(ge=1, le=LIMITS["years"])]
+from stockmodel.advice.amounts import Amount, Positive, Rate, Years
+from stockmodel.advice.strategies.rules import RULES, Band, sort_bands
 
 
 def _require_rising(settings: Settings, keys: tuple[str, ...]) -> None:
@@ -121,7 +119,7 @@ class Indicator(Settings):
         "total_spawning_biomass"
     )
     youngest_age: int = Field(default=0, ge=0)
-    average: Interval = 1
+    average: Years = 1
     weights: tuple[Positive, ...] = Field(default=(), max_length=LIMITS["years"])
 
     @property
@@ -162,7 +160,7 @@ class Moves(Settings):
     """The indicator chooses the tier, and the tier the years until the next survey."""
 
     bands: Annotated[tuple[TierBand, ...], AfterValidator(sort_bands)]
-    survey_every: dict[str, Interval] = Field(default_factory=dict)
+    survey_every: dict[str, Years] = Field(default_factory=dict)
 
     def __hash__(self) -> int:
         return hash((self.bands, *self.survey_every.items()))

@@ -76,7 +76,9 @@ class Strategy:
     @property
     def reads_tonnes(self) -> bool:
         """Whether it holds a biomass in tonnes, or takes a share of one."""
-        relative = all(rule.kind in ("constant_f", "40-10", "20:35:48") for rule in self.rules)
+        relative = all(
+            isinstance(rule, Rule) and RULES[rule.kind].is_relative for rule in self.rules
+        )
         has_level = self.change_limit is not None and self.change_limit.above is not None
         return not relative or has_level or bool(self.reference_points or self.moves)
 
