@@ -7,6 +7,7 @@ from typing import Literal, get_args, get_origin
 
 import pytest
 
+import stockmodel
 from depm.common.files.reading.request import TableSource
 from depm.common.files.settings import Settings
 from depm.field_ageing.settings import FieldAgeing
@@ -22,6 +23,7 @@ from stockmodel.assessment.settings import AssessmentSettings
 from stockmodel.engine import compositions, indices, mortality, priors, recruitment
 from stockmodel.engine.curves import SELECTIVITY
 from stockmodel.experiments.settings import Experiment
+from stockmodel.problem import build_problem
 from stockmodel.records.settings import PrepareSettings
 from stockmodel.spec import ModelSettings
 from tests.test_docs import PAGES, ROOT, blocks, name_of
@@ -169,6 +171,16 @@ def test_toml_examples_set_keys_that_exist(page):
 
     examples = [tomllib.loads(text) for kind, text in blocks(page) if kind == "toml"]
     assert [key for each in examples for key in unknown(each)] == []
+
+
+@pytest.mark.parametrize("page", ["quota", "posterior", "random-effects"])
+def test_changes_that_a_guide_suggests_for_the_base_case_make_a_model(page, example):
+    changes = [text for kind, text in blocks(ROOT / f"docs/guides/{page}.md") if kind == "toml"]
+    file = example / "runs" / "changed.toml"
+    file.write_text('extends = "base.toml"\n' + "".join(changes), encoding="utf-8")
+    changed = stockmodel.load(file)
+    assert changed.settings != stockmodel.load(example / "runs" / "base.toml").settings
+    build_problem(changed)
 
 
 def test_the_table_of_names_gives_keys_that_exist():
