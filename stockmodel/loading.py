@@ -16,6 +16,7 @@ from stockmodel.saved import FOLDER, SavedFit, is_result_folder
 from stockmodel.saved.first_release import read_first_release
 from stockmodel.saved.record import read_saved
 from stockmodel.spec import Model, load_toml_model
+from stockmodel.spec.starter_file import has_starter, is_starter
 
 
 def load(
@@ -53,11 +54,11 @@ def open_result(folder: Path, model: Model | None = None) -> SavedFit:
 
 def _model_path(path: Path) -> Path:
     """A TOML file, or a folder of Stock Synthesis files."""
-    if path.name.lower() == "starter.ss":
+    if is_starter(path):
         return path.parent
     if not (path / "model.toml").is_file():
         return path
-    if any(each.name.lower() == "starter.ss" for each in path.iterdir()):
+    if has_starter(path):
         warn(
             "holds both model.toml and starter.ss. model.toml is used, and the Stock Synthesis "
             "files are not read; name the file that you mean",

@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from depm.common.files.settings import parse_overrides
+from depm.common.files.overrides import parse_overrides
 from depm.common.options import Changes, Out, Report
 from depm.common.results import run_command
 

@@ -5,7 +5,7 @@ from cyclopts import Parameter
 
 from depm.common.errors import InputError
 from depm.common.files.options import DEFAULT_TABLE_OPTIONS, TableOptions
-from depm.common.files.settings import parse_overrides
+from depm.common.files.overrides import parse_overrides
 from depm.common.options import Out, Report, Simulated
 from depm.common.results import run_command
 from depm.equation import Formulation

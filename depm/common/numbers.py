@@ -78,3 +78,8 @@ def _signed(text: str) -> str:
 def percent(share: float) -> str:
     """A share that the user has set, so 0.025 is not rounded to 2%."""
     return f"{100 * share:.4g}%"
+
+
+def year_span(first: int, last: int) -> str:
+    """As in "2015–2017", or "2017"."""
+    return str(first) if first == last else f"{first}–{last}"

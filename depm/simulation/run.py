@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from depm.common.errors import InputError
-from depm.common.files.settings import apply_overrides, load_settings, validate_settings
+from depm.common.files.settings import load_settings
 from depm.common.limits import check_limit
 from depm.common.results import listed, source_files
 from depm.common.terminal import progress
@@ -34,10 +34,7 @@ def simulate_designs(
     `overrides` sets dotted keys, as in {"tow.method": "oblique"}. The first `raw_tables` surveys
     of each design are also kept as the tables that `depm estimate` reads.
     """
-    if file is None:
-        settings = validate_settings(Simulation, apply_overrides({}, overrides or {}), file=None)
-    else:
-        settings = load_settings(Simulation, file, overrides)
+    settings = load_settings(Simulation, file, overrides)
     designs = settings.named_designs()
     development = true_development(settings.development, file)
     _check_sizes(settings, raw_tables, file)

@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from depm.common.errors import InputError, warn
-from depm.common.files.settings import apply_overrides, read_toml, validate_settings
+from depm.common.files.overrides import apply_overrides
+from depm.common.files.settings import read_toml, validate_settings
 from depm.eggs.options import is_shipped
 from depm.production.models import MEAN_DENSITY, STAGE_PRODUCTION
 from depm.survey.settings import SurveySettings

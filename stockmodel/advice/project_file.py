@@ -9,12 +9,12 @@ from typing import Any, Literal, Self
 from pydantic import Field, model_validator
 
 from depm.common.errors import InputError
+from depm.common.files.overrides import dotted
 from depm.common.files.settings import (
     FilePath,
     Settings,
-    apply_overrides,
+    load_settings,
     read_toml,
-    validate_settings,
 )
 from depm.common.terminal import progress
 from stockmodel.advice.amounts import Amount, Amounts, Rate, Years
@@ -113,8 +113,7 @@ def run_projection(
     elif par:
         raise TypeError("par goes with the path of a model; give a model its values by with_values")
     own = {key: each for key, each in keys.items() if key.startswith(("advice.", "projection."))}
-    document = apply_overrides(read_toml(path) if path else {}, own)
-    file = validate_settings(ProjectFile, document, file=path)
+    file = load_settings(ProjectFile, path, own)
     changes = {key: each for key, each in keys.items() if key not in own}
     result = run_project(file, None if is_listing else source, changes, par, fit=fit, seed=seed)
     return replace(result, inputs=[*filter(None, [path]), *result.inputs])
@@ -179,14 +178,3 @@ def _plan(file: ProjectFile, strategy: Strategy | None, fits: dict[str, Fit]) ->
     rule = strategy if stated.follow_strategy else None
     catches = (*file.advice.catch, *stated.catch)
     return Plan(catches, f, stated.rate, rule, file.advice.previous_tacc)
-
-
-def dotted(table: Mapping[str, Any]) -> dict[str, Any]:
-    """TOML reads a.b = 1 as nested tables, which as a change would replace all of `a`."""
-    flat: dict[str, Any] = {}
-    for key, value in table.items():
-        if isinstance(value, dict) and value:
-            flat |= {f"{key}.{inner}": each for inner, each in dotted(value).items()}
-        else:
-            flat[key] = value
-    return flat

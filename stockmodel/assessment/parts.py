@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 from depm.common.errors import InputError
 from depm.common.files.output import safe_name
-from depm.common.files.settings import suggest
+from depm.common.files.settings import suggest_or_list
 from stockmodel.assessment.settings import AssessmentSettings
 from stockmodel.batch import Runner
 from stockmodel.diagnostics.standard import CHECKS, diagnose
@@ -81,7 +81,7 @@ def side_analyses(settings: AssessmentSettings, problem: Problem, file: Path) ->
         parts.append(Part("jitter", "Jitter", "jitter", partial(run_jitter, runs=runs)))
     for name in checks.checks or ():
         if name not in CHECKS:
-            hint = suggest(name, CHECKS) or f"; choose from {', '.join(CHECKS)}"
+            hint = suggest_or_list(name, CHECKS)
             raise InputError(f"diagnostics.checks: there is no check {name!r}{hint}", file=file)
     if chosen := CHECKS if checks.checks is None else checks.checks:
         replicates = effort.self_test if checks.self_test is None else checks.self_test

@@ -7,19 +7,14 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from depm.common.files.settings import (
-    FilePath,
-    Settings,
-    apply_overrides,
-    read_toml,
-    suggest,
-    validate_settings,
-)
+from depm.common.files.overrides import apply_overrides, dotted
+from depm.common.files.settings import FilePath, Settings, read_toml, suggest, validate_settings
 from depm.common.files.tables import TableSource
 from depm.common.limits import LIMITS
 from stockmodel.advice.saving import saved_advice
 from stockmodel.advice.settings import AdviceSettings
 from stockmodel.spec.settings import ModelSettings
+from stockmodel.spec.starter_file import is_starter
 
 Count = Annotated[int, Field(ge=0, le=LIMITS["replicates"])]
 _MODEL_KEYS = {"extends", "fleets", "first_year", "recruitment"}
@@ -87,7 +82,7 @@ def read_assessment(path: Path, changes: Mapping[str, Any]) -> AssessmentSetting
     A change whose key begins with one of the assessment's own goes to it, and any other to the
     model.
     """
-    is_folder = path.is_dir() or path.name.lower() == "starter.ss"
+    is_folder = path.is_dir() or is_starter(path)
     document = {} if is_folder else read_toml(path)
     if is_folder or ("model" not in document and document.keys() & _MODEL_KEYS):
         document = {"model": path.absolute()}
@@ -96,7 +91,7 @@ def read_assessment(path: Path, changes: Mapping[str, Any]) -> AssessmentSetting
     own = {key: _from_here(value) for key, value in changes.items() if _is_own(key)}
     settings = validate_settings(AssessmentSettings, apply_overrides(document, own), file=path)
     others = {key: value for key, value in changes.items() if key not in own}
-    return settings.model_copy(update={"changes": _dotted(settings.changes) | others})
+    return settings.model_copy(update={"changes": dotted(settings.changes, _is_whole) | others})
 
 
 def _is_own(key: str) -> bool:
@@ -115,13 +110,6 @@ def _from_here(value: Any) -> Any:
     return str(Path(value).absolute()) if is_file else value
 
 
-def _dotted(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    """TOML reads a bare dotted key as nested tables, which would replace whole sections.
-
-    A data table, or a curve or prior that names its form, is meant whole.
-    """
-    flat: dict[str, Any] = {}
-    for key, value in table.items():
-        nested = isinstance(value, dict) and value and key != "table" and "form" not in value
-        flat |= _dotted(value, f"{prefix}{key}.") if nested else {prefix + key: value}
-    return flat
+def _is_whole(key: str, table: Mapping[str, Any]) -> bool:
+    """A data table, or a curve or prior that names its form, replaces the model's."""
+    return key == "table" or "form" in table

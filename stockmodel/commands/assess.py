@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from depm.common.files.output import output_folder
-from depm.common.files.settings import parse_overrides
+from depm.common.files.overrides import parse_overrides
 from depm.common.options import Changes, Out, Report
 from depm.common.terminal import NOT_CONVERGED, tell, tell_warnings
 from stockmodel.batch import DEFAULT_OPTIONS, BatchOptions, Runner

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
-from depm.common.files.settings import parse_overrides
+from depm.common.files.overrides import parse_overrides
 from depm.common.options import Changes
 from depm.common.terminal import tell_warnings
 from stockmodel.commands.options import ModelPath, Par

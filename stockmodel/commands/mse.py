@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from depm.common.files.settings import parse_overrides
+from depm.common.files.overrides import parse_overrides
 from depm.common.options import Changes, Out, Report
 from stockmodel.batch import DEFAULT_OPTIONS, BatchOptions
 from stockmodel.commands.options import run_batch

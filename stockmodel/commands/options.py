@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import Parameter
 
-from depm.common.files.settings import parse_overrides
+from depm.common.files.overrides import parse_overrides
 from depm.common.options import Report
 from depm.common.results import Result, run_command
 from depm.common.terminal import NOT_CONVERGED, tell, tell_warnings

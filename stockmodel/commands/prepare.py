@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from depm.common.files.output import output_folder
-from depm.common.files.settings import parse_overrides
+from depm.common.files.overrides import parse_overrides
 from depm.common.options import Changes, Out, Report
 from depm.common.terminal import NOT_CONVERGED
 

@@ -6,9 +6,7 @@ from typing import Annotated, Any
 
 from cyclopts import Parameter
 
-from depm.common.files.settings import (
-    parse_overrides,
-)
+from depm.common.files.overrides import parse_overrides
 from depm.common.options import Changes, Out, Report
 from depm.common.results import run_command
 from stockmodel.commands.options import Par

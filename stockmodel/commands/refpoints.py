@@ -5,7 +5,7 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
-from depm.common.files.settings import parse_overrides
+from depm.common.files.overrides import parse_overrides
 from depm.common.options import Changes, Out, Report
 from depm.common.results import Result
 from stockmodel.batch import DEFAULT_OPTIONS, BatchOptions, Runner

@@ -106,7 +106,7 @@ def tracked(fit: Fit) -> np.ndarray:
 
 
 def reported_parameters(problem: Problem) -> np.ndarray:
-    return problem.estimated & ~np.isin(problem.roles, ("recruitment_deviation", "deviation"))
+    return problem.estimated & ~problem.is_deviation
 
 
 def tracked_errors(fit: Fit) -> np.ndarray:

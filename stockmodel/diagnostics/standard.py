@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from depm.common.errors import InputError
-from depm.common.files.settings import suggest
+from depm.common.files.settings import suggest_or_list
 from depm.common.limits import check_limit
 from depm.common.results import Result, labelled, split_names
 from stockmodel.batch import Runner
@@ -134,7 +134,7 @@ def _chosen(checks: str | Iterable[str]) -> set[str]:
     names = [name.replace("-", "_") for name in split_names(checks)]
     for name in names or [""]:
         if name not in CHECKS:
-            hint = suggest(name, CHECKS) or f"; choose from {', '.join(CHECKS)}"
+            hint = suggest_or_list(name, CHECKS)
             raise InputError(f"there is no check {name!r}{hint}")
     return set(names)
 

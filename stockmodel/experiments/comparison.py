@@ -16,7 +16,7 @@ from stockmodel.experiments.outcomes import Outcome, figures_of, is_reweighted, 
 from stockmodel.experiments.settings import as_text
 from stockmodel.fitting.random_effects import LAPLACE, marginal_summary
 from stockmodel.fitting.result import Fit
-from stockmodel.fitting.tables import likelihood_table
+from stockmodel.fitting.tables import likelihood_table, stacked
 
 NOT_COMPARABLE = (
     "Objectives under different weights, data or priors cannot be compared: a lower "
@@ -95,15 +95,14 @@ class Comparison(Analysis):
         return pd.DataFrame(rows, columns=["run", "iteration", "setting", "used", "implied"])
 
     def _unlabelled_tables(self) -> dict[str, pd.DataFrame]:
-        def stacked(table: Any) -> pd.DataFrame:
-            frames = {name: table(fit) for name, fit in self.fits.items()}
-            return pd.concat(frames, names=["run", None]).reset_index("run").reset_index(drop=True)
+        def by_run(table: Any) -> pd.DataFrame:
+            return stacked({name: table(fit) for name, fit in self.fits.items()}, "run")
 
         tables = {
             "comparison.csv": self.table(),
-            "timeseries.csv": stacked(lambda fit: fit.timeseries.assign(converged=fit.converged)),
-            "parameters.csv": stacked(lambda fit: fit.parameters),
-            "likelihood.csv": stacked(lambda fit: likelihood_table(fit.problem, fit.outputs)),
+            "timeseries.csv": by_run(lambda fit: fit.timeseries.assign(converged=fit.converged)),
+            "parameters.csv": by_run(lambda fit: fit.parameters),
+            "likelihood.csv": by_run(lambda fit: likelihood_table(fit.problem, fit.outputs)),
             "changes.csv": self.changes(),
         }
         return tables | ({"tuning.csv": steps} if len(steps := self.tuning()) else {})

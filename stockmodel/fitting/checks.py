@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from depm.common.results import listed
 from stockmodel.engine.outputs import Outputs
 from stockmodel.fitting.descent import GRADIENT_LIMIT
 from stockmodel.fitting.random_effects import breakdown_hint, vanished_variances
@@ -43,15 +44,15 @@ def check_fit(
     if undetermined:
         failures.append(
             "The Hessian is not positive definite, so there are no standard errors. "
-            f"The data do not determine: {_listed(undetermined)}."
+            f"The data do not determine: {listed(undetermined)}."
         )
     bounded = at_bounds(problem)
     if bounded:
-        warnings.append(f"At a bound, and treated as fixed in the errors: {_listed(bounded)}.")
+        warnings.append(f"At a bound, and treated as fixed in the errors: {listed(bounded)}.")
     warnings += [*_vanished_errors(problem, bounded), *vanished_variances(problem, bounded)]
     shortfalls, severe = _shortfalls(problem, outputs)
     if shortfalls:
-        years = _listed(list(dict.fromkeys(str(each["year"]) for each in shortfalls)))
+        years = listed(list(dict.fromkeys(str(each["year"]) for each in shortfalls)))
         message = f"The stock could not supply the recorded catch in {years}."
         (failures if severe else warnings).append(message)
     definite = None if undetermined is None else not undetermined
@@ -92,7 +93,7 @@ def _shortfalls(problem: Problem, outputs: Outputs) -> tuple[list[dict], bool]:
         {
             "year": int(problem.years[year]),
             "season": int(season) + 1,
-            "fleet": problem.fleets[problem.shape.fisheries[fishery]],
+            "fleet": problem.fisheries[fishery],
             "recorded": float(recorded[year, season, fishery]),
             "taken": float(taken[year, season, fishery]),
         }
@@ -100,8 +101,3 @@ def _shortfalls(problem: Problem, outputs: Outputs) -> tuple[list[dict], bool]:
     ]
     severe = short.sum(axis=(1, 2)) > _FAILED_SHORTFALL * recorded.sum(axis=(1, 2))
     return rows, bool(severe.any())
-
-
-def _listed(items: list[str], most: int = 8) -> str:
-    more = f" and {len(items) - most} more" if len(items) > most else ""
-    return ", ".join(items[:most]) + more

@@ -38,7 +38,7 @@ def _times(problem: Problem) -> dict[str, Any]:
 
 def _catches(problem: Problem, history: History) -> pd.DataFrame:
     years, conditions = history.years, history.conditions
-    fleets = [problem.fleets[fleet] for fleet in problem.shape.fisheries]
+    fleets = problem.fisheries
     columns = {"recorded": problem.data.catch.observed, "taken": years.catch, "f": years.f}
     if conditions.landed:
         landed = measures.landed_biomass(years, conditions)

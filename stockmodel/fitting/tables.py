@@ -21,6 +21,13 @@ def grid(axes: Mapping[str, Any], **arrays: np.ndarray) -> pd.DataFrame:
     return pd.DataFrame({name: np.ravel(values) for name, values in columns.items()})
 
 
+def stacked(frames: Mapping[Any, pd.DataFrame], label: str) -> pd.DataFrame:
+    """One table, whose first column `label` says which of the frames each row is from."""
+    if not frames:
+        return pd.DataFrame(columns=[label])
+    return pd.concat(frames, names=[label, None]).reset_index(0).reset_index(drop=True)
+
+
 def _joined(parts: list[dict[str, Any]]) -> pd.DataFrame:
     frames = [pd.DataFrame(part) for part in parts]
     blank = pd.DataFrame(columns=["fleet", "year", "observed", "expected", "used"])

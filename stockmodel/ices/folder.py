@@ -8,6 +8,7 @@ import re
 from pathlib import Path
 
 from depm.common.errors import InputError
+from stockmodel.spec.starter_file import has_starter
 
 # SAM's and the VPA suite's short names, then the longer ones of ICA and FLR.
 KINDS = {
@@ -25,7 +26,7 @@ _SUFFIXES = (".dat", ".txt", ".vpa", ".tun", "")
 
 
 def is_ices_folder(folder: Path) -> bool:
-    if not folder.is_dir() or any(path.name.lower() == "starter.ss" for path in folder.iterdir()):
+    if not folder.is_dir() or has_starter(folder):
         return False
     return sum(bool(_candidates(folder, names)) for names in KINDS.values()) >= 3
 

@@ -11,7 +11,6 @@ _WORDS = {
     "lognormal_mean": "lognormal with mean exp({mean:g}); its logarithm has sd {sd:g}",
     "symmetric_beta": "symmetric beta, strength {sd:g}",
 }
-_DEVIATIONS = ("recruitment_deviation", "deviation")
 
 
 def prior_table(problem: Problem) -> pd.DataFrame:
@@ -32,7 +31,7 @@ def grouped(priors: pd.DataFrame) -> pd.DataFrame:
 
 
 def prior_warnings(problem: Problem) -> list[str]:
-    flat = problem.estimated & ~np.isin(problem.roles, _DEVIATIONS)
+    flat = problem.estimated & ~problem.is_deviation
     flat &= ~np.isfinite(problem.upper - problem.lower) & ~_has_prior(problem)
     if not flat.any():
         return []

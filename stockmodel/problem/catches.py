@@ -20,7 +20,7 @@ _LEAST_F = 1e-12
 def build_catches(registry: Registry) -> tuple[CatchData, tuple[tuple[int, int, int], ...]]:
     """The data, and the season, fishery and slot of each initial F."""
     settings = registry.settings
-    fisheries = {name: fleet.catch for name, fleet in settings.fleets.items() if fleet.catch}
+    fisheries = settings.catches
     seasons = len(settings.calendar.season_months)
     observed = np.zeros((len(registry.years), seasons, len(fisheries)))
     log_se = np.ones_like(observed)
@@ -73,8 +73,8 @@ def _largest_f(registry: Registry) -> float:
 
 def fishing_fields(registry: Registry) -> dict[str, Any]:
     """The fields of the model's shape that say how catches are taken."""
-    fishing, fleets = registry.settings.fishing, registry.settings.fleets
-    catches = {f"fleets.{name}.catch": fleet.catch for name, fleet in fleets.items() if fleet.catch}
+    fishing = registry.settings.fishing
+    catches = {f"fleets.{name}.catch": each for name, each in registry.settings.catches.items()}
     if fishing.method == "pope" and fishing.tuning_steps:
         raise registry.error("fishing.tuning_steps", "has no use with Pope's approximation")
     multipliers = []
@@ -111,7 +111,7 @@ def build_f_parameters(registry: Registry) -> tuple[np.ndarray | None, tuple[int
     times = list(product(registry.years, seasons))
     bounds = log(_LEAST_F), log(settings.fishing.maximum_f)
     masks, slots = [], []
-    for name, catch in ((name, x.catch) for name, x in settings.fleets.items() if x.catch):
+    for name, catch in settings.catches.items():
         key = f"fleets.{name}.catch"
         stated = _stated_f(registry, registry.model.tables[key])
         if catch.yearly_log_f and (stated or catch.provisional is not None):

@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from depm.common.errors import InputError
-from depm.common.files.settings import split_key, suggest
+from depm.common.files.overrides import is_number, split_key
+from depm.common.files.settings import suggest
 from stockmodel.problem import Problem
 from stockmodel.problem.names import (
     HOW_TO_LIST,
@@ -36,13 +37,13 @@ def plain_changes(base: Problem, written: Mapping[str, Any], folder: Path) -> di
         else:
             changes.update(_changes(document, [*key.split("."), *rest], value, folder))
     for key in scaled_with_mortality(base.model)[:1]:
-        if _is_number(stated := changes.get(f"{key}.value", 1)) and stated <= 0:
+        if is_number(stated := changes.get(f"{key}.value", 1)) and stated <= 0:
             raise InputError(f"{key}: should be above zero")
     return changes
 
 
 def _scaled_rates(base: Problem, factor: Any) -> dict[str, float]:
-    if not _is_number(factor) or factor <= 0:
+    if not is_number(factor) or factor <= 0:
         raise InputError(f"{MULTIPLIER}: should be a number above zero, not {factor!r}")
     names = scaled_with_mortality(base.model)
     return {name: factor * float(base.values[base.slot(name)]) for name in names}
@@ -63,7 +64,7 @@ def _changes(
         elif isinstance(value, dict) and value and not _is_new_form(value, current):
             for name, inner in value.items():
                 yield from _changes(document, [*path, *split_key(name, current)], inner, folder)
-        elif _is_number(value) and isinstance(current, dict) and "value" in current:
+        elif is_number(value) and isinstance(current, dict) and "value" in current:
             yield from _fixed_at(key, value, current)
         else:
             yield key, value
@@ -109,7 +110,3 @@ def _anchored(table: Any, folder: Path) -> Any:
     if isinstance(table, dict) and "file" in table:
         return table | {"file": _anchored(table["file"], folder)}
     return table
-
-
-def _is_number(value: Any) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool)

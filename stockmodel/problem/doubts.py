@@ -4,6 +4,7 @@ import functools
 from collections.abc import Iterator
 from typing import Any
 
+from depm.common.numbers import year_span
 from depm.common.results import listed
 from stockmodel.problem.slips import slip_warnings
 from stockmodel.spec import Model
@@ -25,23 +26,15 @@ def input_doubts(model: Model) -> tuple[str, ...]:
     return tuple(dict.fromkeys(found))
 
 
-def _span(first: int, last: int) -> str:
-    return str(first) if first == last else f"{first}–{last}"
-
-
-def _fisheries(model: Model) -> dict[str, Any]:
-    return {name: fleet.catch for name, fleet in model.settings.fleets.items() if fleet.catch}
-
-
 def _provisional_catches(model: Model) -> Iterator[str]:
     last = model.years[-1]
-    for name, catch in _fisheries(model).items():
+    for name, catch in model.settings.catches.items():
         if len(rows := provisional_rows(model, name)):
             first, amount = int(rows["year"].min()), rows["catch"][rows["year"] == last].sum()
             unit = "t" if catch.units == "biomass" else "thousand fish"
             source = f"the same as in {first - 1}. Set fleets.{name}.catch.provisional to change it"
             yield (
-                f"The {name} catch of {_span(first, last)} is not yet known. The model uses a "
+                f"The {name} catch of {year_span(first, last)} is not yet known. The model uses a "
                 f"provisional {amount:,.0f} {unit}{' a year' * (first < last)}, "
                 f"{source if catch.provisional is None else 'as the model file states'}."
             )
@@ -71,13 +64,13 @@ def _ending_in(node: Any, year: int, key: str) -> Iterator[str]:
 def _missing_catches(model: Model) -> Iterator[str]:
     """A fishery that ended long ago is no surprise. One that lacks the last year or two is."""
     last = model.years[-1]
-    for name in (name for name, catch in _fisheries(model).items() if not catch.yearly_log_f):
+    for name in (name for name, catch in model.settings.catches.items() if not catch.yearly_log_f):
         table = catch_table(model, name)
         latest = int(table["year"].to_numpy().max(initial=model.years[0] - MOST_YEARS))
         if 0 < last - latest <= 2 and table["catch"][table["year"] == latest].sum() > 0:
             yield (
-                f"The {name} catch has no row for {_span(latest + 1, last)}, and is taken as zero. "
-                f"If it is not yet known, set fleets.{name}.catch.provisional."
+                f"The {name} catch has no row for {year_span(latest + 1, last)}, and is taken as "
+                f"zero. If it is not yet known, set fleets.{name}.catch.provisional."
             )
         recorded = model.tables[f"fleets.{name}.catch"]
         if "season" in recorded:
@@ -105,5 +98,5 @@ def _rows_left_out(model: Model) -> Iterator[str]:
     if unused:
         yield (
             f"Every observation after {latest} is marked as unused, as in a retrospective run, so "
-            f"the estimates for {_span(latest + 1, last)} are a projection from the catches."
+            f"the estimates for {year_span(latest + 1, last)} are a projection from the catches."
         )

@@ -119,5 +119,4 @@ def catalogue(problem: Problem) -> pd.DataFrame:
             "upper": problem.upper,
         }
     )
-    is_deviation = np.isin(problem.roles, ("recruitment_deviation", "deviation"))
-    return table.iloc[np.argsort(is_deviation, kind="stable")]
+    return table.iloc[np.argsort(problem.is_deviation, kind="stable")]

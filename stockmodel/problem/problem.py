@@ -87,6 +87,11 @@ class Problem:
         return mask & self.estimated
 
     @property
+    def is_deviation(self) -> np.ndarray:
+        """[parameter]: the yearly deviations, of recruitment or of anything else."""
+        return np.isin(self.roles, ("recruitment_deviation", "deviation"))
+
+    @property
     def years(self) -> np.ndarray:
         return self.model.settings.first_year + np.arange(self.shape.years)
 
@@ -98,6 +103,11 @@ class Problem:
     @property
     def fleets(self) -> list[str]:
         return list(self.model.settings.fleets)
+
+    @property
+    def fisheries(self) -> list[str]:
+        """The fleets that have a catch, in the order of every axis of fisheries."""
+        return list(self.model.settings.catches)
 
     @cached_property
     def packed(self) -> Packed:

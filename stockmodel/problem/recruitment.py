@@ -7,7 +7,7 @@ from stockmodel.engine.data import RecruitmentData
 from stockmodel.engine.recruitment import STOCK_RECRUIT
 from stockmodel.engine.shape import RecruitmentShape
 from stockmodel.problem.registry import UNBOUNDED, Entry, Registry
-from stockmodel.spec.biology import BiasAdjustment, LateRecruitment, RecruitmentDeviations
+from stockmodel.spec.recruitment import BiasAdjustment, LateRecruitment, RecruitmentDeviations
 
 _RANDOM_NOTE = (
     "Recruitment deviations are random effects, so they have no bounds, weight or zero sum, and "

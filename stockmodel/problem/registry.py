@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import BaseModel
 
 from depm.common.errors import InputError
-from depm.common.files.settings import suggest
+from depm.common.files.settings import suggest_or_list
 from stockmodel.engine.data import PriorData
 from stockmodel.engine.priors import PRIORS
 from stockmodel.engine.shape import CovariateShape, DeviationShape, ParameterShape, TrendShape
@@ -49,7 +49,7 @@ class Registry:
 
     def choice(self, key: str, word: str, known: Collection[str]) -> str:
         if word not in known:
-            hint = suggest(word, known) or f"; choose from {', '.join(known) or 'none'}"
+            hint = suggest_or_list(word, known)
             raise self.error(key, f"{word!r} is unknown{hint}")
         return word
 

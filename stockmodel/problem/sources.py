@@ -77,10 +77,3 @@ def with_each_set(problem: Problem, change: Callable[[DataSource, Any], Any]) ->
     for source in observation_sets(problem):
         families[source.family] += (change(source, source.of(problem.data)),)
     return problem.with_data(**families)
-
-
-def used_rows(source: Source, used: np.ndarray) -> tuple[np.ndarray, ...]:
-    """The layer, year and month of an index's observations that count, in order of time."""
-    order = np.lexsort((source.month, source.year))
-    order = order[used[source.at][order] > 0]
-    return source.layer[order], source.year[order], source.month[order]

@@ -71,7 +71,7 @@ def _require_estimates(keys: set[str]) -> None:
 
 
 def _check_fleets(model: Model, path: Path, audit: Audit) -> None:
-    fisheries = [name for name, fleet in model.settings.fleets.items() if fleet.catch]
+    fisheries = list(model.settings.catches)
     for name, fleet in model.settings.fleets.items():
         if not (fleet.catch or fleet.observed):
             hint = suggest(name, fisheries) or f"; the records give {', '.join(fisheries)}"

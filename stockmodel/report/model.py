@@ -8,8 +8,6 @@ from depm.common.page.notebook import notebook_html
 from stockmodel.problem import build_problem
 from stockmodel.spec import Model
 
-_YEARLY = ("recruitment_deviation", "deviation")
-
 
 def model_html(model: Model) -> str:
     settings, problem = model.settings, build_problem(model)
@@ -25,7 +23,7 @@ def model_html(model: Model) -> str:
     parameters = pd.DataFrame(
         {"parameter": problem.names, "value": problem.values, "estimated": problem.estimated}
         | {name: np.where(np.isfinite(each), each, np.nan) for name, each in bounds.items()}
-    )[~np.isin(problem.roles, _YEARLY)].sort_values("estimated", ascending=False, kind="stable")
+    )[~problem.is_deviation].sort_values("estimated", ascending=False, kind="stable")
     formats = dict.fromkeys(["value", *bounds], ".5g")
     blocks: list[Block] = [*(Notice(text, "warning") for text in model.warnings), Facts(facts)]
     blocks.append(Table(parameters, "Parameters, apart from yearly deviations", formats))

@@ -16,6 +16,7 @@ from depm.common.terminal import progress
 from stockmodel.advice.outlook import outlook
 from stockmodel.advice.settings import AdviceSettings
 from stockmodel.engine.outputs import MAIN_SERIES
+from stockmodel.fitting.tables import stacked
 from stockmodel.review.entries import Entry, Source, advice_figures, read_entries
 
 
@@ -199,6 +200,4 @@ def _doubts(entries: Sequence[Entry]) -> Iterator[str]:
 
 
 def _stacked(frames: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    if not frames:
-        return pd.DataFrame(columns=["result"])
-    return pd.concat(frames, names=["result", None]).reset_index(0).reset_index(drop=True)
+    return stacked(frames, "result")

@@ -15,6 +15,7 @@ from stockmodel.saved.folder import no_fit_error, read_summary
 from stockmodel.saved.record import MismatchError, Record, SavedFit, at_record, with_fixed_values
 from stockmodel.shipped import example_folder
 from stockmodel.spec import Model
+from stockmodel.spec.starter_file import is_starter
 
 _MODEL_KEYS = {"extends", "fleets"}
 _MOST_FOLDERS = 500
@@ -115,7 +116,7 @@ def _is_model(path: Path) -> bool:
     try:
         if path.suffix == ".toml" and path.is_file():
             return bool(read_toml(path).keys() & _MODEL_KEYS)
-        return path.name.lower() == "starter.ss" and path.is_file()
+        return is_starter(path) and path.is_file()
     except (InputError, OSError):
         return False
 

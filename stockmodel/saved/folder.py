@@ -8,6 +8,7 @@ from depm.common.errors import InputError
 from depm.common.files.output import FORMAT_VERSION
 from depm.common.files.text import read_bytes
 from stockmodel.ices import is_ices_folder
+from stockmodel.spec.starter_file import has_starter
 
 FOLDER = "saved_fit"
 RECORD = "fit.json"
@@ -18,13 +19,7 @@ ADVICE = "advice.toml"
 
 def is_result_folder(path: Path) -> bool:
     """Whether it holds results, and is not a model's folder into which results were written."""
-    is_model = (
-        is_ices_folder(path)
-        or (path / "model.toml").is_file()
-        or any(
-            each.name.lower() == "starter.ss" for each in (path.iterdir() if path.is_dir() else ())
-        )
-    )
+    is_model = is_ices_folder(path) or (path / "model.toml").is_file() or has_starter(path)
     return not is_model and ((path / FOLDER).is_dir() or (path / "summary.json").is_file())
 
 

@@ -1,20 +1,16 @@
-"""Settings for the calendar, growth, maturity, natural mortality and recruitment."""
+"""Settings for the calendar, growth, maturity and natural mortality."""
 
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from depm.common.files.settings import Settings
 from depm.common.files.tables import TableSource
 from depm.common.limits import LIMITS
 from stockmodel.spec.parameters import (
-    Bounds,
-    Correlation,
     Parameter,
     ParameterList,
-    Range,
-    Scalar,
     Weight,
     fixed,
 )
@@ -200,72 +196,3 @@ class NaturalMortality(Settings):
         if isinstance(data, dict) and data.get("form") == "table" and data.get("rate") is None:
             return data | {"rate": 1.0}
         return data
-
-
-class RecruitmentDeviations(Settings):
-    """Main deviations run over `years`. Early ones come before them, and late ones after.
-
-    `fixed_after` are fixed deviations of the years after the model, which only join the penalty.
-    """
-
-    years: Range | None = None
-    estimate: bool = True
-    random: bool = False
-    base: Literal["curve", "unfished"] = "curve"
-    sum_to_zero: bool = False
-    penalised_sum: bool = False
-    early_years: Range | None = None
-    estimate_early: bool = True
-    has_late: bool = True
-    estimate_late: bool = True
-    late_weight: Weight = 1.0
-    bounds: Bounds = (-5.0, 5.0)
-    values: dict[int, float] = Field(default_factory=dict)
-    fixed_after: list[float] = Field(default_factory=list)
-
-
-class LateRecruitment(Settings):
-    """What the late deviations apply to: `multiplier` times the curve, R0, or a mean of `years`."""
-
-    base: Literal["curve", "unfished", "mean"] = "curve"
-    multiplier: float = Field(default=1.0, gt=0)
-    years: Range | None = None
-
-
-class BiasAdjustment(Settings):
-    """The ramp's four corners are `years`. Without them, `maximum` applies throughout.
-
-    It applies to estimated deviations, and to those of `fixed_years`. The ln σ term of the
-    penalty also counts `years_after` years beyond the model.
-    """
-
-    maximum: float = Field(default=1.0, ge=0)
-    years: tuple[float, float, float, float] | None = None
-    fixed_years: list[int] = Field(default_factory=list)
-    years_after: int = Field(default=0, ge=0)
-
-
-class Recruitment(Settings):
-    """R0 is in thousands. For the Ricker curve, `steepness` is its β.
-
-    The curve's unfished biomass follows the first year's biology, and is worked out again from
-    that of each of `unfished_update_years`.
-    """
-
-    curve: str = "beverton_holt"
-    log_r0: Parameter
-    steepness: Parameter
-    power: Parameter | None = None
-    sigma: Scalar
-    regime: Parameter = fixed(0.0)
-    autocorrelation: Correlation | None = None
-    initial_from_curve: bool = False
-    deviations: RecruitmentDeviations | None = Field(default_factory=RecruitmentDeviations)
-    bias_adjustment: BiasAdjustment = Field(default_factory=BiasAdjustment)
-    late: LateRecruitment | None = None
-    unfished_update_years: list[int] = Field(default_factory=list)
-
-    @field_validator("deviations", mode="before")
-    @classmethod
-    def _switched_off(cls, value: Any) -> Any:
-        return None if value is False else value

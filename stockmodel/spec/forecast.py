@@ -6,8 +6,8 @@ from pydantic import Field, model_validator
 
 from depm.common.files.settings import Settings
 from depm.common.limits import LIMITS
-from stockmodel.spec.biology import LateRecruitment
 from stockmodel.spec.parameters import Range, Weight
+from stockmodel.spec.recruitment import LateRecruitment
 
 # One number, or a table of years, each of which holds until the next.
 ByYear = Weight | Annotated[dict[int, Weight], Field(min_length=1)]

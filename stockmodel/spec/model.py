@@ -13,13 +13,8 @@ from typing import Any
 import pandas as pd
 
 from depm.common.errors import InputError
-from depm.common.files.settings import (
-    apply_overrides,
-    read_toml,
-    split_key,
-    suggest,
-    validate_settings,
-)
+from depm.common.files.overrides import apply_overrides, is_number, split_key
+from depm.common.files.settings import read_toml, suggest, validate_settings
 from stockmodel.spec.data_years import last_year_with_data
 from stockmodel.spec.parameters import Parameter
 from stockmodel.spec.settings import ModelSettings
@@ -111,10 +106,10 @@ def change_document(document: dict[str, Any], changes: Mapping[str, Any]) -> dic
         parent, _, last = key.rpartition(".")
         if _look_up(document, parent) is None:
             _open_sections(document := copy.deepcopy(document), parent)
-        if last in _PARAMETER_KEYS and _is_number(number := _look_up(document, parent)):
+        if last in _PARAMETER_KEYS and is_number(number := _look_up(document, parent)):
             document = apply_overrides(document, {parent: {"value": number}})
         current = _look_up(document, key)
-        if isinstance(current, dict) and "value" in current and _is_number(value):
+        if isinstance(current, dict) and "value" in current and is_number(value):
             key += ".value"
         document = apply_overrides(document, {key: value})
     return document
@@ -152,10 +147,6 @@ def _set_value(document: dict[str, Any], name: str, value: float) -> None:
         node["value"] = value
     elif value:
         document |= apply_overrides(document, {name: value})
-
-
-def _is_number(value: Any) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool)
 
 
 def _look_up(node: Any, key: str) -> Any:
@@ -202,9 +193,9 @@ def _merge(base: dict[str, Any], over: dict[str, Any]) -> dict[str, Any]:
     merged = copy.copy(base)
     for key, value in over.items():
         old: Any = base.get(key)
-        if isinstance(value, dict) and _is_number(old):
+        if isinstance(value, dict) and is_number(old):
             old = {"value": old}
-        if isinstance(old, dict) and "value" in old and _is_number(value):
+        if isinstance(old, dict) and "value" in old and is_number(value):
             value = {"value": value}
         same_kind = isinstance(old, dict) and isinstance(value, dict) and key != "table"
         if same_kind and value.get("form", old.get("form")) == old.get("form"):

@@ -43,9 +43,8 @@ def catch_table(model: Model, fleet: str) -> pd.DataFrame:
 
 def ends_on_unknown_catch(model: Model) -> bool:
     """Whether the last year's catch is provisional, or only predicted from a yearly F."""
-    catches = {name: fleet.catch for name, fleet in model.settings.fleets.items() if fleet.catch}
     runs_on = last_catch_year(model.tables, model.years[0]) < model.years[-1]
     return any(
         runs_on if catch.yearly_log_f else len(provisional_rows(model, name))
-        for name, catch in catches.items()
+        for name, catch in model.settings.catches.items()
     )

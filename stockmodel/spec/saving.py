@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from depm.common.files.output import OutputFolder, output_folder, safe_name
-from depm.common.files.settings import split_key
+from depm.common.files.overrides import split_key
 from stockmodel.spec.age_tables import as_written
 from stockmodel.spec.model import Model
 

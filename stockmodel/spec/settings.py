@@ -13,13 +13,13 @@ from stockmodel.spec.biology import (
     Growth,
     Maturity,
     NaturalMortality,
-    Recruitment,
     WeightAtAge,
     increasing,
 )
-from stockmodel.spec.fleets import Fleet
+from stockmodel.spec.fleets import Catch, Fleet
 from stockmodel.spec.forecast import Forecast, ReferencePoints
 from stockmodel.spec.parameters import Range, Scalar, Weight
+from stockmodel.spec.recruitment import Recruitment
 from stockmodel.spec.samples import AgeingError
 
 
@@ -102,6 +102,11 @@ class ModelSettings(Settings):
     reference_points: ReferencePoints = Field(default_factory=ReferencePoints)
     forecast: Forecast | None = None
 
+    @property
+    def catches(self) -> dict[str, Catch]:
+        """By the name of each fishery."""
+        return {name: fleet.catch for name, fleet in self.fleets.items() if fleet.catch}
+
     @model_validator(mode="after")
     def _complete(self) -> Self:
         if self.weight_at_age is None and not (self.growth and self.maturity):
@@ -114,6 +119,6 @@ class ModelSettings(Settings):
             raise ValueError("a two-sex model needs fraction_female")
         if self.fraction_female and not 0 < self.fraction_female.value < 1:
             raise ValueError("fraction_female must be between 0 and 1, not a percentage")
-        if not any(fleet.catch for fleet in self.fleets.values()):
+        if not self.catches:
             raise ValueError("no fleet has a catch")
         return self

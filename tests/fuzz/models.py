@@ -16,7 +16,7 @@ import numpy as np
 
 import stockmodel
 from depm.common.errors import InputError, InputWarning
-from depm.common.files.settings import parse_overrides
+from depm.common.files.overrides import parse_overrides
 from stockmodel.problem import build_problem
 from stockmodel.shipped import copy_example
 from tests.stockmodel.ices import simulated_stock

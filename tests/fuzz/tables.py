@@ -25,7 +25,8 @@ import pandas as pd
 import rdata
 
 from depm.common.errors import InputError, InputWarning
-from depm.common.files.settings import Settings, load_settings, parse_overrides
+from depm.common.files.overrides import parse_overrides
+from depm.common.files.settings import Settings, load_settings
 from depm.common.files.tables import Column, TableSource, read_table, read_wide_or_long
 
 SLOW_SECONDS = 2

@@ -1,11 +1,10 @@
 """TOML settings: reading, overriding and validating them, with errors that name the key."""
 
-import copy
 import difflib
 import re
 import tomllib
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
@@ -13,6 +12,7 @@ import pydantic
 from pydantic_core import PydanticCustomError
 
 from depm.common.errors import InputError, warn
+from depm.common.files.overrides import apply_overrides
 from depm.common.files.text import as_on_disk, decode, guessed_code_page, read_bytes
 
 Model = TypeVar("Model", bound=pydantic.BaseModel)
@@ -37,6 +37,10 @@ def suggest(word: str, known: Iterable[str]) -> str:
     """ "; did you mean 'x'?" for the nearest known word, or nothing."""
     nearest = difflib.get_close_matches(word.lower()[:100], list(known), n=1)
     return f"; did you mean {nearest[0]!r}?" if nearest else ""
+
+
+def suggest_or_list(word: str, known: Collection[str]) -> str:
+    return suggest(word, known) or f"; choose from {', '.join(known) or 'none'}"
 
 
 class Settings(pydantic.BaseModel):
@@ -111,64 +115,6 @@ def _literal_path(match: re.Match[str]) -> str:
     return f"'{match[1]}'" if "\\" in unescaped else match[0]
 
 
-def parse_overrides(pairs: Sequence[str], **options: Any) -> dict[str, Any]:
-    """{key: value} from "KEY=VALUE" texts, and then from the `options` that are not None.
-
-    A value is read as TOML, or else kept as text.
-    """
-    overrides = {}
-    for pair in pairs:
-        key, equals, value = (part.strip() for part in pair.partition("="))
-        if not key or not equals:
-            raise InputError(f"an override is written KEY=VALUE, not {pair!r}")
-        try:
-            overrides[key] = tomllib.loads(f"value = {value}")["value"]
-        except (ValueError, RecursionError):
-            overrides[key] = value
-    return overrides | {key: value for key, value in options.items() if value is not None}
-
-
-def apply_overrides(document: dict[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
-    """A copy of `document` with each dotted key set.
-
-    In a list, a part of the key is an entry's `name` or its position from 0.
-    """
-    result = copy.deepcopy(document)
-    for key, value in overrides.items():
-        *parents, last = split_key(key, result) or [key]
-        node: Any = result
-        for part in parents:
-            slot = _slot(node, part, key)
-            node = node.setdefault(slot, {}) if isinstance(node, dict) else node[slot]
-        node[_slot(node, last, key)] = copy.deepcopy(value)
-    return result
-
-
-def split_key(key: str, document: Any) -> list[str]:
-    """The parts of a dotted key. A name with a dot stays whole if quoted, or if it is there."""
-    parts = [quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|([^.]+)', key)]
-    node, at = document, 0
-    while isinstance(node, dict) and at < len(parts):
-        ends = (end for end in range(len(parts), at, -1) if ".".join(parts[at:end]) in node)
-        end = next(ends, at + 1)
-        parts[at:end] = [".".join(parts[at:end])]
-        node, at = node.get(parts[at]), at + 1
-    return parts
-
-
-def _slot(node: Any, part: str, key: str) -> str | int:
-    if isinstance(node, dict):
-        return part
-    if not isinstance(node, list):
-        raise InputError(f"cannot set {key}: what comes before {part!r} is a value, not a table")
-    names = [entry.get("name") if isinstance(entry, dict) else None for entry in node]
-    if part in names:
-        return names.index(part)
-    if part.isdecimal() and int(part) < len(node):
-        return int(part)
-    raise InputError(f"cannot set {key}: the list has no entry {part!r}")
-
-
 def validate_settings(cls: type[Model], document: Any, *, file: Path | None) -> Model:
     """`document` as `cls`, with relative paths taken from the folder of `file`."""
     context = {"folder": None if file is None else Path(file).absolute().parent}
@@ -183,11 +129,12 @@ def validate_settings(cls: type[Model], document: Any, *, file: Path | None) -> 
 
 
 def load_settings(
-    cls: type[Model], path: Path | str, overrides: Mapping[str, Any] | None = None
+    cls: type[Model], path: Path | str | None, overrides: Mapping[str, Any] | None = None
 ) -> Model:
-    """Read a TOML file, apply overrides and validate it as `cls`."""
-    document = apply_overrides(read_toml(path), overrides or {})
-    return validate_settings(cls, document, file=Path(path))
+    """Read a TOML file, apply overrides and validate it as `cls`. No file means the defaults."""
+    file = None if path is None else Path(path)
+    document = apply_overrides(read_toml(file) if file else {}, overrides or {})
+    return validate_settings(cls, document, file=file)
 
 
 def _describe(problem: Mapping[str, Any], document: Any, lines: list[str]) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from depm.common.errors import InputError
-from depm.common.files.settings import apply_overrides, read_toml, validate_settings
+from depm.common.files.settings import load_settings
 from depm.common.limits import check_limit
 from stockmodel.advice.ices_points import long_term
 from stockmodel.advice.ices_points.catch_options import advise_options
@@ -46,7 +46,7 @@ def ices_points(
 
     `settings` is a TOML file, and `changes` sets its keys, as in `{"blim": 75_000}`.
     """
-    stated, runner = _read(settings, changes), runner or Runner()
+    stated, runner = load_settings(PointsSettings, settings or None, changes), runner or Runner()
     fit = model if isinstance(model, Fit) else running.fit(model)
     shape, source = fit.problem.shape, fit.model.source
     require_spawning_tonnes(fit, "ICES's reference points")
@@ -101,11 +101,6 @@ def ices_points(
         converged=stock.is_sound and (fit.converged or fit.optimum is None),
         seed=runner.options.seed,
     )
-
-
-def _read(path: Path | str | None, changes: Mapping[str, Any] | None) -> PointsSettings:
-    document = apply_overrides(read_toml(path) if path else {}, changes or {})
-    return validate_settings(PointsSettings, document, file=Path(path) if path else None)
 
 
 def _pairs(fit: Fit, stated: PointsSettings) -> pd.DataFrame:

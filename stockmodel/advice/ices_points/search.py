@@ -11,6 +11,7 @@ from depm.common.lognormal import log_sd_of
 from stockmodel.advice.ices_points import long_term
 from stockmodel.advice.ices_points.settings import PointsSettings
 from stockmodel.fitting.result import Fit
+from stockmodel.fitting.tables import stacked
 
 _ONE_SIDED_95 = 1.645
 _USUAL_SIGMA = 0.2  # ICES's, where the assessment gives none.
@@ -76,5 +77,5 @@ def search_points(
         "Flim": Point(long_term.at_risk(exact, 50, blim.value), "A 50% chance of being below Blim"),
     }
     tables = {"no error": exact, "advice error": erring, "advice rule": ruled}
-    curves = pd.concat(tables, names=["simulation"]).reset_index(0).reset_index(drop=True)
+    curves = stacked(tables, "simulation")
     return {"Blim": blim, "Bpa": bpa, "MSY Btrigger": trigger}, fs, curves

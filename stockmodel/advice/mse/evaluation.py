@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from depm.common.errors import InputError
-from depm.common.files.settings import apply_overrides, read_toml, validate_settings
+from depm.common.files.overrides import apply_overrides
+from depm.common.files.settings import read_toml, validate_settings
 from stockmodel.advice.mse.operating_models import fit_models, prepare_stocks
 from stockmodel.advice.mse.procedures import Candidate
 from stockmodel.advice.mse.result import StrategyEvaluation

@@ -10,7 +10,6 @@ import numpy as np
 from depm.common.errors import InputError
 from stockmodel.advice.mse.extension import Extension
 from stockmodel.advice.projection.step import BASES, LANDED, Step
-from stockmodel.advice.stock.fisheries import fishery_names
 from stockmodel.compiling import Packed, compiled
 from stockmodel.compiling.rows import take_rows
 from stockmodel.engine.arrays import Array
@@ -64,7 +63,7 @@ class Truth(NamedTuple):
 def matching_sources(extension: Extension, truth: Problem) -> dict[DataSource, DataSource]:
     """For each of an assessment's continuing sets of data, the operating model's own."""
     own = extension.problem
-    layouts = [(fishery_names(each), each.data.catch.observed.shape) for each in (own, truth)]
+    layouts = [(each.fisheries, each.data.catch.observed.shape) for each in (own, truth)]
     if layouts[0] != layouts[1]:
         raise InputError("must have the operating model's fisheries, seasons and years")
     true_sources = {source.key: source for source in observation_sets(truth)}

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from depm.common.errors import InputError
+from depm.common.files.overrides import dotted
 from depm.common.terminal import progress
 from stockmodel.advice.mse.settings import EvaluationFile, ModelVariant, OperatingModel
-from stockmodel.advice.project_file import dotted
 from stockmodel.advice.stock.fitted import Stock, prepare_stock
 from stockmodel.advice.stock.reference_years import check_future
 from stockmodel.fitting import running

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from depm.common.errors import InputError
-from depm.common.files.settings import apply_overrides, suggest, validate_settings
+from depm.common.files.overrides import apply_overrides, dotted
+from depm.common.files.settings import suggest, validate_settings
 from depm.common.lognormal import log_sd_of
 from stockmodel.advice.mse.loop import Management
 from stockmodel.advice.mse.scenarios import Scenario
 from stockmodel.advice.mse.settings import EvaluationFile, Procedure
 from stockmodel.advice.mse.survey_errors import SurveyError, relate_area
-from stockmodel.advice.project_file import dotted
 from stockmodel.advice.projection.applied_rules import indicator_series
 from stockmodel.advice.projection.zones import find_zone
 from stockmodel.advice.stock.bycatch import latest_quota_catch

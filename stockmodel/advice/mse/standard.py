@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from depm.common.errors import InputError
-from depm.common.numbers import percent
+from depm.common.numbers import percent, year_span
 from stockmodel.advice.mse.loop import Run
 from stockmodel.advice.mse.performance import Weighted
 from stockmodel.advice.mse.settings import ALL_YEARS, STRATEGY_LEVELS, EvaluationFile
@@ -67,7 +67,7 @@ class Standard:
 
     def describe_span(self, name: str) -> str:
         years = self.years[self.spans[name]]
-        return f"{years[0]}–{years[-1]}" if len(years) > 1 else str(years[0])
+        return year_span(years[0], years[-1])
 
     def describe(self, risk_type: int | None = None) -> str:
         """As in "chance of ever falling below 20% of unfished in 2018–2067"."""

@@ -12,7 +12,8 @@ import numpy as np
 import pandas as pd
 
 from depm.common.errors import InputError
-from depm.common.files.settings import apply_overrides, read_toml, validate_settings
+from depm.common.files.overrides import apply_overrides, dotted
+from depm.common.files.settings import read_toml, validate_settings
 from depm.common.lognormal import cv_of, log_sd_of
 from depm.simulation.run import check_design, true_development
 from depm.simulation.settings import Simulation
@@ -20,7 +21,6 @@ from depm.simulation.trial import run_trial
 from stockmodel.advice.mse.procedures import Candidate
 from stockmodel.advice.mse.settings import SurveyDesign, SurveyValue
 from stockmodel.advice.mse.survey_errors import AreaRelation, SurveyError, relate_area
-from stockmodel.advice.project_file import dotted
 from stockmodel.advice.strategies.loading import calibrate
 from stockmodel.batch import Runner
 from stockmodel.fitting.result import Fit

@@ -10,7 +10,6 @@ from stockmodel.advice.projection.future_recruitment import average_chance, expe
 from stockmodel.advice.projection.own_forecast import ForecastYear, OwnForecast
 from stockmodel.advice.projection.plans import Plan, follow_plan, gather
 from stockmodel.advice.projection.step import DEAD, LANDED, bycatch_on_top
-from stockmodel.advice.stock.fisheries import fishery_names
 from stockmodel.advice.stock.fitted import NUDGE, Stock
 from stockmodel.compiling.rows import take_rows
 from stockmodel.engine.area_series import fisheries_by_area
@@ -95,7 +94,7 @@ def _fishery_table(stock: Stock, years: list[ForecastYear]) -> pd.DataFrame:
     keys = {
         "year": problem.next_year + np.arange(len(years)),
         "season": 1 + np.arange(problem.shape.seasons),
-        "fleet": fishery_names(problem),
+        "fleet": problem.fisheries,
     }
     taken = np.stack([each.step.taken[0] for each in years], axis=1)
     f = np.stack([each.step.year.f[0] for each in years])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from depm.common.errors import InputError
-from stockmodel.advice.stock.fisheries import fishery_names, fishery_number
+from stockmodel.advice.stock.fisheries import fishery_number
 from stockmodel.advice.strategies.settings import ZoneCap
 from stockmodel.engine import measures
 from stockmodel.engine.dynamics import Conditions, Year
@@ -44,9 +44,7 @@ def zone_fisheries(problem: Problem, cap: ZoneCap | None) -> np.ndarray | None:
         inside[fishery_number(problem, "zone_cap.fleets", name)] = 1
     if not cap.fleets:
         areas = [_plain(name) for name in problem.model.settings.areas]
-        for at, (fleet, name) in enumerate(
-            zip(shape.fisheries, fishery_names(problem), strict=True)
-        ):
+        for at, (fleet, name) in enumerate(zip(shape.fisheries, problem.fisheries, strict=True)):
             own = [areas[area] for area in shape.areas_of(fleet)] if areas else []
             inside[at] = [_plain(cap.zone)] in (own, [_plain(name)])
     return inside if inside.any() else None

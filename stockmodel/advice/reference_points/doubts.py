@@ -6,6 +6,7 @@ from stockmodel.advice.reference_points.estimates import ReferencePoints
 from stockmodel.advice.stock.later_years import ending_blocks
 from stockmodel.problem import Problem
 from stockmodel.spec import Model
+from stockmodel.spec.starter_file import is_starter
 
 _SS3_SEARCH_BOUND = 3  # Times the F of the biomass target, or F0.1.
 
@@ -67,5 +68,4 @@ def slips_of_ss3(problem: Problem) -> Iterator[str]:
 
 def _is_from_ss3(model: Model) -> bool:
     forecast = model.settings.forecast
-    has_starter = any(file.name.lower() == "starter.ss" for file in model.files)
-    return has_starter or bool(forecast and forecast.summed_seasons)
+    return any(map(is_starter, model.files)) or bool(forecast and forecast.summed_seasons)

@@ -3,7 +3,6 @@
 import numpy as np
 
 from depm.common.errors import InputError
-from stockmodel.advice.stock.fisheries import fishery_names
 from stockmodel.advice.stock.regimes import Bycatch
 from stockmodel.advice.stock.year_ranges import year_weights
 from stockmodel.engine import measures
@@ -12,7 +11,7 @@ from stockmodel.problem import Problem
 
 
 def bycatch_of(problem: Problem) -> Bycatch:
-    shape, names = problem.shape, fishery_names(problem)
+    shape, names = problem.shape, problem.fisheries
     scaled, counted = np.ones((2, len(names)))
     f, f_years = np.zeros((shape.seasons, len(names))), np.zeros((shape.years, len(names)))
     for at, name in enumerate(names):

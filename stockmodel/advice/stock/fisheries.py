@@ -10,12 +10,8 @@ from stockmodel.problem import Problem
 from stockmodel.spec.forecast import FleetGroup
 
 
-def fishery_names(problem: Problem) -> list[str]:
-    return [problem.fleets[fleet] for fleet in problem.shape.fisheries]
-
-
 def fishery_number(problem: Problem, key: str, name: str) -> int:
-    names = fishery_names(problem)
+    names = problem.fisheries
     if name not in names:
         cause = f"{key}: there is no fishery {name!r}{suggest(name, names)}"
         raise InputError(cause, file=problem.model.source)
@@ -49,7 +45,7 @@ def members(problem: Problem, key: str, group: FleetGroup) -> np.ndarray:
         raise InputError(cause, file=problem.model.source)
     fished = [shape.areas_of(fleet) for fleet in shape.fisheries]
     inside = np.array([areas.index(group.area) in each for each in fished])
-    for name, each, is_inside in zip(fishery_names(problem), fished, inside, strict=True):
+    for name, each, is_inside in zip(problem.fisheries, fished, inside, strict=True):
         if is_inside and len(each) > 1:
             cause = f"{key}: {name} also fishes outside {group.area}; list the fleets instead"
             raise InputError(cause, file=problem.model.source)

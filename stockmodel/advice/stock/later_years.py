@@ -136,8 +136,7 @@ def ending_blocks(problem: Problem) -> Iterator[str]:
 
 
 def _catches(model: Model) -> dict[str, pd.DataFrame]:
-    fisheries = (name for name, fleet in model.settings.fleets.items() if fleet.catch)
-    return {f"fleets.{name}.catch": catch_table(model, name) for name in fisheries}
+    return {f"fleets.{name}.catch": catch_table(model, name) for name in model.settings.catches}
 
 
 def _sections(node: Any, key: str) -> Iterator[tuple[str, dict]]:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from depm.common.errors import InputError
+from depm.common.numbers import year_span
 from stockmodel.advice.settings import Future
 from stockmodel.problem import Problem
 
@@ -20,7 +21,7 @@ def year_weights(problem: Problem, key: str, years: tuple[int, int] | None) -> n
 
 def span(problem: Problem, weights: np.ndarray) -> str:
     years = problem.years[0] + np.flatnonzero(weights)
-    return str(years[0]) if len(years) == 1 else f"{years[0]}–{years[-1]}"
+    return year_span(years[0], years[-1])
 
 
 def resampled_years(problem: Problem, future: Future) -> np.ndarray:

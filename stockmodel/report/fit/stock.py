@@ -97,7 +97,7 @@ def catch_chart(fit: Fit) -> Chart:
     figure, axes = new_figure(height=2.6)
     taken = np.asarray(catch_biomass(history.years, history.conditions)).sum(axis=1).T
     taken = np.nan_to_num(taken, posinf=0)
-    names = [problem.fleets[fleet] for fleet in problem.shape.fisheries]
+    names = problem.fisheries
     edges, tops = np.append(problem.years, problem.years[-1] + 1) - 0.5, np.cumsum(taken, axis=0)
     layers = [
         axes.stairs(top, edges, baseline=top - own, fill=True, color=PALETTE[at % len(PALETTE)])

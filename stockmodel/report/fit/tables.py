@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from depm.common.numbers import year_span
 from depm.common.page import Block, Table
 from stockmodel.fitting.intervals import series_interval
 from stockmodel.fitting.result import Fit
@@ -19,7 +20,6 @@ from stockmodel.report.drawing import (
 _COMPONENTS = {"f_ballpark": "F ballpark", "laplace": "Laplace term (½ ln det H)"}
 _DATA = {"ages": "Age compositions", "lengths": "Length compositions"}
 _IDLE = r"(?:extra_se|independent_se|regime)$"  # Every model has these, at zero unless set.
-_DEVIATIONS = ("recruitment_deviation", "deviation")
 
 
 def likelihood_block(fit: Fit) -> Table:
@@ -41,7 +41,7 @@ def likelihood_block(fit: Fit) -> Table:
 
 def parameter_blocks(fit: Fit) -> list[Block]:
     table = fit.parameters
-    deviation = np.isin(fit.problem.roles, _DEVIATIONS)
+    deviation = fit.problem.is_deviation
     free, fixed = table[table["estimated"] & ~deviation], table[~table["estimated"] & ~deviation]
     fixed = fixed[~((fixed["value"] == 0) & fixed["parameter"].str.contains(_IDLE))]
     estimated = pd.DataFrame(
@@ -122,4 +122,4 @@ def data_block(fit: Fit) -> Table:
 
 
 def _span(years: np.ndarray) -> str:
-    return "–".join(dict.fromkeys(map(str, years[[0, -1]]))) if len(years) else "none"
+    return year_span(years[0], years[-1]) if len(years) else "none"

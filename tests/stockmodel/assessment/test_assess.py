@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import stockmodel
-from depm.common.files.settings import parse_overrides
+from depm.common.files.overrides import parse_overrides
 from stockmodel.assessment import parts
 from stockmodel.assessment.settings import read_assessment
 from stockmodel.commands import main

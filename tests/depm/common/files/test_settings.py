@@ -4,7 +4,8 @@ import pydantic
 import pytest
 
 from depm.common.errors import InputError
-from depm.common.files.settings import Settings, load_settings, parse_overrides, validate_settings
+from depm.common.files.overrides import parse_overrides
+from depm.common.files.settings import Settings, load_settings, validate_settings
 from depm.common.files.tables import TableSource
 
 
