@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from depm.common.numbers import format_number
-from depm.series import Series, with_lognormal_draws
+from depm.series import Series, from_relative, with_lognormal_draws
 
 # Years are said to differ when chance would give so large a spread less often than this.
 SIGNIFICANT = 0.01
@@ -77,7 +77,7 @@ def partly_pooled(series: Series, random: np.random.Generator | None = None) -> 
         return series
     shrunk = shrink(*_logarithms(series))
     value = np.exp(shrunk.value)
-    pooled = Series(value, shrunk.covariance * np.outer(value, value))
+    pooled = from_relative(value, shrunk.covariance)
     if series.draws is None or random is None:
         return pooled
     return with_lognormal_draws(pooled, len(series.draws), random)

@@ -6,6 +6,8 @@ import numpy as np
 
 # Arrays of this many numbers stay in the processor's cache.
 CACHED = 40_000
+# Blocks of this many numbers keep memory small, and Python's share of the time too.
+LARGE_BLOCK = 1_000_000
 MOST_RESAMPLES = 1_000_000
 
 

@@ -42,6 +42,10 @@ def independent(value: np.ndarray, sd: np.ndarray) -> Series:
     return Series(np.asarray(value, float), np.diag(np.nan_to_num(np.asarray(sd, float)) ** 2))
 
 
+def from_relative(value: np.ndarray, relative_covariance: np.ndarray) -> Series:
+    return Series(value, relative_covariance * np.outer(value, value))
+
+
 def from_draws(value: np.ndarray, draws: np.ndarray) -> Series:
     """A series whose covariance is that of the resamples which fitted in every known year."""
     known = np.isfinite(value)

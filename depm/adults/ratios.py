@@ -14,10 +14,9 @@ import pandas as pd
 
 from depm.adults.follicles import spawning_terms
 from depm.adults.options import AdultOptions
-from depm.resampling import CACHED, blocks, resample_counts
+from depm.resampling import CACHED, LARGE_BLOCK, blocks, resample_counts
 
 RATIOS = ("sex_ratio", "spawning_fraction", "female_weight", "gonad_free_weight")
-_BLOCK_NUMBERS = 1_000_000
 _MOST_THREADS = 4
 _MOST_FISH_PAIRED = 200
 
@@ -79,7 +78,7 @@ def two_stage_bootstrap(
     summed = np.zeros((resamples, 2 * len(RATIOS)))
     draw = partial(_drawn_terms, by_sample=by_sample)
     with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
-        for rows in blocks(resamples, len(samples), _BLOCK_NUMBERS):
+        for rows in blocks(resamples, len(samples), LARGE_BLOCK):
             count = rows.stop - rows.start
             times_drawn = resample_counts(random, count, len(samples)).T
             # A generator for each sample keeps the result the same on any number of cores.

@@ -7,7 +7,7 @@ import numpy as np
 
 from depm.common.lognormal import NORMAL_95, lognormal_limits
 from depm.equation import POWERS, spawning_biomass
-from depm.series import Series, weighted_sums
+from depm.series import Series, from_relative, weighted_sums
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ def summed_biomass(parameters: Mapping[str, Series], formulation: str) -> Series
     used = {name: parameters[name] for name in POWERS[formulation]}
     value = spawning_biomass({name: each.value for name, each in used.items()}, formulation)
     relative = np.sum([each.relative_covariance for each in used.values()], axis=0)
-    return Series(value, relative * np.outer(value, value))
+    return from_relative(value, relative)
 
 
 def by_summed_cvs(

@@ -5,7 +5,7 @@ import numpy as np
 from depm.common.lognormal import NORMAL_95
 from depm.production.models import COUNTS, MEAN_DENSITY, MODELS
 from depm.production.records import Records
-from depm.resampling import blocks
+from depm.resampling import LARGE_BLOCK, blocks
 
 # With more records than this, they are left out in this many groups, so that time stays linear.
 MOST_GROUPS = 1_000
@@ -26,7 +26,7 @@ def leave_one_out(records: Records, p0: float, z: float | None) -> dict[str, flo
     groups = np.arange(group.max() + 1)
     fits = [
         records.weighted(groups[rows, None] != group).fit(z)
-        for rows in blocks(len(groups), len(group), 1_000_000, least=16)
+        for rows in blocks(len(groups), len(group), LARGE_BLOCK, least=16)
     ]
     without, rates, _ = np.concatenate(fits, axis=1)
     return jackknife(p0, without, records.density - records.expected(without[group], rates[group]))

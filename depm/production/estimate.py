@@ -6,14 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from depm.common.errors import InputError, warn
+from depm.common.errors import InputError
 from depm.common.files.settings import validate_settings
 from depm.common.files.tables import (
-    Column,
     Source,
-    missing_error,
-    optional_column,
-    read_table,
     row_error,
 )
 from depm.common.results import (
@@ -25,37 +21,19 @@ from depm.common.results import (
     split_names,
 )
 from depm.common.terminal import progress
+from depm.production.cohort_table import check_needs, read_cohorts
 from depm.production.model_runs import ModelRun, run_model
-from depm.production.models import COUNTS, MEAN_DENSITY, MODELS, STAGE_PRODUCTION, TABLE_MODELS
-from depm.production.options import ProductionOptions, check_model
-from depm.production.records import USUAL_HATCH_DAYS
+from depm.production.models import (
+    COUNTS,
+    MEAN_DENSITY,
+    MODELS,
+    STAGE_PRODUCTION,
+    TABLE_MODELS,
+)
+from depm.production.options import ProductionOptions
 from depm.resampling import MOST_RESAMPLES
-from depm.survey_names import SURVEY_COLUMNS, survey_names
 
 _MOST_DRAWS = 40_000_000
-COVARIATES = ("temperature", "bottom_depth", "salinity", "chlorophyll_depth")
-_COHORT_COLUMNS = (
-    *SURVEY_COLUMNS,
-    Column("station", "text", required=False, aliases=("site",)),
-    Column(
-        "age_days",
-        allow_blank=True,
-        minimum=0,
-        maximum=365,
-        unit="days",
-        aliases=("age", "age_hours"),
-    ),
-    Column("density", minimum=0, maximum=1e12, unit="eggs/m2"),
-    Column("one_egg", required=False, above=0),
-    Column("area", required=False, minimum=0, unit="km2"),
-    Column("station_density", required=False, minimum=0),
-    Column("hatch_days", required=False, above=0, unit="days"),
-    optional_column("duration_days", above=0, unit="days"),
-    Column("latitude", "latitude", required=False, allow_blank=True),
-    Column("longitude", "longitude", required=False, allow_blank=True),
-    optional_column("part", "text"),
-    *(optional_column(name) for name in COVARIATES),
-)
 _PRODUCTION_COLUMNS = (
     *("survey", "model", "p0", "z", "converged", "z_source", "fitted_z", "records"),
     *("p0_sd", "p0_cv", "p0_lower", "p0_upper", "z_sd", "z_lower", "z_upper"),
@@ -121,7 +99,7 @@ def estimate_production(
     with collected_warnings() as warnings:
         table = read_cohorts(cohorts)
         names = usual_models(table, settings) if models is None else split_names(models)
-        _check_needs(table, names, settings)
+        check_needs(table, names, settings)
     result = fit_models(table, dict.fromkeys(names, bootstrap), settings, compare, seed)
     for survey, rows in result.production.groupby("survey", sort=False):
         if not rows["converged"].any() and set(names) <= set(MODELS):
@@ -131,55 +109,10 @@ def estimate_production(
     return replace(result, warnings=[*warnings, *result.warnings], inputs=source_files(cohorts))
 
 
-def read_cohorts(source: Source) -> pd.DataFrame:
-    table = read_table(source, _COHORT_COLUMNS)
-    table["survey"] = survey_names(table)
-    table.attrs["has_stations"] = "station" in table
-    if "station" not in table:
-        table["station"] = table.index
-    by_survey = table.groupby("survey", sort=False)
-    for row in table.index[by_survey["density"].transform("max") == 0]:
-        cause = f"survey {table['survey'][row]} has no eggs: every density is zero"
-        raise row_error(table, row, cause)
-    for row in table.index[
-        table["age_days"].isna() & (by_survey["age_days"].transform("count") > 0)
-    ]:
-        raise row_error(table, row, "age_days is blank, but others in its survey have ages")
-    return table
-
-
 def usual_models(cohorts: pd.DataFrame, options: ProductionOptions) -> list[str]:
     lacking = {"log-linear-one-egg": "one_egg" not in cohorts, COUNTS: True, STAGE_PRODUCTION: True}
     lacking[MEAN_DENSITY] = options.assumed_z is None
     return [name for name in MODELS if not lacking.get(name)]
-
-
-def _check_needs(table: pd.DataFrame, models: list[str], options: ProductionOptions) -> None:
-    if not [check_model(name) for name in models]:
-        raise InputError("no model is named")
-    if MEAN_DENSITY in models and options.assumed_z is None:
-        raise InputError(f"the {MEAN_DENSITY} model needs an assumed Z; give assumed_z")
-    uses_hatching = MEAN_DENSITY in models or table["age_days"].isna().any()
-    if uses_hatching and options.hatch_days is None and "hatch_days" not in table:
-        warn(f"Eggs are taken to hatch at {USUAL_HATCH_DAYS:g} days; if not, give hatch_days.")
-    if (
-        options.add_one_egg or {"log-linear-one-egg", COUNTS} & set(models)
-    ) and "one_egg" not in table:
-        raise missing_error(table, "one_egg", ", the density that one egg stands for")
-    if options.area_weights != "none":
-        _check_areas(table)
-    by_station = options.resample == "stations" or MEAN_DENSITY in models
-    if by_station and not table.attrs["has_stations"]:
-        raise missing_error(table, "station")
-
-
-def _check_areas(table: pd.DataFrame) -> None:
-    if "area" not in table:
-        raise missing_error(table, "area", ", which area weights need")
-    with_eggs = table["area"].where(table["density"] > 0, 0)
-    for row in table.index[with_eggs.groupby(table["survey"]).transform("max") == 0]:
-        cause = f"in survey {table['survey'][row]}, every station with eggs has an area of zero"
-        raise row_error(table, row, cause)
 
 
 def fit_models(

@@ -27,9 +27,6 @@ class Fit(NamedTuple):
         return np.isfinite(self.p0)
 
 
-Solver = Callable[[np.ndarray, np.ndarray, np.ndarray, np.ndarray | None], Fit]
-
-
 @dataclass(frozen=True)
 class TableFit:
     """A fit to one table of cohorts, by a model that needs more than their ages."""

@@ -16,7 +16,7 @@ from depm import series
 from depm.pooling import Shrunk, partly_pooled, shrink
 from depm.production.records import Records, joined
 from depm.production.surveys import z_source
-from depm.resampling import blocks
+from depm.resampling import LARGE_BLOCK, blocks
 from depm.series import Series
 
 _FEWEST_BLOCKS = 3
@@ -92,7 +92,7 @@ def _jackknife(survey: Records, z: float | None) -> np.ndarray:
         return np.zeros(0)
     fits = [
         survey.weighted(np.arange(count)[rows, None] != block).fit(z)
-        for rows in blocks(count, len(block), 1_000_000)
+        for rows in blocks(count, len(block), LARGE_BLOCK)
     ]
     p0, rates, _ = np.concatenate(fits, axis=1)
     # Without the only block that has eggs, P0 is zero, and Z is unknown.

@@ -19,6 +19,8 @@ from depm.resampling import weighted_sums
 MEAN_DENSITY = "mean-density"
 STAGE_PRODUCTION = "stage-production"
 COUNTS = "nb2-counts"
+# For cohorts that say nothing of hatching.
+USUAL_HATCH_DAYS = 2.0
 
 
 def mean_density(
@@ -110,7 +112,7 @@ def fit_model(
     z: ArrayLike | None = None,
     one_egg: ArrayLike | None = None,
     add_one_egg: bool = False,
-    hatch_days: ArrayLike = 2.0,
+    hatch_days: ArrayLike = USUAL_HATCH_DAYS,
 ) -> Fit:
     """Fit a model to many data sets. Arrays are [data set, record] or [record]; ages are days.
 

@@ -6,13 +6,17 @@ import numpy as np
 import pandas as pd
 
 from depm.production.fit import Fit
-from depm.production.models import COUNTS, MEAN_DENSITY, MODELS, STAGE_PRODUCTION, fit_model
+from depm.production.models import (
+    COUNTS,
+    MEAN_DENSITY,
+    MODELS,
+    STAGE_PRODUCTION,
+    USUAL_HATCH_DAYS,
+    fit_model,
+)
 from depm.production.neighbours import station_blocks
 from depm.production.options import ProductionOptions
 from depm.resampling import resample_counts
-
-# For cohorts that say nothing of hatching.
-USUAL_HATCH_DAYS = 2.0
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,7 @@ import numpy as np
 from depm.production.fit import Fit
 from depm.production.models import MEAN_DENSITY, STAGE_PRODUCTION
 from depm.production.records import Records, joined, resampled
-from depm.resampling import blocks
-
-_BLOCK_NUMBERS = 1_000_000
+from depm.resampling import LARGE_BLOCK, blocks
 
 
 @dataclass(frozen=True)
@@ -38,7 +36,7 @@ def fit_surveys(
     p0, z, dispersion = (values[0] for values in _fit_together(surveys, sources))
     p0_draws, z_draws = np.full((2, resamples, len(surveys)), np.nan)
     width = sum(len(survey.age) for survey in surveys)
-    for rows in blocks(resamples, width, _BLOCK_NUMBERS, least=100):
+    for rows in blocks(resamples, width, LARGE_BLOCK, least=100):
         count = rows.stop - rows.start
         if np.isfinite(p0).any():
             drawn = [resampled(s, rate, count, random) for s, rate in zip(surveys, z, strict=True)]

@@ -13,7 +13,7 @@ from depm.common.errors import InputError, warn
 from depm.common.files.tables import TableSource, missing_error, row_error
 from depm.common.results import listed
 from depm.equation import POWERS
-from depm.series import Series
+from depm.series import Series, from_relative
 from depm.survey.settings import SurveySettings
 from depm.survey_names import joined_names
 
@@ -109,9 +109,8 @@ def _given(
     table, given = read_given(source)
     if "relative_fecundity" not in given and {"batch_fecundity", "female_weight"} <= set(given):
         eggs, weight = given["batch_fecundity"], given["female_weight"]
-        relative = sum(s.covariance / np.outer(s.value, s.value) for s in (eggs, weight))
-        value = eggs.value / weight.value
-        given["relative_fecundity"] = Series(value, relative * np.outer(value, value))
+        relative = eggs.relative_covariance + weight.relative_covariance
+        given["relative_fecundity"] = from_relative(eggs.value / weight.value, relative)
     if resamples:
         given = {n: series.with_lognormal_draws(s, resamples, random) for n, s in given.items()}
     rows = np.zeros(len(surveys), int)

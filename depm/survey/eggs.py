@@ -13,7 +13,7 @@ from depm.common.results import POOLED, listed
 from depm.eggs.ageing import age_eggs
 from depm.index import index_table
 from depm.production.estimate import ProductionResult
-from depm.series import Series
+from depm.series import Series, from_relative
 from depm.survey import combining
 from depm.survey.production import fitted_cohorts, own_p0, survey_production, used_p0
 from depm.survey.settings import SurveySettings
@@ -54,7 +54,7 @@ class Eggs:
 def _daily(p0: Series, area: Series) -> Series:
     value = p0.value * area.value * _M2_PER_KM2
     relative = p0.relative_covariance + area.relative_covariance
-    return Series(value, relative * np.outer(value, value))
+    return from_relative(value, relative)
 
 
 def estimate_eggs(field: Field, settings: SurveySettings, file: Path) -> Eggs:
