@@ -12,14 +12,14 @@ if TYPE_CHECKING:  # A command's `report` keeps its default of True unless an op
     Report = bool | ReportOptions
 else:
     Report = Annotated[ReportOptions, Parameter(name="*", group=Group("The report", sort_key=2))]
+Repeated = Annotated[
+    tuple[str, ...], Parameter(negative=(), consume_multiple=False, show_default=False)
+]
+Numbers = Annotated[
+    tuple[float, ...], Parameter(negative=(), consume_multiple=True, show_default=False)
+]
 Changes = Annotated[
-    tuple[str, ...],
-    Parameter(
-        name="--set",
-        negative=(),
-        consume_multiple=False,
-        show_default=False,
-        help="KEY=VALUE: change a setting for this run. May be repeated.",
-    ),
+    Repeated,
+    Parameter(name="--set", help="KEY=VALUE: change a setting for this run. May be repeated."),
 ]
 Simulated = Annotated[bool, Parameter(help="Label the results as coming from simulated data.")]

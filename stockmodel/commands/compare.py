@@ -2,23 +2,16 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Annotated
-
-from cyclopts import Parameter
 
 from depm.common.errors import InputError
-from depm.common.options import Out, Report
+from depm.common.options import Out, Repeated, Report
 from depm.common.results import run_command
-
-Names = Annotated[
-    tuple[str, ...], Parameter(negative=(), consume_multiple=False, show_default=False)
-]
 
 
 def compare(
     *folders: Path,
     out: Out,
-    name: Names = (),
+    name: Repeated = (),
     strategy: Path | None = None,
     tier: str | None = None,
     tacc: Path | None = None,

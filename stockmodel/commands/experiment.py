@@ -42,7 +42,9 @@ def experiment(
 
 
 def _is_model(path: Path) -> bool:
-    if path.is_dir() or path.name.lower() == "starter.ss":
+    from stockmodel.spec.starter_file import is_starter
+
+    if path.is_dir() or is_starter(path):
         return True
     keys = read_toml(path).keys()
     return bool(keys & {"fleets", "extends"}) and not keys & {"runs", "grid", "model"}

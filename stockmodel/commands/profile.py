@@ -8,7 +8,7 @@ from cyclopts import Parameter
 
 from depm.common.errors import InputError
 from depm.common.limits import check_limit
-from depm.common.options import Changes, Report
+from depm.common.options import Changes, Repeated, Report
 from depm.common.results import split_names
 from stockmodel.batch import DEFAULT_OPTIONS, BatchOptions
 from stockmodel.commands.options import ModelPath, Par, load_model, run_batch
@@ -16,16 +16,12 @@ from stockmodel.commands.options import ModelPath, Par, load_model, run_batch
 if TYPE_CHECKING:
     from stockmodel.spec import Model
 
-_Names = Annotated[
-    tuple[str, ...], Parameter(negative=(), consume_multiple=False, show_default=False)
-]
-
 
 def profile(
     model: ModelPath,
     *,
     out: Path | None = None,
-    parameter: _Names = (),
+    parameter: Repeated = (),
     values: Annotated[str | None, Parameter(allow_leading_hyphen=True)] = None,
     points: int = 11,
     show: Annotated[bool, Parameter(name="--list", negative=(), show_default=False)] = False,

@@ -2,31 +2,25 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
-
-from cyclopts import Parameter
+from typing import Any
 
 from depm.common.files.overrides import parse_overrides
-from depm.common.options import Changes, Out, Report
+from depm.common.options import Changes, Numbers, Out, Report
 from depm.common.results import run_command
 from stockmodel.commands.options import Par
-
-Tonnes = Annotated[
-    tuple[float, ...], Parameter(negative=(), consume_multiple=True, show_default=False)
-]
 
 
 def project(
     model: Path,
     *,
     out: Out,
-    catch: Tonnes = (),
+    catch: Numbers = (),
     f: str | None = None,
     rate: float | None = None,
     strategy: Path | None = None,
     tier: str | None = None,
     years: int | None = None,
-    options: Tonnes = (),
+    options: Numbers = (),
     risk: float | None = None,
     replicates: int | None = None,
     posterior: Path | None = None,

@@ -1,19 +1,12 @@
 """`stockmodel refpoints`."""
 
 from pathlib import Path
-from typing import Annotated
-
-from cyclopts import Parameter
 
 from depm.common.files.overrides import parse_overrides
-from depm.common.options import Changes, Out, Report
+from depm.common.options import Changes, Numbers, Out, Report
 from depm.common.results import Result
 from stockmodel.batch import DEFAULT_OPTIONS, BatchOptions, Runner
 from stockmodel.commands.options import ModelPath, Par, run_batch
-
-Numbers = Annotated[
-    tuple[float, ...], Parameter(negative=(), consume_multiple=True, show_default=False)
-]
 
 
 def refpoints(

@@ -80,12 +80,17 @@ def write_groups(groups: dict[str, "xarray.Dataset"], path: Path) -> None:
         dataset.to_netcdf(path, mode="a" if number else "w", group=name, engine="h5netcdf")
 
 
+def posterior_file(file_or_folder: Path | str) -> Path:
+    path = Path(file_or_folder)
+    return path / FILE_NAME if path.is_dir() else path
+
+
 def read_draws(path: Path | str, problem: Problem) -> np.ndarray:
     """[draw, parameter], with the chains joined, from the file or folder that `sample` wrote.
 
     Run them with `fully_adjusted(problem)`. A file from another model or other data is refused.
     """
-    path = Path(path) / FILE_NAME if Path(path).is_dir() else Path(path)
+    path = posterior_file(path)
     stored = _read(path)
     names = [*stored["parameter"], *stored["fixed_parameter"]]
     if strangers := sorted(set(names) ^ set(problem.names)):

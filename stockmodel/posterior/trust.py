@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from stockmodel.posterior import convergence
-from stockmodel.posterior.netcdf import FILE_NAME
+from stockmodel.posterior.netcdf import posterior_file
 from stockmodel.posterior.priors import prior_warnings
 from stockmodel.problem import Problem
 
@@ -18,7 +18,7 @@ def read_trust(path: Path | str, problem: Problem) -> Trust:
     """From the draws themselves, in a file that `read_draws` has accepted."""
     import xarray
 
-    path = Path(path) / FILE_NAME if Path(path).is_dir() else Path(path)
+    path = posterior_file(path)
     draws, statistics = (
         xarray.load_dataset(path, group=group, engine="h5netcdf")
         for group in ("posterior", "sample_stats")

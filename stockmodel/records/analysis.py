@@ -7,7 +7,7 @@ from depm.common.errors import InputError
 from depm.common.limits import LIMITS, check_limit
 from depm.common.results import collected_warnings
 from depm.common.terminal import progress
-from stockmodel.records import biology_steps, records, screening
+from stockmodel.records import biology_steps, reading, screening
 from stockmodel.records.age_steps import analyse_ages
 from stockmodel.records.ageing import ageing_error
 from stockmodel.records.audit import count_reasons
@@ -33,21 +33,21 @@ def analyse(settings: PrepareSettings, frame: ModelFrame) -> Findings:
 def _screened_records(found: Findings) -> list[pd.DataFrame]:
     settings = found.settings
     kinds = {
-        "logbooks": (settings.logbooks, records.LOGBOOKS, screening.screen_logbooks),
-        "landings": (settings.landings, records.LANDINGS, screening.screen_landings),
-        "samples": (settings.samples, records.SAMPLES, screening.screen_samples),
+        "logbooks": (settings.logbooks, reading.LOGBOOKS, screening.screen_logbooks),
+        "landings": (settings.landings, reading.LANDINGS, screening.screen_landings),
+        "samples": (settings.samples, reading.SAMPLES, screening.screen_samples),
     }
     tables = []
     with collected_warnings() as told, progress(len(kinds), "Reading records") as advance:
         for sources, layout, _ in kinds.values():
-            tables.append(records.read_records(sources, layout))
+            tables.append(reading.read_records(sources, layout))
             advance()
     found.audit.warnings += told
     screened = []
     unified = screening.unify_zones(tables, settings.screening.zones)
     for (name, (sources, _, screen)), table in zip(kinds.items(), unified, strict=True):
         found.rows_read[name] = len(table)
-        found.columns_read |= records.filled_columns(table)
+        found.columns_read |= reading.filled_columns(table)
         kept = screen(table, settings.screening, found.audit) if sources else table
         if sources and kept.empty:
             rows = found.audit.rows()

@@ -6,6 +6,8 @@ from typing import Literal
 
 import pandas as pd
 
+from depm.common.numbers import year_span
+
 Kind = Literal["fault", "method"]
 _COLUMNS = ["file", "row", "left_out_of", "kind", "reason"]
 
@@ -23,7 +25,7 @@ def year_ranges(years: Iterable[float]) -> str:
     """Such as "2001, 2004–2007"."""
     rising = enumerate(sorted({int(year) for year in years}))
     runs = [[year for _, year in run] for _, run in groupby(rising, lambda at: at[1] - at[0])]
-    return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+    return ", ".join(year_span(run[0], run[-1]) for run in runs)
 
 
 class Audit:

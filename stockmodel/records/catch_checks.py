@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from stockmodel.records.audit import year_ranges
-from stockmodel.records.records import WHOLE_AREA
+from stockmodel.records.reading import WHOLE_AREA
 
 _ROUNDING = 0.005  # How far a total may be from the sum of its parts.
 _JUMP = 50  # A year's catch over the next largest. A slip of unit is 1,000.

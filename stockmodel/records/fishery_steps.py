@@ -9,7 +9,7 @@ from stockmodel.records.audit import year_ranges
 from stockmodel.records.catch_checks import catch_warnings, unfinished_year_warnings, whole_parts
 from stockmodel.records.findings import Findings
 from stockmodel.records.logbooks import catch_by_zone, compare_catches, effort_tables
-from stockmodel.records.records import WHOLE_AREA
+from stockmodel.records.reading import WHOLE_AREA
 
 # Landings and logbooks may differ by these factors before a warning, and before a refusal.
 _NOTABLE_GAP = 1.5

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stockmodel.records.ratios import ratio_of_totals
-from stockmodel.records.records import WHOLE_AREA
+from stockmodel.records.reading import WHOLE_AREA
 
 GROUPINGS = {
     "year": ["year"],

@@ -9,7 +9,7 @@ from stockmodel.records import model_lengths
 from stockmodel.records.audit import year_ranges
 from stockmodel.records.findings import Findings
 from stockmodel.records.model_biology import AGEING_ERROR
-from stockmodel.records.records import WHOLE_AREA
+from stockmodel.records.reading import WHOLE_AREA
 
 _ONLY_FLEET = "commercial"
 

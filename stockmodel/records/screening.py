@@ -10,7 +10,7 @@ from depm.common.limits import check_limit
 from depm.common.results import listed
 from stockmodel.records.audit import Audit
 from stockmodel.records.catch_checks import is_total, overlap_warnings
-from stockmodel.records.records import WHOLE_AREA
+from stockmodel.records.reading import WHOLE_AREA
 from stockmodel.records.settings import Screening
 
 EVERYTHING = "everything"

@@ -1,12 +1,12 @@
 """The settings file of `stockmodel prepare`."""
 
 import datetime
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 import pydantic
 from pydantic import Field
 
-from depm.common.files.settings import FilePath, Settings
+from depm.common.files.settings import FilePath, Settings, as_list
 from depm.common.files.tables import TableSource
 from depm.common.limits import LIMITS
 from stockmodel.spec.biology import Calendar
@@ -15,11 +15,7 @@ Month = Annotated[int, Field(ge=1, le=12)]
 Positive = Annotated[float, Field(gt=0)]
 
 
-def _as_list(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
-RecordFiles = Annotated[tuple[TableSource, ...], pydantic.BeforeValidator(_as_list)]
+RecordFiles = Annotated[tuple[TableSource, ...], pydantic.BeforeValidator(as_list)]
 
 
 class DayOfYear(Settings):

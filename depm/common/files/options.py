@@ -15,8 +15,7 @@ from depm.common.files.reading.request import (
     TableSource,
     TimeFormat,
 )
-
-_Repeated = Annotated[tuple[str, ...], Parameter(negative=(), show_default=False)]
+from depm.common.options import Repeated
 
 
 @Parameter(name="*", group=Group("Reading the table", sort_key=1))
@@ -57,19 +56,19 @@ class TableOptions:
         What to do with a row that lacks a needed value.
     """
 
-    column: _Repeated = ()
-    unit: _Repeated = ()
+    column: Repeated = ()
+    unit: Repeated = ()
     sheet: str | None = None
     decimal: Annotated[Decimal | None, Parameter(show_choices=False)] = None
     date_order: DateOrder | None = None
     time_format: TimeFormat | None = None
     encoding: str | None = None
-    missing: Annotated[_Repeated, Parameter(allow_leading_hyphen=True)] = ()
-    blank_as_zero: _Repeated = ()
-    where: _Repeated = ()
-    exclude: _Repeated = ()
-    recode: _Repeated = ()
-    value: _Repeated = ()
+    missing: Annotated[Repeated, Parameter(allow_leading_hyphen=True)] = ()
+    blank_as_zero: Repeated = ()
+    where: Repeated = ()
+    exclude: Repeated = ()
+    recode: Repeated = ()
+    value: Repeated = ()
     incomplete: Incomplete = "refuse"
 
     def source(self, file: Path | str) -> TableSource:

@@ -43,6 +43,11 @@ def suggest_or_list(word: str, known: Collection[str]) -> str:
     return suggest(word, known) or f"; choose from {', '.join(known) or 'none'}"
 
 
+def as_list(value: Any) -> Any:
+    """For a setting that takes one value or several."""
+    return value if isinstance(value, list | tuple) else [value]
+
+
 class Settings(pydantic.BaseModel):
     """Base of every settings table: frozen, finite, and strict about its keys."""
 

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 
 import pydantic
 
-from depm.common.files.settings import FilePath, Settings
+from depm.common.files.settings import FilePath, Settings, as_list
 
 Decimal = Literal[".", ","]
 DateOrder = Literal["dmy", "mdy", "ymd"]
@@ -22,13 +22,9 @@ def _written(value: Any) -> Any:
     return str(value).lower() if isinstance(value, bool) else value
 
 
-def _as_list(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
 _Value = Annotated[str, pydantic.BeforeValidator(_written)]
 _Values = Annotated[
-    tuple[_Value, ...], pydantic.BeforeValidator(_as_list), pydantic.Field(min_length=1)
+    tuple[_Value, ...], pydantic.BeforeValidator(as_list), pydantic.Field(min_length=1)
 ]
 
 
@@ -93,7 +89,7 @@ class TableSource(Settings):
 
     def headers(self) -> list[str]:
         """The file's own headers that the settings name."""
-        named = [each for header in self.columns.values() for each in _as_list(header)]
+        named = [each for header in self.columns.values() for each in as_list(header)]
         return [each for each in (*named, *self.where, *self.exclude) if each != ROW]
 
 
