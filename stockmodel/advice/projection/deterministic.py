@@ -52,7 +52,7 @@ def project(stock: Stock, plan: Plan, years: int) -> Projected:
     found = list(follow_plan(problem.shape, origin, chance, plan, own, stock))
     table = _yearly_table(stock, found, own is not None)
     on_top = [bycatch_on_top(each.step, origin.future_in(at)) for at, each in enumerate(found)]
-    bycatch = np.reshape(on_top, (years, -1))[:, 0]
+    bycatch = np.array(on_top).reshape(years, -1)[:, 0]
     return Projected(table, _fishery_table(stock, found), own, _area_table(stock, found), bycatch)
 
 
