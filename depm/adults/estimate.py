@@ -190,7 +190,7 @@ def _yearly(
     for problem in dict.fromkeys(problems[year] for year in takers if needed):
         source = f"It is {'the mean' if len(donors) > 1 else 'that'} of {listed(donors)}"
         which = listed(year for year in takers if problems[year] == problem)
-        warn(f"{name} is borrowed in {which}, as {problem}. {source}.")
+        warn(f"The {name.replace('_', ' ')} of {which} is borrowed, as {problem}. {source}.")
     lent = _with_bootstrap_errors(own.take(np.array([list(groups).index(year) for year in donors])))
     order = np.array([[*donors, *takers].index(year) for year in years])
     sources = ["borrowed" if year in problems else _source(name, groups[year]) for year in years]

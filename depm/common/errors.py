@@ -3,6 +3,7 @@
 import warnings
 from functools import partial
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 File = str | PathLike[str] | None
@@ -27,7 +28,17 @@ class InputWarning(UserWarning):
 
 def warn(cause: str, *, file: File = None, row: int | None = None) -> None:
     """Give an InputWarning, which the commands print as "warning: file, row N: cause"."""
-    warnings.warn(_located(cause, file, row), InputWarning, stacklevel=2)
+    warnings.warn(_with_short_path(_located(cause, file, row)), InputWarning, stacklevel=2)
+
+
+def _with_short_path(text: str) -> str:
+    """Warnings go into reports, whose readers have no use for the author's folders."""
+    place, colon, cause = text.partition(": ")
+    if not colon or not (path := Path(place)).is_absolute():
+        return text
+    if path.is_relative_to(Path.cwd()):
+        return f"{path.relative_to(Path.cwd())}: {cause}"
+    return f"{Path('…', *path.parts[-2:]) if len(path.parts) > 3 else path}: {cause}"
 
 
 def _located(cause: str, file: File, row: int | None) -> str:

@@ -26,24 +26,27 @@ _HEADERS = {
     "batch_fecundity": "F",
     "relative_fecundity": "F′ (eggs/g)",
 }
-
-
+_SYMBOLS = (
+    "The estimates of each year alone, and of all years pooled. R is the females' share by weight, "
+    "S the spawning fraction, W the mean weight of a female, F her eggs in a batch, and F′ is F/W."
+)
 _POOLING = {
     "yearly": "Each year takes its own estimates.",
     "pooled": "Every year takes the estimates from all years' fish together.",
-    "partial": "Each year's estimates move towards the others', as far as their spread allows.",
+    "partial": "Each year's estimates are pulled towards the mean of all years: strongly if the "
+    "years differ only by chance, and hardly at all if they clearly differ.",
 }
 
 
 def adult_section(adults: Adults, classes: pd.DataFrame) -> Section:
     options = adults.options
-    spawning = f"S is the mean share of females with {' or '.join(options.days)} follicles"
+    spawning = f"S is the share of females with {' or '.join(options.days)} follicles"
     if adults.table["spawning_fraction_day_1"].isna().all():
         spawning = "S is the share of females recorded as spawning"
     elif options.day_0 == "replaced":
         spawning += ", which also stands in for the hydrated and day-0 females"
     elif len(options.days) > 1:
-        spawning += ", for each class. Hydrated females count in day 0"
+        spawning += ", averaged over those days. Hydrated females count in day 0"
     size = "gonad-free weight, or to whole weight if no gonad was weighed"
     method = (
         f"{_POOLING[options.pooling]} Samples count in proportion to their size. {spawning}. F is "
@@ -53,7 +56,7 @@ def adult_section(adults: Adults, classes: pd.DataFrame) -> Section:
     table = table.dropna(axis=1, how="all")
     blocks: list[Block] = [
         Paragraph(method),
-        Table(table, "Each year's own estimates, and all years'."),
+        Table(table, _SYMBOLS),
     ]
     if len(adults.lines):
         caption = "Fecundity lines. For the GLMs, R squared is the share of deviance explained."

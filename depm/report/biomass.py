@@ -20,18 +20,25 @@ from depm.common.page import (
 from depm.equation import EVERY_POWER, LABELS, POWERS
 from depm.report.pooling import yearly_blocks
 
+_DAILY = (
+    "P0 is the eggs spawned under a square metre in a day, A the spawning area, R the females' "
+    "share by weight, S the share of females that spawn each day"
+)
 _EQUATIONS = {
-    "relative-fecundity": "P0·A / (R·S·F′)",
-    "batch-fecundity": "P0·A·W / (R·F·S)",
-    "annual-fecundity": "the season's eggs / (R·Fa)",
+    "relative-fecundity": f"P0·A / (R·S·F′). {_DAILY}, and F′ the eggs in a batch for each gram "
+    "of female",
+    "batch-fecundity": f"P0·A·W / (R·F·S). {_DAILY}, W a female's mean weight, and F the eggs in "
+    "her batch",
+    "annual-fecundity": "the season's eggs / (R·Fa). R is the females' share by weight, and Fa the "
+    "eggs that a gram of female spawns in a season",
 }
 _HEADERS = {"year": "Year", "biomass": "Biomass", "lower": "Lower", "upper": "Upper", "cv": "CV"}
 _ERRORS = {
-    "summed-cvs": "Its squared CV is the sum of the parameters' squared CVs, and its 95% limits "
+    "summed-cvs": "The biomass's squared CV is the sum of their squared CVs, and its 95% limits "
     "are 1.96 standard deviations either side.",
-    "lognormal": "Its squared CV is the sum of the parameters' squared CVs, and its 95% limits "
+    "lognormal": "The biomass's squared CV is the sum of their squared CVs, and its 95% limits "
     "are those of a lognormal error.",
-    "bootstrap": "Its 95% limits are percentiles of the bootstrap, in which adults are resampled "
+    "bootstrap": "The 95% limits are percentiles of the bootstrap, in which adults are resampled "
     "in two stages: samples, then the fish in each.",
 }
 

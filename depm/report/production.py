@@ -29,9 +29,10 @@ _HEADERS = {
 _POOLING = {
     "yearly": "Each survey is fitted alone.",
     "pooled": "All surveys are fitted as one.",
-    "partial": "Each survey's P0 and Z move towards the others', as far as their spread allows.",
-    "partial-z": "Each survey's Z moves towards the others', as far as their spread allows, and "
-    "its P0 is fitted with that Z.",
+    "partial": "Each survey's P0 and Z are pulled towards the mean of all surveys, unless the "
+    "surveys clearly differ.",
+    "partial-z": "Each survey's Z is pulled towards the mean of all surveys, unless the surveys "
+    "clearly differ. Its P0 is then fitted with that Z.",
     "common-z": "Z comes from all surveys together, and P0 from each survey with that Z.",
     "assumed-z": "Z is assumed, and P0 is fitted to each survey.",
 }

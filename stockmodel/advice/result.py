@@ -186,8 +186,8 @@ class Outlook(Result):
             + (f" (standard error {se:,.0f} t)" if np.isfinite(se) else ""),
         ]
         lines += [
-            f"TACC {each.advice.tacc:,.0f} t for {each.advice.total_spawning_biomass:,.0f} t: "
-            f"{each.source}, {each.year}"
+            f"{each.source}, {each.year}: a spawning biomass of "
+            f"{each.advice.total_spawning_biomass:,.0f} t gives a TACC of {each.advice.tacc:,.0f} t"
             for each in self.quotas.values()
         ]
         lines += [self.own_forecast.describe()] if self.own_forecast else []
@@ -197,7 +197,17 @@ class Outlook(Result):
         last = self.projection[self.projection["model"] == self.base].iloc[-1]
         biomass = f"{last['total_spawning_biomass']:,.0f} t"
         projected = f"Total spawning biomass in {last['year']} under {self.plan}: {biomass}"
-        return "\n".join([*self.lines(), projected])
+        return "\n".join([*self.lines(), *self._option_lines(), projected])
+
+    def _option_lines(self) -> list[str]:
+        """The risks of the catches that the user asked about."""
+        table, year = self.decision.table, self.decision.first_year + 1
+        rows = table[(table["model"] == self.decision.overall) & (table["year"] == year)]
+        return [
+            f"After a catch of {row.catch:,.0f} t, the chance of being below the limit in {year} "
+            f"is {row.p_below_limit:.1%}."
+            for row in rows[rows["catch"].isin(self.settings.options)].itertuples()
+        ]
 
     def describe_level(self, name: str) -> str:
         """The limit or the target, with where it comes from if it is not the strategy's."""
@@ -211,19 +221,21 @@ class Outlook(Result):
     def describe_largest_catch(self) -> str:
         decision = self.decision
         models = f" over {len(self.fits)} models" if len(self.fits) > 1 else ""
-        text = (
-            f"Largest catch in {decision.first_year} at {percent(decision.risk)} risk{models} of "
-            f"a shortfall, or of being below the limit ({self.describe_level('limit')}) in "
-            f"{decision.first_year + 1}: "
+        text = f"Largest catch in {decision.first_year} at {percent(decision.risk)} risk{models}: "
+        meaning = (
+            " The risk is that the stock cannot supply the catch, or is below the limit "
+            f"({self.describe_level('limit')}) in {decision.first_year + 1}."
         )
         amounts = decision.largest_catch, *decision.largest_catch_interval
         catch, lower, upper = ("none" if np.isnan(t) else f"{t:,.0f} t" for t in amounts)
-        text += "none, not even a closure." if np.isnan(decision.largest_catch) else f"{catch}."
-        text += f" Its 95% Monte Carlo interval is {lower} to {upper}." * (upper != "none")
+        text += "none, not even a closure" if np.isnan(decision.largest_catch) else catch
+        text += f" (95% Monte Carlo interval: {lower} to {upper})" * (upper != "none")
+        text += f".{meaning}"
         if decision.largest_catch > self.guidance.maximum_yield:
             msy = f"{self.guidance.maximum_yield:,.0f} t"
-            return f"{text} It is above MSY ({msy}), so it could be taken once, and is not advice."
-        return text + " It is a ceiling for one year, and not advice." * (catch != "none")
+            text += f" This catch is above MSY ({msy}), so it could be taken once,"
+            return f"{text} and is not advice."
+        return text + " This catch is a ceiling for one year, and not advice." * (catch != "none")
 
     def headline(self) -> list[Any]:
         """The report's first screen: the doubts, the advice, the status and the decision table."""

@@ -43,11 +43,12 @@ def _print_summary(summary: dict[str, Any]) -> None:
     counts = ", ".join(f"{name} {count:,}" for name, count in summary["rows_read"].items() if count)
     print(f"Rows of {'simulated ' if summary['simulated'] else ''}records: {counts}.")
     for file, names in summary["columns_read"].items():
-        print(f"  {file}: {', '.join(names)}")
+        print(f"  Columns of {file}: {', '.join(names)}")
     print(f"Rows with a fault: {summary['rows_with_faults']:,}. left_out.csv lists them.")
     for entry in summary["left_out"]:
         if entry["kind"] == "fault":
-            print("  {file}: {rows:,} left out of {left_out_of}: {reason}".format(**entry))
+            rows = f"{entry['rows']:,} row{'s' * (entry['rows'] > 1)}"
+            print("  {file}, {0}: {reason}. Left out of {left_out_of}.".format(rows, **entry))
     for zone, latest in summary["latest_mean_length"].items():
         mean = "{year}: {mean_length_mm:.2f} mm, from {fish:,} fish".format(**latest)
         print(f"Mean length in {zone}, {mean}.")

@@ -44,7 +44,7 @@ class Outcome:
             bounded = [n for n in self.fit.checks.at_bounds if n not in base.checks.at_bounds]
             roles = dict(zip(self.fit.problem.names, self.fit.problem.roles, strict=True))
             if bounded := [name for name in bounded if roles[name] != "selectivity"]:
-                texts.append(f"At a bound: {listed(bounded)}.")
+                texts.append(f"This run ends with {listed(bounded)} at a bound.")
         return [f"{self.name}: {text}" for text in texts]
 
 

@@ -117,8 +117,8 @@ class Profile:
         stated = f"{'estimated' if self.estimated else 'fixed'} at {self.base_value:.4g}"
         text = f"For {self.label} ({stated}), {self._support()}"
         if opposed := found["components_in_conflict"]:
-            pulls = ", ".join(f"{part} {way}" for part, way in opposed.items())
-            text += f" (the components disagree: {pulls})"
+            pulls = "; ".join(f"{part} would have it {way}" for part, way in opposed.items())
+            text += f". The data disagree about it: {pulls}"
         return Notice(f"{text}.", "warning" if opposed or above > CRITICAL_RISE else "good")
 
     def _support(self) -> str:
@@ -134,9 +134,9 @@ class Profile:
         if np.isnan(lower) and np.isnan(upper):
             text = f"the data cannot tell {least:.4g} from {most:.4g}"
         elif np.isnan(lower):
-            text = f"the data support values up to {upper:.4g}, and as low as the {least:.4g} tried"
+            text = f"the data support {least:.4g} (the lowest value tried) to {upper:.4g}"
         elif np.isnan(upper):
-            text = f"the data support values from {lower:.4g}, and as high as the {most:.4g} tried"
+            text = f"the data support {lower:.4g} to {most:.4g} (the highest value tried)"
         else:
             text = f"the data support {lower:.4g} to {upper:.4g}"
         return text + (", which leaves out the value in use" if rejected else "")

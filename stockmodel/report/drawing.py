@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from depm.common.page import PALETTE, Block, Chart
+from depm.common.page.blocks import MARK
 from stockmodel.fitting import spawning_units
 from stockmodel.fitting.intervals import series_interval
 from stockmodel.fitting.result import Fit
@@ -22,7 +23,6 @@ SERIES = {
 LEVEL_COLOURS = {"limit": PALETTE[3], "target": PALETTE[2]}
 OBSERVED = "#374151"
 SHADE = "#d1d5db"
-_MARK: dict[str, Any] = {"color": PALETTE[3], "weight": "bold"}
 _HEADROOM = 2.5  # An interval may reach this multiple of the largest estimate before it is cut.
 
 
@@ -92,16 +92,6 @@ def line_style(position: int) -> dict[str, Any]:
     return {"color": PALETTE[colour], "linestyle": ("-", "--", ":")[turn % 3]}
 
 
-def mark_simulated(blocks: Sequence[Block], simulated: bool) -> None:
-    for block in blocks:
-        if simulated and isinstance(block, Chart):
-            _mark_corner(block, "Simulated data")
-
-
-def _mark_corner(chart: Chart, text: str) -> None:
-    chart.figure.text(0.995, 0.997, text, ha="right", va="top", size=8, **_MARK)
-
-
 def mark_charts(blocks: Sequence[Block], fit: Fit, *, converged: bool | None = None) -> None:
     """Write on each figure what it must say of itself when it is seen apart from the report.
 
@@ -114,10 +104,10 @@ def mark_charts(blocks: Sequence[Block], fit: Fit, *, converged: bool | None = N
         if not isinstance(block, Chart):
             continue
         if words:
-            _mark_corner(block, " · ".join(words))
+            block.mark_corner(" · ".join(words))
         if fit.optimum and not converged:
             across: dict[str, Any] = {"ha": "center", "va": "center", "size": 26, "rotation": 12}
-            block.figure.text(0.5, 0.5, "NOT CONVERGED", alpha=0.25, **across, **_MARK)
+            block.figure.text(0.5, 0.5, "NOT CONVERGED", alpha=0.25, **across, **MARK)
 
 
 def draw_fan(axes: Any, years: np.ndarray, percentiles: np.ndarray, colour: str) -> None:

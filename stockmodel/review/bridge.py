@@ -108,10 +108,12 @@ class Bridge(Result):
             if ends[name].isna().any():
                 continue
             first, last = (f"{row[name]:,.0f} t in {row[year]:.0f}" for _, row in ends.iterrows())
-            line = f"{label}: {first}, and now {last}."
+            line = f"{label} was {first}, and is now {last}."
             if changes.abs().max() >= 0.5:
                 most = changes.abs().idxmax()
-                line += f" The largest step is {changes[most]:+,.0f} t: {table['change'][most]}."
+                way = "adds" if changes[most] > 0 else "takes away"
+                line += f" The largest step {way} {abs(changes[most]):,.0f} t"
+                line += f" ({table['change'][most]})."
             lines.append(line)
         return "\n".join(lines)
 

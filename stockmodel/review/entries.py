@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import itemgetter
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -100,7 +101,9 @@ def read_entries(sources: Iterable[Source] | Mapping[str, Source]) -> list[Entry
 
 def read_entry(source: Source, name: str | None = None) -> Entry:
     if isinstance(source, str | Path):
-        return _from_folder(Path(source), name or Path(source).resolve().name)
+        entry = _from_folder(Path(source), name or Path(source).resolve().name)
+        _check_summary(entry, Path(source) / "summary.json")
+        return entry
     outlook = source if isinstance(source, Outlook) else getattr(source, "advice", None)
     fit = outlook.fits[outlook.base] if outlook else getattr(source, "fit", source)
     if not isinstance(fit, Fit):
@@ -134,6 +137,20 @@ def _from_folder(folder: Path, name: str) -> Entry:
     doubts = [_POSTERIOR] * ("r_hat" in summary) + (summary.get("warnings", []) if advice else [])
     tables = fit.timeseries, fit.parameters
     return Entry(name, folder, fit.summary(), *tables, advice, doubts=tuple(doubts))
+
+
+def _check_summary(entry: Entry, file: Path) -> None:
+    """See that the summary has the figures that a comparison will look up."""
+    try:
+        itemgetter("status", "unfished_total_spawning_biomass")(entry.summary)
+        itemgetter("total")(entry.summary["objective"])
+        if entry.advice:
+            advice_figures(entry.advice)
+            list(map(dict, entry.advice["reference_points"].values()))
+    except (LookupError, TypeError, AttributeError, ValueError) as error:
+        raise InputError(
+            f"is damaged: a figure is missing or altered ({error})", file=file
+        ) from None
 
 
 def advice_figures(advice: Mapping[str, Any]) -> dict[str, Any]:

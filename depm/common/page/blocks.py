@@ -5,10 +5,13 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from depm.common.notices import Notice
+from depm.common.page.figures import PALETTE
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
+
+MARK: dict[str, Any] = {"color": PALETTE[3], "weight": "bold"}
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,15 @@ class Chart:
     caption: str = ""
     png: bytes | None = field(default=None, repr=False)
 
+    def mark_corner(self, text: str) -> None:
+        """Write what the figure must say of itself when it is seen apart from the report."""
+        style: dict[str, Any] = {"ha": "right", "va": "top", "size": 8, "gid": "corner"}
+        for mark in (each for each in self.figure.texts if each.get_gid() == "corner"):
+            if text not in mark.get_text():
+                mark.set_text(f"{text} · {mark.get_text()}")
+            return
+        self.figure.text(0.995, 0.997, text, **style, **MARK)
+
 
 Block = Heading | Paragraph | Notice | Facts | Table | Chart
 
@@ -66,3 +78,8 @@ class Report:
     sections: Sequence[Section]
     subtitle: str = ""
     simulated: bool = False
+
+    def __post_init__(self) -> None:
+        for block in (block for section in self.sections for block in section.blocks):
+            if self.simulated and isinstance(block, Chart):
+                block.mark_corner("Simulated data")

@@ -5,7 +5,7 @@ import numpy as np
 from depm.common.page import PALETTE, Chart, new_figure
 from stockmodel.advice.projection.applied_rules import rule_curve
 from stockmodel.advice.result import Outlook
-from stockmodel.report.drawing import LEVEL_COLOURS
+from stockmodel.report.drawing import LEVEL_COLOURS, SHADE
 
 _POINTS = 601
 
@@ -34,7 +34,7 @@ def harvest_rule_charts(result: Outlook) -> list[Chart]:
     top = 1.2 * np.nanmax([*tacc, *(each.advice.tacc for each in quotas), 1.0])
     axes.set(title="TACC (t)", xlim=(0, widest), ylim=(0, top))
     axes.set_xlabel(f"{strategy.indicator.label.capitalize()} (t)")
-    axes.legend(loc="upper left", bbox_to_anchor=(0, 0.9))
+    axes.legend(loc="lower right", frameon=True, framealpha=1, edgecolor=SHADE)
     caption = f"The harvest rule: {strategy.title}. Points are the TACCs for the latest estimates."
     if strategy.change_limit:
         caption += " The line is drawn without the limit on yearly change."

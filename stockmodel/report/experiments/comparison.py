@@ -69,11 +69,11 @@ def _headline_table(table: pd.DataFrame) -> Table:
     }
     when = f"{years[0]:.0f}" if len(years) == 1 else "each run's last year"
     caption = (
-        f"The stock in {when}. The misfits carry no weights, so they compare "
-        "across runs: the root mean square of ln(observed / expected) for the indices, and the "
-        "share of a sample that the model puts at another age or length."
+        f"The stock in {when}. The index misfit is the root mean square of ln(observed / expected)."
+        " A composition's misfit is the share of a sample that the model puts at another age or "
+        "length. Neither depends on the weights, so both can be compared between runs."
     )
-    formats = {"Change": "+.1%", "Of unfished": ".2f", "Index misfit": ".3f", "Age misfit": ".1%"}
+    formats = {"Change": "+.1%", "Of unfished": ".0%", "Index misfit": ".3f", "Age misfit": ".1%"}
     formats["Length misfit"] = ".1%"
     frame = table[list(columns)].dropna(axis=1, how="all").rename(columns=columns)
     return Table(frame, caption, formats)
@@ -84,8 +84,9 @@ def _objective_table(table: pd.DataFrame) -> Table:
     shown += [name for name in ("laplace", "aic") if name in table]
     names = {"objective_change": "change", "estimated_parameters": "parameters"}
     frame = table[["run", "weights", "objective", *names, *shown]].rename(columns=names)
-    caption = "The objective by component. The change is given under the base case's weights only."
-    return headed_table(frame, caption, dict.fromkeys(["objective", "change", *shown], ".2f"))
+    caption = "The objective by component. A change is shown only if a run has the base's weights."
+    formats = dict.fromkeys(["objective", "change", *shown, "AIC"], ".2f")
+    return headed_table(frame.rename(columns={"aic": "AIC"}), caption, formats)
 
 
 def _changes_table(result: Comparison) -> Table:

@@ -87,8 +87,8 @@ def yearly_charts(groups: Groups) -> Iterator[Chart]:
         for start in range(0, len(shown), each):
             part = shown[start : start + each]
             caption = (
-                f"Observed (grey) and fitted (blue) proportions at {groups.axis} in each sample of "
-                f"{name}. The panels run from 0 to {_tallest(part):.0%}."
+                f"Observed (grey) and fitted (blue) proportions at {groups.axis} in each sample "
+                f"from {name}. Each panel's height is {_tallest(part):.0%}."
             )
             if not all(sample["used"].iloc[0] for sample in part):
                 caption += " Samples in brackets are not fitted."
@@ -107,10 +107,10 @@ def _sample_figure(name: str, axis: str, samples: list[pd.DataFrame], seasonal: 
     """Small panels laid out within one pair of axes, which draws many times faster."""
     columns = min(_COLUMNS, len(samples))
     count = -(-len(samples) // columns)
-    figure, axes = new_figure(height=0.9 + 0.85 * count)
+    figure, axes = new_figure(height=0.9 + 0.92 * count)
     bins = pd.concat(samples).groupby("centre")["width"].first()
     ends = bins.index[0] - 0.58 * bins.iloc[0], bins.index[-1] + 0.58 * bins.iloc[-1]
-    scale = 0.85 / _tallest(samples)
+    scale = 0.64 / _tallest(samples)
 
     def across(column: int, place: Any) -> Any:
         return column + 0.9 * (place - ends[0]) / (ends[1] - ends[0])
@@ -124,7 +124,7 @@ def _sample_figure(name: str, axis: str, samples: list[pd.DataFrame], seasonal: 
         bars.append(np.column_stack([sides.ravel(), heights.ravel()]))
         lines.append(np.column_stack([across(column, centre), scale * sample["expected"] - row]))
         label = _sample_label(sample.iloc[0], seasonal)
-        axes.text(column + 0.9, 0.9 - row, label, ha="right", va="top", size=8.5, color=OBSERVED)
+        axes.text(column + 0.45, 0.66 - row, label, ha="center", size=8.5, color=OBSERVED)
     axes.add_collection(PolyCollection(bars, facecolors=SHADE, linewidths=0))
     axes.add_collection(LineCollection(lines, colors=PALETTE[0], linewidths=1.3))
     rows, lefts = np.divmod(np.arange(len(samples)), columns)
@@ -133,7 +133,7 @@ def _sample_figure(name: str, axis: str, samples: list[pd.DataFrame], seasonal: 
     ticks = ticks[(ends[0] <= ticks) & (ticks <= ends[1])]
     places = np.concatenate([across(column, ticks) for column in range(columns)])
     axes.set_xticks(places, [f"{tick:g}" for tick in ticks] * columns)
-    axes.set(xlim=(-0.02, columns - 0.08), ylim=(0.98 - count, 0.95), yticks=[])
+    axes.set(xlim=(-0.02, columns - 0.08), ylim=(0.98 - count, 0.88), yticks=[])
     axes.set(title=f"{name}: proportions at {axis}", xlabel=AXIS_LABELS[axis])
     axes.spines[:].set_visible(False)
     return figure
@@ -167,7 +167,7 @@ def residual_chart(groups: Groups) -> Chart | None:
             linewidths=0,
             rasterized=len(rows) > 500,
         )
-        set_title(axes, f"{name} (largest {largest:.3g})")
+        set_title(axes, f"{name} (the largest residual is {largest:.3g})")
         axes.set_ylabel(AXIS_LABELS[groups.axis])
         axes.locator_params(axis="y", integer=groups.axis == "age")
         axes.locator_params(axis="x", integer=True)

@@ -19,7 +19,9 @@ _GREY = PALETTE[-1]
 def _legend(axes: Any) -> None:
     """Pass the labels by hand, or Matplotlib hides a zone whose name starts with "_"."""
     handles = [each for each in axes.containers if each.get_label() != "_nolegend_"]
-    axes.legend(handles, [each.get_label() for each in handles], ncols=1 + len(handles) // 6)
+    backed = {"frameon": True, "framealpha": 0.85, "edgecolor": "none"}  # It may cover a line.
+    labels = [each.get_label() for each in handles]
+    axes.legend(handles, labels, ncols=1 + len(handles) // 6, **backed)
 
 
 def _series(axes: Any, table: pd.DataFrame, x: str, y: str, by: str, se: str | None = None) -> None:

@@ -16,9 +16,7 @@ _LABEL_LETTERS = 38
 
 
 def sections(result: Bridge) -> list[Section]:
-    found = [*result.notices()[: not result.converged], *blocks(result)]
-    drawing.mark_simulated(found, result.simulated)
-    return [Section(result.title, found)]
+    return [Section(result.title, [*result.notices()[: not result.converged], *blocks(result)])]
 
 
 def blocks(result: Bridge) -> list[Block]:
@@ -28,9 +26,9 @@ def blocks(result: Bridge) -> list[Block]:
         return found
     table = result.table
     method = (
-        f"The bridge starts from {result.earlier} and ends at {result.later}. Each step makes one "
-        "change, keeps those before it, and fits the model again. Changes interact, so in another "
-        "order the steps would differ in size, though their sum would not."
+        f"The bridge starts from “{result.earlier}” and ends at “{result.later}”. Each step makes "
+        "one change, keeps those before it, and fits the model again. Changes interact, so in "
+        "another order the steps would differ in size, though their sum would not."
     )
     charts = [_steps_chart(result, table), _series_chart(result)]
     return [*found, Paragraph(method), _table(result, table), *charts]

@@ -26,15 +26,12 @@ _POINTS = {
 
 
 def sections(result: SideBySide) -> list[Section]:
-    return _marked(
-        result,
-        [
-            Section("The stock", [*result.notices(), *_stock_blocks(result)]),
-            Section("Advice by year", _advice_blocks(result)),
-            Section("Reference points", _reference_blocks(result)),
-            Section("Parameters", _parameter_blocks(result)),
-        ],
-    )
+    return [
+        Section("The stock", [*result.notices(), *_stock_blocks(result)]),
+        Section("Advice by year", _advice_blocks(result)),
+        Section("Reference points", _reference_blocks(result)),
+        Section("Parameters", _parameter_blocks(result)),
+    ]
 
 
 def blocks(result: SideBySide) -> list[Block]:
@@ -43,12 +40,6 @@ def blocks(result: SideBySide) -> list[Block]:
     if len(result.entries) > 1:
         found += [Heading("The stock in each assessment"), *_stock_blocks(result)]
         found += [*_reference_blocks(result), *_parameter_blocks(result)]
-    return found
-
-
-def _marked(result: SideBySide, found: list[Section]) -> list[Section]:
-    for section in found:
-        drawing.mark_simulated(section.blocks, result.simulated)
     return found
 
 
@@ -121,11 +112,11 @@ def _advice_blocks(result: SideBySide) -> list[Block]:
 
 def _history_chart(result: SideBySide, table: pd.DataFrame, quotas: dict[str, str]) -> Chart:
     figure, axes = new_figure(height=3.4)
-    entries, caption = [], "The advice that each assessment gave for the year after its data."
+    entries, caption = [], "Points are the advice that each assessment gave."
     if result.tacc is not None:
         bars = axes.bar(result.tacc["year"], result.tacc["tacc"], color=drawing.SHADE)
         entries.append((bars, "TACC set"))
-        caption = f"The TACC that was set each year, where it is on record. {caption}"
+        caption = f"Bars are the TACCs that were set, where they are on record. {caption}"
     latest: Entry = max(result.entries, key=lambda each: each.last_year)
     if "catch" in latest.timeseries:
         series = latest.timeseries
@@ -153,7 +144,10 @@ def _reference_blocks(result: SideBySide) -> list[Block]:
         rows = [(points.get(point, {}), name) for point, name in _POINTS]
         cells = [_with_error(row.get(name), row.get(f"{name}_se")) for row, name in rows]
         frame.insert(len(frame.columns), each.name, cells, allow_duplicates=True)
-    caption = "Reference points, with standard errors in brackets. SPR is spawning per recruit."
+    caption = (
+        "Reference points, with standard errors in brackets. SPR is the spawning potential ratio: "
+    )
+    caption += "spawning per recruit, as a share of that without fishing."
     return [Table(frame, caption + _only_last(result, "reference_points.csv"))]
 
 

@@ -78,3 +78,12 @@ def test_numbers(value, text):
 def test_a_column_shares_its_decimals():
     assert format_column(pd.Series([0.5, 0.125, np.nan])) == ["0.500", "0.125", "–"]
     assert format_column(pd.Series([0.5]), ".0%") == ["50%"]
+
+
+def test_every_figure_of_simulated_data_says_so_once():
+    plain, marked = (Chart(name, new_figure()[0]) for name in "ab")
+    marked.mark_corner("Evaluated")
+    for _ in range(2):
+        Report("Title", [Section("Section", [plain, marked])], simulated=True)
+    texts = [[text.get_text() for text in each.figure.texts] for each in (plain, marked)]
+    assert texts == [["Simulated data"], ["Simulated data · Evaluated"]]

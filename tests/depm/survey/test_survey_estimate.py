@@ -120,7 +120,7 @@ def test_a_year_without_adults_borrows_and_says_so(tmp_path, tables, preset):
     result = run(tmp_path, (stations, eggs, fish[fish["year"] != 2002]), preset=preset)
     used = result.parameters["spawning_fraction"]
     assert used[1] == pytest.approx((used[0] + used[2]) / 2)
-    assert any("spawning_fraction is borrowed in 2002" in text for text in result.warnings)
+    assert any("spawning fraction of 2002 is borrowed" in text for text in result.warnings)
 
 
 def test_a_year_without_eggs_is_left_out_and_one_without_stages_uses_mean_density(tmp_path, tables):

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import shutil
 from dataclasses import replace
 
 import pandas as pd
@@ -139,6 +140,23 @@ def test_female_biomass_is_not_silently_listed_beside_that_of_both_sexes(folders
     first = read_entry(folders[0])
     second = replace(first, name="b", summary=first.summary | {"spawning_biomass_is": "both sexes"})
     assert "both sexes or female" in " ".join(side_by_side([first, second], None).warnings)
+
+
+@pytest.mark.parametrize("damage", [{"decision": {}}, {"next_year": 1}, {"reference_points": 1}])
+def test_a_damaged_summary_is_refused_by_name(folders, tmp_path, damage):
+    copy = shutil.copytree(folders[0], tmp_path / "copy")
+    summary = json.loads((copy / "summary.json").read_text())
+    (copy / "summary.json").write_text(json.dumps(summary | damage))
+    with pytest.raises(stockmodel.InputError, match=r"summary.json: is damaged"):
+        read_entry(copy)
+
+
+def test_the_risks_of_the_catches_asked_for_are_printed(sardine_fit):
+    advice = stockmodel.outlook(sardine_fit, tier=2, replicates=100, options=[90_000])
+    table = advice.decision.table.query("catch == 90_000 and year == 2019")
+    chance = f"{table['p_below_limit'].iloc[0]:.1%}"
+    line = f"After a catch of 90,000 t, the chance of being below the limit in 2019 is {chance}."
+    assert line in advice.describe().splitlines()
 
 
 def test_compare_needs_two_results(folders, tmp_path, capsys):
