@@ -48,6 +48,8 @@ def with_fixed(
     """`rates` are the rule's F, [row, season, fishery], which the year's entries replace."""
     catch, basis, f = np.zeros_like(rates), np.zeros_like(rates), rates.copy()
     for entry, cells in fixed:
+        # A total leaves a bycatch fleet at its own F.
+        cells = cells & ((regime.bycatch_f[0] == 0) | (entry.fleet is not None))
         if entry.f is not None:
             # One season's F is its rate per year. That of a whole year is apical F.
             spans = durations[:, None] if entry.season is None else 1.0
@@ -56,8 +58,6 @@ def with_fixed(
         kind, amount = (
             ("dead", entry.catch) if entry.landings is None else ("landed", entry.landings)
         )
-        # A total leaves a bycatch fleet at its own F.
-        cells = cells & ((regime.bycatch_f[0] == 0) | (entry.fleet is not None))
         catch = np.where(cells, amount * _shares(regime.catch_shares, cells, 1.0), catch)
         basis, f = np.where(cells, BASES.index((kind, entry.units)), basis), np.where(cells, 0, f)
     return Orders(catch, basis, f)

@@ -60,6 +60,15 @@ def test_advice_is_for_the_other_fleets_and_its_risk_counts_bycatch_once(model):
     assert latest_quota_catch(fit) == pytest.approx(seine)
 
 
+@pytest.mark.parametrize("total", [{"f": 0.1}, {"catch": 5000}])
+def test_a_forecasts_fixed_total_leaves_it_its_own_f(model, total):
+    changes = {"forecast.fixed": [{"year": 2013, **total}], "forecast.rule.buffer": 1}
+    with numpy_advice():
+        stock = prepare_stock(evaluate_model(model.with_changes(changes)), Future())
+        f = project(stock, Plan(forecast=True), 1).by_fishery["fishing_mortality"]
+        assert f[1] == pytest.approx(stock.estimate.future.bycatch_f.sum())
+
+
 def test_its_f_keeps_its_estimates_without_the_data_that_set_it(model, tmp_path):
     (tmp_path / "discards.csv").write_text("year,value,se\n2005,5000,500\n")
     discards = {"table": str(tmp_path / "discards.csv"), "measures": "biomass"}
