@@ -93,8 +93,8 @@ def _spawning(
     counts = records.counts[:, [records.stages.index(name) for name in young]]
     if outside := (counts.any(axis=1) & ~inside).sum():
         warnings.append(
-            f"For want of a temperature within the key's {key.describe_bands()}, the spawning "
-            f"time omits {counted(outside, 'station')} with young eggs."
+            f"The spawning time omits {counted(outside, 'station')} with young eggs, where the "
+            f"temperature is missing or outside the key's {key.describe_bands()}."
         )
     counts = np.where(np.isfinite(ages), counts, 0)[inside]
     if np.count_nonzero(counts) < _FEWEST_RECORDS:
@@ -120,7 +120,8 @@ def _members(records: Records, settings: FieldAgeing, warnings: list[str]) -> li
         band[inside | (np.isinf(low) and np.isinf(high))] = number
     if left := ((band < 0) & records.counts.any(axis=1)).sum():
         warnings.append(
-            f"The key omits {counted(left, 'station')} with eggs and no temperature in a band."
+            f"The key omits {counted(left, 'station')} with eggs, where the temperature is "
+            "missing or outside every band."
         )
     return [band == number for number in range(len(settings.bands))]
 

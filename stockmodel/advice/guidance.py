@@ -104,7 +104,8 @@ class Guidance:
         if proposal.basis != "strategy":
             lower, upper = three_figures(lower), three_figures(upper)
         spread = f"the same {lower:,.0f} t" if lower == upper else f"{lower:,.0f} to {upper:,.0f} t"
-        return f"{text} Across the 95% interval of the stock's size, the rule gives {spread}."
+        source = "that F" if proposal.basis == "target" else "the rule"
+        return f"{text} Across the 95% interval of the stock's size, {source} gives {spread}."
 
     def cautions(self) -> list[str]:
         texts = [self.proposal.caution] if self.proposal.caution else []

@@ -17,6 +17,7 @@ PALETTE = ("#1f5f8b", "#d9730d", "#2a9d8f", "#b23a48", "#7b5ea7", "#c9a227", "#5
 
 _WIDTH_INCHES = 8.0
 _DOTS_PER_INCH = 130
+_POINTS_FOR_A_LONG_TICK = 46
 _HARMLESS = "Glyph .* missing|Tight layout not applied"
 _STYLE: dict[Any, Any] = {
     "pdf.fonttype": 42,  # Journals refuse Matplotlib's usual Type 3 fonts.
@@ -118,5 +119,12 @@ def _plain_ticks(figure: "Figure") -> None:
             elif type(formatter) is ticker.ScalarFormatter and type(locator) is ticker.AutoLocator:
                 if low > 1800 and high < 2300:
                     locator.set_params(integer=True, steps=[1, 2, 5, 10])
+                    if axis is axes.xaxis and high - low > 150 and 0 <= axes.dataLim.width < 1:
+                        # Matplotlib gives a lone year an axis of two centuries.
+                        axes.set_xlim(axes.dataLim.x0 - 2.5, axes.dataLim.x1 + 2.5)
                 elif 1e4 <= max(high, -low) < 1e8:
+                    if axis is axes.xaxis:  # Matplotlib leaves room for only three digits.
+                        points = 72 * figure.get_figwidth() * axes.get_position().width
+                        bins = max(2, int(points / _POINTS_FOR_A_LONG_TICK))
+                        locator.set_params(nbins=bins, steps=[1, 2, 3, 4, 5, 10])
                     axis.set_major_formatter(ticker.StrMethodFormatter("{x:,.10g}"))

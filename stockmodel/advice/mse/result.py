@@ -231,10 +231,11 @@ class StrategyEvaluation(Result):
         for name, search in self.searches.items():
             yield f"{name}: tuned to {search.settings.parameter} = {search.value:.4g}"
         table = self.performance
+        yield f"The risk is the {self.standard.describe()}."
         for row in table[table["model"] == self.overall].to_dict("records"):
             yield (
                 f"{row['scenario']}, {row['procedure']}: mean catch {row['mean_catch']:,.0f} t; "
-                f"{row[f'risk_{self.file.risk_type}']:.1%} {self.standard.describe()}"
+                f"risk {row[f'risk_{self.file.risk_type}']:.1%}"
             )
 
 

@@ -97,8 +97,8 @@ class Scenario(Future):
         texts, taken = [], self.implementation
         if self.regimes:
             pairs = zip(self.regimes.multipliers, self.regimes.years, strict=True)
-            listed = " and ".join(f"{times:g} times ({years:g} years)" for times, years in pairs)
-            texts.append(f"Recruitment switches between regimes, with mean lengths: {listed}.")
+            listed = ", and ".join(f"by {times:g} for {years:g} years" for times, years in pairs)
+            texts.append(f"Regimes multiply recruitment in turn: {listed}, on average.")
         if (taken.ratio, taken.cv) != (1, 0):
             texts.append(
                 f"The catch averages {percent(taken.ratio)} of the TACC, with a CV of {taken.cv:g}"

@@ -53,7 +53,10 @@ def _conditions(stock: Stock) -> str:
         )
         return used[0] if len(used) == 1 else f"each year up to {used[-1]}"
 
+    weights, selectivity, mortality = map(years, ("biology", "selectivity", "mortality"))
+    if weights == selectivity == mortality:
+        return f"Body weights, selectivity and natural mortality are those of {weights}."
     return (
-        f"Weights are those of {years('biology')}, selectivity that of {years('selectivity')}, "
-        f"and natural mortality that of {years('mortality')}."
+        f"Body weights are those of {weights}, selectivity that of {selectivity}, "
+        f"and natural mortality that of {mortality}."
     )

@@ -31,7 +31,7 @@ def describe_fishing(settings: ModelSettings, year: int) -> str:
     assert forecast is not None
     targets = {
         "spr_target": f"the F of SPR {percent(points.spr_target)}",
-        "biomass_target": f"the F of {percent(points.biomass_target)} of "
+        "biomass_target": f"the F that holds the stock at {percent(points.biomass_target)} of "
         f"{points.biomass_target_of} biomass",
         "f01": "F0.1",
         "recent": "the recent F",
@@ -43,7 +43,8 @@ def describe_fishing(settings: ModelSettings, year: int) -> str:
     )
     rule = forecast.rule
     if rule.ramp:
-        text += f", cut below {percent(rule.upper)} of {_ANCHORS[rule.anchor]} biomass"
+        level = f"{percent(rule.upper)} of {_ANCHORS[rule.anchor]} biomass"
+        text += f", reduced when the stock is below {level}"
     if (buffer := in_year(rule.buffer, year, 1.0)) != 1:
         text += f", with a buffer of {buffer:g}"
     return text

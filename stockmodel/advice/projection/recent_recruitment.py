@@ -37,7 +37,7 @@ class RecentRecruitment:
             for catch in (decision.largest_catch, decision.largest_held_catch)
         )
         text = (
-            f"The recruits of {first}–{last} average {self.ratio:.2f} of what the projection "
+            f"The recruits of {first}–{last} average {self.ratio:.0%} of what the projection "
             f"assumes. If recruitment stays like that, the largest catch at "
             f"{percent(decision.risk)} risk is {largest} in {decision.first_year}"
         )
@@ -47,7 +47,8 @@ class RecentRecruitment:
         if np.isnan(self.held_catch):
             return text + "."
         risk = f"{self.risk_of_held_catch:.0%}"
-        return f"{text}. Holding {self.held_catch:,.0f} t would then have a risk of {risk}."
+        text += f". Under the assumed recruitment, {self.held_catch:,.0f} t a year could be held."
+        return f"{text} Under the recent recruitment, that has a risk of {risk}."
 
     def summary(self) -> dict[str, object]:
         return {

@@ -18,8 +18,8 @@ def point_warnings(model: Model, points: ReferencePoints) -> Iterator[str]:
         yield "Yield still rises at the model's maximum F, so MSY is only the yield at that limit."
     if not is_peak:
         yield (
-            f"MSY is the model's proxy for it ({stated.msy}), {msy['catch']:,.0f} t. "
-            f"The yield curve peaks at {points.maximum_yield['catch']:,.0f} t."
+            f"The model takes the yield at {stated.msy} for MSY, which is {msy['catch']:,.0f} t. "
+            f"The yield curve itself peaks at {points.maximum_yield['catch']:,.0f} t."
         )
     bound = (
         _SS3_SEARCH_BOUND * points["f01" if stated.f01 else "biomass_target"]["fishing_mortality"]

@@ -16,7 +16,7 @@ from stockmodel.report.drawing import BIOMASS_LABEL
 from stockmodel.report.tables import CHANCE, TONNES
 
 _RULES = {"strategy": "TACC", "forecast": "Forecast", "target": "Target F"}
-_UNCHECKED = "No diagnostics stand behind this: `stockmodel assess` runs them."
+_UNCHECKED = "No diagnostics were run; the command “stockmodel assess” runs them."
 
 
 def headline(result: Outlook) -> list[Block]:

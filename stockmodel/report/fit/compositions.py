@@ -167,7 +167,7 @@ def residual_chart(groups: Groups) -> Chart | None:
             linewidths=0,
             rasterized=len(rows) > 500,
         )
-        set_title(axes, f"{name} (the largest residual is {largest:.3g})")
+        set_title(axes, f"{name} (largest residual {largest:.3g})")
         axes.set_ylabel(AXIS_LABELS[groups.axis])
         axes.locator_params(axis="y", integer=groups.axis == "age")
         axes.locator_params(axis="x", integer=True)

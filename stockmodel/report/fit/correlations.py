@@ -1,5 +1,7 @@
 """The parameters whose estimates depend most on each other."""
 
+import numpy as np
+
 from depm.common.page import Block, Table
 from stockmodel.fitting.correlations import strongest_pairs
 from stockmodel.fitting.result import Fit
@@ -9,12 +11,16 @@ _STRONG = 0.95
 
 
 def correlation_blocks(fit: Fit) -> list[Block]:
-    pairs = strongest_pairs(fit.correlations, _PAIRS)
+    """Random effects are left out: they are correlated by design, and cannot be fixed."""
+    random = fit.correlations.index.isin(np.array(fit.problem.names)[fit.problem.random])
+    pairs = strongest_pairs(fit.correlations.loc[~random, ~random], _PAIRS)
     if pairs.empty:
         return []
+    but = ", other than random effects" if random.any() else ""
     caption = (
-        f"The most strongly correlated parameters. Beyond ±{_STRONG}, the data can hardly tell "
-        "the two apart, so consider fixing one. correlations.csv has every pair."
+        f"The most strongly correlated parameters{but}. "
+        f"Beyond ±{_STRONG}, the data can hardly tell the two apart, so consider fixing one. "
+        "correlations.csv has every pair."
     )
     marked = [at for at, value in enumerate(pairs["correlation"]) if abs(value) > _STRONG]
     frame = pairs.set_axis(["Parameter", "With", "Correlation"], axis=1)

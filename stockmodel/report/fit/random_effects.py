@@ -21,7 +21,7 @@ def random_effect_blocks(fit: Fit) -> list[Block]:
         f"The {figures['random_effects']:,} random effects were integrated out by the Laplace "
         f"approximation, which leaves {figures['fixed_effects']} fixed effects. The marginal "
         f"objective is {figures['marginal_objective']:,.3f} and AIC is {figures['aic']:,.2f}. "
-        "Standard errors hold the uncertainty of both kinds of effect."
+        "Standard errors include the uncertainty of both kinds of effect."
     )
     rows = fit.parameters.iloc[distribution_slots(fit.problem)]
     frame = pd.DataFrame(
@@ -33,6 +33,7 @@ def random_effect_blocks(fit: Fit) -> list[Block]:
         }
     )
     caption = "The standard deviations and correlations of the random effects."
+    frame = frame if frame["Note"].any() else frame.drop(columns="Note")
     table = Table(frame, caption, {"Value": ".3f", "Standard error": ".3f"})
     charts = [_chart(fit, each) for each in fit.problem.random_sets[:_MOST_CHARTS]]
     return [Paragraph(words), table, *charts]
@@ -66,5 +67,5 @@ def _chart(fit: Fit, each: RandomSet) -> Chart:
         figure.colorbar(cells, ax=axes)
         axes.set_ylabel("Age")
         axes.grid(visible=False)
-        caption = f"The log of {name} in each year over its mean. Blue is above the mean."
+        caption = f"How {name} departs from its mean in each year, on the log scale. Blue is above."
     return Chart(f"random_{name.replace('.', '_')}", figure, caption)

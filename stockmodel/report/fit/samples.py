@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from depm.common.page import Block, Heading, Paragraph
+from depm.common.page import Block, Heading
 from stockmodel.fitting.result import Fit
 from stockmodel.problem.sources import DataSource, observation_sets
 from stockmodel.report.fit import compositions, growth_data, sample_series
@@ -44,6 +44,4 @@ def sample_blocks(fit: Fit, *, residuals: bool = True) -> list[Block]:
         "Mean size": sample_series.measurement_charts(fit, of("mean_size"), "mean_body_size"),
         "Discards": sample_series.measurement_charts(fit, of("discards"), "discard_fit"),
     }
-    if not any(parts.values()):
-        return [Heading("Age compositions"), Paragraph("The model has no age compositions.")]
     return [block for title, own in parts.items() if own for block in (Heading(title), *own)]

@@ -36,6 +36,8 @@ def _age_chart(fit: Fit) -> Chart:
         caption += " It includes selectivity by length, in the middle of the first season."
     if any("spawning" in index.measures for index in shape.indices):
         caption += " An index of spawning biomass follows maturity, whatever its selectivity."
+    if any(".log_catchability_by_age." in name for name in fit.problem.names):
+        caption += " A survey's catchability at age is not drawn; the table of parameters has it."
     by_fleet = dict(zip(fit.problem.fleets, curves, strict=False))
     return Chart("selectivity", _figure(by_fleet), caption)
 

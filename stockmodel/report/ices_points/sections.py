@@ -66,7 +66,8 @@ def _advice(result: IcesPoints) -> list[Block]:
     caption = (
         f"Catch options, with mean recruitment. Spawning biomass is compared with that of {year} "
         f"({advice['total_spawning_biomass']:,.0f} t under the advice), and catch with "
-        f"{result.previous_catch:,.0f} t. F is {result.f_words}."
+        f"{result.previous_catch:,.0f} t. F is {result.f_words}. "
+        "“Leave Blim” is the catch that would leave the stock at Blim."
     )
     assumed = [
         f"In {row['year']}, before the advice applies, the catch is taken to be "
@@ -98,7 +99,7 @@ def _long_term(result: IcesPoints) -> Figure:
     for axes, label in ((catch, "Catch (t)"), (biomass, "Biomass (t)"), (risk, "Below Blim (%)")):
         axes.axvline(result["FMSY"], color="black", ls=":", lw=1)
         axes.set(xlabel="F", title=label, ylim=(0, None))
-    risk.legend()
+    risk.legend(loc="lower right", bbox_to_anchor=(1.05, 0.08))
     return figure
 
 

@@ -1,6 +1,6 @@
 """The first screen of an evaluation: what holds in every future, and what does not."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 import pandas as pd
@@ -21,7 +21,8 @@ def conclusions(result: StrategyEvaluation) -> list[Block]:
     many = futures["future"].nunique() > 1
     blocks: list[Block] = [
         Paragraph(
-            f"To pass, a procedure must keep the {standard.describe()} under {percent(file.risk)}."
+            f"The risk is the {standard.describe()}. To pass, a procedure must keep it under "
+            f"{percent(file.risk)}."
         ),
         *_verdicts(futures, f"risk_{file.risk_type}", file.risk),
     ]
@@ -35,8 +36,8 @@ def conclusions(result: StrategyEvaluation) -> list[Block]:
     is_ices = (file.risk_type, file.risk) == (3, _ICES_RISK)
     if not is_ices:
         text = " ".join(each.text for each in _verdicts(futures, "risk_3", _ICES_RISK))
-        start = f"ICES's standard is that the chance be under {percent(_ICES_RISK)} in each year."
-        blocks.append(Notice(f"{start} By that standard: {text[0].lower()}{text[1:]}", "info"))
+        start = f"By ICES's standard, the chance must be under {percent(_ICES_RISK)} in each year."
+        blocks.append(Notice(f"{start} {text}", "info"))
     if many and len(result.procedures) > 1:
         blocks += map(Paragraph, _rankings(futures, f"risk_{file.risk_type}"))
     if many:
@@ -65,25 +66,31 @@ def _verdicts(futures: pd.DataFrame, risk: str, accepted: float) -> Iterator[Not
         error = rows[f"{risk}_se"].replace(0, binomial.iloc[0]) if risk == "risk_1" else binomial
         close = (rows[risk] - accepted).abs() < 2 * error
         if (~passes & ~close).all():
-            key = f"Fail{everywhere}", "failure"
+            key = f"failed{everywhere}", "failure"
         elif (passes & ~close).all():
-            key = f"Pass{everywhere}", "good"
+            key = f"passed{everywhere}", "good"
         elif not (~passes & ~close).any():
-            where = f" in {_some(rows['future'][close])}, and pass otherwise" if total > 1 else ""
-            key = f"Within Monte Carlo error of the accepted risk{where}", "warning"
+            where = everywhere if close.all() else f" in {_some(rows['future'][close])}"
+            words = f"came within Monte Carlo error of the accepted risk{where}"
+            words += ", and passed in the rest" * (not close.all())
+            key = f"{words}. It would take more replicates to be sure", "warning"
         elif passes.any() and passes.sum() <= total / 2:
-            key = f"Pass only in {_some(rows['future'][passes])}", "warning"
+            key = f"passed only in {_some(rows['future'][passes])}", "warning"
         else:
-            key = f"Fail in {_some(rows['future'][~passes])}", "warning"
+            key = f"failed in {_some(rows['future'][~passes])}", "warning"
         groups.setdefault(key, []).append(str(name))
     for (words, level), names in groups.items():
-        yield Notice(f"{words}: {'; '.join(names)}.", "good" if level == "good" else "warning")
+        yield Notice(f"{quoted(names)} {words}.", "good" if level == "good" else "warning")
+
+
+def quoted(names: Iterable[str]) -> str:
+    """As in “A”, “B” and “C”."""
+    *others, last = (f"“{name}”" for name in names)
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def _some(names: pd.Series) -> str:
-    return (
-        listed(f"“{name}”" for name in names) if len(names) < 4 else counted(len(names), "future")
-    )
+    return quoted(names) if len(names) < 4 else counted(len(names), "future")
 
 
 def _rankings(futures: pd.DataFrame, risk: str) -> Iterator[str]:
@@ -99,7 +106,7 @@ def _rankings(futures: pd.DataFrame, risk: str) -> Iterator[str]:
         ]
         steps = [" or ".join(order[a:b]) for a, b in pairwise([0, *breaks, len(order)])]
         if breaks:
-            yield f"In every future, {words} falls in this order: {' > '.join(steps)}."
+            yield f"From most {words} to least, in every future: {'; then '.join(steps)}."
         else:
             yield f"No order of the procedures by {words} holds in every future."
 

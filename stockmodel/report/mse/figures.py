@@ -45,6 +45,7 @@ def catch_against_risk(result: StrategyEvaluation, table: pd.DataFrame) -> Figur
     left.axvline(100 * file.risk, color=PALETTE[-1], ls=":")
     left.set(xlabel=risk_label(result), xlim=(0, None), ylabel="Mean catch (t)")
     right.set_xlabel("Mean biomass (% of unfished)")
+    right.margins(x=0.12)  # So that its first tick does not run into the left panel's last.
     legend_beside(right, dict(sorted(styles.items(), key=lambda item: "marker" in item[1])))
     return figure
 

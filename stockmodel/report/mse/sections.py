@@ -11,7 +11,7 @@ from stockmodel.advice.mse.result import StrategyEvaluation
 from stockmodel.advice.mse.settings import STRATEGY_LEVELS
 from stockmodel.advice.projection.assumptions import PARAMETER_SOURCES
 from stockmodel.report.mse import figures
-from stockmodel.report.mse.conclusions import conclusions
+from stockmodel.report.mse.conclusions import conclusions, quoted
 from stockmodel.report.mse.survey_value import error_blocks, value_blocks
 
 _PANELS = 5  # Procedures side by side.
@@ -60,8 +60,8 @@ def _performance(result: StrategyEvaluation) -> list[Block]:
     caption = (
         "The tables give means over replicates, with Monte Carlo errors in brackets. The three "
         f"risks are chances of being below {level} in "
-        f"{standard.describe_span(result.file.risk_span)}: in the mean year, in at least one year, "
-        "and in the worst year. Yearly change is that of the catch."
+        f"{standard.describe_span(result.file.risk_span)}: averaged over the years, in at least "
+        "one year, and in the worst year. Yearly change is that of the catch."
     )
     chart = (
         "Catch against risk and against biomass. Bars are 95% Monte Carlo intervals. The dotted "
@@ -74,9 +74,9 @@ def _performance(result: StrategyEvaluation) -> list[Block]:
     first, differences = next(iter(result.procedures)), _overall(result, result.differences)
     for scenario in result.file.scenarios:
         rows, less = (each[each["scenario"] == scenario] for each in (table, differences))
-        blocks.append(Table(_measures(rows, ""), f"{scenario}."))
+        blocks.append(Table(_measures(rows, ""), f"Performance in the scenario “{scenario}”."))
         if len(less) and not result.survey_values:
-            words = f"each procedure less {first}. Differences of percentages are in points"
+            words = f"the differences from “{first}”. Differences of percentages are in points"
             blocks.append(Table(_measures(less, "+"), f"{scenario}: {words}."))
         blocks += _zones_and_discards(rows, scenario)
         if len(result.outcomes.weights) > 1:
@@ -154,17 +154,14 @@ def _risks(result: StrategyEvaluation) -> list[Block]:
 def _tuning(result: StrategyEvaluation) -> list[Block]:
     table, risk = result.tuned, percent(result.file.risk)
     where = " in its worst scenario" * (len(result.file.scenarios) > 1)
-    text = f"Tuning sought the rule with a {risk} {result.standard.describe()}{where}."
+    text = f"The risk is the {result.standard.describe()}. Each rule was tuned to make it {risk}"
+    text += f"{where}, and was then tried on fresh random numbers."
     blocks: list[Block] = [Paragraph(text)]
     if len(confirmed := table["procedure"][table["confirmed"] & table["reaches_risk"]]):
-        text = (
-            f"Within Monte Carlo error of {risk} on fresh random numbers: {'; '.join(confirmed)}."
-        )
+        text = f"The risk of {quoted(confirmed)} was then {risk}, to within Monte Carlo error."
         blocks.append(Notice(text, "good"))
     if len(missed := table["procedure"][~table["confirmed"] & table["reaches_risk"]]):
-        text = (
-            f"Over two Monte Carlo errors from {risk} on fresh random numbers: {'; '.join(missed)}."
-        )
+        text = f"The risk of {quoted(missed)} was then over two Monte Carlo errors from {risk}."
         blocks.append(Notice(f"{text} Tune again with more replicates.", "warning"))
     shown = pd.DataFrame(
         {

@@ -9,6 +9,7 @@ from depm.common.page import PALETTE, Block, Chart, Notice, Paragraph, Table, ne
 from stockmodel.advice.mse.result import StrategyEvaluation
 from stockmodel.advice.mse.survey_designs import PERFECT
 from stockmodel.advice.mse.survey_value import SurveyValues
+from stockmodel.report.mse.conclusions import quoted
 from stockmodel.report.mse.figures import colour_of, legend_beside
 
 
@@ -58,14 +59,12 @@ def _verdict(table: pd.DataFrame, has_area: bool) -> str:
     others = table.iloc[1:-1]
     gain, error = others["catch_gained"], 2 * others["catch_gained_se"]
     groups = {
-        "More catch": gain > error,
-        "Less catch": gain < -error,
-        "No clear difference": gain.abs() <= error,
+        "supported more catch": gain > error,
+        "supported less catch": gain < -error,
+        "made no clear difference": gain.abs() <= error,
     }
     texts = [
-        f"{words}: {'; '.join(others['design'][rows])}."
-        for words, rows in groups.items()
-        if rows.any()
+        f"{quoted(others['design'][rows])} {words}." for words, rows in groups.items() if rows.any()
     ]
     if has_area:
         texts.append("Spawning area is probably flattered here: see “Each design's error”.")
@@ -119,8 +118,12 @@ def error_blocks(result: StrategyEvaluation, values: SurveyValues) -> list[Block
 def _errors(result: StrategyEvaluation, errors: pd.DataFrame) -> Figure:
     figure, (left, right) = new_figure(1, 2, height=3.2, sharex=True)
     styles = {}
+    drawn: list[list[float]] = []
     for name, rows in errors.groupby("design", sort=False):
         style = styles[str(name)] = {"color": colour_of(result, str(name)), "marker": "o"}
+        if rows["cv"].tolist() in drawn:  # The same survey on another schedule.
+            style |= {"ls": (0, (3, 3)), "marker": ""}
+        drawn.append(rows["cv"].tolist())
         left.plot(rows["total_spawning_biomass"] / 1000, 100 * rows["cv"], **style)
         right.plot(rows["total_spawning_biomass"] / 1000, 100 * rows["bias"], **style)
     left.set(ylabel="CV (%)", ylim=(0, None), xlabel="Total spawning biomass (1,000 t)")

@@ -58,7 +58,7 @@ def sections(result: Posterior) -> list[Section]:
             [
                 Table(
                     scalars[list(_HEADERS)].rename(columns=_HEADERS),
-                    "Without the yearly deviations.",
+                    "The parameters, other than the yearly deviations.",
                     _FORMATS,
                 )
             ],
@@ -111,7 +111,8 @@ def _trace_chart(result: Posterior) -> Chart:
         _draw_chains(trace, density, draws, diverged)
         trace.set_title(title)
     grid[1, 0].set_xlabel("Draw")
-    caption = "Each chain's draws and their histogram, which should look alike. Crosses diverged."
+    caption = "Each chain's draws and their histogram, which should look alike."
+    caption += " A cross marks a draw that diverged."
     return Chart("posterior_chains", figure, caption)
 
 

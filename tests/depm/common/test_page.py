@@ -18,6 +18,7 @@ from depm.common.page import (
     new_figure,
     write_report,
 )
+from depm.common.page.figures import render_png
 
 NAME = '../"><script>alert(1)</script> $\\frac{$ {{ 7*7 }}'
 
@@ -87,3 +88,19 @@ def test_every_figure_of_simulated_data_says_so_once():
         Report("Title", [Section("Section", [plain, marked])], simulated=True)
     texts = [[text.get_text() for text in each.figure.texts] for each in (plain, marked)]
     assert texts == [["Simulated data"], ["Simulated data · Evaluated"]]
+
+
+def test_long_tick_labels_do_not_run_together():
+    figure, grid = new_figure(1, 4)
+    grid[1].plot([15_000, 83_000], [0, 1])
+    render_png(figure)
+    boxes = [label.get_window_extent() for label in grid[1].get_xticklabels()]
+    assert len(boxes) > 1 and not any(box.count_overlaps(boxes) > 1 for box in boxes)
+
+
+def test_a_lone_year_has_an_axis_of_a_few_years():
+    figure, (lone, long) = new_figure(1, 2)
+    lone.plot([1995], [1], "o")
+    long.plot([1850, 2020], [1, 2])
+    render_png(figure)
+    assert lone.get_xlim() == (1992.5, 1997.5) and long.get_xlim()[0] < 1850

@@ -101,7 +101,7 @@ def test_what_is_left_out_is_named(tows, write):
     assert set(result.key.temperature_min) == {18}
     text = " ".join(result.warnings)
     assert "at 14–18 °C, fewer than 3 tows have stage 4" in text
-    assert "21 stations with eggs and no time" in text and "no temperature in a band" in text
+    assert "21 stations with eggs and no time" in text and "outside every band" in text
 
 
 def test_a_key_out_of_order_is_written_and_marked(tows, write, tmp_path, capsys):

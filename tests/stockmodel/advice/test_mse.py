@@ -1,4 +1,5 @@
 import json
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -194,8 +195,8 @@ def test_the_review_says_what_holds_in_every_future(root):
     assert calm["survey_share"].tolist() == [1, 1, 0.5, 0.5, 1]
     assert result.differences["mean_depletion_se"][0] < calm["mean_depletion_se"].iloc[0] / 3
     texts = " ".join(getattr(block, "text", "") for block in conclusions(result))
-    assert "Pass only in “Calmer recruitment”: Tier 1" in texts
-    assert "In every future, catch falls in this order: Tier 1 > Tier 2" in texts
+    assert re.search("“Tier 1”[^.]* passed only in “Calmer recruitment”", texts)
+    assert "From most catch to least, in every future: Tier 1; then Tier 2" in texts
 
 
 def test_a_few_replicates_that_all_pass_earn_no_green(root):

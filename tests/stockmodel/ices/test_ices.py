@@ -15,6 +15,7 @@ from stockmodel.fitting.checks import check_fit
 from stockmodel.fitting.surface import is_light
 from stockmodel.ices import read_ices
 from stockmodel.problem import build_problem
+from stockmodel.report.fit.correlations import correlation_blocks
 from stockmodel.saved.folder import is_result_folder
 from stockmodel.spec.provisional import ends_on_unknown_catch
 from tests.stockmodel.ices.simulated_stock import write_stock
@@ -227,9 +228,16 @@ def test_an_error_at_its_lower_bound_is_said_to_narrow_the_intervals(folder):
 
 
 @pytest.mark.slow
-def test_cod_lies_within_sams_intervals(shared):
-    folder = shared / "ices/north-sea-cod"
+@pytest.mark.parametrize(
+    ("stock", "years", "least_inside"), [("north-sea-cod", 53, 48), ("north-sea-herring", 69, 69)]
+)
+def test_spawning_biomass_lies_within_sams_intervals(shared, stock, years, least_inside):
+    folder = shared / "ices" / stock
     sam, fit = json.loads((folder / "expected.json").read_text())["ssb"], stockmodel.fit(folder)
     assert fit.converged
     gaps = np.abs(np.log(fit.timeseries["spawning_biomass"] / sam["estimate"]))
-    assert np.mean(gaps < 1.96 * np.array(sam["log_se"])) >= 0.9
+    assert len(gaps) == years
+    assert np.sum(gaps < 1.96 * np.array(sam["log_se"])) >= least_inside
+    (table,) = correlation_blocks(fit)
+    random = np.array(fit.problem.names)[fit.problem.random]
+    assert not table.frame[["Parameter", "With"]].isin(random).any(axis=None)
