@@ -63,8 +63,8 @@ def test_the_largest_catch_has_a_monte_carlo_interval(sardine, advice):
     risks = [chance(again, catch, 2019) for catch in (lower, upper)]
     assert risks == pytest.approx([0.1 - margin, 0.1 + margin], abs=0.003)
     few = stockmodel.outlook(sardine, AdviceSettings(risk=0.025, replicates=20))
-    assert "2.5% risk of a shortfall, or of being below the limit (20% of unfished," in repr(few)
-    assert "interval is none to" in repr(few)
+    assert "2.5% risk: " in repr(few) and "or is below the limit (20% of unfished," in repr(few)
+    assert "interval: none to" in repr(few)
 
 
 def test_the_decision_table_shows_a_shortfall_that_limits_the_catch(sardine, advice):
