@@ -26,7 +26,7 @@ from stockmodel.advice.projection.replicates import (
     biomass_levels,
     draw_ensemble,
 )
-from stockmodel.advice.proposal import propose
+from stockmodel.advice.proposal import dead_catches, propose
 from stockmodel.advice.reference_points.estimates import reference_points
 from stockmodel.advice.result import Outlook
 from stockmodel.advice.saving import saved_advice
@@ -84,7 +84,8 @@ def outlook(
     indicator = next(iter(found.values()), None)
     proposal = propose(stock, base_points, settings, strategy, indicator)
     tacc = proposal.dead_catch if found else None
-    plan = plan or _default_plan(named, settings, tacc)
+    as_dead = settings.model_copy(update={"catch": dead_catches(stock, strategy, settings.catch)})
+    plan = plan or _default_plan(named, as_dead.catch, proposal.earlier, tacc)
     if years is None:
         forecast = base.model.settings.forecast if plan.forecast else None
         years = max(forecast.years, len(plan.catches) + 1) if forecast else judged
@@ -108,9 +109,9 @@ def outlook(
     in_view = _catches_in_view(plan, own.catch if own else projections[0]["catch"][0], tacc)
     if len(proposal.earlier) == len(settings.catch):
         in_view.add(proposal.dead_catch)
-    decision = decide(ensembles, settings, in_view)
+    decision = decide(ensembles, as_dead, in_view)
     guidance = guide(proposal, base, ensembles, settings, decision, base_points, levels["limit"])
-    if recent := recent_recruitment(ensembles, settings, decision, seed):
+    if recent := recent_recruitment(ensembles, as_dead, decision, seed):
         warnings.insert(0, recent.describe())
     if (plan.f or 0) > (most := largest_f(stock.estimate.future)[0]) + 1e-9:
         warnings.append(f"The projected F is above the model's maximum, {most:.3g}.")
@@ -155,11 +156,16 @@ def outlook(
     )
 
 
-def _default_plan(fits: dict[str, Fit], settings: AdviceSettings, tacc: float | None) -> Plan:
+def _default_plan(
+    fits: dict[str, Fit], catches: tuple[float, ...], earlier: tuple[float, ...], tacc: float | None
+) -> Plan:
+    """`catches` are already set, and the TACC is for the year after the `earlier` ones."""
+    if tacc is not None and len(earlier) == len(catches):
+        return Plan((*catches, tacc))
     if tacc is None and all(fit.model.settings.forecast for fit in fits.values()):
-        return Plan(settings.catch, forecast=True)
+        return Plan(catches, forecast=True)
     latest = float(f"{latest_quota_catch(next(iter(fits.values()))):.6g}")
-    return Plan(settings.catch or (latest if tacc is None else tacc,))
+    return Plan(catches or (latest,))
 
 
 def _catches_in_view(plan: Plan, first_catch: float, tacc: float | None) -> set[float]:

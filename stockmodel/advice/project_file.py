@@ -20,6 +20,7 @@ from depm.common.terminal import progress
 from stockmodel.advice.amounts import Amount, Amounts, Rate, Years
 from stockmodel.advice.outlook import outlook
 from stockmodel.advice.projection.plans import Plan
+from stockmodel.advice.proposal import dead_catches
 from stockmodel.advice.reference_points.estimates import point_names, reference_points
 from stockmodel.advice.result import Outlook
 from stockmodel.advice.saving import saved_advice_file
@@ -176,5 +177,8 @@ def _plan(file: ProjectFile, strategy: Strategy | None, fits: dict[str, Fit]) ->
     if not (stated.catch or stated.follow_strategy) and f is None and stated.rate is None:
         return None
     rule = strategy if stated.follow_strategy else None
-    catches = (*file.advice.catch, *stated.catch)
-    return Plan(catches, f, stated.rate, rule, file.advice.previous_tacc)
+    already_set = file.advice.catch
+    if already_set and strategy and not rule:  # A rule takes its TACCs as it counts them.
+        stock = prepare_stock(next(iter(fits.values())), file.advice.future)
+        already_set = dead_catches(stock, strategy, already_set)
+    return Plan((*already_set, *stated.catch), f, stated.rate, rule, file.advice.previous_tacc)

@@ -1,5 +1,6 @@
 """The catch that the rule in force gives: a strategy's, a forecast's or the biomass target's."""
 
+from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from depm.common.lognormal import interval
@@ -20,7 +21,7 @@ Basis = Literal["strategy", "forecast", "target"]
 
 
 class Proposal(NamedTuple):
-    """What a rule gives for `year`, in tonnes, after the `earlier` catches of the years between.
+    """What a rule gives for `year`, in tonnes, after the `earlier` dead catches of years between.
 
     `interval` is what it gives across the 95% interval of the stock's size. Where `catch` counts
     landings, `killed` tonnes of fish die for each one landed. Fleets with an F of their own kill
@@ -39,7 +40,7 @@ class Proposal(NamedTuple):
 
     @property
     def dead_catch(self) -> float:
-        return self.catch if self.killed == 1 else float(f"{self.catch * self.killed:.6g}")
+        return _dead(self.catch, self.killed)
 
 
 def propose(
@@ -103,11 +104,32 @@ def _from_strategy(
 
 def _with_discards(proposal: Proposal, stock: Stock, strategy: Strategy) -> Proposal:
     """Risks and projections go by all the fish that a TACC of landings kills."""
-    ahead = look_ahead(stock, strategy, catches=(*proposal.earlier, proposal.catch))
-    step, regime = ahead.intermediate[-1], stock.estimate.future_in(len(proposal.earlier))
-    dead = (step.outcome.catch - bycatch_on_top(step, regime))[0]
-    if not dead > (landed := quota_catch(step, regime, strategy)[0]) * (1 + 1e-9) > 0:
-        return proposal
-    found = proposal._replace(killed=float(dead / landed))
+    *_, killed = _killed_for_each_landed(stock, strategy, (*proposal.earlier, proposal.catch))
+    found = proposal._replace(
+        killed=killed, earlier=dead_catches(stock, strategy, proposal.earlier)
+    )
     text = f" It counts landings. With discards, it kills {three_figures(found.dead_catch):,.0f} t."
-    return found._replace(source=found.source + text)
+    return found._replace(source=found.source + text * (killed != 1))
+
+
+def dead_catches(
+    stock: Stock, strategy: Strategy | None, taccs: tuple[float, ...]
+) -> tuple[float, ...]:
+    """The tonnes that TACCs kill, a year each from the first after the model."""
+    if strategy is None or strategy.counts != "landings":
+        return taccs
+    return tuple(map(_dead, taccs, _killed_for_each_landed(stock, strategy, taccs)))
+
+
+def _killed_for_each_landed(
+    stock: Stock, strategy: Strategy, taccs: tuple[float, ...]
+) -> Iterator[float]:
+    for year, step in enumerate(look_ahead(stock, strategy, catches=taccs).intermediate):
+        regime = stock.estimate.future_in(year)
+        dead = (step.outcome.catch - bycatch_on_top(step, regime))[0]
+        landed = quota_catch(step, regime, strategy)[0]
+        yield float(dead / landed) if dead > landed * (1 + 1e-9) > 0 else 1.0
+
+
+def _dead(catch: float, killed: float) -> float:
+    return catch if killed == 1 else float(f"{catch * killed:.6g}")

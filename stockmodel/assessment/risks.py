@@ -13,7 +13,7 @@ from depm.common.results import Result, labelled
 from stockmodel.advice import quotas
 from stockmodel.advice.projection.decision_table import Decision, decide
 from stockmodel.advice.projection.replicates import biomass_levels, draw_ensemble
-from stockmodel.advice.proposal import Proposal, propose
+from stockmodel.advice.proposal import Proposal, dead_catches, propose
 from stockmodel.advice.reference_points.estimates import reference_points
 from stockmodel.advice.result import Outlook
 from stockmodel.advice.stock.fitted import prepare_stock
@@ -126,7 +126,8 @@ def _judge(context: tuple, fit: Fit, generator: object) -> dict[str, Any]:
     (random,) = np.random.default_rng(seed).spawn(1)
     years = len(settings.catch) + 2
     ensemble = draw_ensemble(stock, 1.0, settings, judge, years, random, only_limit=True)
-    decision = decide({"run": ensemble}, settings, set())
+    as_dead = settings.model_copy(update={"catch": dead_catches(central, strategy, settings.catch)})
+    decision = decide({"run": ensemble}, as_dead, set())
     proposal = propose(central, points, settings, strategy, quota)
     return _row(fit, strategy, quota, status, proposal, decision, catch)
 

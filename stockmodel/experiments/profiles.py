@@ -72,10 +72,11 @@ def run_profiles(
         grids |= wider
         profiles |= _profiles(base, wider, runner)
     found = list(profiles.values())
+    doubts = names.multiplier_doubts(base.model) if names.MULTIPLIER in profiles else []
     return Profiles(
         base=base,
         profiles=found,
-        warnings=[text for each in found for text in each.warnings()],
+        warnings=[*doubts, *(text for each in found for text in each.warnings())],
         inputs=base.model.files,
         simulated=base.model.settings.simulated,
         converged=base.converged and all(each.table["converged"].mean() > 0.5 for each in found),

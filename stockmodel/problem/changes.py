@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from depm.common.errors import InputError
+from depm.common.errors import InputError, warn
 from depm.common.files.overrides import is_number, split_key
 from depm.common.files.settings import suggest
 from stockmodel.problem import Problem
@@ -13,6 +13,7 @@ from stockmodel.problem.names import (
     MULTIPLIER,
     SHORT_NAMES,
     expand_short_name,
+    multiplier_doubts,
     scaled_with_mortality,
 )
 
@@ -45,6 +46,8 @@ def plain_changes(base: Problem, written: Mapping[str, Any], folder: Path) -> di
 def _scaled_rates(base: Problem, factor: Any) -> dict[str, float]:
     if not is_number(factor) or factor <= 0:
         raise InputError(f"{MULTIPLIER}: should be a number above zero, not {factor!r}")
+    for doubt in multiplier_doubts(base.model):
+        warn(doubt)
     names = scaled_with_mortality(base.model)
     return {name: factor * float(base.values[base.slot(name)]) for name in names}
 

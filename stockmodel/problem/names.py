@@ -60,7 +60,22 @@ def scaled_with_mortality(model: Model) -> list[str]:
             names += [f"{key}.blocks.{number}" for number in range(len(rate.blocks))]
         if rate.trend and rate.trend.scale == "direct":
             names.append(f"{key}.trend.end")
+        if rate.covariate and rate.covariate.effect == "add":
+            names.append(f"{key}.covariate.slope")
+        if rate.deviations and rate.deviations.effect not in ("multiply", "bounded"):
+            names.append(f"{key}.deviations.sd")
     return names
+
+
+def multiplier_doubts(model: Model) -> list[str]:
+    """Variation that is stated between M's bounds has no parameter that a factor could scale."""
+    return [
+        f"{key} varies between its bounds, which {MULTIPLIER} leaves alone. So only its base "
+        "value is multiplied exactly."
+        for key, rate in _rates(model).items()
+        if (rate.trend and rate.trend.scale != "direct")
+        or any(each and each.effect == "bounded" for each in (rate.covariate, rate.deviations))
+    ]
 
 
 def is_short_name(name: str) -> bool:

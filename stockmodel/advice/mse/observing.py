@@ -10,13 +10,14 @@ import numpy as np
 from depm.common.errors import InputError
 from stockmodel.advice.mse.extension import Extension
 from stockmodel.advice.projection.step import BASES, LANDED, Step
+from stockmodel.advice.stock.regimes import Averaging, mean_fish
 from stockmodel.compiling import Packed, compiled
 from stockmodel.compiling.rows import take_rows
 from stockmodel.engine.arrays import Array
 from stockmodel.engine.compositions import CompositionFit, fit_composition
 from stockmodel.engine.data import ModelData
 from stockmodel.engine.dynamics import Year
-from stockmodel.engine.history import run_history
+from stockmodel.engine.history import History, run_history
 from stockmodel.engine.indices import IndexFit, fit_index
 from stockmodel.engine.measurements import MeasurementFit, fit_measurement
 from stockmodel.engine.shape import ModelShape
@@ -34,11 +35,17 @@ class _Expected(NamedTuple):
 
 
 def _expected(
-    static: tuple[ModelShape, int], values: Array, data: ModelData, simulated: Year
+    static: tuple[ModelShape, int],
+    values: Array,
+    data: ModelData,
+    simulated: Year,
+    averaged: tuple[Array, Array] | None,
 ) -> _Expected:
     """What would be observed, where the years after the model's `past` ones are `simulated`."""
     shape, past = static
     history = run_history(shape, values, data)
+    if averaged:
+        data, history = _as_averaged(shape, past, data, history, *averaged)
     years = jax.tree.map(lambda x, y: jnp.concatenate([x[:past], y]), history.years, simulated)
     usual = simulated.expected_recruits * history.curves.multiplier[past:]
     drawn = jnp.log((simulated.recruits + _TINY) / (usual + _TINY))
@@ -52,12 +59,49 @@ def _expected(
     )
 
 
+def _as_averaged(
+    shape: ModelShape,
+    past: int,
+    data: ModelData,
+    history: History,
+    biology: Array,
+    selectivity: Array,
+) -> tuple[ModelData, History]:
+    """After the `past` years, fish grow and are caught as they are in the simulated stock."""
+
+    def joined(yearly: Array, mean: Array) -> Array:
+        ahead = jnp.broadcast_to(mean, (shape.years - past, *mean.shape))
+        return yearly if len(yearly) == 1 else jnp.concatenate([yearly[:past], ahead])
+
+    own = history.body, history.gear, data.observed_weights
+    means = mean_fish(shape, data, history, biology, selectivity)
+    body, gear, observed = jax.tree.map(joined, own, means)
+    gear = [each if at in shape.fisheries else history.gear[at] for at, each in enumerate(gear)]
+    if body and any(len(curve) > 1 for curve in jax.tree.leaves(gear)):
+        # Or else the engine takes a curve by length to change only when its parameters do.
+        weights = body.weight_at_length
+        weights = jnp.broadcast_to(weights, (shape.years, *weights.shape[1:]))
+        body = body._replace(weight_at_length=weights)
+    return data._replace(observed_weights=observed), history._replace(body=body, gear=gear)
+
+
 class Truth(NamedTuple):
-    """One replicate of an operating model: its parameters and data, in its extended `problem`."""
+    """One replicate of an operating model: its parameters and data, in its extended `problem`.
+
+    `ahead` has the years that stand for each future year, and its last goes on for ever.
+    """
 
     problem: Problem
     values: np.ndarray
     data: Packed
+    ahead: tuple[Averaging, ...] = ()
+
+    def averaged(self, year: int) -> tuple[np.ndarray, ...] | None:
+        """The weights on the years of `problem`, for biology and selectivity. `year` is from 0."""
+        if not self.ahead:
+            return None
+        now, years = self.ahead[min(year, len(self.ahead) - 1)], self.problem.shape.years
+        return tuple(np.pad(each, (0, years))[:years] for each in (now.biology, now.selectivity))
 
 
 def matching_sources(extension: Extension, truth: Problem) -> dict[DataSource, DataSource]:
@@ -107,7 +151,8 @@ class Observer:
         self._simulated.append(year)
         filled = self._simulated + [year] * (shape.years - at - 1)
         simulated = jax.tree.map(lambda *each: np.stack(each), *filled)
-        expected = compiled(_expected)((shape, self._past), truth.values, truth.data, simulated)
+        given = truth.values, truth.data, simulated, truth.averaged(at - self._past)
+        expected = compiled(_expected)((shape, self._past), *given)
         self._record_catch(step.taken[row] / hidden, year.f)
         for number, (source, match) in enumerate(self._matches.items()):
             is_index = source.kind == "index"

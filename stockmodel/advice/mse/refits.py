@@ -28,7 +28,8 @@ class Refit(NamedTuple):
         """For some `draws` of the operating model's `stock`."""
         data, assessors = self.truth.data_for(stock.sampled), []
         for row, values in enumerate(draws.values):
-            truth = Truth(self.truth.problem, self.truth.values_from(values), data)
+            values = self.truth.values_from(values)
+            truth = Truth(self.truth.problem, values, data, stock.years_used.ahead)
             observer = Observer(self.extension, truth, sample_size, (seed, row))
             assessors.append(Assessor(self.extension, self.optimum, observer))
         return Assessments(assessors, self.stock)

@@ -10,7 +10,7 @@ from stockmodel.advice.stock.zones import Zones
 from stockmodel.engine import measures
 from stockmodel.engine.arrays import Array
 from stockmodel.engine.conditions import year_conditions
-from stockmodel.engine.data import ModelData
+from stockmodel.engine.data import ModelData, ObservedWeights
 from stockmodel.engine.dynamics import Conditions
 from stockmodel.engine.equilibrium import per_recruit
 from stockmodel.engine.growth import Body, length_shares
@@ -120,11 +120,7 @@ def _mean_conditions(course: Course, years: Averaging) -> Conditions:
     """Curves by length are averaged first, and then meet the lengths of the mean biology."""
     shape, history = course.shape, course.history
     by_year = history.conditions
-    fleets = zip(shape.selectivity, history.gear, strict=True)
-    gear = [_mean_gear(fleet, each, years.selectivity) for fleet, each in fleets]
-    body, observed = _mean(years.biology, (history.body, course.data.observed_weights))
-    if shape.growth and history.body and len(history.body.key) > 1:
-        body = _at_mean_length(shape.growth, body)
+    body, gear, observed = mean_fish(shape, course.data, history, years.biology, years.selectivity)
     mortality = _mean(years.mortality, by_year.mortality)
     parts = body, gear, mortality[:, : shape.morphs], observed
     body, gear, by_morph, observed = jax.tree.map(lambda each: each[None], parts)
@@ -137,6 +133,18 @@ def _mean_conditions(course: Course, years: Averaging) -> Conditions:
         landed=fished.landed,
         movement=_mean(years.movement, by_year.movement),
     )
+
+
+def mean_fish(
+    shape: ModelShape, data: ModelData, history: History, biology: Array, selectivity: Array
+) -> tuple[Body | None, list[Gear], ObservedWeights | None]:
+    """Growth, each fleet's gear and the observed weights, averaged by these weights on years."""
+    fleets = zip(shape.selectivity, history.gear, strict=True)
+    gear = [_mean_gear(fleet, each, selectivity) for fleet, each in fleets]
+    body, observed = _mean(biology, (history.body, data.observed_weights))
+    if shape.growth and history.body and len(history.body.key) > 1:
+        body = _at_mean_length(shape.growth, body)
+    return body, gear, observed
 
 
 def _at_mean_length(growth: GrowthShape, body: Body) -> Body:

@@ -12,6 +12,7 @@ from stockmodel.advice.projection.step import Chance, advance
 from stockmodel.advice.settings import Future
 from stockmodel.advice.stock.fitted import prepare_stock
 from stockmodel.advice.stock.survey import find_survey
+from stockmodel.engine import measures
 from stockmodel.engine.history import run_history
 from tests.stockmodel.diagnostics.small_stock import YEARS, write_stock
 from tests.stockmodel.ss3.comparing import evaluate_model
@@ -127,6 +128,47 @@ def test_an_index_of_recruitment_deviations_sees_the_simulated_ones(model, monke
             state = step.state
     seen = observer.data.indices[0].observed[0, -2:]
     np.testing.assert_allclose(seen, np.exp([0.7, -0.4]), rtol=1e-4)
+
+
+def observed_year(model, future, monkeypatch):
+    """The first simulated year, and what is expected of its data."""
+    found = []
+
+    def keeping(function):
+        return lambda *given: found.append(function(*given)) or found[-1]
+
+    monkeypatch.setattr(observing, "compiled", keeping)
+    with numpy_advice():
+        fit = evaluate_model(model)
+        stock, extension = prepare_stock(fit, future), extend(fit.problem, 1, 0, 0.2)
+        longer, origin = extension.problem, stock.estimate
+        given = immutable(longer.values), immutable(longer.data), stock.years_used.ahead
+        observer = observing.Observer(extension, observing.Truth(longer, *given), None, (1,))
+        chance = Chance(np.ones(1), *np.zeros((3, 1)))
+        step = advance(fit.problem.shape, origin.future, origin.state, chance, [100.0])
+        observer.observe(step, 0, 1.0)
+    return step, origin.future.conditions, found[0]
+
+
+def test_samples_are_of_the_catch_that_averaged_selectivity_takes(model, monkeypatch):
+    model = model.with_changes(CHANGES["selectivity by year and age"])
+    step, conditions, seen = observed_year(
+        model, Future(selectivity_years=(2012, 2016)), monkeypatch
+    )
+    caught = measures.catch_at_age(step.year, conditions).sum(axis=(0, 1, 2, 3))
+    np.testing.assert_allclose(
+        seen.compositions[0].expected[0, -1], caught / caught.sum(), atol=1e-3
+    )
+
+
+def test_a_survey_weighs_fish_at_the_averaged_weights(model, monkeypatch):
+    model = with_yearly_weights(model, YEARS).with_changes(
+        {"fleets.survey.index.measures": "biomass"}
+    )
+    futures = [Future(biology_years=year) for year in (2016, 2006)]
+    found = [observed_year(model, future, monkeypatch)[2].indices[0].expected for future in futures]
+    np.testing.assert_allclose(found[0][0, :-1], found[1][0, :-1])
+    assert found[0][0, -1] / found[1][0, -1] == pytest.approx(1.02**10, rel=0.02)
 
 
 def test_a_survey_with_normal_errors_has_them_on_logs_for_the_quota(model):

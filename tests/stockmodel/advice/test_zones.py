@@ -96,3 +96,20 @@ def test_a_survey_of_one_area_is_not_taken_for_the_stock(two_areas):
     assert find_survey(two_areas, None) is None
     with pytest.raises(InputError, match="in all areas"):
         find_survey(two_areas, "Gulfs_eggs")
+
+
+@pytest.mark.parametrize("rule", [CONSTANT, {"kind": "constant_f", "f": 0.1}])
+def test_a_tacc_of_landings_that_is_already_set_brings_its_discards(two_areas, rule):
+    strategy = load_strategy(tier=2, overrides={"tiers.2": rule, "counts": "landings"})
+    found = stockmodel.outlook(two_areas, None, strategy, replicates=2, catch=[30_000])
+    landings, dead = found.projection["landings"], found.projection["catch"][0]
+    assert landings[0] == pytest.approx(30_000, rel=1e-4) and dead > 30_200
+    if strategy.in_f:
+        assert landings[1] == pytest.approx(found.guidance.catch, rel=1e-4)
+        assert found.guidance.proposal.earlier == pytest.approx([dead])
+    keys = {"replicates": 2, "catch": found.plan.catches[:1], "options": [0]}
+    closed = [
+        each.decision.table["total_spawning_biomass"][0]
+        for each in (found, stockmodel.outlook(two_areas, **keys))
+    ]
+    assert closed[0] == pytest.approx(closed[1])

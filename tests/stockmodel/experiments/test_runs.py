@@ -6,10 +6,12 @@ import pandas as pd
 import pytest
 
 import stockmodel
+from depm.common.errors import InputWarning
 from stockmodel import InputError, run_experiment
 from stockmodel.batch import BatchOptions, Runner
 from stockmodel.commands import main
 from stockmodel.compiling import compilation_count
+from stockmodel.engine.variation import yearly
 from stockmodel.experiments import runs
 from stockmodel.experiments.standard import standard_experiment
 from stockmodel.problem import build_problem
@@ -124,6 +126,32 @@ def test_a_multiplier_scales_mortality_at_every_age_and_in_blocks(sardine):
     assert sorted(changes.values()) == [1.0, 1.8, 3.0]
     with pytest.raises(InputError, match=r"several values of M.*M_multiplier"):
         plain_changes(problem, {"M": 0.5}, None)
+
+
+@pytest.mark.parametrize("effect", ["add", "multiply", "random_walk", "mean_reverting"])
+def test_a_multiplier_scales_mortality_in_every_year(sardine, effect):
+    rate = {
+        "value": 0.5,
+        "covariate": {"values": {2000: 1}, "slope": -0.1, "effect": "add"},
+        "deviations": {"years": [1999, 2002], "sd": 0.1, "effect": effect, "values": {2001: 1}},
+    }
+    model = sardine.model.with_changes({"natural_mortality": {"form": "constant", "rate": rate}})
+    before = stockmodel.problem.build_problem(model)
+    changes = plain_changes(before, {"M_multiplier": 2}, None)
+    after = stockmodel.problem.build_problem(model.with_changes(changes))
+    old, new = (
+        yearly(each.shape.mortality.rates[0][0], each.values, each.shape.years)
+        for each in (before, after)
+    )
+    assert len(set(old.tolist())) == 3 and new.tolist() == pytest.approx((2 * old).tolist())
+
+
+def test_a_multiplier_says_what_it_cannot_scale(sardine):
+    trend = {"end": 0.8, "midpoint": 0.5, "width": 3, "scale": "fraction"}
+    rate = {"value": 0.5, "bounds": [0.1, 2], "trend": trend}
+    model = sardine.model.with_changes({"natural_mortality": {"form": "constant", "rate": rate}})
+    with pytest.warns(InputWarning, match="only its base value"):
+        plain_changes(stockmodel.problem.build_problem(model), {"M_multiplier": 1.2}, None)
 
 
 @pytest.mark.parametrize(

@@ -12,10 +12,12 @@ from depm.common.errors import InputError
 from depm.common.page import Chart, Facts
 from stockmodel.batch import BatchOptions, Runner
 from stockmodel.commands import main
-from stockmodel.posterior import fully_adjusted, read_draws
+from stockmodel.posterior import Posterior, fully_adjusted, read_draws
 from stockmodel.posterior.adaptation import updated_root, windows
 from stockmodel.posterior.convergence import import_arviz
 from stockmodel.problem import build_problem
+from stockmodel.review.entries import read_entries
+from stockmodel.review.side_by_side import side_by_side
 from tests.stockmodel.diagnostics.small_stock import LOG_R0, write_stock
 
 FREED = ("natural_mortality.rate", "recruitment.sigma", "recruitment.autocorrelation")
@@ -251,3 +253,11 @@ def test_chains_start_where_centring_takes_a_deviation_past_its_bound(model):
     draws = result.groups["posterior"]["parameters"].to_numpy()
     is_deviation = (fit.problem.roles == "recruitment_deviation")[fit.problem.estimated]
     assert draws[..., is_deviation].max() <= 0.1
+
+
+def test_a_comparison_says_that_it_shows_a_posterior_by_its_fit(results):
+    fit = stockmodel.load_fit(results)
+    posterior = Posterior(fit=fit, options=None, groups={}, table=None, priors=None)
+    entries = read_entries({"folder": results, "object": posterior, "fit": fit})
+    warned = [text for text in side_by_side(entries, None).warnings if "is a posterior" in text]
+    assert [text.partition(":")[0] for text in warned] == ["folder", "object"]
