@@ -13,6 +13,7 @@ from depm.common.files.output import output_folder
 from depm.common.results import collected_warnings, listed
 from stockmodel.compiling import compiled
 from stockmodel.engine.outputs import Outputs, outputs
+from stockmodel.engine.variation import yearly
 from stockmodel.fitting.checks import check_fit
 from stockmodel.fitting.result import Fit
 from stockmodel.fitting.search import with_exact_f
@@ -73,7 +74,7 @@ def export(
         for name, text in written.files.items():
             folder.write_text(name, text)
     doubts += [*input_doubts(model), *_other_settings(model, returned.model, written)]
-    return Export(Path(out), objective, doubts)
+    return Export(Path(out), objective, [*doubts, *_lost_regime(problem)])
 
 
 def _at_estimates(fit: Fit) -> Model:
@@ -149,6 +150,19 @@ def _other_settings(ours: Model, theirs: Model, written: Written) -> Iterator[st
     for key, was, now in _differences(ours, theirs, written):
         if key.startswith(_BEYOND_THE_FIT) and was is not None and _matters(ours, key):
             yield f"{key} is {_shown(was)}, but SS3 will act as if it were {_shown(now)}."
+
+
+def _lost_regime(problem: Problem) -> Iterator[str]:
+    """Our reference points keep the recruitment regime unless they are told not to."""
+    points, shape, years = problem.model.settings.reference_points, problem.shape, problem.years
+    first, last = points.recruitment_years or (years[-1], years[-1])
+    regime = np.asarray(yearly(shape.recruitment.regime, problem.values, shape.years))
+    acts = np.any(regime * ((first <= years) & (years <= last)))
+    if acts and points.with_regime is None and not points.rescale_curve:
+        yield (
+            "Our reference points keep the recruitment regime, but SS3's leave it out. For ours to "
+            "do the same, set reference_points.with_regime = false."
+        )
 
 
 def _matters(model: Model, key: str) -> bool:

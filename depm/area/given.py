@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from depm.common.errors import InputError
+from depm.common.errors import InputError, warn
 from depm.common.files.tables import missing_error
 from depm.common.results import listed
 from depm.sphere import EARTH_RADIUS_KM
@@ -23,6 +23,12 @@ def shared_areas(stations: pd.DataFrame, surveyed_km2: float | Mapping[str, floa
     names = stations[places[0]]
     if len(lacking := names[~names.isin(surveyed_km2)].unique()):
         raise InputError(f"area.surveyed_km2 has no area for {places[0]} {listed(lacking)}")
+    regions = stations.groupby(["survey", places[0]])[places[-1]].transform("nunique")
+    if len(split := names[regions > 1].unique()):
+        warn(
+            f"Stratum {listed(split)} lies in several regions, and each takes its whole "
+            "area.surveyed_km2. If they share that area, name the stratum apart in each."
+        )
     sharing = stations.groupby(["survey", *places])["station"].transform("size")
     return names.map(dict(surveyed_km2)) / sharing
 

@@ -12,7 +12,7 @@ from depm.biomass.reading import read_given
 from depm.common.errors import InputError, warn
 from depm.common.files.tables import TableSource, missing_error, row_error
 from depm.common.results import listed
-from depm.equation import POWERS
+from depm.equation import LABELS, POWERS
 from depm.series import Series, from_relative
 from depm.survey.settings import SurveySettings
 from depm.survey_names import joined_names
@@ -63,6 +63,12 @@ def survey_adults(
         warn(f"No standard deviation is given for {listed(exact)}; the CV omits it.")
     if fish is None:
         return SurveyAdults(given, sources, {}, [])
+    if {"relative_fecundity", "batch_fecundity", "female_weight"} & set(lacking):
+        for name in sorted(given.keys() - set(needed)):
+            warn(
+                f"The given {name} has no part in the biomass, whose formulation takes "
+                f"{listed(lacking)} from the fish."
+            )
     found = _from_fish(fish, surveys, settings, lacking, resamples, random)
     return replace(found, used=found.used | given, sources=found.sources | sources)
 
@@ -107,6 +113,8 @@ def _given(
 ) -> tuple[dict[str, Series], Sources]:
     """One row serves every survey. Several are matched by year and by the surveys' divisions."""
     table, given = read_given(source)
+    for name in (n for n in LABELS if n in table and n not in given and table[n].notna().any()):
+        warn(f"{name} is blank in some rows, so none of its values are used", file=source.file)
     if "relative_fecundity" not in given and {"batch_fecundity", "female_weight"} <= set(given):
         eggs, weight = given["batch_fecundity"], given["female_weight"]
         relative = eggs.relative_covariance + weight.relative_covariance

@@ -69,6 +69,13 @@ def warn_of_missing_places(surveys: pd.DataFrame, settings: SurveySettings) -> N
             ]
     if gaps:
         warn(f"There are no stations for {listed(gaps)}. The totals count no eggs there.")
+    if settings.surveys.combine == "sum" and settings.annual is None:
+        counts = joined_names(surveys, TIMES).groupby(surveys["year"]).nunique()
+        if len(fewer := counts.index[counts < counts.max()]):
+            warn(
+                f"Fewer surveys are added up in {listed(fewer)} than the {counts.max()} of another "
+                "year. Check that they cover the whole stock."
+            )
 
 
 def totalling(

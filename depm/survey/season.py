@@ -50,6 +50,12 @@ def days_of_periods(
         raise row_error(periods, None, f"has no row for period {listed(lacking)} of {year}")
     sampled = table.loc[names.unique()]
     if sampled["days"].notna().all():
+        if len(missed := table["days"].dropna().index.difference([*sampled.index, _SEASON])):
+            region = f" in {surveys['region'].iloc[0]}" if "region" in surveys else ""
+            warn(
+                f"There are no stations for period {listed(missed)} of {year}{region}, so its days "
+                "count no eggs. To interpolate them, give each period a start and an end."
+            )
         return names.map(sampled["days"])
     if not (sampled["start"] <= sampled["end"]).all():
         cause = f"every period of {year} needs a start and an end that is no earlier, or else days"

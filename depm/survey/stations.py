@@ -42,9 +42,11 @@ def read_field(settings: SurveySettings) -> Field:
     names = [name for name in _NAMES if name in stations]
     check_limit("egg surveys", len(stations[names].drop_duplicates()), file=tables.stations.file)
     # Regions and strata that were sampled together share one map, so that no cells overlap.
-    maps = stations["year"]
-    if set(TIMES) & set(names):
-        maps = joined_names(stations, ["year", *TIMES])
+    maps, times = stations["year"], list(TIMES)
+    if settings.surveys.combine == "sum" and settings.area.boundary:  # Or each would fill it.
+        times = ["period" if "period" in names else "survey_name"] * is_annual
+    if set(times) & set(names):
+        maps = joined_names(stations, ["year", *times])
     area = _areas(stations.assign(survey=maps), settings)
     stations["area"] = area.cells["area"]
     cells = area.cells.loc[stations.index]

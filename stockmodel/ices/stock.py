@@ -42,7 +42,7 @@ def read_stock(folder: Path, plus_age: int | None = None) -> Stock:
         cause += "; a model needs at least three of these ages, from 0 on"
         raise InputError(cause, file=files["catch numbers"])
     ages = range(youngest, plus_age + 1)
-    surveys = _surveys(files["surveys"], ages, catch.index[0], notes)
+    surveys = _surveys(files["surveys"], ages, catch, notes)
     last_year = max(catch.index[-1], *(survey.values.index[-1] for survey in surveys))
     years = range(catch.index[0], last_year + 1)
     biology = {
@@ -119,12 +119,19 @@ def _check_same_unit(biology: dict[str, pd.DataFrame], files: dict[str, Path]) -
         raise InputError(f"{cause}{oldest[light]:.3g}; both should be in kg", file=files[heavy])
 
 
-def _surveys(path: Path, ages: range, first_year: int, notes: list[str]) -> list[Survey]:
+def _surveys(path: Path, ages: range, catch: pd.DataFrame, notes: list[str]) -> list[Survey]:
     surveys: dict[str, Survey] = {}
+    first_year, oldest = catch.index[0], catch.columns[-1]
     for name, time, values in read_surveys(path):
         if values.columns[0] >= 0:
             if values.columns[0] < ages[0]:
                 notes.append(f"{name} is left out below age {ages[0]}, where the catch starts.")
+            if ages[-1] <= values.columns[-1] < oldest:
+                notes.append(
+                    f"{name} ends at age {values.columns[-1]}, but is fitted to the whole plus "
+                    f"group, ages {ages[-1]} to {oldest}. Unless its last age holds the older fish "
+                    "too, choose a plus age above it."
+                )
             values = (
                 _summed_from(values.loc[:, ages[0] :], ages[-1])
                 if values.columns[-1] >= ages[0]

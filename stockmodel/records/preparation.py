@@ -9,7 +9,7 @@ import pandas as pd
 
 from depm.common.errors import InputError
 from depm.common.files.output import OutputFolder
-from depm.common.files.settings import load_settings
+from depm.common.files.settings import load_settings, validate_settings
 from depm.common.results import Result, labelled
 from stockmodel.records.analysis import analyse
 from stockmodel.records.audit import CannotFit
@@ -19,6 +19,7 @@ from stockmodel.records.model_fleets import fleet_inputs
 from stockmodel.records.settings import ModelFrame, PrepareSettings
 from stockmodel.records.template import complete_model
 from stockmodel.spec import Model, write_model
+from stockmodel.spec.model import model_document
 from stockmodel.spec.saving import toml_text
 
 _MODEL = "model.toml"
@@ -97,9 +98,9 @@ def prepare(file: Path | str, changes: Mapping[str, Any] | None = None) -> Prepa
     """Analyse the records that a settings file names. `changes` set its keys, as `--set` does."""
     settings = load_settings(PrepareSettings, file, changes)
     path = settings.model.template
-    frame = load_settings(ModelFrame, path) if path else ModelFrame()
+    frame = validate_settings(ModelFrame, model_document(path) if path else {}, file=path)
     if path and frame.plus_age is None:
-        raise InputError("plus_age: is required in the template itself", file=path)
+        raise InputError("plus_age: is required in the template", file=path)
     found = analyse(settings, frame)
     fleets, tables = fleet_inputs(found)
     parts = {"biology.toml": biology_document(found), "fleets.toml": fleets}

@@ -66,11 +66,17 @@ def screen_landings(table: pd.DataFrame, limits: Screening, audit: Audit) -> pd.
 
 
 def lost_catches(table: pd.DataFrame, audit: Audit) -> pd.DataFrame:
-    """The year and catch of the rows that were left out for a fault, other than a repeat."""
+    """The year and catch of the rows that were left out for a fault, other than a true repeat.
+
+    A row that repeats only a record number may be another catch, as when each vessel has its own.
+    """
     rows = audit.rows()
     is_lost = (rows["kind"] == "fault") & (rows["left_out_of"] == EVERYTHING)
-    places = rows.loc[is_lost & (rows["reason"] != _REPEATED), ["file", "row"]]
-    return table.merge(places)[["year", "catch_t"]] if len(places) else table[:0]
+    if not is_lost.any():
+        return table[:0]
+    is_twin = table.duplicated(["year", "record", "date", "zone", "catch_t"])
+    lost = table.assign(is_twin=is_twin).merge(rows.loc[is_lost, ["file", "row", "reason"]])
+    return lost.loc[~(lost["is_twin"] & (lost["reason"] == _REPEATED)), ["year", "catch_t"]]
 
 
 def screen_samples(table: pd.DataFrame, limits: Screening, audit: Audit) -> pd.DataFrame:

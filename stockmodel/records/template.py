@@ -10,9 +10,10 @@ import pandas as pd
 
 from depm.common.errors import InputError
 from depm.common.files.output import table_text
-from depm.common.files.settings import read_toml, suggest
+from depm.common.files.settings import suggest
 from stockmodel.records.audit import Audit, CannotFit
 from stockmodel.spec import Model, load_toml_model
+from stockmodel.spec.model import model_document
 from stockmodel.spec.saving import toml_text
 
 _ESTIMATES = ("fraction_female", "growth", "maturity", "ageing")
@@ -37,7 +38,7 @@ def complete_model(
     audit: Audit,
 ) -> Model:
     """The template at `path` over `parts`, loaded from files exactly as `fit` would load it."""
-    own = set(_keys(read_toml(path)))
+    own = set(_keys(model_document(path)))
     prepared = {key for document in parts.values() for key in _keys(document)}
     _require_estimates(own | prepared)
     leaves = {key for key in prepared if not any(k.startswith(f"{key}.") for k in prepared)}
@@ -62,9 +63,9 @@ def complete_model(
 
 
 def _require_estimates(keys: set[str]) -> None:
-    needed = {} if {"weight_at_age", "extends"} & keys else _NEEDED
+    needed = {} if "weight_at_age" in keys else _NEEDED
     missing = [name for key, name in needed.items() if key not in keys]
-    if not any(key.endswith(".catch") or key == "extends" for key in keys):
+    if not any(key.endswith(".catch") for key in keys):
         missing.append("catch by fleet")
     if missing:
         raise CannotFit(f"neither the records nor the template give {', '.join(missing)}")

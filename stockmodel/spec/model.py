@@ -101,6 +101,11 @@ def load_toml_model(path: Path | str, changes: Mapping[str, Any] | None = None) 
     return replace(model, files=(*files, *model.files))
 
 
+def model_document(path: Path) -> dict[str, Any]:
+    """The keys of a model file, with those of the files that it extends."""
+    return _extended_document(path.absolute(), ())[0]
+
+
 def change_document(document: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     for key, value in changes.items():
         parent, _, last = key.rpartition(".")

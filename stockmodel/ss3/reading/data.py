@@ -1,6 +1,8 @@
 """The data file. The two layouts differ most in the dimensions, fleets and catches read here."""
 
+from depm.common.errors import warn
 from depm.common.limits import LIMITS
+from depm.common.results import listed
 from stockmodel.ss3.reading import closing_sections, observations, sizes
 from stockmodel.ss3.reading.data_records import BYCATCH, FISHERY, PREDATOR, SURVEY, Data, Fleet
 from stockmodel.ss3.reading.timing import Calendar
@@ -59,8 +61,16 @@ def _read_opening(values: Values) -> Data:
         if fleet.kind != BYCATCH or fleet.bycatch:
             raise row.unexpected(0, "the number of another bycatch fleet")
         fleet.bycatch = row
-    for row in values.rows(5, "a catch (year, season, fleet, catch, standard error)"):
+    rows = list(values.rows(5, "a catch (year, season, fleet, catch, standard error)"))
+    for row in rows:
         _add_catch(row, data)
+    if late := [row for row in rows if row[0] > calendar.last_year and row[3] > 0]:
+        warn(
+            f"{late[0].place}: as in SS3, the catches of "
+            f"{listed(sorted({int(row[0]) for row in late}))} are left out, since the model ends "
+            f"in {calendar.last_year}. To use them, move the last year on, or list them in "
+            "forecast.ss"
+        )
     return data
 
 

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from depm.common.errors import warn
+from stockmodel.ss3.codes import AVERAGED
 from stockmodel.ss3.reading.benchmarks import Benchmarks, Years, read_benchmarks, year_range
 from stockmodel.ss3.reading.data_records import FISHERY, Data
 from stockmodel.ss3.reading.forecast_catches import ForecastCatches, read_catches, read_old_catches
@@ -99,6 +101,8 @@ def _read_averaged_years(values: Values, data: Data) -> dict[int, Years]:
         factor, (first, last) = row.integer(0, "a factor", 1), year_range(row, 2, calendar)
         averaged.pop(factor, None)
         if row.integer(1, "a method", 0, 1) or factor in (RELATIVE_F, RECRUITMENT):
+            if factor < SELECTIVITY and factor not in AVERAGED.names:
+                warn(f"{row.place}: SS3 does not average factor {factor}, and neither do we")
             # In this list, -999 as the second year means the model's last.
             averaged[factor] = first, calendar.last_year if row[3] == -999 else last
     return averaged

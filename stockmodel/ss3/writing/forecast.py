@@ -47,7 +47,7 @@ def write_forecast(w: Writing, sheet: Sheet) -> None:
     last = w.years[-1], w.years[-1]
     rows = [(code, 1, *x) for name, code in AVERAGED.items() if (x := forecast[name])]
     rows.append((11, 1, *(forecast.relative_f_years or last)))
-    rows.append((12, 1, *(recruitment.years or (w.years[0], main_years(w)[-1]))))
+    rows.append((12, 1, *_mean_years(w, recruitment)))
     sheet.value(-12345, "The years to average follow as a list")
     sheet.comment("Factor: 1 M; 4 recruits' shares; 5 movement; 10 selectivity; 11 F; 12 recruits")
     sheet.listing("factor method first_year last_year", rows, 4)
@@ -114,12 +114,20 @@ def _recruitment(w: Writing, forecast: Any, late: Any) -> Any:
     if w.model.settings.forecast is None:
         return late or forecast.recruitment
     rules = [
-        (x.base, x.multiplier, x.years) if x else ("curve", 1, None)
+        (x.base, x.multiplier, x.base == "mean" and _mean_years(w, x)) if x else ("curve", 1, False)
         for x in (late, forecast.recruitment)
     ]
     if rules[0] != rules[1] and main_years(w)[-1] < w.years[-1]:
         w.refuse("forecast.recruitment", "SS3 needs it to be the same as recruitment.late")
     return forecast.recruitment
+
+
+def _mean_years(w: Writing, recruitment: Any) -> tuple[int, int]:
+    """Unless it names them, a forecast's mean leaves out the years before the first deviation."""
+    first, main, deviations = w.years[0], main_years(w), w.model.settings.recruitment.deviations
+    if deviations and recruitment.base == "mean" and recruitment.key.startswith("forecast"):
+        first = max(first, (deviations.early_years or main)[0])
+    return recruitment.years or (first, main[-1])
 
 
 def _write_rule(w: Writing, sheet: Sheet, rule: Any) -> None:

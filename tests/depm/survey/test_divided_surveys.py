@@ -1,5 +1,7 @@
 """Regions, strata, periods and seasons, on numbers that can be worked by hand."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -93,6 +95,49 @@ def test_named_surveys_strata_of_known_area_and_a_stratum_that_was_missed(run):
     result = run(named, area={"surveyed_km2": {"W": 300, "S": 600}})
     assert result.egg_index["value"].tolist() == pytest.approx([5 * EGGS, 3 * EGGS])
     assert any("no stations for S in 2021" in text for text in result.warnings)
+
+
+def test_surveys_of_different_areas_share_the_boundary_between_them(run, tmp_path):
+    ring = [[0, 0], [4, 0], [4, 2], [0, 2], [0, 0]]
+    (tmp_path / "sea.json").write_text(json.dumps({"type": "Polygon", "coordinates": [ring]}))
+    stations = pd.DataFrame(
+        {"survey": "AB"[east // 2], "station": 2 * east + north, "stage_1": 10 + north}
+        | {"longitude": east + 0.5, "latitude": north + 0.5, "year": 2020}
+        for east in range(4)
+        for north in range(2)
+    )
+    sections = {"area": {"boundary": "sea.json"}, "tows": {"egg_unit": "per-m2"}}
+    whole = run(stations.drop(columns="survey"), **sections)
+    summed = run(stations, surveys={"combine": "sum"}, **sections)
+    assert summed.egg_index["value"][0] == pytest.approx(whole.egg_index["value"][0])
+
+
+def test_a_sum_of_fewer_surveys_does_not_pass_for_a_fall(run):
+    stations = pd.concat([STATIONS[:6], STATIONS[:3].assign(year=2021)])
+    warnings = " ".join(run(stations, surveys={"combine": "sum"}).warnings)
+    assert "Fewer surveys are added up in 2021" in warnings
+
+
+def test_a_stratum_that_two_regions_each_count_whole_is_told(run):
+    stations = STATIONS[STATIONS["period"] == 1].drop(columns="area").assign(stratum="shelf")
+    result = run(stations, area={"surveyed_km2": {"shelf": 300}})
+    assert any("shelf lies in several regions" in text for text in result.warnings)
+
+
+def test_the_days_of_a_period_without_stations_are_told(run, tmp_path):
+    (tmp_path / "p.csv").write_text("period,days\n1,10\n2,20\n3,30\n")
+    result = run(annual={"periods": "p.csv"})
+    assert result.summary()["annual_eggs"] == pytest.approx((3 * 10 + 3 * 20) * EGGS)
+    assert any("period 3 of 2020" in text for text in result.warnings)
+
+
+def test_given_values_that_go_unused_are_told(root, tmp_path):
+    given = {"year": range(2001, 2021), "spawning_fraction": [0.1, None] * 10, "female_weight": 50}
+    pd.DataFrame(given).to_csv(tmp_path / "given.csv", index=False)
+    changes = {"tables.adult_parameters": str(tmp_path / "given.csv")}
+    warnings = " ".join(depm.estimate_survey(root / "runs/depm-survey.toml", changes).warnings)
+    assert "spawning_fraction is blank in some rows" in warnings
+    assert "female_weight has no part in the biomass" in warnings
 
 
 def test_a_blank_count_takes_its_station_out_and_does_not_pass_for_zero(run):

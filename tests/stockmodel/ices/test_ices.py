@@ -121,6 +121,12 @@ def test_other_customary_names(folder, names):
     same_tables(stockmodel.load(folder), clean)
 
 
+def test_a_survey_that_sees_only_part_of_the_plus_group_is_told(folder):
+    for plus_age, is_told in ((None, False), (4, True)):
+        notes = " ".join(read_ices(folder, plus_age=plus_age).settings.notes)
+        assert ("ends at age 4" in notes) == is_told
+
+
 def test_a_younger_plus_group_sums_numbers_and_averages_weights(folder):
     model = read_ices(folder, plus_age=3)
     catch, weight = (np.loadtxt(folder / f"{name}.dat", skiprows=5) for name in ("cn", "cw"))

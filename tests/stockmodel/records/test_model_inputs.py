@@ -37,6 +37,19 @@ def test_the_biology_is_in_the_models_units_and_on_its_clock(example, generator)
     assert settings.growth.male.weight_exponent.value != settings.growth.weight_exponent.value
 
 
+def test_a_template_counts_with_the_files_that_it_extends(copy):
+    template = copy.parent / "templates/two_zones.toml"
+    keys = "calendar.spawning_month = 4\ngrowth.rate = 0.7\n"
+    edit(template, "plus_age = 9", f"plus_age = 9\n{keys}")
+    whole = prepare(copy, QUICK)
+    (template.parent / "parent.toml").write_text(keys)
+    edit(template, keys, 'extends = "parent.toml"\n')
+    split = prepare(copy, QUICK)
+    assert split.model.settings.maturity == whole.model.settings.maturity
+    assert split.model.settings.growth == whole.model.settings.growth
+    assert split.warnings == whole.warnings
+
+
 def test_a_model_born_on_the_real_birthday_needs_no_shift(copy, example):
     calendar = f"plus_age = 9\ncalendar.settlement_month = {1 + 12 * 59 / 365}"
     edit(copy.parent / "templates/two_zones.toml", "plus_age = 9", calendar)

@@ -43,6 +43,7 @@ def test_totals_among_the_landings_are_not_counted_twice(run, rows):
         ({"logbooks": NIGHTS + "2019-03-09,,40"}, "2019 lacks the rows left out for a fault: 1,"),
         ({"logbooks": NIGHTS + "2020-02-01,A,3"}, "2020 end in month 2, after which earlier"),
         ({"logbooks": NIGHTS + "2020-02-01,A,3", "landings": YEARLY}, "2020 end in month 2"),
+        ({"landings": "year,record,catch_t\n2020,1,5\n2020,1,7\n2020,1,5"}, "1, which hold 7 t"),
         ({"samples": "year,length_mm\n2020,120"}, "in 2020 rests on 1 fish"),
         ({"samples": "year,sex\n2020,H\n2020,M"}, "the other codes are H"),
     ],

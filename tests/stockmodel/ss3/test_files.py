@@ -9,6 +9,8 @@ import pytest
 from depm.common.errors import InputError
 from stockmodel.commands import main
 from stockmodel.ss3 import read_ss3
+from tests.stockmodel.ss3.forecasts.variations import factors
+from tests.stockmodel.ss3.forecasts.writing import Case, write_case
 from tests.stockmodel.ss3.invented import P, Stock
 from tests.stockmodel.ss3.parts import selecting, varying
 from tests.stockmodel.ss3.variations import BOTH_LAYOUTS
@@ -187,6 +189,19 @@ def test_a_start_outside_its_bounds_moves_to_the_nearer_with_a_warning(folder):
     line = edit(folder / "control.ss", "10 20 15.6", "10 20 25 0 1 0 1 0 0 0 0 0 0 0")
     with pytest.warns(UserWarning, match=f"line {line}: log R0 is 25, outside its bounds"):
         assert read_ss3(folder).settings.recruitment.log_r0.value == 20
+
+
+def test_a_catch_after_the_last_year_is_left_out_with_a_warning(folder):
+    plain = read_ss3(folder)
+    line = edit(folder / "data.ss", "-9999", "2030 1 1 500 0.05\n2031 1 1 9 0.05\n-9999 0 0 0 0")
+    with pytest.warns(UserWarning, match=f"line {line}: .*catches of 2030.*2031") as caught:
+        assert_same(read_ss3(folder), plain)
+    assert len(caught) == 1
+
+
+def test_an_average_that_ss3_does_not_take_gives_a_warning(tmp_path):
+    with pytest.warns(UserWarning, match="does not average factor 2"):
+        read_ss3(write_case(Case(averaged=factors((2, 1, 2005, 0))), tmp_path))
 
 
 def test_a_settlement_that_ss3_starts_wrongly_gives_a_warning(tmp_path):

@@ -8,7 +8,9 @@ import pytest
 import stockmodel
 from depm.common.errors import InputError
 from depm.common.files.settings import validate_settings
+from stockmodel import exporting
 from stockmodel.commands import main
+from stockmodel.problem import build_problem
 from stockmodel.spec import Model, ModelSettings
 from stockmodel.spec.parameters import Parameter
 from stockmodel.ss3.writing.folder import QUIRKS, ss3_files
@@ -81,6 +83,22 @@ def test_rates_and_shares_of_f_become_harvest_rates_under_popes_approximation(tm
     again = stockmodel.load(write_files(model, tmp_path / "ss3")).settings.forecast
     assert again.relative_f["Seine"] == pytest.approx([3, 3])
     assert again.fixed[0].f == pytest.approx(model.settings.forecast.fixed[0].f)
+
+
+def test_a_forecasts_mean_recruitment_keeps_its_years(sardine, tmp_path):
+    changes = {
+        "recruitment.deviations": {"years": [2000, 2017]},
+        "forecast": {"recruitment": {"base": "mean"}},
+    }
+    again = stockmodel.load(write_files(sardine.with_changes(changes), tmp_path))
+    assert again.settings.forecast.recruitment.years == (2000, 2017)
+
+
+@pytest.mark.parametrize(("years", "is_told"), [([2010, 2017], True), ([2000, 2005], False)])
+def test_a_regime_that_only_our_reference_points_have_is_told(sardine, years, is_told):
+    regime = {"value": 0, "blocks": [{"years": years, "value": -0.3}]}
+    problem = build_problem(sardine.with_changes({"recruitment.regime": regime}))
+    assert len(list(exporting._lost_regime(problem))) == is_told
 
 
 @pytest.mark.slow
