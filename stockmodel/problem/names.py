@@ -62,20 +62,30 @@ def scaled_with_mortality(model: Model) -> list[str]:
             names.append(f"{key}.trend.end")
         if rate.covariate and rate.covariate.effect == "add":
             names.append(f"{key}.covariate.slope")
-        if rate.deviations and rate.deviations.effect not in ("multiply", "bounded"):
+        if _adds_deviations(rate) and not _counts_sd(rate):
             names.append(f"{key}.deviations.sd")
     return names
 
 
 def multiplier_doubts(model: Model) -> list[str]:
-    """Variation that is stated between M's bounds has no parameter that a factor could scale."""
     return [
-        f"{key} varies between its bounds, which {MULTIPLIER} leaves alone. So only its base "
-        "value is multiplied exactly."
+        f"{MULTIPLIER} cannot scale the way that {key} varies, so only its base value is "
+        "multiplied exactly."
         for key, rate in _rates(model).items()
         if (rate.trend and rate.trend.scale != "direct")
         or any(each and each.effect == "bounded" for each in (rate.covariate, rate.deviations))
+        or (_adds_deviations(rate) and _counts_sd(rate))
     ]
+
+
+def _adds_deviations(rate: Parameter) -> bool:
+    return rate.deviations is not None and rate.deviations.effect not in ("multiply", "bounded")
+
+
+def _counts_sd(rate: Parameter) -> bool:
+    """Whether scaling the sd would by itself move the objective, and so tilt a profile."""
+    stated = rate.deviations
+    return stated is not None and stated.penalty == "with_log_sd" and not stated.random
 
 
 def is_short_name(name: str) -> bool:

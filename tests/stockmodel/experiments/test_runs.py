@@ -146,12 +146,19 @@ def test_a_multiplier_scales_mortality_in_every_year(sardine, effect):
     assert len(set(old.tolist())) == 3 and new.tolist() == pytest.approx((2 * old).tolist())
 
 
-def test_a_multiplier_says_what_it_cannot_scale(sardine):
-    trend = {"end": 0.8, "midpoint": 0.5, "width": 3, "scale": "fraction"}
-    rate = {"value": 0.5, "bounds": [0.1, 2], "trend": trend}
+@pytest.mark.parametrize(
+    "variation",
+    [
+        {"trend": {"end": 0.8, "midpoint": 0.5, "width": 3, "scale": "fraction"}},
+        {"deviations": {"years": [1999, 2002], "sd": 0.1, "penalty": "with_log_sd"}},
+    ],
+)
+def test_a_multiplier_says_what_it_cannot_scale(sardine, variation):
+    rate = {"value": 0.5, "bounds": [0.1, 2], **variation}
     model = sardine.model.with_changes({"natural_mortality": {"form": "constant", "rate": rate}})
     with pytest.warns(InputWarning, match="only its base value"):
-        plain_changes(stockmodel.problem.build_problem(model), {"M_multiplier": 1.2}, None)
+        changes = plain_changes(build_problem(model), {"M_multiplier": 2}, None)
+    assert changes == {"natural_mortality.rate.value": 1.0}
 
 
 @pytest.mark.parametrize(
