@@ -154,7 +154,7 @@ def bridge_entries(
     last = later.rules or rules or earlier.rules or (AdviceSettings(), None)
     first = earlier.rules or rules or last
     doubts = (f"{each.name}: {text}" for each in (earlier, later) for text in each.fit.doubts)
-    notes = [*doubts, *warnings, *reopening]
+    notes = [*doubts, *warnings, *reopening, *_other_basis(earlier), *_other_basis(later)]
     steps = list(_steps(earlier, later, first, last, seed, notes))
     notes += [
         f"Step {number} did not converge, so its change and the next are unsure."
@@ -172,6 +172,18 @@ def bridge_entries(
         converged=all(fit.converged for fit in fits),
         seed=seed,
     )
+
+
+def _other_basis(entry: Entry) -> Iterator[str]:
+    """Each step has one fit, and draws from its covariance."""
+    advice = entry.advice or {}
+    sources = [each.get("parameters_from") for each in advice.get("models", {}).values()]
+    is_by_risk = not (advice.get("tacc") or advice.get("forecast"))
+    if is_by_risk and (len(sources) > 1 or "posterior" in sources):
+        yield (
+            f"The risks of {entry.name} came from a posterior or from several models. The bridge "
+            "uses one fit's covariance, so its largest catch differs from the one that was given."
+        )
 
 
 def _entry(source: Source | Model) -> Entry:

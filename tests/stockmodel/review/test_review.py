@@ -10,6 +10,7 @@ import pytest
 
 import stockmodel
 from stockmodel.commands import main
+from stockmodel.review.bridge import bridge_entries
 from stockmodel.review.changes import steps_between
 from stockmodel.review.entries import read_entry
 from stockmodel.review.side_by_side import side_by_side
@@ -84,7 +85,7 @@ def test_the_bridge_adds_up_and_each_step_is_a_fit_of_its_own(folders, sardine, 
     assert table["total_spawning_biomass"].tolist() == pytest.approx(expected, rel=1e-4)
     # The survey falls from 303,704 t to 167,037 t, where the published tiers give these.
     assert table["tacc_by_survey"].tolist() == [42_750, 33_750, 33_750, 30_000]
-    assert "-9,000 t: Revised depm index" in result.describe()
+    assert "takes away 9,000 t (Revised depm index)" in result.describe()
     assert set(result.figures()) == {"bridge_steps", "bridge_biomass"}
 
 
@@ -177,3 +178,12 @@ def test_an_assessment_that_names_earlier_results_has_their_history_and_the_brid
     charts = {getattr(block, "name", "") for each in result.sections() for block in each.blocks}
     assert {"advice_history", "bridge_steps", "harvest_rule"} < charts
     assert pickle.loads(pickle.dumps(result)).lines() == result.lines()
+
+
+@pytest.mark.parametrize("source", ["covariance", "posterior"])
+def test_a_bridge_says_that_it_cannot_follow_a_posteriors_risks(sardine_fit, source):
+    entry = read_entry(stockmodel.outlook(sardine_fit, replicates=20))
+    (model,) = entry.advice["models"].values()
+    model["parameters_from"] = source
+    warnings = " ".join(bridge_entries(entry, entry, None, 1).warnings)
+    assert ("came from a posterior" in warnings) == (source == "posterior")
