@@ -17,6 +17,9 @@ from stockmodel.compiling import store, tiers
 from stockmodel.compiling.packing import Packed, ResultLayout, pack_results
 from stockmodel.compiling.whole import lower_whole
 
+# Results are always wanted at once, and handing a call to another thread costs more than most take.
+jax.config.update("jax_cpu_enable_async_dispatch", False)
+
 _ALWAYS_USED = ("compiling", "engine")
 _MOST_IN_MEMORY = 64
 _traces: list[str] = []

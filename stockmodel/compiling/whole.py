@@ -13,10 +13,11 @@ import jax
 import jax.numpy as jnp
 from jax.experimental.xla_metadata import set_xla_metadata
 
+from stockmodel.compiling.reuse import keep_costly_results
+from stockmodel.engine.runtime import IS_TRIED
+
 # These need XLA's runtime, so a function that has one is compiled the usual way.
 _NEEDS_RUNTIME = re.compile(r"stablehlo\.(scatter|sort|custom_call|fft|cholesky|triangular_solve)")
-# The attribute below is XLA's own business, so later versions get it only once they are tried.
-_NEWEST_TRIED = (0, 12)
 _OPTIONS: dict[str, Any] = {
     "xla_cpu_multi_thread_eigen": False,
     "xla_cpu_experimental_ynn_fusion_type": "",
@@ -35,10 +36,12 @@ def lower_whole(
     def marked(*arguments: Any) -> list:
         return set_xla_metadata(inner(*arguments), xla_cpu_small_call="true", inlineable="false")
 
-    is_tried = jax.__version_info__[:2] <= _NEWEST_TRIED
-    lowered = jax.jit(marked if is_tried else _in_a_loop(inner)).lower(*arguments)
+    lowered = jax.jit(marked if IS_TRIED else _in_a_loop(inner)).lower(*arguments)
     if _NEEDS_RUNTIME.search(lowered.as_text()):
         return inner.lower(*arguments).compile
+
+    if IS_TRIED:
+        keep_costly_results(lowered.compiler_ir())
 
     def finish() -> Any:
         with contextlib.suppress(jax.errors.JaxRuntimeError):

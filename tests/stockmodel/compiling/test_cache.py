@@ -107,7 +107,7 @@ def test_a_batch_never_runs_quick_code(cache, monkeypatch):
 
 
 def test_an_untried_version_of_jax_gives_the_same_numbers(cache, monkeypatch):
-    monkeypatch.setattr(whole, "_NEWEST_TRIED", (0, 0))
+    monkeypatch.setattr(whole, "IS_TRIED", False)
     assert compilations() == 1
 
 
