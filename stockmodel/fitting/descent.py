@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stockmodel.fitting.bfgs import Minimum
+from stockmodel.fitting.quasi_newton import Minimum
 from stockmodel.fitting.surface import Surface
 
 GRADIENT_LIMIT = 1e-4

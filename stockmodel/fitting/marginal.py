@@ -7,9 +7,9 @@ measured only now and then, and only for the variances. In between it is learnt 
 
 import numpy as np
 
-from stockmodel.fitting.bfgs import Minimum
 from stockmodel.fitting.curvature import Curvature
 from stockmodel.fitting.laplace import Laplace, Marginal, positive_definite
+from stockmodel.fitting.quasi_newton import Minimum
 from stockmodel.fitting.surface import Surface
 
 _TOLERANCE = 7e-5

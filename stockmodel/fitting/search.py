@@ -15,10 +15,10 @@ import numpy as np
 from stockmodel.compiling import compiled
 from stockmodel.engine.outputs import outputs
 from stockmodel.engine.shape import ModelShape
-from stockmodel.fitting.bfgs import Minimum
 from stockmodel.fitting.cores import side_by_side
 from stockmodel.fitting.descent import GRADIENT_LIMIT, descend, followed, is_flat
 from stockmodel.fitting.marginal import minimise_marginal
+from stockmodel.fitting.quasi_newton import Minimum
 from stockmodel.fitting.surface import Surface
 from stockmodel.problem import Problem
 

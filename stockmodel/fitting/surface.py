@@ -12,8 +12,8 @@ from stockmodel.engine.data import ModelData
 from stockmodel.engine.history import fixed_body
 from stockmodel.engine.objective import objective
 from stockmodel.engine.shape import ModelShape
-from stockmodel.fitting.bfgs import Minimum, minimise
 from stockmodel.fitting.cores import side_by_side
+from stockmodel.fitting.quasi_newton import Minimum, minimise
 from stockmodel.fitting.scaling import Scaling
 from stockmodel.problem import Problem
 
