@@ -1,4 +1,4 @@
-from depm.commands import main
+from depm.commands import run
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    run()

@@ -1,4 +1,4 @@
-from stockmodel.commands import main
+from stockmodel.commands import run
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    run()

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 
-from depm.common.terminal import build_app, run_app
+from depm.common.terminal import build_app, run_and_exit, run_app
 
 COMMANDS = {
     "biomass": "Spawning biomass and its uncertainty from a table of survey parameters.",
@@ -21,3 +21,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     description = "Spawning biomass by the daily egg production method."
     return run_app(build_app("depm", description, COMMANDS), arguments)
+
+
+def run() -> None:
+    run_and_exit(main)

@@ -2,13 +2,14 @@
 
 import atexit
 import gc
+import os
 import sys
 import threading
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from depm.common import __version__
 from depm.common.errors import InputError, InputWarning
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 
 BAD_INPUT = 2
 NOT_CONVERGED = 3
-_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+_OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
 _QUIET_SECONDS = 1.0
 _LOG_SECONDS = 5.0
 _told: set[str] = set()
@@ -53,7 +54,7 @@ def run_app(app: "cyclopts.App", arguments: Sequence[str] | None = None) -> int:
     try:
         if "--help" in tokens[1:] or "-h" in tokens[1:]:
             _describe_in_full(app, tokens[0])
-        with _plain_warnings(), _rare_collections():
+        with _plain_warnings():
             status = app(
                 tokens, exit_on_error=False, print_error=False, result_action="return_value"
             )
@@ -69,6 +70,23 @@ def run_app(app: "cyclopts.App", arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return _fail("interrupted", 130)
     return status if isinstance(status, int) else 0
+
+
+def run_and_exit(main: Callable[[], int]) -> NoReturn:
+    """End the process with a command's status, without taking every library apart first."""
+    status: list[int] = []
+
+    def leave() -> None:
+        if status:
+            with suppress(OSError, ValueError, AttributeError):
+                sys.stdout.flush()
+                sys.stderr.flush()
+                os._exit(status[0])
+
+    atexit.register(leave)  # It is the first to be registered, and so the last to run.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)  # Each pass would visit every library.
+    status.append(main())
+    sys.exit(status[0])
 
 
 def _fail(message: str, status: int) -> int:
@@ -92,18 +110,6 @@ def tell_warnings(texts: Iterable[str]) -> None:
 def printable(text: str) -> str:
     """The text with no character from a user's file that a terminal would obey."""
     return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
-
-
-@contextmanager
-def _rare_collections() -> Iterator[None]:
-    """Spare a short command the garbage collector's passes over the libraries that it imports."""
-    usual = gc.get_threshold()
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    atexit.register(gc.freeze)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*usual)
 
 
 @contextmanager

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from depm.common.terminal import build_app, run_app
+from depm.common.terminal import build_app, run_and_exit, run_app
 from stockmodel.engine.runtime import configure_process
 
 COMMANDS = {
@@ -33,3 +33,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     configure_process()
     description = "Catch-at-age stock assessment, diagnostics and quota advice."
     return run_app(build_app("stockmodel", description, COMMANDS), arguments)
+
+
+def run() -> None:
+    run_and_exit(main)

@@ -7,7 +7,7 @@ from depm.common.files.overrides import parse_overrides
 from depm.common.options import Changes, Out, Report
 from depm.common.terminal import NOT_CONVERGED, tell, tell_warnings
 from stockmodel.batch import DEFAULT_OPTIONS, BatchOptions, Runner
-from stockmodel.commands.options import Par
+from stockmodel.commands.options import Par, begin
 
 
 def assess(
@@ -29,6 +29,7 @@ def assess(
         An assessment file, a model file, or a folder of Stock Synthesis files, ICES files or
         results. Without it, the South Australian sardine assessment that comes with the package.
     """
+    begin(file)
     from stockmodel.assessment import running
 
     stated = parse_overrides(changes, par=par.absolute() if par else None)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from depm.common.files.output import output_folder
 from depm.common.options import Changes, Out, Report
-from stockmodel.commands.options import ModelPath, announce, load_model
+from stockmodel.commands.options import ModelPath, announce, begin, load_model
 
 
 def evaluate(
@@ -23,6 +23,7 @@ def evaluate(
         The parameters.csv of a fit, or a Stock Synthesis .par file. Without it, the model's own
         starting values are used.
     """
+    begin(model)
     from stockmodel.compiling import quick_code
     from stockmodel.fitting import running
 

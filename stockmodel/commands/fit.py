@@ -2,7 +2,7 @@
 
 from depm.common.files.output import output_folder
 from depm.common.options import Changes, Out, Report
-from stockmodel.commands.options import ModelPath, Par, announce, load_model
+from stockmodel.commands.options import ModelPath, Par, announce, begin, load_model
 
 
 def fit(
@@ -21,6 +21,7 @@ def fit(
     standard_errors
         Work out the standard errors. The fit is quicker without them.
     """
+    begin(model)
     from stockmodel.compiling import quick_code
     from stockmodel.fitting import running
     from stockmodel.fitting.surface import is_light

@@ -5,7 +5,7 @@ from typing import Literal
 
 from depm.common.options import Changes, Out, Report
 from stockmodel.batch import DEFAULT_OPTIONS, BatchOptions
-from stockmodel.commands.options import ModelPath, Par, load_model, run_batch
+from stockmodel.commands.options import ModelPath, Par, begin, load_model, run_batch
 
 
 def jitter(
@@ -32,6 +32,7 @@ def jitter(
         How hard each refit searches. local is one plain descent, which shows more optima. wide
         also tries to escape a poor optimum, and thorough searches as a first fit does.
     """
+    begin(model)
     from stockmodel.experiments.jitter import run_jitter
 
     loaded = load_model(model, changes, par)

@@ -1,5 +1,6 @@
 """What the commands that take a model have in common."""
 
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -35,6 +36,13 @@ def run_batch(
     """Run an analysis that takes a `runner`, and save its result."""
     with Runner(batch, out) as runner:
         return run_command(lambda: analyse(runner=runner), out, report)
+
+
+def begin(path: Path | None) -> None:
+    """Call it before importing an analysis, so that its compiled code loads meanwhile."""
+    from stockmodel.compiling import load_ahead
+
+    load_ahead(repr((sys.argv[1:2], path and path.absolute())))
 
 
 def load_model(path: Path, changes: tuple[str, ...] = (), par: Path | None = None) -> "Model":

@@ -1,8 +1,6 @@
 """The `compiled` wrapper."""
 
-import contextlib
 import functools
-import pickle
 import threading
 import time
 from collections.abc import Callable, Hashable
@@ -10,10 +8,9 @@ from typing import Any, NamedTuple
 
 import jax
 import numpy as np
-from jax.experimental import serialize_executable
 
 from depm.common.terminal import waiting
-from stockmodel.compiling import store, tiers
+from stockmodel.compiling import machine_code, store, tiers
 from stockmodel.compiling.packing import Packed, ResultLayout, pack_results
 from stockmodel.compiling.whole import lower_whole
 
@@ -97,9 +94,7 @@ class Compiled:
                 return found._replace(quick_name=quick_name)
         executable, layout = self._compile(key[0], key[1], leaves, quick=bool(quick_name))
         if name:
-            with contextlib.suppress(ValueError, RuntimeError, pickle.PicklingError):
-                serialised = serialize_executable.serialize(executable)
-                store.write_entry(name, pickle.dumps((serialised, layout)))
+            machine_code.save(name, executable, layout)
         return _Code(executable, layout, quick_name)
 
     def _entry_name(self, key: tuple) -> str | None:
@@ -139,13 +134,11 @@ def _start_deferred() -> None:
 
 
 def _load(name: str) -> _Code | None:
-    if content := store.read_entry(name):
-        _start_deferred()
-        with contextlib.suppress(Exception):  # Compiling again mends whatever went wrong.
-            (code, inputs, results), layout = pickle.loads(content)
-            load = serialize_executable.deserialize_and_load
-            return _Code(load(code, inputs, results, "cpu", jax.devices("cpu")[:1]), layout)
-    return None
+    if not store.has_entry(name):
+        return None
+    _start_deferred()
+    found = machine_code.load(name)
+    return found and _Code(*found)
 
 
 @functools.cache

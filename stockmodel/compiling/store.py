@@ -57,6 +57,10 @@ def _processor() -> str:
     return f"{platform.node()} {platform.machine()} {platform.processor()}"
 
 
+def has_entry(name: str) -> bool:
+    return os.path.isfile(cache_folder() / name)  # noqa: PTH113  It never raises.
+
+
 def read_entry(name: str) -> bytes | None:
     path = cache_folder() / name
     try:

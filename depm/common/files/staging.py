@@ -24,6 +24,7 @@ import signal
 import sys
 import threading
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -34,6 +35,7 @@ from depm.common.files.locking import locked
 
 _PRIVATE = ".results"
 _FORMAT_VERSION = 1
+_WRITES_AT_ONCE = 16  # Each mostly waits for the disk.
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
@@ -101,7 +103,9 @@ def _refuse_open_files(folder: Path) -> None:
 
 def _publish(folder: Path, run: Run) -> None:
     private, inputs = folder / _PRIVATE, run.inputs
-    new = {name: _settle(private / "new" / name) for name in _files_in(private / "new")}
+    names = _files_in(private / "new")
+    with ThreadPoolExecutor(_WRITES_AT_ONCE) as pool:
+        new = dict(zip(names, pool.map(_settle, [private / "new" / x for x in names]), strict=True))
     refuse_foreign(folder, new)
     for name in new:
         if (folder / name).resolve() in inputs:
@@ -112,8 +116,8 @@ def _publish(folder: Path, run: Run) -> None:
     leaving = [name for name in old if name not in kept and (folder / name).is_file()]
     aside = None
     if leaving and _is_other_kind(private, run.kind, leaving, new):
-        names = (f"earlier-{number}" for number in itertools.count(1))
-        aside = next(name for name in names if not os.path.lexists(folder / name))
+        spare = (f"earlier-{number}" for number in itertools.count(1))
+        aside = next(name for name in spare if not os.path.lexists(folder / name))
     with _uninterrupted():
         _write_manifest(private / "next.json", files=new | kept, kind=run.kind, aside=aside)
         _swap(folder)
