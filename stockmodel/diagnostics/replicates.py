@@ -45,9 +45,9 @@ def run_replicate(truth: Truth, _: int, generator: np.random.Generator) -> dict[
     optimum = optimise(problem, "local", near=base.optimum)
     if not optimum.converged:
         optimum = optimise(problem, "wide")
-    fit = fit_at(problem, optimum, standard_errors=True)
+    fit = fit_at(problem, optimum, standard_errors=optimum.converged)
     # Estimates without a Hessian still count toward the bias.
-    other_failures = len(fit.checks.failures) - (fit.uncertainty is None)
+    other_failures = len(fit.checks.failures) - (fit.checks.positive_definite is False)
     return {
         "objective": fit.objective["total"],
         "converged": not other_failures,

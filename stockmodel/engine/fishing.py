@@ -152,12 +152,15 @@ def _newton(exposure: Exposure, catch: Array, maximum: Array) -> _Linearised:
     def improve(state: tuple) -> tuple:
         f, _, _, count = state
         at = _linearise(exposure, catch, maximum, f)
-        better = jnp.clip(f + _f_change(at, catch - at.outcome.catch), 0.1 * f, maximum)
+        # Newton's step in 1/F for 1/catch, which is far straighter than catch is in F.
+        change = _f_change(at, at.outcome.catch * (1 - at.outcome.catch / (catch + _TINY)))
+        better = jnp.clip(f * f / jnp.maximum(f - change, 0.1 * f + _TINY), 0.1 * f, maximum)
         return better, at, jnp.any(jnp.abs(better - f) > _TOLERANCE * f), count + 1
 
     halfway = jnp.sum(exposure.available / (1 + 0.55 * exposure.duration * exposure.mortality), -1)
     harvest = jnp.minimum(catch / (halfway + _TINY), 0.9)
-    start = jnp.minimum(harvest / (1 - 0.45 * harvest) / exposure.duration, maximum)
+    left = 1 - 0.45 * jnp.minimum(harvest.sum(), 0.9)
+    start = jnp.minimum(harvest / left / exposure.duration, maximum)
     cells, fisheries = jnp.zeros_like(exposure.mortality), jnp.zeros_like(start)
     outcome = Outcome(fisheries, fisheries, cells, cells, cells)
     blank = _Linearised(outcome, cells, jnp.eye(len(start)), fisheries > 0)

@@ -5,6 +5,7 @@ search and the update all share the same one.
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import jax
@@ -17,6 +18,8 @@ _CURVATURE = 0.9
 _LONGEST_STEP = 2.0
 _MOST_TRIALS = 25
 _ROUNDING = 1e-13
+_PATIENCE = 60  # Evaluations on a steep slope that get no lower and no flatter, as on a kink.
+_STEEP, _LEAST_PROGRESS = 1e-2, 1e-6
 _MOST_GROWTH_IN_A_STEP = 1.1
 _MOST_GROWTH = 100.0
 
@@ -29,6 +32,14 @@ class Minimum(NamedTuple):
     evaluations: Array
 
 
+class _Mark(NamedTuple):
+    """Where the descent last made progress."""
+
+    value: Array
+    steepness: Array
+    evaluations: Array
+
+
 class _Search(NamedTuple):
     best: Minimum
     direction: Array
@@ -37,6 +48,7 @@ class _Search(NamedTuple):
     too_long: Array
     trials: Array
     growth: Array  # By which the inverse Hessian has been scaled up so far.
+    mark: _Mark
 
 
 def minimise(
@@ -46,12 +58,13 @@ def minimise(
     tolerance: Array,
     most_evaluations: Array,
 ) -> Minimum:
-    """Stop when no gradient exceeds `tolerance`, or no step improves the value."""
+    """Stop when no gradient exceeds `tolerance`, or the descent makes no more progress."""
 
     def unfinished(search: _Search) -> Array:
         best = search.best
         steep = jnp.max(jnp.abs(best.gradient)) > tolerance
         going = steep & (search.trials < _MOST_TRIALS) & (best.evaluations < most_evaluations)
+        going &= best.evaluations < search.mark.evaluations + _PATIENCE
         return going | (best.evaluations == 0)
 
     def advance(search: _Search) -> _Search:
@@ -60,7 +73,8 @@ def minimise(
 
     zeros, zero = jnp.zeros_like(start), jnp.zeros(())
     best = Minimum(start, zero + jnp.inf, zeros, inverse_hessian, zero)
-    search = _Search(best, zeros, zero, zero, zero + jnp.inf, zero, zero + 1)
+    mark = _Mark(best.value, best.value, zero)
+    search = _Search(best, zeros, zero, zero, zero + jnp.inf, zero, zero + 1, mark)
     return jax.lax.while_loop(unfinished, advance, search).best
 
 
@@ -91,7 +105,14 @@ def _advance(search: _Search, point: Array, value: Array, gradient: Array) -> _S
     longest = _LONGEST_STEP / (jnp.max(jnp.abs(direction)) + 1e-300)
     step = jnp.minimum(jnp.where(accept, 1, retry), longest)
     trials = jnp.where(accept, 0, search.trials + 1)
-    return _Search(moved, direction, step, too_short, too_long, trials, growth)
+    mark = _marked(search.mark, moved)
+    return _Search(moved, direction, step, too_short, too_long, trials, growth, mark)
+
+
+def _marked(mark: _Mark, best: Minimum) -> _Mark:
+    here = _Mark(best.value, jnp.max(jnp.abs(best.gradient)), best.evaluations)
+    is_better = (here.value < mark.value - _LEAST_PROGRESS) | (here.steepness < mark.steepness / 2)
+    return jax.tree.map(partial(jnp.where, is_better | (here.steepness < _STEEP)), here, mark)
 
 
 def _updated(search: _Search, gradient: Array) -> tuple[Array, Array, Array]:
