@@ -144,6 +144,7 @@ def _check_summary(entry: Entry, file: Path) -> None:
     try:
         itemgetter("status", "unfished_total_spawning_biomass")(entry.summary)
         itemgetter("total")(entry.summary["objective"])
+        " ".join(entry.summary.get("warnings", ()))
         if entry.advice:
             advice_figures(entry.advice)
             list(map(dict, entry.advice["reference_points"].values()))

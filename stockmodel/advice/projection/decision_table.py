@@ -133,7 +133,7 @@ def risk_of(catch: float, ensembles: dict[str, Ensemble], settings: AdviceSettin
     """The chance of a shortfall or of falling below the limit, if `catch` (t) is held."""
     catches = np.full(settings.replicates, catch)
     return sum(
-        each.weight * float(1 - _Trial(each, settings).is_safe(catches, settings.years).mean())
+        each.weight * float((~_Trial(each, settings).is_safe(catches, settings.years)).mean())
         for each in ensembles.values()
     )
 

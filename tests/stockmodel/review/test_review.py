@@ -160,6 +160,12 @@ def test_the_risks_of_the_catches_asked_for_are_printed(sardine_fit):
     assert line in advice.describe().splitlines()
 
 
+def test_the_advice_and_its_table_round_the_same_risk(sardine_fit):
+    advice = stockmodel.outlook(sardine_fit, tier=2, replicates=200)
+    table = advice.decision.table.query("catch == 42_750 and year == 2019")
+    assert advice.guidance.risk == table["p_below_limit"].iloc[0]
+
+
 def test_compare_needs_two_results(folders, tmp_path, capsys):
     assert main(["compare", folders[0], "--out", tmp_path / "out"]) == 2
     assert main(["compare", folders[0], tmp_path, "--out", tmp_path / "out"]) == 2
