@@ -122,7 +122,7 @@ def _errors(result: StrategyEvaluation, errors: pd.DataFrame) -> Figure:
     for name, rows in errors.groupby("design", sort=False):
         style = styles[str(name)] = {"color": colour_of(result, str(name)), "marker": "o"}
         if rows["cv"].tolist() in drawn:  # The same survey on another schedule.
-            style |= {"ls": (0, (3, 3)), "marker": ""}
+            style |= {"ls": "--", "marker": ""}
         drawn.append(rows["cv"].tolist())
         left.plot(rows["total_spawning_biomass"] / 1000, 100 * rows["cv"], **style)
         right.plot(rows["total_spawning_biomass"] / 1000, 100 * rows["bias"], **style)
