@@ -61,11 +61,12 @@ def _is_repeated(result: Any, cost: int) -> bool:
 
 
 def _keep(operation: Any, result: Any) -> None:
+    kept: Any
     with ir.InsertionPoint.after(operation):
         if jax.__version_info__ >= (0, 12):
             kept = stablehlo.optimization_barrier([result])
         else:  # It drops barriers before it joins loops, but it never repeats a division.
             one = ir.DenseElementsAttr.get_splat(result.type, ir.FloatAttr.get(ir.F64Type.get(), 1))
-            ones = stablehlo.optimization_barrier([stablehlo.constant(one)])
+            ones: Any = stablehlo.optimization_barrier([stablehlo.constant(one)])
             kept = stablehlo.divide(result, ones)
     result.replace_all_uses_except(kept, kept.owner.operation)

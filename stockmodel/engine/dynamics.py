@@ -132,10 +132,14 @@ def spawning_of(shape: ModelShape, spawners: Array, output: Array) -> tuple[Arra
     return jnp.sum(spawners * output), each_area
 
 
+def surviving(z: Array, years: float) -> Array:
+    return jnp.exp(-z * years) if years else 1.0
+
+
 def survival_to_spawning(shape: ModelShape, conditions: Conditions, z: Array) -> Array:
     """From the start of the spawning season, whose total mortality is `z`."""
     if conditions.before_spawning is None:
-        return jnp.exp(-z * shape.calendar.spawning_delay)
+        return surviving(z, shape.calendar.spawning_delay)
     natural, fishing = conditions.before_spawning
     return jnp.exp(-fishing * z - (natural - fishing) * conditions.mortality[0])
 

@@ -1,23 +1,26 @@
-"""Summaries of a year. Each also works along leading axes, such as that of years."""
+"""Summaries of a year. Each also works along leading axes, such as that of years.
+
+Sums are methods, which leave NumPy arrays to NumPy: JAX would compile each one.
+"""
 
 import jax.numpy as jnp
 import numpy as np
 
 from stockmodel.engine.arrays import Array
-from stockmodel.engine.dynamics import Conditions, Year
+from stockmodel.engine.dynamics import Conditions, Year, surviving
 from stockmodel.engine.shape import ModelShape
 
 
 def biomass(year: Year, conditions: Conditions, youngest: int = 0) -> Array:
     """Tonnes at the start of the year."""
-    return jnp.sum((year.numbers * conditions.weight)[..., 0, :, youngest:], axis=(-2, -1))
+    return (year.numbers * conditions.weight)[..., 0, :, youngest:].sum(axis=(-2, -1))
 
 
 def output_per_tonne(shape: ModelShape, year: Year, conditions: Conditions) -> Array:
     """Spawning output for each tonne of mature fish, which is 1 unless it counts eggs."""
     if conditions.mature_weight is None:
         return jnp.ones_like(year.spawning_biomass)
-    survivors = year.numbers * jnp.exp(-year.total_mortality * shape.calendar.spawning_delay)
+    survivors = year.numbers * surviving(year.total_mortality, shape.calendar.spawning_delay)
     spawners = survivors[..., shape.calendar.spawning_season, :, :]
     output, weight = (
         jnp.sum(spawners * each, axis=(-2, -1)) + 1e-100
@@ -51,17 +54,17 @@ def landed_biomass(year: Year, conditions: Conditions) -> Array:
     """Tonnes, [season, fishery]."""
     if conditions.landed is None:
         return catch_biomass(year, conditions)
-    return jnp.sum(_taken(year, conditions.landed.biomass), axis=(-2, -1))
+    return _taken(year, conditions.landed.biomass).sum(axis=(-2, -1))
 
 
 def catch_biomass(year: Year, conditions: Conditions) -> Array:
     """Tonnes killed, landed or not, [season, fishery]."""
-    return jnp.sum(catch_at_age(year, conditions) * conditions.catch_weight, axis=(-2, -1))
+    return (catch_at_age(year, conditions) * conditions.catch_weight).sum(axis=(-2, -1))
 
 
 def apical_f(shape: ModelShape, year: Year) -> Array:
     """The year's F at full selection, summed over fisheries."""
-    return jnp.sum(year.f * np.array(shape.calendar.durations)[:, None], axis=(-2, -1))
+    return (year.f * np.array(shape.calendar.durations)[:, None]).sum(axis=(-2, -1))
 
 
 def f_on_ages(shape: ModelShape, year: Year, conditions: Conditions) -> Array:

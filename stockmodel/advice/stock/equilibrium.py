@@ -9,7 +9,7 @@ import jax
 import numpy as np
 
 from stockmodel.advice.stock.regimes import Regime
-from stockmodel.compiling.rows import block_size, in_blocks, map_rows
+from stockmodel.compiling.rows import block_size, in_blocks, map_rows, take_rows
 from stockmodel.engine import measures
 from stockmodel.engine.arrays import Array
 from stockmodel.engine.equilibrium import per_recruit
@@ -55,14 +55,16 @@ def equilibrium_rates(regime: Regime, f: Array) -> Array:
 
 def equilibria(shape: ModelShape, regimes: Regime, f: np.ndarray) -> Equilibrium:
     """For rows of regimes. Apical F is [row] or [row, level], and so is each result."""
-    levels = np.reshape(f, (len(f), -1)).astype(float)
+    levels, size = np.reshape(f, (len(f), -1)).astype(float), block_size(shape)
     count = levels.shape[1]
     levels = np.pad(levels, ((0, 0), (0, -count % _LEVELS)))
-    parts = [
-        in_blocks(_equilibria, shape, block_size(shape), (regimes, levels[:, at : at + _LEVELS]))
-        for at in range(0, count, _LEVELS)
-    ]
-    joined = (np.concatenate(each, axis=1)[:, :count] for each in zip(*parts, strict=True))
+    sets = levels.shape[1] // _LEVELS
+    if len(f) < size:  # Few rows would leave most of each call idle.
+        rows = take_rows(regimes, np.repeat(np.arange(len(f)), sets))
+        parts = [in_blocks(_equilibria, shape, size, (rows, levels.reshape(-1, _LEVELS)))]
+    else:
+        parts = [in_blocks(_equilibria, shape, size, (regimes, x)) for x in np.hsplit(levels, sets)]
+    joined = (np.hstack(each).reshape(len(f), -1)[:, :count] for each in zip(*parts, strict=True))
     return Equilibrium(*(each.reshape(np.shape(f)) for each in joined))
 
 
