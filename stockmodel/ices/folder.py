@@ -47,6 +47,11 @@ def find_files(folder: Path) -> dict[str, Path]:
     return found
 
 
+def landings_files(folder: Path) -> list[Path]:
+    """Total landings by year, which serve only to check the units of the other files."""
+    return _candidates(folder, ("la", "caton"))
+
+
 def _candidates(folder: Path, names: tuple[str, ...]) -> list[Path]:
     """Files with just such a name; or else with it as a word; or else ending in it."""
     files = sorted(

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from depm.common.errors import InputError
-from stockmodel.ices.folder import KINDS, find_files
+from stockmodel.ices.folder import find_files
 from stockmodel.ices.lowestoft import Survey, read_by_age, read_surveys
+from stockmodel.ices.weight_units import check_weight_units
 
 _SHARES = ("maturity", "F before spawning", "M before spawning")
 _HEAVIEST = 1_000  # kg
@@ -50,12 +51,13 @@ def read_stock(folder: Path, plus_age: int | None = None) -> Stock:
         for kind, path in files.items()
         if kind not in ("catch numbers", "surveys")
     }
-    _check_same_unit(biology, files)
+    catch = _summed_from(catch, plus_age)
+    notes += check_weight_units(catch, biology, files)
     for kind in _SHARES:
         if kind not in biology:
             notes.append(f"There is no file of {kind}, so that share is taken as 0.")
             biology[kind] = pd.DataFrame(0.0, years, ages)
-    return Stock(years, ages, _summed_from(catch, plus_age), biology, surveys, files, notes)
+    return Stock(years, ages, catch, biology, surveys, files, notes)
 
 
 def _summed_from(numbers: pd.DataFrame, plus_age: int) -> pd.DataFrame:
@@ -108,15 +110,6 @@ def _check_range(kind: str, table: pd.DataFrame, path: Path) -> None:
     for row, column in np.argwhere(wrong.to_numpy())[:1]:
         place = f"{table.index[row]} at age {table.columns[column]}"
         raise InputError(f"has {table.iat[row, column]:g} for {place}; {rule}", file=path)
-
-
-def _check_same_unit(biology: dict[str, pd.DataFrame], files: dict[str, Path]) -> None:
-    """Weights in grams pass for those of a larger fish, unless the other file is in kg."""
-    oldest = {kind: biology[kind].iloc[:, -1].median() for kind in KINDS if "weights" in kind}
-    light, heavy = sorted(oldest, key=lambda kind: oldest[kind])
-    if 0 < 100 * oldest[light] < oldest[heavy]:
-        cause = f"weighs the oldest fish at about {oldest[heavy]:.3g}, and {files[light].name} at "
-        raise InputError(f"{cause}{oldest[light]:.3g}; both should be in kg", file=files[heavy])
 
 
 def _surveys(path: Path, ages: range, catch: pd.DataFrame, notes: list[str]) -> list[Survey]:

@@ -6,7 +6,7 @@ import pytest
 from depm.common.errors import InputError, InputWarning
 from stockmodel.ices import read_ices
 from stockmodel.ices.lowestoft import read_by_age, read_surveys
-from tests.stockmodel.ices.simulated_stock import write_stock
+from tests.stockmodel.ices.simulated_stock import YEARS, table, write_stock
 
 TABLE = "Title|1 2|2019 2020|1 3|"
 SURVEY = "Title|101|Acoustic|2019 2020|1 1 0 1|1 2|"
@@ -49,8 +49,44 @@ def test_a_comma_does_not_split_a_number(file, rows):
 
 def test_weights_in_grams_beside_weights_in_kg_are_refused(tmp_path):
     write_stock(tmp_path)
-    path = tmp_path / "sw.dat"
-    header = "\n".join(path.read_text().splitlines()[:5])
-    np.savetxt(path, 1000 * np.loadtxt(path, skiprows=5), header=header, comments="")
+    scale(tmp_path, 1000, "sw")
     with pytest.raises(InputError, match=r"sw.dat: weighs the oldest fish .* should be in kg"):
         read_ices(tmp_path)
+
+
+def scale(folder, factor, *names):
+    for path in (folder / f"{name}.dat" for name in names):
+        header = "\n".join(path.read_text().splitlines()[:5])
+        np.savetxt(path, factor * np.loadtxt(path, skiprows=5), header=header, comments="")
+
+
+def write_landings(folder):
+    numbers, weights = (np.loadtxt(folder / f"{name}.dat", skiprows=5) for name in ("cn", "cw"))
+    tonnes = (numbers * weights).sum(axis=1, keepdims=True)
+    (folder / "caton.txt").write_text(table(tonnes, (1, 5), YEARS[:-1], layout=5))
+
+
+@pytest.mark.parametrize(
+    ("has_landings", "cause"),
+    [(True, "1,000 times the landings in caton.txt"), (False, "age 4 weighs about 282 kg")],
+)
+def test_both_weights_in_grams_are_warned_of_and_noted(tmp_path, has_landings, cause):
+    write_stock(tmp_path)
+    if has_landings:
+        write_landings(tmp_path)
+    assert "cw.dat" not in " ".join(read_ices(tmp_path).settings.notes)
+    scale(tmp_path, 1000, "cw", "sw")
+    with pytest.warns(InputWarning, match=f"cw.dat: .*{cause}"):
+        assert cause in " ".join(read_ices(tmp_path).settings.notes)
+
+
+def test_landings_confirm_the_weights_of_a_giant(tmp_path):
+    write_stock(tmp_path)
+    scale(tmp_path, 1000, "cw", "sw")
+    write_landings(tmp_path)
+    assert "cw.dat" not in " ".join(read_ices(tmp_path).settings.notes)
+
+
+@pytest.mark.parametrize("stock", ["north-sea-cod", "north-sea-herring"])
+def test_real_weights_in_kg_raise_no_doubt(shared, stock):
+    assert "biomass is" not in " ".join(read_ices(shared / "ices" / stock).settings.notes)
