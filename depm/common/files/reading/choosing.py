@@ -55,6 +55,8 @@ def header_position(grid: Grid, header: str, setting: str) -> int:
         for at, text in enumerate(grid.headers)
         if text and header_key(text) == header_key(header)
     ]
+    if not found and grid.layout == "frame":  # The unit of an R column has joined its name.
+        found = [at for at, text in enumerate(grid.headers) if text.startswith(f"{header} (")]
     if len(found) != 1:
         cause = (
             f"has {'several columns' if found else 'no column'} {header!r}, which `{setting}` names"

@@ -5,10 +5,11 @@ import gzip
 import io
 import lzma
 import warnings
+from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,13 @@ from depm.common.files.reading.workbook import frame_grid, has_columns
 from depm.common.limits import LIMITS, check_limit
 
 _OPENERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
+
+
+class _Measured(NamedTuple):
+    """A column that carries its own unit."""
+
+    values: Any
+    unit: str
 
 
 def is_r_file(file: Path) -> bool:
@@ -64,6 +72,8 @@ def _objects(content: bytes, file: str, encoding: str) -> Any:
         "ITime": _times_of_day,
         "integer64": _long_integers,
         "ts": lambda values, attributes: values,
+        "units": _with_unit,
+        "difftime": lambda values, attributes: _Measured(values, str(attributes["units"][0])),
         "data.frame": _data_frame,
     }
     try:
@@ -98,16 +108,31 @@ def _workspace(entry: Any, convert: Callable[[Any], Any], file: str) -> dict[str
 
 
 def _data_frame(columns: Mapping[str, Any], attributes: Mapping[str, Any]) -> pd.DataFrame:
-    """A name that comes twice is kept twice, so that the header's checks see it."""
+    """A column's unit joins its name. A name that comes twice is kept twice, to be refused."""
     import rdata
 
+    measured = {name: each for name, each in columns.items() if isinstance(each, _Measured)}
+    columns = {**columns, **{name: each.values for name, each in measured.items()}}
+    headers = {name: f"{name} ({each.unit})" for name, each in measured.items() if each.unit}
     flat = {
         name: np.ravel(values) if getattr(values, "shape", ())[1:] == (1,) else values
         for name, values in columns.items()
         if getattr(values, "shape", ())[1:] in ((), (1,)) and not isinstance(values, dict)
     }
     frame = rdata.conversion.dataframe_constructor(flat, attributes)
-    return frame[[name for name in attributes["names"] if name in flat]]
+    return frame[[name for name in attributes["names"] if name in flat]].rename(columns=headers)
+
+
+def _with_unit(values: Any, attributes: Mapping[str, Any]) -> _Measured:
+    """The units package lists the symbols above and below the line, once for each power."""
+
+    def product(symbols: Any) -> str:
+        # Headers are read in any case, so a megagram would pass for a milligram.
+        powers = Counter("t" if each == "Mg" else str(each) for each in symbols)
+        return " ".join(f"{name}{power if power > 1 else ''}" for name, power in powers.items())
+
+    above, below = (product(attributes["units"][part]) for part in ("numerator", "denominator"))
+    return _Measured(values, f"{above or 1}/{below}" if below else above)
 
 
 def _long_integers(bits: Any, attributes: Mapping[str, Any]) -> np.ndarray:

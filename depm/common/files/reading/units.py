@@ -29,7 +29,7 @@ _SIZES = {
     "nm2 nmi2 sqnm": ("area", 1852.0**2 * 1e4),
     "l litres liters": ("volume", 1.0),
     "m3": ("volume", 1e3),
-    "s sec seconds": ("time", 1.0),
+    "s sec secs seconds": ("time", 1.0),
     "min mins minutes": ("time", 60.0),
     "h hr hrs hour hours": ("time", 3600.0),
     "d day days": ("time", 86400.0),

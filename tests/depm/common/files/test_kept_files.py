@@ -120,7 +120,10 @@ def write_r_column(path, values, attributes):
     convert = rdata.conversion.convert_python_to_r_data
     data = convert(pd.DataFrame({"x": np.zeros(2)}))
     column = data.object.value[0] = convert(values).object
-    pairs = {name: np.atleast_1d(value) for name, value in attributes.items()}
+    pairs = {
+        name: value if isinstance(value, dict) else np.atleast_1d(value)
+        for name, value in attributes.items()
+    }
     pairs |= {"names": np.array(list(values))} if isinstance(values, dict) else {}
     column.attributes, column.info.attributes = convert(pairs, file_type="rda").object, True
     column.info.object = True
@@ -147,6 +150,45 @@ CLOCK = {"sec": 0.0, "min": 30, "hour": 21, "mday": 23, "mon": 3, "year": 120}
 def test_rs_classes_of_column(tmp_path, values, attributes, expected):
     file = write_r_column(tmp_path / "t.rds", values, attributes)
     assert read_table(file, [Column("x", "text")])["x"].tolist() == expected
+
+
+def r_units(above, below=()):
+    symbols = {"numerator": np.array(above, str), "denominator": np.array(below, str)}
+    return {"class": "units", "units": symbols}
+
+
+@pytest.mark.parametrize(
+    ("attributes", "unit", "expected"),
+    [
+        (r_units(["kg"]), "t", [0.5, 2]),
+        (r_units(["Mg"]), "t", [500, 2000]),
+        (r_units(["cm", "cm"]), "m2", [0.05, 0.2]),
+        (r_units([]), "t", [500, 2000]),
+        ({"class": "difftime", "units": "secs"}, "min", [500 / 60, 2000 / 60]),
+    ],
+)
+def test_the_unit_of_an_r_column_is_converted(tmp_path, attributes, unit, expected):
+    file = write_r_column(tmp_path / "t.rds", np.array([500.0, 2000]), attributes)
+    assert read_table(file, [Column("x", unit=unit)])["x"].tolist() == pytest.approx(expected)
+    for name in ("x", ["x"]):
+        table = read_table(TableSource(file=file, columns={"y": name}), [Column("y", unit=unit)])
+        assert table["y"].tolist() == pytest.approx(expected)
+
+
+def test_the_unit_of_an_r_column_is_refused_if_it_cannot_be_converted(tmp_path):
+    file = write_r_column(tmp_path / "t.rds", np.ones(2), r_units(["kg"], ["km", "km"]))
+    with pytest.raises(InputError, match="the unit 'kg/km2' cannot be converted to t"):
+        read_table(file, [Column("x", unit="t")])
+
+
+def test_a_name_that_comes_twice_in_an_r_data_frame_is_refused_if_it_is_wanted(tmp_path):
+    frame = pd.DataFrame({"catch": [1.0], "CATCH": [2.0], "year": [2019.0]})
+    file = tmp_path / "t.rds"
+    rdata.write_rds(file, frame, compression=None)
+    file.write_bytes(file.read_bytes().replace(b"CATCH", b"catch"))
+    with pytest.raises(InputError, match="'catch' and 'catch' could both be catch"):
+        read_table(file, [Column("catch")])
+    assert read_table(file, [Column("year")])["year"].tolist() == [2019]
 
 
 def test_r_files(tmp_path):
