@@ -10,10 +10,12 @@ from stockmodel.advice.projection.replicates import (
     Ensemble,
 )
 from stockmodel.advice.quotas import Quota
-from stockmodel.advice.reference_points.doubts import point_warnings, slips_of_ss3
+from stockmodel.advice.reference_points.doubts import point_warnings
 from stockmodel.advice.reference_points.estimates import ReferencePoints
+from stockmodel.advice.stock.later_years import ending_blocks
 from stockmodel.advice.strategies import Strategy
 from stockmodel.fitting.result import Fit
+from stockmodel.spec.starter_file import is_from_ss3
 
 _FEW_DISCARDS = 0.005
 
@@ -58,7 +60,15 @@ def _warnings(
             f"first in {short['year'].iloc[0]}: the shortfall is {short['shortfall'].sum():,.0f} t."
         )
     yield from point_warnings(fit.model, points)
-    yield from slips_of_ss3(fit.problem)
+    if is_from_ss3(fit.model):
+        from stockmodel.ss3 import differences  # Other models need not load the reader.
+
+        f_of_point = dict(
+            zip(points.table["point"], points.table["fishing_mortality"], strict=True)
+        )
+        yield from differences.msy_differences(fit.model, f_of_point)
+        ending = ending_blocks(fit.problem)
+        yield from differences.forecast_differences(fit.model, fit.problem.shape, ending)
 
 
 def strategy_warnings(
