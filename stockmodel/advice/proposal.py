@@ -73,7 +73,8 @@ def propose(
         projected = project(stock, Plan(settings.catch, f=f), at + 1)
         source = (
             "No harvest rule was given. This is the catch at the F that would in time hold the "
-            f"stock at its target, {percent(model.reference_points.biomass_target)} of unfished."
+            f"stock at its target, {percent(model.reference_points.biomass_target)} of "
+            f"{model.reference_points.biomass_target_of}."
         )
     row, bycatch = projected.table.iloc[at], float(projected.bycatch[at])
     catches = projected.table["catch"] - projected.bycatch

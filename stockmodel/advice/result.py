@@ -214,9 +214,10 @@ class Outlook(Result):
         amount = f"{self.levels[name]:,.0f} t"
         if self.strategy and self.strategy.reference_points:
             return amount
-        target = self.fits[self.base].model.settings.reference_points.biomass_target
-        share = self.settings.limit_depletion if name == "limit" else target
-        return f"{percent(share)} of unfished, {amount}"
+        if name == "limit":
+            return f"{percent(self.settings.limit_depletion)} of unfished, {amount}"
+        stated = self.fits[self.base].model.settings.reference_points
+        return f"{percent(stated.biomass_target)} of {stated.biomass_target_of}, {amount}"
 
     def describe_largest_catch(self) -> str:
         decision = self.decision

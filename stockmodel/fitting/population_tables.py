@@ -9,6 +9,7 @@ from stockmodel.engine import measures
 from stockmodel.engine.history import History
 from stockmodel.fitting.tables import grid
 from stockmodel.problem import Problem
+from stockmodel.spec.provisional import predicted_catch_years
 
 
 def population_tables(problem: Problem, history: History) -> dict[str, pd.DataFrame]:
@@ -39,7 +40,10 @@ def _times(problem: Problem) -> dict[str, Any]:
 def _catches(problem: Problem, history: History) -> pd.DataFrame:
     years, conditions = history.years, history.conditions
     fleets = problem.fisheries
-    columns = {"recorded": problem.data.catch.observed, "taken": years.catch, "f": years.f}
+    recorded = np.array(problem.data.catch.observed, float)
+    for name, unknown in predicted_catch_years(problem.model).items():
+        recorded[np.isin(problem.years, unknown), :, fleets.index(name)] = np.nan
+    columns = {"recorded": recorded, "taken": years.catch, "f": years.f}
     if conditions.landed:
         landed = measures.landed_biomass(years, conditions)
         dead = np.maximum(measures.catch_biomass(years, conditions) - landed, 0)

@@ -9,7 +9,7 @@ from depm.common.results import listed
 from stockmodel.problem.slips import slip_warnings
 from stockmodel.spec import Model
 from stockmodel.spec.data_years import MOST_YEARS, last_catch_year, observed_years
-from stockmodel.spec.provisional import catch_table, provisional_rows
+from stockmodel.spec.provisional import catch_table, predicted_catch_years, provisional_rows
 
 _SHORTEST_REGIME = 3  # Years. A shorter block is an event, which is meant to end.
 
@@ -18,6 +18,7 @@ _SHORTEST_REGIME = 3  # Years. A shorter block is an event, which is meant to en
 def input_doubts(model: Model) -> tuple[str, ...]:
     found = (
         *_provisional_catches(model),
+        *_predicted_catches(model),
         *_missing_catches(model),
         *_rows_left_out(model),
         *model.warnings,
@@ -46,6 +47,14 @@ def _provisional_catches(model: Model) -> Iterator[str]:
                 f"The model runs to {last}, but these change back after {recorded}, when their "
                 f"blocks or deviations end: {listed(ended)}. Extend them unless that is meant."
             )
+
+
+def _predicted_catches(model: Model) -> Iterator[str]:
+    for name, years in predicted_catch_years(model).items():
+        yield (
+            f"The {name} catch is not recorded for {listed(years)}. The catch, F and exploitation "
+            "rate shown there are the model's own estimates."
+        )
 
 
 def _ending_in(node: Any, year: int, key: str) -> Iterator[str]:

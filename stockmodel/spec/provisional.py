@@ -48,3 +48,13 @@ def ends_on_unknown_catch(model: Model) -> bool:
         runs_on if catch.yearly_log_f else len(provisional_rows(model, name))
         for name, catch in model.settings.catches.items()
     )
+
+
+def predicted_catch_years(model: Model) -> dict[str, list[int]]:
+    """By fishery, the years with no recorded catch, in which a yearly F still takes one."""
+    years = {
+        name: sorted(set(map(int, model.years)) - set(model.tables[f"fleets.{name}.catch"]["year"]))
+        for name, catch in model.settings.catches.items()
+        if catch.yearly_log_f
+    }
+    return {name: each for name, each in years.items() if each}

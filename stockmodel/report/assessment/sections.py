@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from depm.common.page import Block, Facts, Heading, Notice, Paragraph, Report, Section, Table
+from stockmodel.advice.stock.year_ranges import span
 from stockmodel.assessment.parts import Part, describe_error
 from stockmodel.assessment.result import Assessment
 from stockmodel.fitting.verdicts import Verdict
@@ -14,7 +15,9 @@ from stockmodel.report.drawing import mark_charts
 from stockmodel.report.fit import sections as fit_sections
 from stockmodel.report.fit import status
 from stockmodel.report.fit.stock import Forecast
+from stockmodel.report.tables import rounded
 
+_SAME_UNFISHED = 0.005
 _OUTCOMES = {
     "failed": ("Did not pass", "Checks that call for caution."),
     "passed": ("Passed", "Checks that found no fault."),
@@ -24,6 +27,7 @@ _TERMS = {
     "Total spawning biomass (SSB)": "The weight of mature fish of both sexes, as used in advice.",
     "Female spawning biomass": "The females' share of it, from which recruitment follows.",
     "Unfished (B0)": "The long-term level if there were no fishing.",
+    "Virgin, or first-year B0": "The unfished level under the conditions of the first year.",
     "Target and limit": "The biomass to stay above, and the one below which the stock is at risk.",
     "TACC": "Total allowable commercial catch.",
     "Risk": "The chance that total spawning biomass falls below the limit.",
@@ -83,7 +87,8 @@ def _chapters(result: Assessment) -> Iterator[Section]:
 
 def _stock_blocks(result: Assessment) -> list[Block]:
     fit, advice = result.fit, result.advice
-    facts = [status.headline_facts(fit)] if result.converged else []
+    unfished = _other_unfished(result)
+    facts: list[Block] = [status.headline_facts(fit, unfished)] if result.converged else []
     if advice is None:
         return [*facts, *fit_sections.stock_blocks(fit)]
     year = advice.next_year
@@ -94,7 +99,27 @@ def _stock_blocks(result: Assessment) -> list[Block]:
         float(advice.projection["recruits"].iloc[0]),
     )
     levels = {name: advice.levels[name] for name in ("limit", "target")}
+    if unfished:
+        levels["unfished"] = unfished
+        stock, first = advice.ensembles[advice.base].stock, fit.problem.years[0]
+        text = (
+            f"This stock has two unfished levels. The reference points use {rounded(unfished)} t, "
+            f"with the biology of {span(stock.problem, stock.years_used.reference.biology)}. "
+            f"First-year B0, with the conditions of {first}, is "
+            f"{rounded(fit.outputs.scalars['unfished_total_spawning_biomass'])} t. It is the base "
+            "of depletion in the figures and tables of the fit and its sensitivity runs."
+        )
+        facts.append(Paragraph(text))
     return [*facts, *fit_sections.stock_blocks(fit, levels, forecast)]
+
+
+def _other_unfished(result: Assessment) -> float | None:
+    """The reference points' unfished total (t), if it differs from the first year's."""
+    if result.advice is None:
+        return None
+    unfished = float(result.advice.reference_points["unfished"]["total_spawning_biomass"])
+    first = result.fit.outputs.scalars["unfished_total_spawning_biomass"]
+    return unfished if abs(unfished / first - 1) > _SAME_UNFISHED else None
 
 
 def _part_blocks(result: Assessment, kind: str, *, headed: bool = True) -> list[Block]:

@@ -42,8 +42,8 @@ def note_blocks(fit: Fit) -> list[Block]:
     return [Notice(note) for note in fit.problem.notes]
 
 
-def headline_facts(fit: Fit) -> Facts:
-    """The last year's state."""
+def headline_facts(fit: Fit, unfished: float | None = None) -> Facts:
+    """The last year's state. `unfished` is the reference points' B0 (t), if not the fit's own."""
     year = int(fit.problem.years[-1])
 
     def fact(label: str, name: str, share: bool = False) -> tuple[str, str, str]:
@@ -57,7 +57,12 @@ def headline_facts(fit: Fit) -> Facts:
     items = [fact("Total spawning biomass (SSB)", "total_spawning_biomass")]
     if differs_from_total(fit):
         items.append(fact(spawning_label(fit), "spawning_biomass"))
-    items.append(fact("Spawning biomass over unfished (SSB/B0)", "depletion", share=True))
+    if unfished:
+        share = percentage(fit.outputs.series["total_spawning_biomass"][-1] / unfished)
+        label = f"Total spawning biomass over unfished (SSB/B0), {year}"
+        items.append((label, share, "B0 of the reference points"))
+    base = "first-year B0" if unfished else "unfished (SSB/B0)"
+    items.append(fact(f"Spawning biomass over {base}", "depletion", share=True))
     items.append(fact("Catch over total spawning biomass", "exploitation_rate", share=True))
     return Facts(items)
 

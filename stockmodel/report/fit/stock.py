@@ -11,9 +11,11 @@ from stockmodel.engine.measures import catch_biomass
 from stockmodel.fitting.result import Fit
 from stockmodel.report import drawing
 from stockmodel.report.drawing import LEVEL_COLOURS, draw_series, interval_words
+from stockmodel.report.fit.tables import catch_remark, unfished_remark
 from stockmodel.report.tables import rounded
 
 _LABEL_GAP = 0.055  # Of the height of the axes.
+_LEVEL_NAMES = {"unfished": "Unfished (B0)", "virgin": "First-year B0"}
 
 
 class Forecast(NamedTuple):
@@ -28,14 +30,18 @@ class Forecast(NamedTuple):
 def biomass_chart(
     fit: Fit, levels: Mapping[str, float] | None = None, forecast: Forecast | None = None
 ) -> Chart:
-    """`levels` are named reference points in total spawning biomass."""
+    """`levels` are named reference points in total spawning biomass.
+
+    They include `unfished` if theirs is not the fit's own.
+    """
     figure, axes = new_figure(height=3.7)
     years, total = fit.problem.years, fit.outputs.series["total_spawning_biomass"]
-    lines = {"unfished": float(fit.outputs.scalars["unfished_total_spawning_biomass"])}
-    lines |= levels or {}
+    lines = dict(levels or {})
+    own = "virgin" if "unfished" in lines else "unfished"
+    lines[own] = float(fit.outputs.scalars["unfished_total_spawning_biomass"])
     for name, level in lines.items():
         colour = LEVEL_COLOURS.get(name, PALETTE[7])
-        axes.axhline(level, color=colour, linestyle="--", linewidth=1)
+        axes.axhline(level, color=colour, linestyle=":" if name == "virgin" else "--", linewidth=1)
     caption = f"Total spawning biomass, which counts both sexes. {interval_words(fit)}"
     if forecast:
         axes.plot([years[-1], forecast.year], [total[-1], forecast.biomass], ":", color=PALETTE[0])
@@ -46,9 +52,13 @@ def biomass_chart(
     axes.set_ylim(top=np.nanmax([axes.get_ylim()[1], *(1.05 * each for each in lines.values())]))
     _label_levels(axes, lines)
     axes.set_title(drawing.BIOMASS_LABEL)
-    weight = fit.outputs.evaluation.history.conditions.spawning_output
-    if (weight != weight[0]).any():
-        caption += f" Unfished biomass is with the biology of {years[0]}."
+    if own == "virgin":
+        caption += (
+            " Unfished (B0) is that of the reference points. First-year B0 is with the conditions "
+            f"of {years[0]}."
+        )
+    else:
+        caption += unfished_remark(fit)
     if drawing.spawning_label(fit).startswith("Female"):
         share = float(fit.outputs.evaluation.history.female_share)
         caption += f" Female spawning biomass is {share:.0%} of it."
@@ -61,7 +71,7 @@ def _label_levels(axes: Any, levels: Mapping[str, float]) -> None:
     for name, level in sorted(levels.items(), key=lambda item: item[1]):
         if 0 <= level <= top:
             height = max(level / top, height + _LABEL_GAP)
-            words = "Unfished (B0)" if name == "unfished" else name.replace("_", " ").capitalize()
+            words = _LEVEL_NAMES.get(name, name.replace("_", " ").capitalize())
             text = f"{words} {rounded(level)}"
             colour = LEVEL_COLOURS.get(name, PALETTE[7])
             axes.text(1.01, height, text, transform=axes.transAxes, va="center", color=colour)
@@ -76,7 +86,7 @@ def relative_biomass_chart(fit: Fit) -> Chart:
     right.set_title(f"Total biomass, ages {fit.problem.shape.summary_age}+ (t)")
     caption = (
         "Spawning biomass relative to unfished, and the biomass of both sexes, mature or not, at "
-        f"the start of the year. {interval_words(fit)}"
+        f"the start of the year. {interval_words(fit)}{unfished_remark(fit)}"
     )
     return Chart("depletion", figure, caption)
 
@@ -112,7 +122,7 @@ def catch_chart(fit: Fit) -> Chart:
         caption = "All the fish that fishing kills. Above the white line are dead discards."
     if fit.checks.catch_not_taken:
         caption += " It is less than the recorded catch in some years: see catch_fit.csv."
-    return Chart("catch", figure, caption)
+    return Chart("catch", figure, caption + catch_remark(fit))
 
 
 def recruitment_chart(fit: Fit, forecast: Forecast | None = None) -> Chart:

@@ -5,6 +5,7 @@ import pandas as pd
 
 from depm.common.numbers import year_span
 from depm.common.page import Block, Table
+from depm.common.results import listed
 from stockmodel.fitting.intervals import series_interval
 from stockmodel.fitting.result import Fit
 from stockmodel.fitting.tables import likelihood_table
@@ -16,6 +17,7 @@ from stockmodel.report.drawing import (
     spawning_label,
     spawning_unit,
 )
+from stockmodel.spec.provisional import predicted_catch_years
 
 _COMPONENTS = {"f_ballpark": "F ballpark", "laplace": "Laplace term (½ ln det H)"}
 _DATA = {"ages": "Age compositions", "lengths": "Length compositions"}
@@ -60,10 +62,10 @@ def parameter_blocks(fit: Fit) -> list[Block]:
     if count := int((table["estimated"] & deviation).sum()):
         caption += f" The {count:,} deviations are in parameters.csv."
     style = dict.fromkeys(("Estimate", "Value", "Lower bound", "Upper bound"), ".5g")
-    listed = pd.DataFrame({"Parameter": fixed["parameter"], "Value": fixed["value"]})
+    constants = pd.DataFrame({"Parameter": fixed["parameter"], "Value": fixed["value"]})
     blocks = [
         Table(estimated, caption, style | {"Standard error": ".3g"}),
-        Table(listed, "Fixed parameters.", style),
+        Table(constants, "Fixed parameters.", style),
     ]
     return [block for block in blocks if len(block.frame)]
 
@@ -94,7 +96,25 @@ def timeseries_block(fit: Fit) -> Table:
         dict.fromkeys(large, ",.0f") | dict.fromkeys(shares, ".1%") | dict.fromkeys(rates, ".3f")
     )
     caption = "The stock by year, latest first. Exploitation is catch over total spawning biomass."
-    return Table(frame.iloc[::-1], caption, formats)
+    return Table(frame.iloc[::-1], caption + catch_remark(fit) + unfished_remark(fit), formats)
+
+
+def catch_remark(fit: Fit) -> str:
+    """For a caption, where the catch shown is not the recorded one."""
+    if not any(catch.yearly_log_f for catch in fit.model.settings.catches.values()):
+        return ""
+    years = sorted(set().union(*predicted_catch_years(fit.model).values()))
+    unknown = f", and no catch is recorded for {listed(years)}" if years else ""
+    return f" Catches are the model's estimates{unknown}."
+
+
+def unfished_remark(fit: Fit) -> str:
+    """For a caption, where the fit's B0 depends on the year whose biology is taken."""
+    weight = fit.outputs.evaluation.history.conditions.spawning_output
+    changes = (weight != weight[0]).any()
+    return f" B0 here is with the biology of the first year, {fit.problem.years[0]}." * bool(
+        changes
+    )
 
 
 def data_block(fit: Fit) -> Table:

@@ -15,7 +15,9 @@ from stockmodel.fitting.checks import check_fit
 from stockmodel.fitting.surface import is_light
 from stockmodel.ices import read_ices
 from stockmodel.problem import build_problem
+from stockmodel.problem.doubts import input_doubts
 from stockmodel.report.fit.correlations import correlation_blocks
+from stockmodel.report.fit.tables import timeseries_block
 from stockmodel.saved.folder import is_result_folder
 from stockmodel.spec.provisional import ends_on_unknown_catch
 from tests.stockmodel.ices.simulated_stock import write_stock
@@ -173,6 +175,21 @@ def test_a_last_year_of_surveys_alone_is_the_intermediate_year(folder):
     model = stockmodel.load(folder)
     assert ends_on_unknown_catch(model)
     assert not ends_on_unknown_catch(model.with_changes({"last_year": 2019}))
+
+
+def test_a_catch_that_only_the_model_gives_is_said_to_be_so(folder):
+    model = read_ices(folder)
+    fit = evaluate_model(model)
+    assert any("catch is not recorded for 2020." in text for text in fit.warnings)
+    assert "no catch is recorded for 2020." in timeseries_block(fit).caption
+    catches = fit.tables()["catch_fit"]
+    assert catches["year"][catches["recorded"].isna()].tolist() == [2020]
+    assert not input_doubts(model.with_table("fleets.fishery.catch", catches_to_2020(model)))
+
+
+def catches_to_2020(model):
+    table = model.tables["fleets.fishery.catch"]
+    return pd.concat([table, table.tail(1).assign(year=2020)], ignore_index=True)
 
 
 def test_hundreds_of_random_effects_are_too_much_work_for_quick_code(shared, sardine):
