@@ -151,6 +151,9 @@ def _describe(problem: Mapping[str, Any], document: Any, lines: list[str]) -> st
         cause = "is required"
     elif problem["type"] in ("tuple_type", "list_type"):
         cause = f"should be a list in square brackets, not {problem['input']!r:.60}"
+    elif problem["type"] == "model_type":
+        cause = "should be a section of keys or, for a parameter, a number without quotes"
+        cause += f", not {problem['input']!r:.60}"
     elif problem["type"] != "value_error" and isinstance(problem["input"], str | int | float):
         cause += f", not {problem['input']!r:.60}"
     keys = _written_keys(location, document, keep_last=problem["type"] == "missing")
