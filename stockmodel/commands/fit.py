@@ -29,6 +29,6 @@ def fit(
 
     problem = build_problem(load_model(model, changes, par))
     with output_folder(out) as folder, quick_code(is_light(problem)):
-        result = running.fit(problem, standard_errors=standard_errors)
+        result = running.fit_once(problem, standard_errors=standard_errors)
         result.write(folder, report=report)
     return announce(result)

@@ -68,10 +68,13 @@ class Compiled:
     def __reduce__(self) -> tuple:
         return compiled, (self.function, self._uses)
 
+    def would_be_quick(self, static: Hashable, *arguments: Any) -> bool:
+        """Whether quick code is allowed, and there is no optimised code to use instead."""
+        name = self._entry_name(_described(static, arguments)[1])
+        return bool(name and tiers.is_quick_allowed() and not store.has_entry(name))
+
     def _find(self, static: Hashable, arguments: tuple) -> tuple[list, _Code]:
-        leaves, structure = jax.tree.flatten(arguments)
-        leaves = [each if isinstance(each, jax.Array) else np.asarray(each) for each in leaves]
-        key = (static, structure, tuple((each.shape, each.dtype) for each in leaves))
+        leaves, key = _described(static, arguments)
         if (found := self._in_memory(key)) is None:
             with self._lock:
                 found = self._in_memory(key) or self._load_or_compile(key, leaves)
@@ -126,6 +129,13 @@ class Compiled:
             finish = lower_whole(flat_function, leaves, quick=quick)
             _start_deferred()
             return finish(), found[0]
+
+
+def _described(static: Hashable, arguments: tuple) -> tuple[list, tuple]:
+    """The arguments as arrays, and all about a call that its code depends on."""
+    leaves, structure = jax.tree.flatten(arguments)
+    leaves = [each if isinstance(each, jax.Array) else np.asarray(each) for each in leaves]
+    return leaves, (static, structure, tuple((each.shape, each.dtype) for each in leaves))
 
 
 def _start_deferred() -> None:

@@ -24,6 +24,7 @@ def configure_process() -> None:
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
     os.environ.setdefault("JAX_PLATFORMS", "cpu")
+    os.environ.setdefault("JAX_TRACEBACK_IN_LOCATIONS_LIMIT", "0")  # They only swell the code.
     extra = ",".join([_WHOLE_LOOPS, *(_LESS_UNROLLING if IS_TRIED else ())])
     flags = f"--xla_cpu_multi_thread_eigen=false --xla_backend_extra_options={extra}"
     os.environ.setdefault("XLA_FLAGS", flags)

@@ -12,12 +12,15 @@ from stockmodel.fitting.hard_fishing import with_estimated_f
 from stockmodel.fitting.idle_sigma import with_held_sigma
 from stockmodel.fitting.result import Fit
 from stockmodel.fitting.search import Effort, Optimum, optimise, with_exact_f
+from stockmodel.fitting.spare_years import spare_years, surface_of
 from stockmodel.fitting.surface import Surface
 from stockmodel.fitting.uncertainty import Uncertainty, uncertainty_at, with_root
 from stockmodel.loading import load, open_result
 from stockmodel.problem import Problem, build_problem
 from stockmodel.saved.record import SavedFit, saved_fit_of
 from stockmodel.spec import Model
+
+_SAME_OBJECTIVE = 1e-6
 
 
 def fit(
@@ -42,6 +45,18 @@ def fit(
         second = fit_at(easier, optimise(easier, effort), standard_errors=standard_errors)
         return second if second.converged else found
     return found
+
+
+def fit_once(problem: Problem, *, standard_errors: bool = True) -> Fit:
+    """`fit`, for a command that makes no other, and so compiles as little as it can."""
+    if Surface(with_exact_f(problem)).would_run_quick_code():
+        with spare_years(problem) as is_longer:
+            found = fit(problem, standard_errors=standard_errors)
+        assert found.optimum is not None
+        gap = abs(found.objective["total"] - found.optimum.objective)
+        if not is_longer or gap < _SAME_OBJECTIVE:
+            return found
+    return fit(problem, standard_errors=standard_errors)
 
 
 def refit(earlier: Fit, model: Model, *, standard_errors: bool = False) -> Fit:
@@ -69,7 +84,7 @@ def fit_at(
     if root is not None:
         uncertainty, undetermined = with_root(Surface(problem), optimum.point, root), []
     elif standard_errors:
-        surface = Surface(with_exact_f(problem) if optimum.exact_f else problem)
+        surface = surface_of(with_exact_f(problem) if optimum.exact_f else problem)
         uncertainty, undetermined = uncertainty_at(surface, optimum.point)
     checks = check_fit(problem, found, optimum.max_gradient, undetermined)
     return Fit(problem, found, checks, optimum, uncertainty)

@@ -19,6 +19,7 @@ from stockmodel.fitting.cores import side_by_side
 from stockmodel.fitting.descent import GRADIENT_LIMIT, descend, followed, is_flat
 from stockmodel.fitting.marginal import minimise_marginal
 from stockmodel.fitting.quasi_newton import Minimum
+from stockmodel.fitting.spare_years import surface_of
 from stockmodel.fitting.surface import Surface
 from stockmodel.problem import Problem
 
@@ -110,7 +111,7 @@ def _marginal(
 
 
 def _penalised(problem: Problem, effort: Effort, near: Optimum | None, goal: float) -> Optimum:
-    surface = Surface(with_exact_f(problem))
+    surface = surface_of(with_exact_f(problem))
     # Exact F has a kink at its cap and tuned F has none, so tuning may finish a stalled descent.
     is_tuned = surface.problem is not problem
     best = _search(surface, effort, near, goal, may_stall=is_tuned and effort == "local")
@@ -120,7 +121,7 @@ def _penalised(problem: Problem, effort: Effort, near: Optimum | None, goal: flo
     tuned_value = sum(found.evaluation.components.values())
     if is_flat(best) and abs(tuned_value - best.value) < _SAME_OBJECTIVE:
         return _optimum(surface, best._replace(value=tuned_value))
-    tuned = Surface(problem)
+    tuned = surface_of(problem)
     tuned.evaluations = surface.evaluations
     best = descend(tuned, best.point, best.inverse_hessian if is_flat(best) else None)
     if effort == "local" and not is_flat(best):

@@ -1,6 +1,7 @@
 """A problem's objective as the optimiser sees it, through the one compiled loop."""
 
 import threading
+from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -134,29 +135,39 @@ class Surface:
         whole[moving] = found.inverse_hessian
         return found._replace(inverse_hessian=whole)
 
-    def _run(
+    def _run(self, starts: np.ndarray, *options: Any) -> tuple[Minimum, np.ndarray]:
+        arguments = self._arguments(starts, *options)
+        found, gradients = compiled(_descend)(*arguments)
+        self._count(int(found.evaluations) * len(starts))
+        return found, gradients[: len(starts)]
+
+    def _arguments(
         self,
         starts: np.ndarray,
         limits: tuple[float, int],
         inverse_hessian: np.ndarray | None = None,
         anchor: np.ndarray | float = 0.0,
         pull: np.ndarray | float = 0.0,
-    ) -> tuple[Minimum, np.ndarray]:
+    ) -> tuple:
         problem, zeros, count = self.problem, np.zeros(len(self.free)), len(starts)
         rows = np.zeros((_ROWS, len(zeros)))
         rows[:count] = starts
         vectors = [self.free, zeros + anchor, zeros + pull, problem.values]
         vectors += [self._order, self._rank, *self.scaling]
         inverse = self._first_guess if inverse_hessian is None else inverse_hessian
-        arguments = rows, np.array(vectors), inverse, np.array([count, *limits], dtype=float)
-        found, gradients = compiled(_descend)(problem.shape, problem.packed, *arguments)
+        stops = np.array([count, *limits], dtype=float)
+        return problem.shape, problem.packed, rows, np.array(vectors), inverse, stops
+
+    def _count(self, evaluations: int) -> None:
         with _counting:
-            self.evaluations += int(found.evaluations) * count
-        return found, gradients[:count]
+            self.evaluations += evaluations
+
+    def would_run_quick_code(self) -> bool:
+        return compiled(_descend).would_be_quick(*self._arguments(self.free[None], (0, 1)))
 
     def at(self, point: np.ndarray) -> Minimum:
         """The value and gradient at a point."""
-        return self._run(point[None], (0, 1))[0]
+        return self.descend(point, tolerance=0, most_evaluations=1)
 
     def gradients(self, points: np.ndarray) -> np.ndarray:
         """[row, parameter]: the gradient at each of many points; NaN where there is none."""

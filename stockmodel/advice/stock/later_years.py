@@ -2,20 +2,15 @@
 
 import warnings
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from depm.common.files.settings import validate_settings
 from stockmodel.advice.stock.mortality_events import LONGEST_EVENT
 from stockmodel.problem import Problem, build_problem
-from stockmodel.spec import Model, ModelSettings
-from stockmodel.spec.data_years import last_catch_year
-from stockmodel.spec.provisional import catch_table
+from stockmodel.problem.lengthening import kinds, lengthened, sections
+from stockmodel.spec import Model
 
-_WEIGHTS = "weight_at_age"
 _OPEN_ENDED = 50  # Years. A block that ends further ahead is meant to go on.
 _OF_BODY = ("growth", "maturity")
 _AVERAGED_BY = {
@@ -44,7 +39,7 @@ def later_years(problem: Problem) -> Later | None:
     if end == model.years[-1]:
         return None
     with warnings.catch_warnings(action="ignore"):
-        longer = build_problem(_lengthened(model, model.settings.model_dump(), end, end))
+        longer = build_problem(lengthened(model, model.settings.model_dump(), end, end))
     slots = {name: slot for slot, name in enumerate(problem.names)}
     return Later(longer, np.array([slots.get(name, -1) for name in longer.names]))
 
@@ -62,10 +57,10 @@ def as_projected(model: Model, end: int) -> Model:
     """The model up to `end`, with its parameters and tables going on as a projection's do."""
     document, forecast = model.settings.model_dump(), model.settings.forecast
     last, latest = model.years[-1], last_change(model)
-    for key, node in _sections(document, ""):
+    for key, node in sections(document, ""):
         is_followed = forecast and ".index." not in key and not is_averaged(key, forecast)
         _go_on(node, latest if is_followed else last, end, key.startswith("natural_mortality"))
-    return _lengthened(model, document, end, latest)
+    return lengthened(model, document, end, latest)
 
 
 def is_averaged(key: str, *settings: Any) -> bool:
@@ -91,28 +86,6 @@ def _go_on(node: dict, year: int, end: int, has_events: bool) -> None:
         node["after"] = "nearest"
 
 
-def _lengthened(model: Model, document: dict, end: int, tabled: int) -> Model:
-    """With the same past, and no catches or observations after it.
-
-    The tables of biology are followed up to the year `tabled`.
-    """
-    last = model.years[-1]
-    for _, node in _sections(document, ""):
-        if node.get("trend") and node["trend"]["last_year"] is None:
-            node["trend"]["last_year"] = last
-    if deviations := document["recruitment"]["deviations"]:
-        deviations["years"] = deviations["years"] or (model.years[0], last)
-    tables = dict(model.tables) | _catches(model)
-    for key, table in tables.items():
-        if "year" in table:
-            tables[key] = table[table["year"] <= (last if key.startswith("fleets.") else tabled)]
-    if _WEIGHTS in tables:
-        recorded = min(last_catch_year(model.tables, model.years[0]), last)
-        tables[_WEIGHTS] = _carried_weights(tables[_WEIGHTS], recorded, end)
-    settings = validate_settings(ModelSettings, document | {"last_year": end}, file=model.source)
-    return replace(model, settings=settings, tables=tables)
-
-
 def is_stated_further(problem: Problem) -> bool:
     """Whether a model without a forecast states changes that projections then leave out."""
     last, years = int(problem.years[-1]), []
@@ -135,23 +108,9 @@ def ending_blocks(problem: Problem) -> Iterator[str]:
             yield key
 
 
-def _catches(model: Model) -> dict[str, pd.DataFrame]:
-    return {f"fleets.{name}.catch": catch_table(model, name) for name in model.settings.catches}
-
-
-def _sections(node: Any, key: str) -> Iterator[tuple[str, dict]]:
-    if isinstance(node, dict):
-        yield key, node
-        for name, inner in node.items():
-            yield from _sections(inner, f"{key}.{name}" if key else str(name))
-    elif isinstance(node, list):
-        for at, inner in enumerate(node):
-            yield from _sections(inner, f"{key}.{at}")
-
-
 def _population(document: dict) -> Iterator[tuple[str, dict]]:
     """Catchability leaves the stock alone, and recruitment deviations have their own course."""
-    for key, node in _sections(document, ""):
+    for key, node in sections(document, ""):
         if key != "recruitment" and ".index." not in key:
             yield key, node
 
@@ -174,33 +133,11 @@ def _changes(document: dict, last: int) -> Iterator[int]:
         yield from (year + lag for year in years for lag in lifetime)
 
 
-def _kinds(table: pd.DataFrame) -> list[pd.DataFrame]:
-    keys = [key for key in ("kind", "fleet", "season", "sex") if key in table]
-    groups = (
-        [rows for _, rows in table.groupby(keys, dropna=False, sort=False)] if keys else [table]
-    )
-    return [rows.sort_values("year") for rows in groups]
-
-
 def _table_changes(model: Model, key: str) -> Iterator[int]:
     """Years, from the model's last, in which a table of biology differs from the year before."""
     table = model.tables[key]
     if key.startswith("fleets.") or "year" not in table:
         return
-    for rows in _kinds(table[table["year"] >= model.years[-1]]):
+    for rows in kinds(table[table["year"] >= model.years[-1]]):
         changed = rows.filter(regex=r"^age_").diff().ne(0).any(axis=1)
         yield from rows["year"][changed].astype(int).tolist()
-
-
-def _carried_weights(table: pd.DataFrame, first: int, end: int) -> pd.DataFrame:
-    """After `first`, a year without a row of some kind keeps that of the year before."""
-    if "year" not in table:
-        return table
-    parts = [table[table["year"] < first]]
-    for rows in _kinds(table[table["year"] >= first]):
-        years = np.arange(int(rows["year"].iloc[0]), end + 1)
-        latest = np.searchsorted(rows["year"].to_numpy(int), years, side="right") - 1
-        parts.append(rows.iloc[latest].assign(year=years))
-    filled = pd.concat(parts)
-    filled.attrs = table.attrs
-    return filled
