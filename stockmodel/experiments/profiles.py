@@ -21,13 +21,14 @@ from stockmodel.experiments.profile_values import current_value, default_values,
 from stockmodel.fitting.random_effects import distribution_slots
 from stockmodel.fitting.result import Fit
 from stockmodel.fitting.running import as_fit, fit_at
-from stockmodel.fitting.search import Optimum, optimise
+from stockmodel.fitting.search import Effort, Optimum, optimise
 from stockmodel.fitting.tables import likelihood_table
 from stockmodel.problem import Problem, build_problem, names
 from stockmodel.problem.changes import plain_changes
 from stockmodel.spec import Model
 
 STANDARD = (names.MORTALITY, names.STEEPNESS, names.LOG_R0)
+_FEWEST_CLOSE_POINTS = 5  # With fewer, neighbours are too far to show a point its best optimum.
 _MOST_PASSES = 12
 _MOST_WIDENINGS = 2
 
@@ -39,6 +40,7 @@ class _Point(NamedTuple):
 
     key: str
     value: float
+    effort: Effort
     neighbours: tuple[np.ndarray, ...] = ()
 
 
@@ -115,7 +117,11 @@ def _checked(problem: Problem, key: str, values: Sequence[float]) -> np.ndarray:
 
 
 def _profiles(base: Fit, grids: dict[str, np.ndarray], runner: Runner) -> dict[str, Profile]:
-    points = [_Point(key, value) for key, values in grids.items() for value in values.tolist()]
+    points = [
+        _Point(key, value, "thorough" if len(values) < _FEWEST_CLOSE_POINTS else "wide")
+        for key, values in grids.items()
+        for value in values.tolist()
+    ]
     found = list(zip(points, _search(base, points, runner) if points else [], strict=True))
     return {
         key: _profile(base, key, [pair for pair in found if pair[0].key == key]) for key in grids
@@ -162,7 +168,7 @@ def _fit_point(
     problem = _held(base, point.key, point.value)
     starts = [np.where(problem.estimated, each, problem.values) for each in point.neighbours]
     optima = [optimise(problem.with_values(start), "local", near) for start in starts]
-    optima = optima or [optimise(problem, "wide", near)]
+    optima = optima or [optimise(problem, point.effort, near)]
     fit = fit_at(problem, best_of(optima))
     return _row(fit, _value_reached(fit.problem, point))
 

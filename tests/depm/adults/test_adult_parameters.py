@@ -132,7 +132,7 @@ def test_years_with_one_sample_or_none_borrow_and_say_so():
     assert found["female_weight"].tolist() == [50, 55, 55]
     assert found["female_weight_source"].tolist() == ["yearly", "borrowed", "borrowed"]
     assert any(
-        "borrowed in 2003, as there is a single adult sample" in str(w.message) for w in caught
+        "of 2003 is borrowed, as there is a single adult sample" in str(w.message) for w in caught
     )
 
 

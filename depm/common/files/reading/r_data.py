@@ -127,7 +127,7 @@ def _with_unit(values: Any, attributes: Mapping[str, Any]) -> _Measured:
     """The units package lists the symbols above and below the line, once for each power."""
 
     def product(symbols: Any) -> str:
-        # Headers are read in any case, so a megagram would pass for a milligram.
+        # In R a megagram is never a milligram with a capital.
         powers = Counter("t" if each == "Mg" else str(each) for each in symbols)
         return " ".join(f"{name}{power if power > 1 else ''}" for name, power in powers.items())
 

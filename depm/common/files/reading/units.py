@@ -48,6 +48,7 @@ _MULTIPLIERS = (
 )
 _OTHER_SCALE = re.compile(r"(?<![a-z\d^-])\d*\.?\d*0|\blog|\bln\b|hundred|billion|‰|per mille")
 _DEPTH = re.compile(r"(at )?[\d.-]+ ?m|surface|bottom")
+_MEGAGRAM = re.compile(r"\bMg\b")
 _SYMBOL = re.compile("[ABDLVW]")
 
 
@@ -70,6 +71,8 @@ def conversion(written: str, wanted: str | None) -> float | None:
 
     When the wanted unit is not in the table, a remark is passed over unless it implies a scale.
     """
+    if _MEGAGRAM.search(written):  # Or a milligram in a header whose every word has a capital.
+        return conversion(_MEGAGRAM.sub("t", written), wanted) if wanted == "t" else None
     if not written or _compact(written) == _compact(wanted or ""):
         return 1.0
     text, factor = _without_multiplier(_plain(written))

@@ -47,6 +47,7 @@ FORMS = {
     "spelling": CLEAN.replace("year,zone,catch,sex_ratio", 'YEAR, Zone ,Catch,"Sex\nratio"'),
     "order": "zone,note,sex.ratio,catch,year\nGulf,a,0.55,1234.5,2019\nOutside,,,42750,2020\n",
     "units": "year,zone,Catch (kg),Sex ratio (%)\n2019,Gulf,1234500,55\n2020,Outside,42750000,\n",
+    "megagrams": "year,zone,Catch (Mg),Sex ratio (%)\n2019,Gulf,1234.5,55\n2020,Outside,42750,\n",
     "suffixes": "year,zone,catch_kg,sex_ratio_pct\n2019,Gulf,1234500,55\n2020,Outside,4.275E7,\n",
     "thousands": "year,zone,catch ('000 t),sex_ratio\n2019,Gulf,1.2345,55%\n2020,Outside,42.75,\n",
     "units row": "year,zone,catch,sex_ratio\n,,kg,%\n2019,Gulf,1234500,55\n2020,Outside,42750000,",
