@@ -8,11 +8,13 @@ import shutil
 import statistics
 import tempfile
 import time
+from collections import defaultdict
 from pathlib import Path
 
 from jitter import FORECAST, STARTER, set_lines
-from measure import ROOT, SHARED, median, run, toolkit
+from measure import ROOT, SHARED, against, median, run, toolkit
 
+BASE_CASE = ROOT / "runs/base.toml"
 MODELS = ["sardine-2017", "iberian-sardine-2025", "pacific-sardine-2024", "pacific-hake-2025"]
 
 
@@ -30,37 +32,44 @@ def ss3_cost(executable, model, scratch, repeats, *options):
     return median(lambda: run([executable, *options], cwd=folder), repeats)
 
 
-def whole_process(model, peer, scratch, repeats):
-    """Cold is the first run, repeated the next few, and warm has optimised code in the cache."""
+def one_round(model, scratch):
+    """Cold is the first run, repeated the next, and warm has optimised code in the cache."""
     cache = scratch / "cache"
+    shutil.rmtree(cache, ignore_errors=True)
 
-    def fit(**environment):
-        arguments = ("fit", model, "--no-report", "--out", scratch / "out")
+    def fit(path=model, **environment):
+        arguments = ("fit", path, "--no-report", "--out", scratch / "out")
         environment["STOCKMODEL_CACHE"] = str(cache)
         return toolkit("stockmodel", *arguments, environment=environment)
 
-    def cold_fit():
-        shutil.rmtree(cache, ignore_errors=True)
-        return fit()
-
-    costs = {"cold": median(cold_fit, repeats), "repeated": fit()}
+    costs = {"cold": fit(), "repeated": fit()}
+    if model == BASE_CASE:
+        costs["one more year"] = fit(with_one_more_year(scratch))
     fit(STOCKMODEL_OPTIMISE="1")
-    for label, cost in (costs | {"warm": median(fit, repeats)}).items():
-        print(f"{model.name}, {label}: {cost}; {cost.seconds / peer.seconds:.2f} of SS3's {peer}")
+    return costs | {"warm": median(fit)}
 
 
-def one_more_year(peer, scratch):
-    """The base case with a new catch and survey, once the old one has run."""
+def whole_process(executable, model, also, scratch, repeats):
+    """SS3 runs in every round, since a shared machine's speed drifts."""
+    found = defaultdict(list)
+    for _ in range(repeats):
+        peer = ss3_cost(executable, model, scratch, 1)
+        found["SS3"].append((peer, peer))
+        for path in (model, *also):
+            for label, cost in one_round(path, scratch).items():
+                found[f"{path.name}, {label}"].append((cost, peer))
+    for label, pairs in found.items():
+        print(f"{label}: {against(pairs)}")
+
+
+def with_one_more_year(scratch):
+    """The base case with a new catch and survey."""
     for folder in ("runs", "inputs"):
-        shutil.copytree(ROOT / folder, scratch / folder)
+        shutil.copytree(ROOT / folder, scratch / folder, dirs_exist_ok=True)
     for name, row in {"catch.csv": "2018,42000", "depm_index.csv": "2018,250000,0.3"}.items():
         with (scratch / "inputs" / name).open("a") as file:
             print(row, file=file)
-    arguments = ("fit", scratch / "runs/base.toml", "--no-report", "--out", scratch / "out")
-    cost = toolkit(
-        "stockmodel", *arguments, environment={"STOCKMODEL_CACHE": str(scratch / "cache")}
-    )
-    print(f"one more year: {cost}; {cost.seconds / peer.seconds:.2f} of SS3's {peer}")
+    return scratch / "runs/base.toml"
 
 
 def refits(peer):
@@ -68,7 +77,7 @@ def refits(peer):
     from stockmodel.compiling import compilation_count
     from stockmodel.fitting.search import optimise
 
-    model = stockmodel.load(ROOT / "runs/base.toml")
+    model = stockmodel.load(BASE_CASE)
     base = stockmodel.fit(model)
     rate = "natural_mortality.rates.young"
     ways = {
@@ -100,11 +109,8 @@ def main():
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         for model in map(shared_model, options.models):
-            peer = ss3_cost(executable, model, scratch, options.repeats)
-            whole_process(model, peer, scratch, options.repeats)
-            if model.name == "sardine-2017":
-                whole_process(ROOT / "runs/base.toml", peer, scratch, options.repeats)
-                one_more_year(peer, scratch)
+            also = [BASE_CASE] if model.name == "sardine-2017" else []
+            whole_process(executable, model, also, scratch, options.repeats)
         # Last, because a child's peak memory starts from this process's, which JAX would swell.
         if "sardine-2017" in options.models:
             model = SHARED / "ss3/sardine-2017"

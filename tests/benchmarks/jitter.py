@@ -82,7 +82,7 @@ def main():
             print(f"SS3: {options.ss3_runs} refits in {seconds:.1f} s, so {scaled:.0f} s for all")
             print(f"  {reached} of them reached {best:.3f}")
             ratios = f"cold {scaled / cold.seconds:.0f}x, warm {scaled / warm.seconds:.0f}x"
-            print(f"Ratio: {ratios} (target 30x, goal 200x)")
+            print(f"Ratio: {ratios} (target 130x, goal 200x)")
         if options.memory:
             print(f"{10 * options.runs:,} refits: {ours(folder, 10 * options.runs)} (limit 2 GB)")
 

@@ -48,3 +48,10 @@ def median(measure, repeats=3):
     """The median time and the largest memory of repeated calls of `measure()`."""
     costs = [measure() for _ in range(repeats)]
     return Cost(statistics.median(c.seconds for c in costs), max(c.gigabytes for c in costs))
+
+
+def against(pairs):
+    """Our median cost, and the median and range of its ratio to the peer's, from (ours, peer)."""
+    ratios = [ours.seconds / peer.seconds for ours, peer in pairs]
+    cost = median(iter([ours for ours, _ in pairs]).__next__, len(pairs))
+    return f"{cost}; {statistics.median(ratios):.2f} of SS3 ({min(ratios):.2f}-{max(ratios):.2f})"
