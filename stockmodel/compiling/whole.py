@@ -12,6 +12,7 @@ from typing import Any
 import jax
 import jax.numpy as jnp
 from jax.experimental.xla_metadata import set_xla_metadata
+from jax.interpreters import partial_eval
 
 from stockmodel.compiling.reuse import keep_costly_results
 from stockmodel.engine.runtime import IS_TRIED
@@ -21,7 +22,15 @@ _NEEDS_RUNTIME = re.compile(r"stablehlo\.(scatter|sort|custom_call|fft|cholesky|
 _OPTIONS: dict[str, Any] = {
     "xla_cpu_multi_thread_eigen": False,
     "xla_cpu_experimental_ynn_fusion_type": "",
-    "xla_disable_hlo_passes": "cpu-parallel-task-assigner,tree_reduction_rewriter",
+}
+_HARMFUL_PASSES = "cpu-parallel-task-assigner,tree_reduction_rewriter"
+# Level 2 is as fast as 3, and a quarter quicker to compile.
+_OPTIMISED: dict[str, Any] = {"xla_backend_optimization_level": 2}
+_QUICK: dict[str, Any] = {
+    "xla_backend_optimization_level": 0,
+    "xla_llvm_enable_alias_scope_metadata": False,
+    "xla_llvm_enable_noalias_metadata": False,
+    "xla_llvm_enable_invariant_load_metadata": False,
 }
 
 
@@ -30,8 +39,9 @@ def lower_whole(
 ) -> Callable[[], Any]:
     """Trace, which holds the interpreter. What is returned compiles, and does not."""
     inner = jax.jit(function)
-    # Level 2 is as fast as 3, and a quarter quicker to compile.
-    level: dict = {"xla_backend_optimization_level": 0 if quick else 2}
+    # Within one piece, making a piece of each loop only has LLVM copy the code once more.
+    skipped = _HARMFUL_PASSES + ",small-while-loop-hoisting" * IS_TRIED
+    options = _OPTIONS | (_QUICK if quick else _OPTIMISED) | {"xla_disable_hlo_passes": skipped}
 
     def marked(*arguments: Any) -> list:
         return set_xla_metadata(inner(*arguments), xla_cpu_small_call="true", inlineable="false")
@@ -45,11 +55,23 @@ def lower_whole(
 
     def finish() -> Any:
         with contextlib.suppress(jax.errors.JaxRuntimeError):
-            return lowered.compile(_OPTIONS | level)
+            return lowered.compile(options)
         with jax.enable_x64(True):
             return inner.lower(*arguments).compile()
 
     return finish
+
+
+def pruned(function: Callable[[Any], Any], example: Any) -> Callable[[Any], Any]:
+    """A function of one array, without the steps that its one result does not need.
+
+    Tracing first and then differentiating what is left is far quicker than both at once.
+    """
+    if not IS_TRIED:
+        return jax.jit(function)
+    traced = jax.make_jaxpr(function)(example)
+    needed, _ = partial_eval.dce_jaxpr(traced.jaxpr, [True], instantiate=True)
+    return lambda array: jax.core.eval_jaxpr(needed, traced.consts, array)[0]
 
 
 def _in_a_loop(function: Callable[..., list]) -> Callable[..., list]:

@@ -8,6 +8,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from stockmodel.compiling import compiled
+from stockmodel.compiling.whole import pruned
 from stockmodel.engine.arrays import Array
 from stockmodel.engine.data import ModelData
 from stockmodel.engine.history import fixed_body
@@ -41,14 +42,13 @@ def _descend(
     size = len(inverse_hessian)
     moving = order[:size].astype(int)
 
-    @jax.jit  # Tracing first and then differentiating is quicker than both at once.
     def anchored(point: Array) -> Array:
         values = Scaling(*scaling).to_values(point, jnp)
         values = jnp.where(data.estimated > 0, values, fixed_values)
         return objective(shape, values, data, body) + 0.5 * jnp.sum(pull * (point - anchor) ** 2)
 
     def value_and_gradient(point: Array) -> tuple[Array, Array]:
-        value, gradient = jax.value_and_grad(anchored)(point)
+        value, gradient = jax.value_and_grad(pruned(anchored, point))(point)
         return value, jnp.where(active > 0, gradient, 0)
 
     def among(others: Array | float, part: Array) -> Array:
