@@ -5,14 +5,29 @@ import numpy as np
 import pytest
 
 from depm.common import terminal
-from stockmodel.compiling import compilation_count, compiled, pack, quick_code, store, tiers, whole
+from stockmodel.compiling import (
+    compilation_count,
+    compiled,
+    machine_code,
+    pack,
+    quick_code,
+    store,
+    tiers,
+    whole,
+)
 from stockmodel.compiling.compiled import Compiled
 from stockmodel.engine.recruitment import beverton_holt
+
+
+def new_process(monkeypatch):
+    for name, blank in {"_job": None, "_ahead": {}, "_used": [], "_used_before": []}.items():
+        monkeypatch.setattr(machine_code, name, blank)
 
 
 @pytest.fixture
 def cache(tmp_path, monkeypatch):
     monkeypatch.setenv("STOCKMODEL_CACHE", str(tmp_path / "cache"))
+    new_process(monkeypatch)
     return tmp_path / "cache"
 
 
@@ -115,3 +130,29 @@ def test_a_long_compilation_says_so(cache, monkeypatch, capsys):
     monkeypatch.setattr(terminal, "_LOG_SECONDS", 0.001)
     compilations()
     assert "Compiling the model" in capsys.readouterr().err
+
+
+def test_a_job_loads_ahead_what_it_used_before(cache, monkeypatch):
+    machine_code.load_ahead("fit")
+    compilations()
+    new_process(monkeypatch)
+    machine_code.load_ahead("another job")
+    assert not machine_code._ahead
+    new_process(monkeypatch)
+    machine_code.load_ahead("fit")
+    (early,) = machine_code._ahead.values()
+    early.result()
+    monkeypatch.setattr(machine_code, "_read", None)
+    assert [compilations(), compilations(0.3)] == [0, 1]
+
+
+@pytest.mark.skipif(not whole.IS_TRIED, reason="an untried JAX is left to itself")
+def test_a_costly_result_is_worked_out_once_and_not_for_each_column():
+    def function(x, matrix):
+        return [jnp.sum(jnp.sin(x)[:, None] * matrix, axis=0), jnp.sin(x).sum()]
+
+    x, matrix = np.linspace(0, 3, 20), np.arange(420.0).reshape(20, 21)
+    code = whole.lower_whole(function, [x, matrix], quick=True)()
+    np.testing.assert_allclose(code(x, matrix)[0], np.sin(x) @ matrix, rtol=1e-13)
+    with_sine = [each for each in code.as_text().split("\n\n") if " sine(" in each]
+    assert with_sine and not any("f64[20,21]" in each for each in with_sine)
