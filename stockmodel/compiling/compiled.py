@@ -1,5 +1,6 @@
 """The `compiled` wrapper."""
 
+import contextlib
 import functools
 import threading
 import time
@@ -15,7 +16,8 @@ from stockmodel.compiling.packing import Packed, ResultLayout, pack_results
 from stockmodel.compiling.whole import lower_whole
 
 # Results are always wanted at once, and handing a call to another thread costs more than most take.
-jax.config.update("jax_cpu_enable_async_dispatch", False)
+with contextlib.suppress(AttributeError):
+    jax.config.update("jax_cpu_enable_async_dispatch", False)
 
 _ALWAYS_USED = ("compiling", "engine")
 _MOST_IN_MEMORY = 64

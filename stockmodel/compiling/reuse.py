@@ -9,8 +9,8 @@ import math
 from typing import Any
 
 import jax
-from jaxlib.mlir import ir
-from jaxlib.mlir.dialects import stablehlo
+from jax.extend.mlir import ir
+from jax.extend.mlir.dialects import stablehlo
 
 _FREE = "constant iota broadcast_in_dim reshape transpose slice dynamic_slice convert"
 _CHEAP = (

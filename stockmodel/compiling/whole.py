@@ -12,9 +12,7 @@ from typing import Any
 import jax
 import jax.numpy as jnp
 from jax.experimental.xla_metadata import set_xla_metadata
-from jax.interpreters import partial_eval
 
-from stockmodel.compiling.reuse import keep_costly_results
 from stockmodel.engine.runtime import IS_TRIED
 
 # These need XLA's runtime, so a function that has one is compiled the usual way.
@@ -50,7 +48,10 @@ def lower_whole(
     if _NEEDS_RUNTIME.search(lowered.as_text()):
         return inner.lower(*arguments).compile
 
-    if IS_TRIED:
+    # It rests on JAX's interface for extensions, which a later version is free to change.
+    with contextlib.suppress(*(() if IS_TRIED else (ImportError, AttributeError, TypeError))):
+        from stockmodel.compiling.reuse import keep_costly_results
+
         keep_costly_results(lowered.compiler_ir())
 
     def finish() -> Any:
@@ -69,6 +70,8 @@ def pruned(function: Callable[[Any], Any], example: Any) -> Callable[[Any], Any]
     """
     if not IS_TRIED:
         return jax.jit(function)
+    from jax.interpreters import partial_eval
+
     traced = jax.make_jaxpr(function)(example)
     needed, _ = partial_eval.dce_jaxpr(traced.jaxpr, [True], instantiate=True)
     return lambda array: jax.core.eval_jaxpr(needed, traced.consts, array)[0]
